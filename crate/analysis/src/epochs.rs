@@ -1,0 +1,161 @@
+//! Cutting a recording into epochs around events, in one pass and in bounded memory.
+
+use std::ops::Range;
+
+use rolandic_common::settings::Interval;
+use rolandic_common::text::{brief, counted};
+use rolandic_common::{Error, Progress, Result};
+use rolandic_recording::{Clock, Events, Recording, Segment};
+
+use crate::Qualifiers;
+use crate::outcome::Findings;
+
+/// The number of values that are read and filtered at a time.
+const BLOCK_VALUES: u64 = 1 << 21;
+
+/// A filter's transient counts as over once it is below the precision of any recorder.
+pub(crate) const SETTLED: f64 = 1e-10;
+
+/// The label that most likely marks the stimulus: the most frequent one, preferring those typed as stimuli.
+pub(crate) fn guess_trigger(events: &Events) -> Option<(String, usize)> {
+    let mut counts = events.counts();
+    counts.retain(|(label, _)| {
+        !["new segment", "syncstatus"].iter().any(|start| label.to_lowercase().starts_with(start))
+    });
+    let typed = |start: &str| counts.iter().find(|(label, _)| label.to_lowercase().starts_with(start));
+    // In a file cut into trials, every trial has a "Time 0", and so has a stimulus there.
+    let best = typed("threshold/").or(typed("time 0")).or(typed("stim")).or(counts.first())?;
+    Some((best.0.to_owned(), best.1))
+}
+
+/// The offsets from an event's sample for which `start ≤ t < end`.
+pub(crate) fn lags(window_ms: Interval, rate_hz: f64) -> Range<i64> {
+    let lag = |ms: f64| (ms * rate_hz / 1000.0 - 1e-7).ceil() as i64;
+    lag(window_ms.start)..lag(window_ms.end)
+}
+
+/// An epoch that lies whole within one segment.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Epoch {
+    /// The stored sample nearest to its event.
+    pub zero: u64,
+    segment: Segment,
+}
+
+/// The epochs of one run, in order of time.
+pub(crate) struct Epochs {
+    pub list: Vec<Epoch>,
+    pub lags: Range<i64>,
+    rate_hz: f64,
+    /// Those that would cross a gap or an end of the recording.
+    incomplete: usize,
+    marked_bad: usize,
+}
+
+impl Epochs {
+    /// `onsets_s` must rise. An epoch that touches one of `bad_s` is left out.
+    pub fn new(clock: &Clock, onsets_s: &[f64], lags: Range<i64>, bad_s: &[Interval]) -> Self {
+        let mut epochs = Self { list: Vec::new(), lags, rate_hz: clock.rate_hz, incomplete: 0, marked_bad: 0 };
+        for &onset_s in onsets_s {
+            let Range { start, end } = epochs.lags;
+            let whole = |(segment, zero): &(&Segment, u64)| {
+                *zero as i64 + start >= segment.first as i64 && *zero as i64 + end <= segment.stored().end as i64
+            };
+            let span_s = Interval::new(onset_s + start as f64 / clock.rate_hz, onset_s + end as f64 / clock.rate_hz);
+            match clock.nearest(onset_s).filter(whole) {
+                None => epochs.incomplete += 1,
+                Some(_) if bad_s.iter().any(|bad| bad.overlaps(&span_s)) => epochs.marked_bad += 1,
+                Some((&segment, zero)) => epochs.list.push(Epoch { zero, segment }),
+            }
+        }
+        epochs
+    }
+
+    pub fn times_ms(&self) -> Vec<f64> {
+        self.lags.clone().map(|lag| lag as f64 * 1000.0 / self.rate_hz).collect()
+    }
+
+    /// Warns of the epochs that were left out, and fails if none remains.
+    pub fn account(&self, of: &Qualifiers, findings: &mut Findings) -> Result<()> {
+        let reasons = [
+            (self.incomplete, "would cross a gap or an end of the recording"),
+            (self.marked_bad, "touched a bad span"),
+        ];
+        let reasons = reasons
+            .iter()
+            .filter(|(count, _)| *count > 0)
+            .map(|(count, why)| format!("{} {why}", counted(*count, "epoch")));
+        let reasons = reasons.collect::<Vec<_>>().join(", and ");
+        if self.lags.end - self.lags.start < 3 {
+            let message = format!(
+                "At {} Hz an epoch holds fewer than three samples. Lengthen it, or record at a higher rate.",
+                brief(self.rate_hz)
+            );
+            return Err(Error::new("rate_too_low", message));
+        }
+        if self.list.is_empty() {
+            return Err(Error::new(
+                "no_epochs",
+                format!("No epoch is left: {reasons}. Shorten the epoch, or choose another marker."),
+            ));
+        }
+        if !reasons.is_empty() {
+            findings.warn_of(of, "epochs_left_out", format!("Left out: {reasons}."));
+        }
+        Ok(())
+    }
+
+    fn samples(&self, epoch: &Epoch) -> Range<u64> {
+        epoch.zero.saturating_add_signed(self.lags.start)..epoch.zero.saturating_add_signed(self.lags.end)
+    }
+
+    /// Hands `visit` the number of each epoch, the row of each of `channels`, and the samples.
+    ///
+    /// Neighbouring epochs are read as one stretch with `margin` samples on both sides, as far as their segment
+    /// reaches. `prepare` gets each channel's stretch and its first stored index, to filter it. With a margin in which
+    /// the filter settles, that equals filtering the whole segment.
+    pub fn read(
+        &self,
+        recording: &Recording,
+        channels: &[usize],
+        margin: usize,
+        prepare: impl Fn(&mut [f64], u64),
+        progress: Progress,
+        mut visit: impl FnMut(usize, usize, &[f64]),
+    ) -> Result<()> {
+        let margin = margin as u64;
+        let longest = (BLOCK_VALUES / channels.len() as u64).max(margin.saturating_mul(4));
+        let mut first = 0;
+        while let Some(epoch) = self.list.get(first) {
+            progress.report(first as u64, self.list.len() as u64)?;
+            let fits = |next: &&Epoch| next.segment == epoch.segment && next.zero - epoch.zero <= longest;
+            let batch = first..first + self.list[first..].iter().take_while(fits).count();
+            let start = self.samples(epoch).start.saturating_sub(margin).max(epoch.segment.first);
+            let end =
+                self.samples(&self.list[batch.end - 1]).end.saturating_add(margin).min(epoch.segment.stored().end);
+            if end - start > 32 * BLOCK_VALUES {
+                return Err(Error::over_limit(
+                    "The filter rings for longer than fits in memory. Raise its lower edge.",
+                ));
+            }
+            // A slow filter needs long stretches, which are then read a few channels at a time.
+            let at_once = (4 * BLOCK_VALUES / (end - start)).max(1) as usize;
+            for (group, indices) in channels.chunks(at_once).enumerate() {
+                for (row, mut stretch) in (group * at_once..).zip(recording.read(indices, start..end)?) {
+                    prepare(&mut stretch, start);
+                    for number in batch.clone() {
+                        let samples = self.samples(&self.list[number]);
+                        visit(number, row, &stretch[(samples.start - start) as usize..(samples.end - start) as usize]);
+                    }
+                }
+            }
+            first = batch.end;
+        }
+        Ok(())
+    }
+}
+
+/// The stretches between missing values. Each is filtered on its own, or one NaN would spread through all.
+pub(crate) fn finite_stretches(samples: &mut [f64]) -> impl Iterator<Item = &mut [f64]> {
+    samples.split_mut(|sample| sample.is_nan())
+}

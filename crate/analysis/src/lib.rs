@@ -1,0 +1,17 @@
+//! The analyses. Each is a pure function from recordings and settings to an [`Outcome`].
+//!
+//! Internal to Rolandic; its interface changes without notice.
+
+mod catalogue;
+mod channels;
+mod epochs;
+mod export;
+mod outcome;
+pub mod sep;
+
+pub use catalogue::{Analysis, Description, Offer, Preset, check_read_settings, describe_all, find, offers};
+pub use export::{measures_csv, rows_csv};
+pub use outcome::{Input, Measure, Outcome, Qualifiers, Series};
+
+/// A new analysis is one module, and one entry here.
+const ANALYSES: &[&Analysis] = &[&sep::ANALYSIS];

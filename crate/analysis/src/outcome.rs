@@ -1,0 +1,206 @@
+//! The result of any analysis. Its JSON is public.
+
+use rolandic_common::Warning;
+use rolandic_common::settings::{Declared, Settings};
+use rolandic_recording::File;
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+pub struct Outcome {
+    /// The version of this layout.
+    pub schema: u32,
+    /// The version of Rolandic that computed it.
+    pub version: String,
+    pub analysis: String,
+    pub inputs: Vec<Input>,
+    /// All of them, as used. With the same inputs they give this outcome again.
+    pub settings: Settings,
+    pub measures: Vec<Measure>,
+    /// The curves behind the figures; only when they are asked for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[ts(as = "Option<Vec<Series>>", optional)]
+    pub series: Vec<Series>,
+    pub warnings: Vec<Warning>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+pub struct Input {
+    pub name: String,
+    /// In bytes.
+    #[ts(type = "number")]
+    pub size: u64,
+    pub sha256: String,
+}
+
+/// What a measure or a series is of. A row without `run`, `condition` and `component` is the overall one.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, TS)]
+#[ts(optional_fields)]
+pub struct Qualifiers {
+    /// A channel, a derivation or a sensor.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub channel: Option<String>,
+    /// A frequency, a scale or a time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub at: Option<f64>,
+    /// Counted from 1, in the order of the files.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub run: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub condition: Option<String>,
+    /// Counted from 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub component: Option<u32>,
+}
+
+impl Qualifiers {
+    pub const NONE: &Self = &Self { channel: None, at: None, run: None, condition: None, component: None };
+
+    #[must_use]
+    pub fn channel(&self, channel: &str) -> Self {
+        Self { channel: Some(channel.into()), ..self.clone() }
+    }
+
+    #[must_use]
+    pub fn at(&self, at: f64) -> Self {
+        Self { at: Some(at), ..self.clone() }
+    }
+
+    /// For the run at `index`, counted from 0.
+    #[must_use]
+    pub fn run(&self, index: usize) -> Self {
+        Self { run: Some(index as u32 + 1), ..self.clone() }
+    }
+
+    #[must_use]
+    pub fn condition(&self, condition: &str) -> Self {
+        Self { condition: Some(condition.into()), ..self.clone() }
+    }
+
+    /// The same run, condition and component, for no channel or place in particular.
+    #[must_use]
+    pub fn whole(&self) -> Self {
+        Self { channel: None, at: None, ..self.clone() }
+    }
+
+    /// "left, run 2, Cz", or nothing.
+    pub fn words(&self) -> String {
+        let numbered = |noun: &str, number: Option<u32>| number.map(|number| format!("{noun} {number}"));
+        let parts = [
+            self.condition.clone(),
+            numbered("run", self.run),
+            numbered("component", self.component),
+            self.channel.clone(),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// One number. No two share a name and qualifiers, and one that cannot be determined is left out.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
+pub struct Measure {
+    pub name: String,
+    #[serde(flatten)]
+    pub of: Qualifiers,
+    pub value: f64,
+    /// The lower end of an interval around the value.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub low: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub high: Option<f64>,
+    pub unit: String,
+}
+
+/// A curve, with one `y` for each `x`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
+pub struct Series {
+    pub name: String,
+    #[serde(flatten)]
+    pub of: Qualifiers,
+    pub x_unit: String,
+    pub unit: String,
+    pub x: Vec<f64>,
+    pub y: Vec<f64>,
+}
+
+impl Outcome {
+    pub fn measure(&self, name: &str, of: &Qualifiers) -> Option<&Measure> {
+        self.measures.iter().find(|measure| measure.name == name && measure.of == *of)
+    }
+
+    pub fn value(&self, name: &str, of: &Qualifiers) -> Option<f64> {
+        self.measure(name, of).map(|measure| measure.value)
+    }
+
+    pub fn measures_named(&self, name: &str) -> impl Iterator<Item = &Measure> {
+        self.measures.iter().filter(move |measure| measure.name == name)
+    }
+
+    pub fn curve(&self, name: &str, of: &Qualifiers) -> Option<&Series> {
+        self.series.iter().find(|series| series.name == name && series.of == *of)
+    }
+
+    pub fn curves_named(&self, name: &str) -> impl Iterator<Item = &Series> {
+        self.series.iter().filter(move |series| series.name == name)
+    }
+
+    pub fn warns(&self, code: &str) -> bool {
+        self.warnings.iter().any(|warning| warning.code == code)
+    }
+}
+
+/// What an analysis gathers as it goes.
+#[derive(Default)]
+pub(crate) struct Findings {
+    pub settings: Settings,
+    /// Files other than recordings that were read.
+    pub files: Vec<File>,
+    pub measures: Vec<Measure>,
+    pub series: Vec<Series>,
+    pub warnings: Vec<Warning>,
+}
+
+impl Findings {
+    /// Records the settings once their guesses are filled in.
+    pub fn used(&mut self, settings: &impl Declared) {
+        self.settings = settings.to_settings();
+    }
+
+    pub fn measure(&mut self, name: &str, of: &Qualifiers, value: f64, unit: &str) {
+        self.estimate(name, of, value, None, unit);
+    }
+
+    /// A measure with an interval around it. One that is not a number becomes a warning.
+    pub fn estimate(&mut self, name: &str, of: &Qualifiers, value: f64, interval: Option<(f64, f64)>, unit: &str) {
+        if !value.is_finite() {
+            return self.warn_of(of, "undetermined", format!("{name} could not be determined from these data."));
+        }
+        let (low, high) = interval.filter(|(low, high)| low.is_finite() && high.is_finite()).unzip();
+        self.measures.push(Measure { name: name.into(), of: of.clone(), value, low, high, unit: unit.into() });
+    }
+
+    pub fn value(&self, name: &str, of: &Qualifiers) -> Option<f64> {
+        self.measures.iter().find(|measure| measure.name == name && measure.of == *of).map(|measure| measure.value)
+    }
+
+    /// Points that are not numbers are left out.
+    pub fn curve(&mut self, name: &str, of: &Qualifiers, (x, x_unit): (&[f64], &str), (y, unit): (&[f64], &str)) {
+        let (x, y) = x.iter().zip(y).filter(|(x, y)| x.is_finite() && y.is_finite()).unzip();
+        self.series.push(Series { name: name.into(), of: of.clone(), x_unit: x_unit.into(), unit: unit.into(), x, y });
+    }
+
+    pub fn warn(&mut self, code: &str, message: impl Into<String>) {
+        self.warn_of(Qualifiers::NONE, code, message);
+    }
+
+    /// A warning that begins with the run, condition or channel that it is about.
+    pub fn warn_of(&mut self, of: &Qualifiers, code: &str, message: impl Into<String>) {
+        let (warning, subject) = (Warning::new(code, message), of.words());
+        let warning = if subject.is_empty() { warning } else { warning.about(&subject) };
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+}

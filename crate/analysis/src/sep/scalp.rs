@@ -1,0 +1,59 @@
+//! The scalp channels over which consistency is measured.
+
+use rolandic_common::text::{filled_lines, quoted};
+use rolandic_common::{Error, Result};
+use rolandic_recording::{File, Kind, Recording};
+
+/// One flag for each channel of the recording, from the list `channels`, else the kinds, and then the mask.
+pub fn chosen(recording: &Recording, channels: &[String], mask: Option<&File>) -> Result<Vec<bool>> {
+    let labels = recording.labels();
+    let named = channels.iter().map(|name| labels.require(name)).collect::<Result<Vec<_>>>()?;
+    let mut chosen: Vec<bool> = recording.channels().iter().map(|channel| channel.kind == Kind::Eeg).collect();
+    if let Some(mask) = mask {
+        chosen = read_mask(mask, recording)?;
+    }
+    for (index, flag) in chosen.iter_mut().enumerate().filter(|_| !named.is_empty()) {
+        *flag = named.contains(&index) && (*flag || mask.is_none());
+    }
+    Ok(chosen)
+}
+
+/// The paper's row of ones and zeros in the order of the channels, or a name and a flag on each line.
+fn read_mask(file: &File, recording: &Recording) -> Result<Vec<bool>> {
+    let text = file.text()?;
+    let (labels, count) = (recording.labels(), recording.channels().len());
+    let (mut in_order, mut by_name) = (Vec::new(), vec![None; count]);
+    for (line_number, line) in filled_lines(&text) {
+        let cells =
+            line.split([' ', '\t', ',', ';']).map(|cell| cell.trim_matches('"')).filter(|cell| !cell.is_empty());
+        let cells: Vec<&str> = cells.collect();
+        let flag =
+            |cell: &&str| cell.parse::<f64>().ok().filter(|value| [0.0, 1.0].contains(value)).map(|value| value == 1.0);
+        if let Some(flags) = cells.iter().map(flag).collect::<Option<Vec<bool>>>() {
+            in_order.extend(flags);
+        } else if let Some(flag) = cells.last().and_then(flag) {
+            by_name[labels.require(&cells[..cells.len() - 1].join(" ")).map_err(|error| error.about(file.name()))?] =
+                Some(flag);
+        } else if !in_order.is_empty() || by_name.iter().any(Option::is_some) {
+            return Err(Error::damaged(format!(
+                "Line {line_number} of {} is {}, but a mask holds only 1 and 0. Correct it.",
+                file.name(),
+                quoted(line)
+            )));
+        }
+    }
+    if in_order.is_empty() && by_name.iter().any(Option::is_some) {
+        return Ok(by_name
+            .iter()
+            .zip(recording.channels())
+            .map(|(flag, channel)| flag.unwrap_or(channel.kind == Kind::Eeg))
+            .collect());
+    }
+    if in_order.len() != count {
+        return Err(Error::setting(
+            "mask",
+            format!("has {} flags in {} for {count} channels. Give one for each.", in_order.len(), file.name()),
+        ));
+    }
+    Ok(in_order)
+}

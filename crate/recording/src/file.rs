@@ -1,0 +1,168 @@
+//! Bytes by range, wherever they are kept.
+
+use std::cell::OnceCell;
+use std::ops::Range;
+use std::rc::Rc;
+
+use rolandic_common::text::{decode, quoted};
+use rolandic_common::{Error, Progress, Result};
+use sha2::{Digest, Sha256};
+
+use crate::limits;
+
+/// A browser pays for each read, so reads are joined up to this size, across holes up to [`LARGEST_HOLE`].
+pub(crate) const SLICE_BYTES: u64 = 4 << 20;
+const LARGEST_HOLE: u64 = 32 << 10;
+
+/// A file on disk, a browser's `Blob`, or memory.
+pub trait Source {
+    fn size(&self) -> u64;
+    /// Fills `buffer` from `offset`. The range lies within [`size`](Self::size).
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> std::io::Result<()>;
+}
+
+impl Source for Vec<u8> {
+    fn size(&self) -> u64 {
+        self.len() as u64
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> std::io::Result<()> {
+        buffer.copy_from_slice(&self[offset as usize..][..buffer.len()]);
+        Ok(())
+    }
+}
+
+/// A named source. Clones share it.
+#[derive(Clone)]
+pub struct File {
+    name: String,
+    source: Rc<dyn Source>,
+    sha256: Rc<OnceCell<String>>,
+}
+
+/// The last part of a path, with either kind of slash.
+pub(crate) fn base_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
+impl File {
+    /// `path` may lead through folders; only its last part is ever shown.
+    pub fn new(path: &str, source: impl Source + 'static) -> Self {
+        Self { name: base_name(path).to_owned(), source: Rc::new(source), sha256: Rc::default() }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn stem(&self) -> &str {
+        self.name.rsplit_once('.').map_or(&self.name, |(stem, _)| stem)
+    }
+
+    /// In lower case, without the dot.
+    pub fn extension(&self) -> String {
+        self.name.rsplit_once('.').map_or("", |(_, extension)| extension).to_lowercase()
+    }
+
+    pub fn size(&self) -> u64 {
+        self.source.size()
+    }
+
+    /// The bytes of `range`, which has to lie within the file.
+    pub fn read(&self, range: Range<u64>) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.read_into(range, &mut bytes)?;
+        Ok(bytes)
+    }
+
+    fn read_into(&self, range: Range<u64>, bytes: &mut Vec<u8>) -> Result<()> {
+        if range.start > range.end || range.end > self.size() {
+            let message =
+                format!("{} ends at byte {}, inside a part that it needs. Copy it again.", self.name, self.size());
+            return Err(Error::damaged(message));
+        }
+        let length = usize::try_from(range.end - range.start).unwrap_or(usize::MAX);
+        if bytes.try_reserve_exact(length.saturating_sub(bytes.len())).is_err() {
+            return Err(Error::over_limit(format!("{} does not fit in memory. Export a shorter part.", self.name)));
+        }
+        bytes.resize(length, 0);
+        self.source.read_at(range.start, bytes).map_err(|problem| {
+            let message =
+                format!("{} could not be read ({problem}). If it was moved or changed, open it again.", self.name);
+            Error::new("unreadable_file", message)
+        })
+    }
+
+    /// The first `most` bytes, or all if there are fewer.
+    pub fn start(&self, most: u64) -> Result<Vec<u8>> {
+        self.read(0..most.min(self.size()))
+    }
+
+    /// Hands each of `pieces`, which come in rising order, to `visit` with its tag, in few and large reads.
+    pub(crate) fn read_pieces<T>(
+        &self,
+        pieces: impl IntoIterator<Item = (Range<u64>, T)>,
+        mut visit: impl FnMut(&[u8], T) -> Result<()>,
+    ) -> Result<()> {
+        let mut pieces = pieces.into_iter().peekable();
+        let (mut bytes, mut batch) = (Vec::new(), Vec::new());
+        while let Some(first) = pieces.next() {
+            let Range { start, mut end } = first.0;
+            batch.push(first);
+            while let Some(next) = pieces.next_if(|(next, _)| {
+                (start..=end + LARGEST_HOLE).contains(&next.start) && next.end - start <= SLICE_BYTES
+            }) {
+                end = end.max(next.0.end);
+                batch.push(next);
+            }
+            self.read_into(start..end, &mut bytes)?;
+            for (range, tag) in batch.drain(..) {
+                visit(&bytes[(range.start - start) as usize..(range.end - start) as usize], tag)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The whole file as text, in whichever encoding it has.
+    pub fn text(&self) -> Result<String> {
+        if self.size() > limits::TEXT_BYTES {
+            let message = format!("{} is over the limit of 2 GB for text. Export it as EDF, or in parts.", self.name);
+            return Err(Error::over_limit(message));
+        }
+        Ok(decode(&self.read(0..self.size())?).into_owned())
+    }
+
+    /// In hexadecimal; computed once.
+    pub fn sha256(&self, progress: Progress) -> Result<&str> {
+        if let Some(known) = self.sha256.get() {
+            return Ok(known);
+        }
+        let (mut hasher, mut bytes, mut done) = (Sha256::new(), Vec::new(), 0);
+        while done < self.size() {
+            progress.report(done, self.size())?;
+            self.read_into(done..self.size().min(done + SLICE_BYTES), &mut bytes)?;
+            hasher.update(&bytes);
+            done += SLICE_BYTES;
+        }
+        Ok(self.sha256.get_or_init(|| hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()))
+    }
+}
+
+/// The files that lie beside a recording.
+pub trait Folder {
+    /// The file of this name, in any letter case. The name comes from a file's content, so it never holds a path.
+    fn companion(&self, name: &str) -> Option<File>;
+
+    /// The file that a setting names.
+    fn named(&self, path: &str) -> Result<File> {
+        let message = || format!("The file {} was not given. Add it beside the recording.", quoted(path));
+        self.companion(base_name(path)).ok_or_else(|| Error::new("missing_file", message()))
+    }
+}
+
+impl Folder for Vec<File> {
+    fn companion(&self, name: &str) -> Option<File> {
+        let exact = self.iter().find(|file| file.name == name);
+        exact.or_else(|| self.iter().find(|file| file.name.to_lowercase() == name.to_lowercase())).cloned()
+    }
+}

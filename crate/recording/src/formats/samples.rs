@@ -1,0 +1,79 @@
+//! The ways in which files store a number, and samples that are already in memory.
+
+use std::ops::Range;
+
+use rolandic_common::Result;
+
+use super::Decoder;
+
+/// Little-endian unless the name says otherwise.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Encoding {
+    I16,
+    I16BigEndian,
+    U16,
+    U16BigEndian,
+    I24,
+    I32,
+    I32BigEndian,
+    F32,
+}
+
+impl Encoding {
+    pub fn bytes(self) -> u64 {
+        match self {
+            Self::I16 | Self::I16BigEndian | Self::U16 | Self::U16BigEndian => 2,
+            Self::I24 => 3,
+            Self::I32 | Self::I32BigEndian | Self::F32 => 4,
+        }
+    }
+
+    /// Appends every `step`-th number in `bytes`, beginning with the first.
+    pub fn decode(self, bytes: &[u8], step: usize, row: &mut Vec<f64>) {
+        fn each<const N: usize>(bytes: &[u8], step: usize, row: &mut Vec<f64>, value: impl Fn([u8; N]) -> f64) {
+            let numbers = bytes.as_chunks::<N>().0.iter().map(|&number| value(number));
+            // Only the loop without a step is vectorised.
+            if step == 1 { row.extend(numbers) } else { row.extend(numbers.step_by(step)) }
+        }
+        match self {
+            Self::I16 => each(bytes, step, row, |b| i16::from_le_bytes(b).into()),
+            Self::I16BigEndian => each(bytes, step, row, |b| i16::from_be_bytes(b).into()),
+            Self::U16 => each(bytes, step, row, |b| u16::from_le_bytes(b).into()),
+            Self::U16BigEndian => each(bytes, step, row, |b| u16::from_be_bytes(b).into()),
+            Self::I24 => each(bytes, step, row, |[a, b, c]| (i32::from_le_bytes([0, a, b, c]) >> 8).into()),
+            Self::I32 => each(bytes, step, row, |b| i32::from_le_bytes(b).into()),
+            Self::I32BigEndian => each(bytes, step, row, |b| i32::from_be_bytes(b).into()),
+            Self::F32 => each(bytes, step, row, |b| f32::from_le_bytes(b).into()),
+        }
+    }
+}
+
+/// Room for `range` of each of `channels`.
+pub fn empty_rows(channels: &[usize], range: &Range<u64>) -> Vec<Vec<f64>> {
+    channels.iter().map(|_| Vec::with_capacity((range.end - range.start) as usize)).collect()
+}
+
+/// One row for each channel. Text is parsed into these on opening, since it cannot be read by position.
+pub struct InMemory(pub Vec<Vec<f64>>);
+
+impl InMemory {
+    /// From values that run through one channel after another. An unfinished channel is dropped.
+    pub fn by_channel(values: &[f64], samples: usize) -> Self {
+        Self(values.chunks_exact(samples).map(<[f64]>::to_vec).collect())
+    }
+
+    /// From values that run through one time point after another. An unfinished time point is dropped.
+    pub fn by_time(values: &[f64], channels: usize) -> Self {
+        Self((0..channels).map(|channel| values.chunks_exact(channels).map(|point| point[channel]).collect()).collect())
+    }
+
+    pub fn samples(&self) -> u64 {
+        self.0.first().map_or(0, |row| row.len() as u64)
+    }
+}
+
+impl Decoder for InMemory {
+    fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
+        Ok(channels.iter().map(|&channel| self.0[channel][range.start as usize..range.end as usize].to_vec()).collect())
+    }
+}

@@ -1,0 +1,24 @@
+//! The lazy [`Recording`], and the readers that make one from files.
+//!
+//! Internal to Rolandic; its interface changes without notice.
+
+mod channel;
+mod clock;
+mod events;
+mod file;
+mod formats;
+mod info;
+pub mod limits;
+mod positions;
+mod recording;
+mod settings;
+mod triggers;
+
+pub use channel::{Channel, Kind};
+pub use clock::{Clock, Segment};
+pub use events::{Event, Events};
+pub use file::{File, Folder, Source};
+pub use formats::recordings_among;
+pub use info::{ChannelInfo, Info, Summary};
+pub use recording::{Layout, Recording};
+pub use settings::ReadSettings;

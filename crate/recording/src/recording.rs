@@ -1,0 +1,219 @@
+//! An opened recording. Its samples stay in the file until they are asked for.
+
+use std::cell::OnceCell;
+use std::collections::HashSet;
+use std::ops::Range;
+
+use rolandic_common::labels::Labels;
+use rolandic_common::settings::{Declared, Settings};
+use rolandic_common::text::{brief, counted, listed, quoted};
+use rolandic_common::{Error, Progress, Result, Warning};
+
+use crate::formats::{self, Contents};
+use crate::{Channel, Events, File, Folder, Kind, ReadSettings, Segment, positions, triggers};
+
+/// The number of values that a pass over a recording holds at a time.
+const BLOCK_VALUES: u64 = 1 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Layout {
+    /// Signals as they were recorded: continuous, paused, or cut into trials.
+    Raw,
+    /// One average of trials. `first_ms` is the first sample's time from the stimulus, if the file gives it.
+    Average { first_ms: Option<f64>, trials: Option<u32> },
+}
+
+pub struct Recording {
+    contents: Contents,
+    settings: ReadSettings,
+    threshold_channel: Option<usize>,
+    events: OnceCell<Events>,
+}
+
+impl Recording {
+    /// Reads the headers of `file`, whose format is told by its content. Keys in `settings` that are not
+    /// [`ReadSettings`] are left for the caller to check.
+    pub fn open(file: &File, folder: &dyn Folder, settings: &Settings) -> Result<Self> {
+        let settings = ReadSettings::read(settings)?;
+        let mut contents = formats::read(file, folder).map_err(|error| error.about(file.name()))?;
+        name_uniquely(&mut contents);
+        let labels = Labels::channels(contents.channels.iter().map(|channel| &channel.name));
+        for (name, kind) in &settings.kinds.0 {
+            let known = Kind::NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(kind));
+            let kinds = || listed(Kind::NAMES.map(|(name, _)| name));
+            let unknown =
+                || Error::setting("kinds", format!("has the kind {}, but the kinds are {}.", quoted(kind), kinds()));
+            contents.channels[labels.require(name)?].kind = known.ok_or_else(unknown)?.1;
+        }
+        place_electrodes(&mut contents, folder, &settings)?;
+        note_gaps(&mut contents);
+        let threshold_channel = Some(&settings.threshold_channel).filter(|name| !name.is_empty());
+        let threshold_channel = threshold_channel.map(|name| labels.require(name)).transpose()?;
+        Ok(Self { contents, settings, threshold_channel, events: OnceCell::new() })
+    }
+
+    pub fn name(&self) -> &str {
+        self.contents.files[0].name()
+    }
+
+    /// The main file, and then every companion that was used.
+    pub fn files(&self) -> &[File] {
+        &self.contents.files
+    }
+
+    pub fn format(&self) -> &'static str {
+        self.contents.format
+    }
+
+    pub fn layout(&self) -> Layout {
+        self.contents.layout
+    }
+
+    pub fn settings(&self) -> &ReadSettings {
+        &self.settings
+    }
+
+    /// What was repaired or left out on opening. [`events`](Self::events) has warnings of its own.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.contents.warnings
+    }
+
+    /// In the file's order.
+    pub fn channels(&self) -> &[Channel] {
+        &self.contents.channels
+    }
+
+    pub fn labels(&self) -> Labels {
+        Labels::channels(self.channels().iter().map(|channel| &channel.name))
+    }
+
+    pub fn of_kind(&self, kind: Kind) -> Vec<usize> {
+        (0..self.channels().len()).filter(|&index| self.channels()[index].kind == kind).collect()
+    }
+
+    /// Sorts `channels` into groups that share a clock, keeping their order.
+    pub fn by_clock(&self, channels: impl IntoIterator<Item = usize>) -> Vec<Vec<usize>> {
+        let mut groups: Vec<Vec<usize>> = Vec::new();
+        for index in channels {
+            match groups.iter_mut().find(|group| self.channels()[group[0]].shares_clock(&self.channels()[index])) {
+                Some(group) => group.push(index),
+                None => groups.push(vec![index]),
+            }
+        }
+        groups
+    }
+
+    /// To the end of the longest channel, gaps included; 0 for a file of events alone.
+    pub fn duration_s(&self) -> f64 {
+        self.channels().iter().map(|channel| channel.clock.end_s()).fold(0.0, f64::max)
+    }
+
+    /// The stored samples `range` of `channels`, which share a clock, in their units. A missing value is NaN.
+    pub fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
+        let all = self.channels();
+        let fits =
+            |&index: &usize| all[index].shares_clock(&all[channels[0]]) && range.end <= all[index].clock.samples();
+        assert!(channels.iter().all(fits), "a read has to lie within one clock");
+        let mut rows = self.contents.decoder.read(channels, range)?;
+        for (row, &index) in rows.iter_mut().zip(channels) {
+            let Channel { gain, offset, .. } = all[index];
+            for value in row {
+                let scaled = *value * gain + offset;
+                // Squares of larger values overflow, and no sensor gives them.
+                *value = if scaled.abs() < 1e30 { scaled } else { f64::NAN };
+            }
+        }
+        Ok(rows)
+    }
+
+    /// Passes once over `channels`, which share a clock. `visit` gets each block with its segment and the stored
+    /// index of its first sample.
+    pub fn scan(
+        &self,
+        channels: &[usize],
+        progress: Progress,
+        mut visit: impl FnMut(&Segment, u64, Vec<Vec<f64>>) -> Result<()>,
+    ) -> Result<()> {
+        let Some(clock) = channels.first().map(|&index| &self.channels()[index].clock) else { return Ok(()) };
+        let step = (BLOCK_VALUES / channels.len() as u64).max(1);
+        for segment in &clock.segments {
+            let Range { mut start, end } = segment.stored();
+            while start < end {
+                progress.report(start, clock.samples())?;
+                visit(segment, start, self.read(channels, start..end.min(start + step))?)?;
+                start += step;
+            }
+        }
+        Ok(())
+    }
+
+    /// Annotations, markers, trigger codes and threshold crossings. The first call may pass over the whole file.
+    pub fn events(&self, progress: Progress) -> Result<&Events> {
+        if let Some(events) = self.events.get() {
+            return Ok(events);
+        }
+        let triggers = self.of_kind(Kind::Trigger).into_iter().filter(|&index| Some(index) != self.threshold_channel);
+        let triggers: Vec<usize> = triggers.collect();
+        let passes = 1 + triggers.len() + usize::from(self.threshold_channel.is_some());
+        let mut events = self.contents.events.clone();
+        let mut gather = || {
+            self.contents.decoder.read_events(&mut events, progress.part(0, passes))?;
+            for (pass, &index) in (1..).zip(&triggers) {
+                triggers::add_codes(self, index, &mut events, progress.part(pass, passes))?;
+            }
+            let last = progress.part(passes - 1, passes);
+            self.threshold_channel.map_or(Ok(()), |index| triggers::add_crossings(self, index, &mut events, last))
+        };
+        gather().map_err(|error: Error| error.about(self.name()))?;
+        events.list.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+        Ok(self.events.get_or_init(|| events))
+    }
+}
+
+/// Measures are told apart by their channel's name, so a repeated one gets a number.
+fn name_uniquely(contents: &mut Contents) {
+    let mut taken = HashSet::new();
+    let mut renamed = Vec::new();
+    for (number, channel) in (1..).zip(&mut contents.channels) {
+        if channel.name.is_empty() {
+            channel.name = format!("Ch{number}");
+        }
+        if let Some(name) = taken.get(&channel.name) {
+            channel.name =
+                (2..).map(|copy| format!("{name} #{copy}")).find(|name| !taken.contains(name)).unwrap_or_default();
+            renamed.push(channel.name.clone());
+        }
+        taken.insert(channel.name.clone());
+    }
+    if !renamed.is_empty() {
+        let message = format!("Some channels share a name. The later ones are called {}.", listed(renamed));
+        contents.warnings.push(Warning::new("duplicate_channels", message));
+    }
+}
+
+/// A file that the user named has to work. One that merely lies beside the recording may fail with a warning.
+fn place_electrodes(contents: &mut Contents, folder: &dyn Folder, settings: &ReadSettings) -> Result<()> {
+    let named = settings.electrodes.0.as_ref().map(|path| folder.named(path)).transpose()?;
+    let beside = || folder.companion(&format!("{}.sfp", contents.files[0].stem()));
+    let Some(file) = named.clone().or_else(beside) else { return Ok(()) };
+    match positions::apply(&file, &mut contents.channels) {
+        Ok(warning) => contents.warnings.extend(warning),
+        Err(error) if named.is_none() => contents.warnings.push(error.into()),
+        Err(error) => return Err(error),
+    }
+    contents.files.push(file);
+    Ok(())
+}
+
+fn note_gaps(contents: &mut Contents) {
+    let Some(channel) = contents.channels.iter().max_by_key(|channel| channel.clock.segments.len()) else { return };
+    let gaps: Vec<_> = channel.clock.gaps().filter(|(start, end)| (end - start) * channel.rate_hz() > 0.25).collect();
+    if !gaps.is_empty() {
+        let spans = listed(gaps.iter().map(|&(start, end)| format!("{}–{} s", brief(start), brief(end))));
+        let message = format!(
+            "The recording has {}: {spans}. Nothing is filtered or averaged across a gap.",
+            counted(gaps.len(), "gap")
+        );
+        contents.warnings.push(Warning::new("gaps", message));
+    }
+}

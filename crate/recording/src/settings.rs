@@ -1,0 +1,23 @@
+//! The settings that change how a recording is read.
+
+use rolandic_common::settings;
+use rolandic_common::settings::{Control, Field, FileName, Pairs};
+
+settings! {
+    pub struct ReadSettings {
+        /// Corrects the kinds guessed from the channels' names, as in lle:eog,rle:eog.
+        kinds: Pairs = "", Field::new("Channel kinds");
+        /// A file of electrode positions. One with the recording's own name is found by itself.
+        electrodes: FileName = "", Field::new("Electrode positions");
+        /// The bits of a trigger channel that carry the code: 255 keeps the lowest eight.
+        trigger_mask: u32 = "65535", Field::new("Trigger bits").within(1.0, 16_777_215.0, "");
+        /// Makes an event each time this channel crosses the level.
+        threshold_channel: String = "", Field::new("Events from channel").control(Control::Channel).main();
+        /// In the channel's unit. When off, halfway between its lowest and highest value.
+        threshold_level: Option<f64> = "off", Field::new("Level").main();
+        /// The direction in which the channel has to cross the level.
+        threshold_edge: String = "rising", Field::new("Crossing").one_of(&["rising", "falling"]).main();
+        /// Crossings this soon after an event are ignored.
+        threshold_hold_ms: f64 = "20", Field::new("Hold-off").within(0.0, 3.6e6, "ms").main();
+    }
+}

@@ -1,0 +1,144 @@
+//! Recursive filters as second-order sections, with the state in f64.
+//!
+//! Design functions take frequencies between 0 and half the rate; callers check them first.
+
+use std::f64::consts::PI;
+
+use realfft::num_complex::Complex64;
+
+/// The highest edge of a filter, as a share of the sampling rate.
+pub const HIGHEST_EDGE: f64 = 0.45;
+
+/// `(b0 + b1/z + b2/z²) / (1 + a1/z + a2/z²)`.
+#[derive(Clone, Copy, Debug)]
+struct Section {
+    b: [f64; 3],
+    a: [f64; 2],
+}
+
+impl Section {
+    fn response(&self, radians: f64) -> Complex64 {
+        let z = Complex64::from_polar(1.0, -radians);
+        (self.b[0] + z * (self.b[1] + z * self.b[2])) / (1.0 + z * (self.a[0] + z * self.a[1]))
+    }
+
+    /// The section with these zeros and two analogue poles, of unit gain at `passed` radians a sample.
+    fn from_poles(b: [f64; 3], poles: [Complex64; 2], passed: f64) -> Self {
+        let [first, second] = poles.map(|pole| (1.0 + pole) / (1.0 - pole));
+        let shape = Self { b, a: [-(first + second).re, (first * second).re] };
+        let gain = shape.response(passed).norm();
+        Self { b: b.map(|coefficient| coefficient / gain), ..shape }
+    }
+
+    fn slowest_pole(&self) -> f64 {
+        let discriminant = self.a[0] * self.a[0] - 4.0 * self.a[1];
+        if discriminant < 0.0 { self.a[1].sqrt() } else { (self.a[0].abs() + discriminant.sqrt()) / 2.0 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Pass {
+    Low,
+    High,
+}
+
+/// A cascade of sections. The default one passes everything.
+#[derive(Clone, Debug, Default)]
+pub struct Filter {
+    sections: Vec<Section>,
+}
+
+/// The prototype's poles in the upper half plane; an odd order has one more, at −1.
+fn prototype(order: usize) -> impl Iterator<Item = Complex64> {
+    (0..order / 2).map(move |k| Complex64::from_polar(1.0, PI / 2.0 + PI * (2 * k + 1) as f64 / (2 * order) as f64))
+}
+
+/// The analogue frequency that the bilinear transform maps to `hz`.
+fn warped(hz: f64, rate_hz: f64) -> f64 {
+    (PI * hz / rate_hz).tan()
+}
+
+impl Filter {
+    /// A Butterworth filter that is 3 dB down at `corner_hz` in one pass.
+    pub fn butterworth(pass: Pass, order: usize, corner_hz: f64, rate_hz: f64) -> Self {
+        Self::from_warped(pass, order, warped(corner_hz, rate_hz))
+    }
+
+    /// A Butterworth filter with its corner moved, so that [`zero_phase`](Self::zero_phase) is 3 dB down at
+    /// `corner_hz`. The two passes fall by 12 dB an octave for each order.
+    pub fn butterworth_pair(pass: Pass, order: usize, corner_hz: f64, rate_hz: f64) -> Self {
+        let shift = (2f64.sqrt() - 1.0).powf(0.5 / order as f64);
+        let corner = warped(corner_hz, rate_hz);
+        Self::from_warped(pass, order, if pass == Pass::High { corner * shift } else { corner / shift })
+    }
+
+    fn from_warped(pass: Pass, order: usize, corner: f64) -> Self {
+        let (sign, passed) = if pass == Pass::Low { (1.0, 0.0) } else { (-1.0, PI) };
+        let pair = |pole: Complex64| {
+            Section::from_poles([1.0, 2.0 * sign, 1.0], [pole * corner, pole.conj() * corner], passed)
+        };
+        let mut sections: Vec<Section> = prototype(order).map(pair).collect();
+        if order % 2 == 1 {
+            // An analogue pole at −1 maps to the origin, where it does nothing.
+            sections.push(Section::from_poles([1.0, sign, 0.0], [(-corner).into(), (-1.0).into()], passed));
+        }
+        Self { sections }
+    }
+
+    /// A notch that is 3 dB down over `width_hz` in one pass.
+    pub fn notch(centre_hz: f64, width_hz: f64, rate_hz: f64) -> Self {
+        let gain = 1.0 / (1.0 + warped(width_hz, rate_hz));
+        let middle = -2.0 * gain * (2.0 * PI * centre_hz / rate_hz).cos();
+        Self { sections: vec![Section { b: [gain, middle, gain], a: [middle, 2.0 * gain - 1.0] }] }
+    }
+
+    #[must_use]
+    pub fn then(mut self, next: Self) -> Self {
+        self.sections.extend(next.sections);
+        self
+    }
+
+    /// The gain of one pass.
+    pub fn gain(&self, hz: f64, rate_hz: f64) -> f64 {
+        self.sections.iter().map(|section| section.response(2.0 * PI * hz / rate_hz).norm()).product()
+    }
+
+    /// The number of samples in which the slowest transient falls to `share` of its size.
+    pub fn settling_samples(&self, share: f64) -> usize {
+        let slowest = self.sections.iter().map(Section::slowest_pole).fold(0.0, f64::max);
+        ((share.ln() / slowest.ln()).ceil() as usize).saturating_add(2 * self.sections.len())
+    }
+
+    /// Filters forward, starting in the steady state of the first sample.
+    pub fn causal(&self, samples: &mut [f64]) {
+        for Section { b, a } in &self.sections {
+            let Some(&first) = samples.first() else { return };
+            let settled = first * (b[0] + b[1] + b[2]) / (1.0 + a[0] + a[1]);
+            let mut state = [settled - b[0] * first, b[2] * first - a[1] * settled];
+            for sample in samples.iter_mut() {
+                let output = b[0] * *sample + state[0];
+                state = [(b[1] * *sample + state[1]) - a[0] * output, b[2] * *sample - a[1] * output];
+                *sample = output;
+            }
+        }
+    }
+
+    /// Filters forward and backward, after extending each end by `padding` samples reflected through the last one,
+    /// as SciPy's `sosfiltfilt` does.
+    pub fn zero_phase(&self, samples: &mut [f64], padding: usize) {
+        let (Some(&first), Some(&last)) = (samples.first(), samples.last()) else { return };
+        if self.sections.is_empty() {
+            return;
+        }
+        let padding = padding.min(samples.len() - 1);
+        let mut extended = Vec::with_capacity(samples.len() + 2 * padding);
+        extended.extend(samples[1..=padding].iter().rev().map(|value| 2.0 * first - value));
+        extended.extend_from_slice(samples);
+        extended.extend(samples.iter().rev().skip(1).take(padding).map(|value| 2.0 * last - value));
+        for _ in 0..2 {
+            self.causal(&mut extended);
+            extended.reverse();
+        }
+        samples.copy_from_slice(&extended[padding..padding + samples.len()]);
+    }
+}

@@ -1,0 +1,88 @@
+//! Means, spreads and quantiles.
+
+/// A running count, mean and sum of squared deviations, exact under a large offset (Chan, Golub and LeVeque 1979).
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Moments {
+    pub count: u64,
+    pub mean: f64,
+    squares: f64,
+}
+
+impl Moments {
+    pub fn of(values: &[f64]) -> Self {
+        let mut moments = Self::default();
+        moments.extend(values);
+        moments
+    }
+
+    pub fn extend(&mut self, values: &[f64]) {
+        if values.is_empty() {
+            return;
+        }
+        let (old, new) = (self.count as f64, values.len() as f64);
+        let block_mean = mean(values);
+        let shift = block_mean - self.mean;
+        let squares: f64 = values.iter().map(|value| (value - block_mean).powi(2)).sum();
+        self.squares += squares + shift * shift * old * new / (old + new);
+        self.mean += shift * new / (old + new);
+        self.count += values.len() as u64;
+    }
+
+    /// With N in the denominator.
+    pub fn population_sd(&self) -> f64 {
+        (self.squares / self.count as f64).sqrt()
+    }
+
+    /// With N − 1 in the denominator.
+    pub fn sample_variance(&self) -> f64 {
+        self.squares / (self.count as f64 - 1.0)
+    }
+}
+
+/// NaN for no values.
+pub fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+pub fn rms(values: &[f64]) -> f64 {
+    (values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64).sqrt()
+}
+
+/// The smallest and the largest value, passing over NaN; an inverted, infinite pair for none.
+pub fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
+    values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)))
+}
+
+/// The value below which `share` of them lie, interpolated linearly as NumPy does. NaN for no values.
+pub fn quantile(values: &[f64], share: f64) -> f64 {
+    if values.is_empty() {
+        return f64::NAN;
+    }
+    let rank = share * (values.len() - 1) as f64;
+    let mut values = values.to_vec();
+    let (_, &mut below, above) = values.select_nth_unstable_by(rank as usize, f64::total_cmp);
+    let next = above.iter().copied().reduce(f64::min).unwrap_or(below);
+    below + rank.fract() * (next - below)
+}
+
+pub fn median(values: &[f64]) -> f64 {
+    quantile(values, 0.5)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn blocks_under_a_large_offset_give_the_exact_spread() {
+        let mut moments = Moments::of(&[1e9 + 2.0, 1e9 + 4.0, 1e9 + 4.0]);
+        moments.extend(&[4.0, 5.0, 5.0, 7.0, 9.0].map(|value| value + 1e9));
+        assert!((moments.mean - 1e9 - 5.0).abs() < 1e-6 && (moments.population_sd() - 2.0).abs() < 1e-6);
+    }
+
+    #[test]
+    fn quantiles_interpolate_between_ranks() {
+        let values = [10.0, 1.0, 4.0, 2.0];
+        assert_eq!([0.0, 0.25, 0.5, 1.0].map(|share| quantile(&values, share)), [1.0, 1.75, 3.0, 10.0]);
+    }
+}
