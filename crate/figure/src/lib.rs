@@ -1,1 +1,10 @@
+//! What people look at: an outcome's figures on any plotters backend, and the trace viewer's pages.
+//!
+//! Internal to Rolandic; its interface changes without notice.
 
+pub mod plot;
+mod presentation;
+mod screens;
+pub mod traces;
+
+pub use presentation::{Card, MeasureGroup, MeasureRow, Presentation};

@@ -126,15 +126,25 @@ impl Filter {
     /// Filters forward and backward, after extending each end by `padding` samples reflected through the last one,
     /// as SciPy's `sosfiltfilt` does.
     pub fn zero_phase(&self, samples: &mut [f64], padding: usize) {
+        self.both_ways(samples, padding, |end, value| 2.0 * end - value);
+    }
+
+    /// As [`zero_phase`](Self::zero_phase), with the ends mirrored in time alone. A high-pass then does not pull the
+    /// first and last sample to zero, which suits a trace that is looked at up to its ends.
+    pub fn zero_phase_mirrored(&self, samples: &mut [f64], padding: usize) {
+        self.both_ways(samples, padding, |_, value| value);
+    }
+
+    fn both_ways(&self, samples: &mut [f64], padding: usize, reflect: impl Fn(f64, f64) -> f64) {
         let (Some(&first), Some(&last)) = (samples.first(), samples.last()) else { return };
         if self.sections.is_empty() {
             return;
         }
         let padding = padding.min(samples.len() - 1);
         let mut extended = Vec::with_capacity(samples.len() + 2 * padding);
-        extended.extend(samples[1..=padding].iter().rev().map(|value| 2.0 * first - value));
+        extended.extend(samples[1..=padding].iter().rev().map(|&value| reflect(first, value)));
         extended.extend_from_slice(samples);
-        extended.extend(samples.iter().rev().skip(1).take(padding).map(|value| 2.0 * last - value));
+        extended.extend(samples.iter().rev().skip(1).take(padding).map(|&value| reflect(last, value)));
         for _ in 0..2 {
             self.causal(&mut extended);
             extended.reverse();

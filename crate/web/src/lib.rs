@@ -1,1 +1,44 @@
+//! The WebAssembly surface, and the only crate that knows the browser. The npm package calls it from workers.
+//!
+//! Internal to Rolandic; its interface changes without notice.
 
+mod canvas;
+mod convert;
+mod files;
+mod presented;
+mod recording;
+
+use rolandic_common::settings::Declared;
+use rolandic_recording::ReadSettings;
+use wasm_bindgen::prelude::*;
+
+use crate::convert::{Answer, from_js, to_js};
+
+#[wasm_bindgen(typescript_custom_section)]
+const TYPES: &str = r#"import type * as T from "./types.ts";"#;
+
+/// A panic reaches JavaScript as an exception with its message. The instance must not be used afterwards.
+#[wasm_bindgen(start)]
+fn start() {
+    std::panic::set_hook(Box::new(|panic| wasm_bindgen::throw_str(&panic.to_string())));
+}
+
+#[wasm_bindgen(unchecked_return_type = "T.Description[]")]
+pub fn analyses() -> Answer {
+    to_js(&rolandic_analysis::describe_all())
+}
+
+#[wasm_bindgen(js_name = readerFields, unchecked_return_type = "T.Field[]")]
+pub fn reader_fields() -> Answer {
+    to_js(&ReadSettings::fields())
+}
+
+#[wasm_bindgen(js_name = measuresCsv)]
+pub fn measures_csv(measures: JsValue) -> Answer<String> {
+    Ok(rolandic_analysis::measures_csv(&from_js::<Vec<_>>(measures)?))
+}
+
+#[wasm_bindgen(js_name = rowsCsv)]
+pub fn rows_csv(rows: JsValue) -> Answer<String> {
+    Ok(rolandic_analysis::rows_csv(from_js::<Vec<Vec<String>>>(rows)?))
+}

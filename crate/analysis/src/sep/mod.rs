@@ -309,7 +309,8 @@ impl<'a> Examination<'a> {
             }
         }
         // The largest is judged as such however it was chosen, so that naming it changes no result.
-        let judged = |found: Derivation| strongest.clone().filter(|largest| largest.name == found.name).unwrap_or(found);
+        let judged =
+            |found: Derivation| strongest.clone().filter(|largest| largest.name == found.name).unwrap_or(found);
         Ok(derivations.into_iter().map(judged).collect())
     }
 

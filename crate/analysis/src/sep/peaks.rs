@@ -150,7 +150,13 @@ pub fn read(
             findings.measure(&format!("{name}_uncertain"), &of, f64::from(uncertain), "");
             if uncertain {
                 let [size, noise] = [wave[at], noise_uv].map(|value| significant(value, 2));
-                findings.warn_of(&of, "uncertain_peak", format!("{title} ({size} µV) does not stand clear of the noise ({noise} µV), and may be noise itself."));
+                findings.warn_of(
+                    &of,
+                    "uncertain_peak",
+                    format!(
+                        "{title} ({size} µV) does not stand clear of the noise ({noise} µV), and may be noise itself."
+                    ),
+                );
             }
         }
         found.push((peak, at));

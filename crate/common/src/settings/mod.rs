@@ -54,7 +54,18 @@ pub struct Field {
 impl Field {
     pub fn new(label: &'static str) -> Self {
         let (help, choices) = (String::new(), Vec::new());
-        Self { key: "", label, help, unit: "", default: "", control: None, choices, range: None, optional: false, main: false }
+        Self {
+            key: "",
+            label,
+            help,
+            unit: "",
+            default: "",
+            control: None,
+            choices,
+            range: None,
+            optional: false,
+            main: false,
+        }
     }
 
     #[must_use]
@@ -80,7 +91,10 @@ impl Field {
     /// Completes a declaration with what its name, comment and type say.
     #[must_use]
     pub fn declared<T: SettingValue>(self, key: &'static str, default: &'static str, help: &str) -> Self {
-        Self { key, default, help: help.trim().into(),
+        Self {
+            key,
+            default,
+            help: help.trim().into(),
             control: self.control.or(Some(T::CONTROL)),
             optional: T::OPTIONAL,
             ..self

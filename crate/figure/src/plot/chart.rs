@@ -1,0 +1,286 @@
+//! Two axes with layers on them.
+
+use plotters::coord::ranged1d::Ranged;
+use plotters::coord::types::RangedCoordf64;
+use plotters::prelude::{Color, DrawingBackend};
+use rolandic_common::text::{brief, significant, unit_symbol};
+use rolandic_signal::moments::extent;
+use rolandic_signal::peaks::largest;
+use serde::Serialize;
+use ts_rs::TS;
+
+use super::painter::{Align, Painter, Point, Rect, text_width};
+use super::{Drawn, Ink, Layer, Line, PIXELS_PER_MM, View};
+
+const LEGEND_ROW: f64 = 18.0;
+
+/// What an axis measures, where the user's choice of scale and polarity applies to it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Quantity {
+    #[default]
+    Other,
+    /// In µV.
+    Potential,
+    /// In ms.
+    Latency,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Axis {
+    pub label: String,
+    pub unit: String,
+    pub quantity: Quantity,
+    /// Fixed ends; otherwise they follow the data.
+    pub low: Option<f64>,
+    pub high: Option<f64>,
+    /// Names for the places 0, 1, 2 and so on, in place of numbers.
+    pub categories: Vec<String>,
+}
+
+impl Axis {
+    pub fn new(label: &str, unit: &str) -> Self {
+        Self { label: label.into(), unit: unit_symbol(unit), ..Self::default() }
+    }
+
+    pub fn potential() -> Self {
+        Self { quantity: Quantity::Potential, ..Self::new("Potential", "uV") }
+    }
+
+    pub fn latency() -> Self {
+        Self { quantity: Quantity::Latency, ..Self::new("Time after the stimulus", "ms") }
+    }
+
+    pub fn categories(names: Vec<String>) -> Self {
+        Self { low: Some(-0.5), high: Some(names.len() as f64 - 0.5), categories: names, ..Self::default() }
+    }
+
+    #[must_use]
+    pub fn from(self, low: f64) -> Self {
+        Self { low: Some(low), ..self }
+    }
+
+    #[must_use]
+    pub fn to(self, high: f64) -> Self {
+        Self { high: Some(high), ..self }
+    }
+
+    pub(super) fn title(&self) -> String {
+        if self.unit.is_empty() { self.label.clone() } else { format!("{} ({})", self.label, self.unit) }
+    }
+
+    fn category(&self, value: f64) -> Option<&String> {
+        self.categories.get(value.round() as usize)
+    }
+
+    pub(super) fn words(&self, value: f64) -> String {
+        let number = || format!("{} {}", minus(significant(value, 3)), self.unit).trim_end().to_owned();
+        self.category(value).cloned().unwrap_or_else(number)
+    }
+
+    fn range(&self, values: impl Iterator<Item = f64>, padding: f64) -> (f64, f64) {
+        let (low, high) = Some(extent(values)).filter(|(low, high)| low <= high).unwrap_or((0.0, 1.0));
+        let room = padding * (self.high.unwrap_or(high) - self.low.unwrap_or(low));
+        let (low, high) = (self.low.unwrap_or(low - room), self.high.unwrap_or(high + room));
+        if high - low > 1e-9 * high.abs().max(1e-30) {
+            (low, high)
+        } else {
+            (low - low.abs().max(1.0), low + low.abs().max(1.0))
+        }
+    }
+
+    fn ticks(&self, ends: (f64, f64), most: f64) -> Vec<(f64, String)> {
+        if !self.categories.is_empty() {
+            return (0..).map(f64::from).zip(self.categories.clone()).collect();
+        }
+        let (low, high) = (ends.0.min(ends.1), ends.0.max(ends.1));
+        let values = RangedCoordf64::from(low..high).key_points((most as usize).max(3));
+        let tidy = |value: f64| if value.abs() < 1e-9 * (high - low) { 0.0 } else { value };
+        values.into_iter().map(|value| (value, minus(brief(tidy(value))))).collect()
+    }
+}
+
+pub(super) fn minus(number: String) -> String {
+    number.replace('-', "−")
+}
+
+/// The plotting area in pixels, and the values at its edges.
+#[derive(Clone, Copy, Debug, Serialize, TS)]
+pub struct Frame {
+    pub left: f64,
+    pub top: f64,
+    pub right: f64,
+    pub bottom: f64,
+    pub x_left: f64,
+    pub x_right: f64,
+    pub y_bottom: f64,
+    pub y_top: f64,
+}
+
+impl Frame {
+    pub(super) fn rect(&self) -> Rect {
+        Rect { left: self.left, top: self.top, right: self.right, bottom: self.bottom }
+    }
+
+    pub(super) fn pixel(&self, x: f64, y: f64) -> Point {
+        let across = (x - self.x_left) / (self.x_right - self.x_left);
+        let down = (y - self.y_top) / (self.y_bottom - self.y_top);
+        (self.left + across * (self.right - self.left), self.top + down * (self.bottom - self.top))
+    }
+}
+
+/// A marker that the user can drag along the x axis.
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Handle {
+    /// Its key in the setting `cursors`.
+    pub key: String,
+    pub label: String,
+    pub value: f64,
+    /// How far one press of an arrow key moves it.
+    pub step: f64,
+    /// In pixels.
+    pub x: f64,
+    pub y: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Chart {
+    pub x: Axis,
+    pub y: Axis,
+    /// From the back to the front.
+    pub layers: Vec<Layer>,
+}
+
+impl Chart {
+    pub fn new(x: Axis, y: Axis) -> Self {
+        Self { x, y, layers: Vec::new() }
+    }
+
+    pub fn line(&mut self, line: Line) {
+        self.layers.push(Layer::Line(line));
+    }
+
+    fn lines(&self) -> impl DoubleEndedIterator<Item = &Line> {
+        self.layers.iter().filter_map(Layer::line)
+    }
+
+    /// Each legend entry with its place, wrapped to the width of `area`.
+    fn legend(&self, area: Rect) -> Vec<(&Layer, &Line, Point)> {
+        let (mut x, mut y) = (area.left + 12.0, area.top + LEGEND_ROW / 2.0 + 2.0);
+        let mut entries = Vec::new();
+        for (layer, line) in
+            self.layers.iter().filter_map(|layer| Some((layer, layer.line().filter(|line| line.in_legend)?)))
+        {
+            let width = 24.0 + text_width(&line.label);
+            if x + width > area.right && !entries.is_empty() {
+                (x, y) = (area.left + 12.0, y + LEGEND_ROW);
+            }
+            entries.push((layer, line, (x, y)));
+            x += width + 16.0;
+        }
+        entries
+    }
+
+    fn frame(&self, area: Rect, view: &View) -> Frame {
+        let points: Vec<Point> = self.layers.iter().flat_map(Layer::reach).collect();
+        let legend = self.legend(area).last().map_or(0.0, |(_, _, (_, y))| y - area.top + LEGEND_ROW / 2.0);
+        let rect = area.inset(0.0, legend + 10.0, 16.0, if self.x.label.is_empty() { 26.0 } else { 42.0 });
+        let labelled = self.layers.iter().any(|layer| matches!(layer, Layer::Marker(_) | Layer::Level { .. }));
+        let mut y = self.y.range(points.iter().map(|point| point.1), if labelled { 0.16 } else { 0.05 });
+        if self.y.quantity == Quantity::Potential {
+            if let Some(uv_per_mm) = view.uv_per_mm.filter(|scale| *scale > 0.0) {
+                let (middle, half) = ((y.0 + y.1) / 2.0, uv_per_mm * rect.height() / PIXELS_PER_MM / 2.0);
+                y = (middle - half, middle + half);
+            }
+            if view.negative_up {
+                y = (y.1, y.0);
+            }
+        }
+        let widest =
+            self.y.ticks(y, rect.height() / 32.0).iter().map(|(_, text)| text_width(text)).fold(26.0, f64::max);
+        let Rect { left, top, right, bottom } = rect.inset(widest + 32.0, 0.0, 0.0, 0.0);
+        let mut x = self.x.range(points.iter().map(|point| point.0), 0.0);
+        if let Some(mm_per_s) = view.mm_per_s.filter(|speed| *speed > 0.0 && self.x.quantity == Quantity::Latency) {
+            x.1 = x.0 + 1000.0 * (right - left) / PIXELS_PER_MM / mm_per_s;
+        }
+        Frame { left, top, right, bottom, x_left: x.0, x_right: x.1, y_bottom: y.0, y_top: y.1 }
+    }
+
+    pub(super) fn draw<B: DrawingBackend>(&self, painter: &Painter<B>, area: Rect, view: &View) -> Drawn {
+        let frame = self.frame(area, view);
+        self.draw_axes(painter, &frame, area);
+        let handles = self.layers.iter().filter_map(|layer| layer.draw(painter, &frame)).collect();
+        for (layer, line, (x, y)) in self.legend(area) {
+            match layer {
+                Layer::Line(_) => line.stroke(painter, &[(x, y), (x + 18.0, y)]),
+                _ => painter.rectangle(
+                    Rect::spanning((x + 6.0, y - 5.0), (x + 18.0, y + 5.0)),
+                    painter.colour(line.ink).mix(line.opacity),
+                ),
+            }
+            painter.text(&line.label, (x + 24.0, y), Align::Left, Ink::Muted);
+        }
+        Drawn { frame: Some(frame), handles }
+    }
+
+    fn draw_axes<B: DrawingBackend>(&self, painter: &Painter<B>, frame: &Frame, area: Rect) {
+        let rect = frame.rect();
+        let crisp = |pixel: f64| pixel.floor() + 0.5;
+        let rule = |ends: [Point; 2], is_zero: bool| {
+            painter.line(
+                &ends,
+                if is_zero { painter.colour(Ink::Muted).mix(0.5) } else { painter.colour(Ink::Grid) },
+                1.0,
+            );
+        };
+        let mut free_from = f64::NEG_INFINITY;
+        for (value, text) in self.x.ticks((frame.x_left, frame.x_right), rect.width() / 48.0) {
+            let x = crisp(frame.pixel(value, 0.0).0);
+            if self.x.categories.is_empty() {
+                rule([(x, rect.top), (x, rect.bottom)], text == "0");
+            }
+            if x - text_width(&text) / 2.0 >= free_from {
+                painter.text(&text, (x, rect.bottom + 12.0), Align::Centre, Ink::Muted);
+                free_from = x + text_width(&text) / 2.0 + 3.0;
+            }
+        }
+        for (value, text) in self.y.ticks((frame.y_bottom, frame.y_top), rect.height() / 32.0) {
+            let y = crisp(frame.pixel(0.0, value).1);
+            rule([(rect.left, y), (rect.right, y)], text == "0");
+            painter.text(&text, (rect.left - 6.0, y), Align::Right, Ink::Muted);
+        }
+        painter.text(&self.x.title(), (rect.centre().0, rect.bottom + 31.0), Align::Centre, Ink::Muted);
+        painter.text(&self.y.title(), (area.left + 13.0, rect.centre().1), Align::Upright, Ink::Muted);
+    }
+
+    pub(super) fn readout(&self, area: Rect, view: &View, x: f64, y: Option<f64>) -> Option<String> {
+        let frame = self.frame(area, view);
+        if !frame.rect().contains((x, y.unwrap_or(frame.top))) {
+            return None;
+        }
+        let nearest = self.lines().rev().filter_map(|line| {
+            let at = largest(0..line.x.len(), |at| -(frame.pixel(line.x[at], 0.0).0 - x).abs())?;
+            Some((line, at, y.map_or(0.0, |y| (frame.pixel(0.0, line.y[at]).1 - y).abs())))
+        });
+        let (line, at, _) = nearest.min_by(|a, b| a.2.total_cmp(&b.2))?;
+        Some(format!("{}: {} at {}", line.label, self.y.words(line.y[at]), self.x.words(line.x[at])))
+    }
+
+    /// A column for each line where they share their x, and one row for each point otherwise.
+    pub(super) fn table(&self) -> Vec<Vec<String>> {
+        let lines: Vec<&Line> = self.lines().collect();
+        let x_cell = |x: f64| self.x.category(x).cloned().unwrap_or_else(|| brief(x));
+        let Some(first) = lines.first() else { return Vec::new() };
+        if lines.iter().all(|line| line.x == first.x) {
+            let named = |line: &&Line| Axis { label: line.label.clone(), ..self.y.clone() }.title();
+            let row = |at: usize| {
+                [x_cell(first.x[at])].into_iter().chain(lines.iter().map(|line| brief(line.y[at]))).collect()
+            };
+            let titles = [self.x.title()].into_iter().chain(lines.iter().map(named)).collect();
+            return [titles].into_iter().chain((0..first.x.len()).map(row)).collect();
+        }
+        let rows = lines
+            .iter()
+            .flat_map(|line| line.x.iter().zip(&line.y).map(|(&x, &y)| vec![line.label.clone(), x_cell(x), brief(y)]));
+        [vec!["Series".into(), self.x.title(), self.y.title()]].into_iter().chain(rows).collect()
+    }
+}

@@ -1,0 +1,238 @@
+//! Maps of the scalp, as filled contours.
+
+use std::rc::Rc;
+
+use plotters::prelude::{Color, DrawingBackend};
+use rolandic_analysis::{Outcome, Qualifiers, Series};
+use rolandic_common::text::{brief, significant};
+use rolandic_head::scalp::{Interpolation, flatten};
+use rolandic_signal::peaks::largest;
+
+use super::chart::minus;
+use super::contour::rings;
+use super::painter::{Align, Painter, Point, Rect};
+use super::palette::diverging;
+use super::{Axis, Ink, View};
+
+/// Nodes along each side of the grid, which reaches a little past the rim so that every contour closes outside it.
+const SIDE: usize = 57;
+const REACH: f64 = 1.12;
+/// Bands of colour from zero to either end of the scale.
+const BANDS: i32 = 7;
+const FEWEST_ELECTRODES: usize = 6;
+
+/// Values at electrodes, along an axis of time or frequency.
+pub struct Field {
+    names: Vec<String>,
+    places: Vec<[f64; 2]>,
+    interpolation: Interpolation,
+    steps: Vec<f64>,
+    /// For each electrode, one value for each step.
+    values: Vec<Vec<f64>>,
+    /// Whether the mean over the electrodes is taken out, so that the map does not depend on the reference.
+    average_reference: bool,
+}
+
+fn on_disc((column, row): Point) -> [f64; 2] {
+    let [x, y] = [column, row].map(|node| REACH * (2.0 * node / (SIDE - 1) as f64 - 1.0));
+    [x, y].map(|coordinate| coordinate / x.hypot(y).max(1.0))
+}
+
+impl Field {
+    /// From one series for each channel. Fails with the words to show when there are too few positions.
+    pub fn new(outcome: &Outcome, series: &[&Series], average_reference: bool) -> Result<Rc<Self>, String> {
+        let steps = series.first().map(|series| series.x.clone()).unwrap_or_default();
+        let placed = series.iter().filter(|series| series.x == steps && !steps.is_empty()).filter_map(|series| {
+            let name = series.of.channel.clone()?;
+            let direction: [f64; 3] =
+                outcome.curve("electrode_position", &Qualifiers::NONE.channel(&name))?.y.clone().try_into().ok()?;
+            Some((name, (direction, series.y.clone())))
+        });
+        let (names, (directions, values)): (Vec<_>, (Vec<_>, Vec<_>)) = placed.unzip();
+        if series.len() < FEWEST_ELECTRODES {
+            return Err(format!("A map needs at least {FEWEST_ELECTRODES} scalp channels."));
+        }
+        let places = flatten(&directions);
+        let nodes: Vec<_> =
+            (0..SIDE * SIDE).map(|node| on_disc(((node % SIDE) as f64, (node / SIDE) as f64))).collect();
+        let interpolation = (names.len() >= FEWEST_ELECTRODES).then(|| Interpolation::new(&places, &nodes)).flatten();
+        let missing = "A map needs to know where the electrodes are. Drop a file of their positions on this page.";
+        Ok(Rc::new(Self {
+            names,
+            places,
+            interpolation: interpolation.ok_or(missing)?,
+            steps,
+            values,
+            average_reference,
+        }))
+    }
+
+    /// The step nearest to `at`, and each electrode's value there.
+    fn at(&self, at: f64) -> (f64, Vec<f64>) {
+        let step = largest(0..self.steps.len(), |step| -(self.steps[step] - at).abs()).unwrap_or(0);
+        let values: Vec<f64> = self.values.iter().map(|row| row[step]).collect();
+        let level = if self.average_reference { rolandic_signal::moments::mean(&values) } else { 0.0 };
+        (self.steps[step], values.iter().map(|value| value - level).collect())
+    }
+
+    /// The largest size that any electrode reaches at `steps`.
+    pub fn largest(&self, steps: &[f64]) -> f64 {
+        steps.iter().flat_map(|&at| self.at(at).1).map(f64::abs).fold(0.0, f64::max)
+    }
+
+    fn draw<B: DrawingBackend>(&self, painter: &Painter<B>, head: Head, values: &[f64], limit: f64) {
+        let mut grid = self.interpolation.apply(values);
+        for (node, value) in grid.iter_mut().enumerate() {
+            let on_border = [node % SIDE, node / SIDE].iter().any(|index| [0, SIDE - 1].contains(index));
+            *value = if on_border { -1e3 } else { *value / limit * f64::from(BANDS) };
+        }
+        let band = |index: i32| diverging(f64::from(index) / f64::from(BANDS), painter.dark).to_rgba();
+        painter.disc(head.centre, head.radius, band(-BANDS));
+        // Rings never cross, so painting from the largest to the smallest leaves each band in its own colour.
+        let levels = (1 - BANDS..=BANDS)
+            .flat_map(|above| rings(&grid, SIDE, f64::from(above) - 0.5).into_iter().map(move |ring| (above, ring)));
+        let mut levels: Vec<_> = levels.collect();
+        levels.sort_by(|a, b| b.1.area.abs().total_cmp(&a.1.area.abs()));
+        for (above, ring) in levels {
+            let points: Vec<Point> = ring.points.iter().map(|&node| head.pixel(on_disc(node))).collect();
+            painter.polygon(&points, band(if ring.area > 0.0 { above } else { above - 1 }));
+        }
+        head.outline(painter);
+        let size = (head.radius / 12.0 / (self.places.len() as f64).sqrt()).clamp(0.7, 2.0);
+        if head.radius > 60.0 || self.places.len() <= 32 {
+            self.places
+                .iter()
+                .for_each(|&place| painter.disc(head.pixel(place), size, painter.colour(Ink::Text).mix(0.55)));
+        }
+    }
+}
+
+/// Where a head is drawn.
+#[derive(Clone, Copy)]
+struct Head {
+    centre: Point,
+    radius: f64,
+}
+
+impl Head {
+    fn pixel(&self, [x, y]: [f64; 2]) -> Point {
+        (self.centre.0 + x * self.radius, self.centre.1 - y * self.radius)
+    }
+
+    fn outline<B: DrawingBackend>(&self, painter: &Painter<B>) {
+        let (colour, width) = (painter.colour(Ink::Muted), 1.3);
+        painter.ring(self.centre, self.radius, colour, width);
+        painter.line(&[[-0.12, 0.993], [0.0, 1.12], [0.12, 0.993]].map(|point| self.pixel(point)), colour, width);
+        for side in [-1.0, 1.0] {
+            let ear = [[0.99, 0.14], [1.04, 0.15], [1.07, 0.08], [1.07, -0.08], [1.04, -0.18], [0.985, -0.17]];
+            painter.line(&ear.map(|[x, y]| self.pixel([side * x, y])), colour, width);
+        }
+    }
+}
+
+/// One map that follows the cursor, or a row of maps at fixed places, on one colour scale.
+pub struct ScalpMaps {
+    field: Rc<Field>,
+    /// The maps' places on `axis`. A single one is only where the cursor starts.
+    steps: Vec<f64>,
+    axis: Axis,
+    quantity: Axis,
+    /// The end of the colour scale. It grows where the cursor finds more.
+    limit: f64,
+}
+
+impl ScalpMaps {
+    pub fn new(field: Rc<Field>, steps: Vec<f64>, axis: Axis, quantity: Axis) -> Self {
+        Self { limit: field.largest(&steps), field, steps, axis, quantity }
+    }
+
+    pub(super) fn follows_cursor(&self) -> bool {
+        self.steps.len() == 1
+    }
+
+    fn shown(&self, view: &View) -> Vec<f64> {
+        view.cursor.filter(|_| self.follows_cursor()).map_or_else(|| self.steps.clone(), |cursor| vec![cursor])
+    }
+
+    fn heads(&self, area: Rect) -> Vec<Head> {
+        let (area, count) = (area.inset(4.0, 2.0, 62.0, 0.0), self.steps.len());
+        let size = |rows: usize| (area.width() / count.div_ceil(rows) as f64, area.height() / rows as f64);
+        let radius = |rows: usize| (size(rows).0 / 2.25).min((size(rows).1 - 26.0) / 2.15).max(1.0);
+        let rows = largest(1..=3, radius).unwrap_or(1);
+        let ((width, height), columns) = (size(rows), count.div_ceil(rows));
+        let head = |index: usize| {
+            let centre = (
+                area.left + ((index % columns) as f64 + 0.5) * width,
+                area.top + ((index / columns) as f64 + 0.5) * height,
+            );
+            Head { centre: (centre.0, centre.1 - 10.0 + 0.06 * radius(rows)), radius: radius(rows) }
+        };
+        (0..count).map(head).collect()
+    }
+
+    pub(super) fn draw<B: DrawingBackend>(&self, painter: &Painter<B>, area: Rect, view: &View) {
+        let shown = self.shown(view);
+        let limit = self.limit.max(self.field.largest(&shown)).max(1e-12);
+        for (head, at) in self.heads(area).into_iter().zip(shown) {
+            let (at, values) = self.field.at(at);
+            self.field.draw(painter, head, &values, limit);
+            painter.text(
+                &self.axis.words(at),
+                (head.centre.0, head.centre.1 + head.radius + 13.0),
+                Align::Centre,
+                Ink::Text,
+            );
+            for (side, letter) in [(-1.0, "L"), (1.0, "R")].into_iter().filter(|_| self.follows_cursor()) {
+                painter.text(letter, head.pixel([side * 0.88, 0.82]), Align::Centre, Ink::Muted);
+            }
+        }
+        let lowest = if self.quantity.low == Some(0.0) { 0 } else { -BANDS };
+        let step = (area.height() - 64.0).clamp(15.0, 150.0) / f64::from(BANDS - lowest + 1);
+        let (left, top) = (area.right - 56.0, area.centre().1 - step * f64::from(BANDS - lowest + 1) / 2.0);
+        painter.text(&self.quantity.unit, (left, top - 12.0), Align::Left, Ink::Muted);
+        for band in (lowest..=BANDS).rev() {
+            let (y, share) = (top + step * f64::from(BANDS - band), f64::from(band) / f64::from(BANDS));
+            painter.rectangle(
+                Rect::spanning((left, y), (left + 9.0, y + step + 0.5)),
+                diverging(share, painter.dark).to_rgba(),
+            );
+            if band % BANDS == 0 {
+                painter.text(
+                    &minus(significant(share * limit, 2)),
+                    (left + 14.0, y + step / 2.0),
+                    Align::Left,
+                    Ink::Muted,
+                );
+            }
+        }
+    }
+
+    pub(super) fn readout(&self, area: Rect, view: &View, pointer: Point) -> Option<String> {
+        let distance = |(x, y): Point| (x - pointer.0).hypot(y - pointer.1);
+        let (head, at) = self
+            .heads(area)
+            .into_iter()
+            .zip(self.shown(view))
+            .find(|(head, _)| distance(head.centre) <= head.radius)?;
+        let nearest = largest(0..self.field.places.len(), |index| -distance(head.pixel(self.field.places[index])))?;
+        let (at, values) = self.field.at(at);
+        Some(format!(
+            "{}: {} at {}",
+            self.field.names[nearest],
+            self.quantity.words(values[nearest]),
+            self.axis.words(at)
+        ))
+    }
+
+    pub(super) fn table(&self, view: &View) -> Vec<Vec<String>> {
+        let maps: Vec<_> = self.shown(view).into_iter().map(|at| self.field.at(at)).collect();
+        let titles = maps.iter().map(|(at, _)| format!("{} at {}", self.quantity.title(), self.axis.words(*at)));
+        let row = |(index, name): (usize, &String)| {
+            [name.clone()].into_iter().chain(maps.iter().map(|(_, values)| brief(values[index]))).collect()
+        };
+        [["Electrode".to_owned()].into_iter().chain(titles).collect()]
+            .into_iter()
+            .chain(self.field.names.iter().enumerate().map(row))
+            .collect()
+    }
+}

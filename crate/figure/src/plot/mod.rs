@@ -1,0 +1,159 @@
+//! Figures as data, and their drawing. Nothing here knows an analysis.
+
+mod chart;
+mod contour;
+mod layer;
+mod map;
+mod painter;
+mod palette;
+
+use plotters::prelude::DrawingBackend;
+use plotters_svg::SVGBackend;
+use rolandic_common::{Error, Result};
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+pub use self::chart::{Axis, Chart, Frame, Handle, Quantity};
+pub use self::layer::{Layer, Line, Marker};
+pub use self::map::{Field, ScalpMaps};
+use self::painter::{Align, Painter, Rect};
+pub use self::painter::{FONT, FONT_SCALE, SUBPIXELS};
+pub use self::palette::Ink;
+
+/// CSS defines a pixel as 1/96 inch.
+pub const PIXELS_PER_MM: f64 = 96.0 / 25.4;
+
+/// How the user wants to see a figure.
+#[derive(Clone, Copy, Debug, Default, Deserialize, TS)]
+#[ts(optional_fields)]
+pub struct View {
+    /// In CSS pixels.
+    pub width: f64,
+    pub height: f64,
+    pub dark: bool,
+    pub negative_up: bool,
+    /// The time or frequency that scalp maps show; each has its own default.
+    pub cursor: Option<f64>,
+    /// A fixed scale for potentials, in place of the automatic one.
+    pub uv_per_mm: Option<f64>,
+    pub mm_per_s: Option<f64>,
+}
+
+/// A figure's share of the screen's width.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Width {
+    Third,
+    Half,
+    TwoThirds,
+    Full,
+}
+
+pub enum Body {
+    Chart(Chart),
+    Maps(ScalpMaps),
+    /// Says why there is nothing to draw, and what would change that.
+    Notice(String),
+}
+
+#[derive(Serialize, TS)]
+pub struct Figure {
+    pub title: String,
+    pub caption: String,
+    pub width: Width,
+    /// In CSS pixels.
+    pub height: f64,
+    /// Whether pointing at it moves the cursor that maps follow.
+    pub moves_cursor: bool,
+    pub follows_cursor: bool,
+    /// Stands in for the drawing when there is none.
+    pub notice: Option<String>,
+    #[serde(skip)]
+    body: Body,
+}
+
+/// Where things were drawn, for the page's pointer and keys.
+#[derive(Clone, Debug, Default, Serialize, TS)]
+pub struct Drawn {
+    pub frame: Option<Frame>,
+    pub handles: Vec<Handle>,
+}
+
+impl Figure {
+    pub fn new(title: impl Into<String>, width: Width, body: Body) -> Self {
+        Self {
+            title: title.into(),
+            caption: String::new(),
+            width,
+            height: 280.0,
+            moves_cursor: false,
+            follows_cursor: matches!(&body, Body::Maps(maps) if maps.follows_cursor()),
+            notice: if let Body::Notice(text) = &body { Some(text.clone()) } else { None },
+            body,
+        }
+    }
+
+    #[must_use]
+    pub fn caption(self, caption: impl Into<String>) -> Self {
+        Self { caption: caption.into(), ..self }
+    }
+
+    #[must_use]
+    pub fn height(self, height: f64) -> Self {
+        Self { height, ..self }
+    }
+
+    #[must_use]
+    pub fn moving_cursor(self) -> Self {
+        Self { moves_cursor: true, ..self }
+    }
+
+    /// Draws on a backend that has [`SUBPIXELS`] units to each of the view's pixels. A figure that leaves the page
+    /// gets a `heading`.
+    pub fn draw<B: DrawingBackend>(&self, backend: B, view: &View, heading: Option<&str>) -> Result<Drawn> {
+        let painter = Painter::new(backend, view.dark);
+        let mut area = Rect::of(view);
+        painter.rectangle(area, painter.colour(Ink::Paper));
+        if let Some(heading) = heading {
+            painter.text(heading, (12.0, 16.0), Align::Left, Ink::Text);
+            area = area.inset(0.0, 28.0, 0.0, 0.0);
+        }
+        let mut drawn = Drawn::default();
+        match &self.body {
+            Body::Chart(chart) => drawn = chart.draw(&painter, area, view),
+            Body::Maps(maps) => maps.draw(&painter, area, view),
+            Body::Notice(text) => painter.text(text, area.centre(), Align::Centre, Ink::Muted),
+        }
+        painter
+            .finish()
+            .map_err(|problem| Error::new("drawing_failed", format!("The figure could not be drawn: {problem}")))?;
+        Ok(drawn)
+    }
+
+    pub fn svg(&self, view: &View, heading: Option<&str>) -> Result<String> {
+        let [width, height] = [view.width, view.height].map(|pixels| (pixels * SUBPIXELS) as u32);
+        let mut svg = String::new();
+        self.draw(SVGBackend::with_string(&mut svg, (width, height)), view, heading)?;
+        // The view box keeps the fine units; the size shown is in pixels.
+        let size = format!(r#"width="{}" height="{}" stroke-linejoin="round""#, view.width, view.height);
+        Ok(svg.replacen(&format!(r#"width="{width}" height="{height}""#), &size, 1))
+    }
+
+    /// The values under the pointer, in words. Without a `y`, as from the keyboard, the leading curve's.
+    pub fn readout(&self, view: &View, x: f64, y: Option<f64>) -> Option<String> {
+        match &self.body {
+            Body::Chart(chart) => chart.readout(Rect::of(view), view, x, y),
+            Body::Maps(maps) => maps.readout(Rect::of(view), view, (x, y?)),
+            Body::Notice(_) => None,
+        }
+    }
+
+    /// The numbers behind the drawing, under a row of titles.
+    pub fn table(&self, view: &View) -> Vec<Vec<String>> {
+        match &self.body {
+            Body::Chart(chart) => chart.table(),
+            Body::Maps(maps) => maps.table(view),
+            Body::Notice(_) => Vec::new(),
+        }
+    }
+}

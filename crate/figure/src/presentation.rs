@@ -1,0 +1,109 @@
+//! An outcome as a person reads it: a leading sentence, the key numbers, figures, and every measure in words.
+
+use rolandic_analysis::{Measure, Outcome};
+use rolandic_common::Result;
+use rolandic_common::text::{brief, significant, unit_symbol};
+use serde::Serialize;
+use ts_rs::TS;
+
+use crate::plot::Figure;
+use crate::screens;
+
+#[derive(Default, Serialize, TS)]
+pub struct Presentation {
+    pub lead: String,
+    pub cards: Vec<Card>,
+    pub figures: Vec<Figure>,
+    pub measures: Vec<MeasureGroup>,
+}
+
+/// A key number.
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Card {
+    pub label: String,
+    pub value: String,
+    pub unit: String,
+    pub note: String,
+    /// A word for why the value should not be taken at face value.
+    pub doubt: Option<&'static str>,
+}
+
+/// The measures that share a name.
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct MeasureGroup {
+    pub name: String,
+    pub label: String,
+    pub rows: Vec<MeasureRow>,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct MeasureRow {
+    pub of: String,
+    pub value: String,
+    pub unit: String,
+    pub interval: String,
+}
+
+/// Times to a tenth of a millisecond, counts whole, and the rest to three digits.
+pub(crate) fn rounded(value: f64, unit: &str) -> String {
+    let text = match unit {
+        "ms" => format!("{:.1}", (value * 10.0).round() / 10.0 + 0.0),
+        "" if value.fract() == 0.0 => brief(value),
+        _ => significant(value, 3),
+    };
+    text.replace('-', "−")
+}
+
+/// The value with its unit, for a sentence.
+pub(crate) fn amount(measure: &Measure) -> String {
+    format!("{} {}", rounded(measure.value, &measure.unit), unit_symbol(&measure.unit)).trim_end().to_owned()
+}
+
+fn interval(measure: &Measure) -> Option<String> {
+    Some(format!("{} to {}", rounded(measure.low?, &measure.unit), rounded(measure.high?, &measure.unit)))
+}
+
+impl Card {
+    pub(crate) fn new(label: impl Into<String>, measure: &Measure) -> Self {
+        let note = [Some(measure.of.words()).filter(|words| !words.is_empty()), interval(measure)];
+        let note = note.into_iter().flatten().collect::<Vec<_>>().join(" · ");
+        Self {
+            label: label.into(),
+            value: rounded(measure.value, &measure.unit),
+            unit: unit_symbol(&measure.unit),
+            note,
+            doubt: None,
+        }
+    }
+
+    pub(crate) fn doubted(self, doubt: &'static str, applies: bool) -> Self {
+        Self { doubt: self.doubt.or(applies.then_some(doubt)), ..self }
+    }
+}
+
+impl Presentation {
+    /// The outcome has to hold its series.
+    pub fn of(outcome: &Outcome) -> Result<Self> {
+        let analysis = rolandic_analysis::find(&outcome.analysis)?;
+        let mut presentation = screens::compose(outcome)?;
+        for measure in &outcome.measures {
+            let groups = &mut presentation.measures;
+            let index = groups.iter().position(|group| group.name == measure.name).unwrap_or_else(|| {
+                groups.push(MeasureGroup {
+                    name: measure.name.clone(),
+                    label: (analysis.label)(&measure.name),
+                    rows: Vec::new(),
+                });
+                groups.len() - 1
+            });
+            let at = measure.of.at.map(|at| format!(" at {}", brief(at))).unwrap_or_default();
+            groups[index].rows.push(MeasureRow {
+                of: format!("{}{at}", measure.of.words()).trim().to_owned(),
+                value: rounded(measure.value, &measure.unit),
+                unit: unit_symbol(&measure.unit),
+                interval: interval(measure).unwrap_or_default(),
+            });
+        }
+        Ok(presentation)
+    }
+}

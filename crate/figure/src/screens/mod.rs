@@ -1,0 +1,40 @@
+//! What each analysis shows. A new analysis adds one module, and one line to [`compose`].
+
+mod sep;
+
+use rolandic_analysis::{Outcome, Qualifiers, Series};
+use rolandic_common::{Error, Result};
+
+use crate::Presentation;
+
+pub fn compose(outcome: &Outcome) -> Result<Presentation> {
+    match outcome.analysis.as_str() {
+        "sep" => sep::compose(outcome),
+        other => Err(Error::new("unknown_analysis", format!("The analysis {other} has no figures."))),
+    }
+}
+
+/// The distinct `items`, in the order in which they first come.
+fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    items.into_iter().fold(Vec::new(), |mut kept, item| {
+        if !kept.contains(&item) {
+            kept.push(item);
+        }
+        kept
+    })
+}
+
+/// Every channel's series called `name` within one run or condition.
+fn channels<'a>(outcome: &'a Outcome, name: &'a str, whole: &Qualifiers) -> Vec<&'a Series> {
+    outcome.curves_named(name).filter(|series| series.of.whole() == *whole).collect()
+}
+
+/// The distance between the evenly spaced points of `series`.
+fn step(series: &Series) -> f64 {
+    series.x.get(1).map_or(1.0, |second| second - series.x[0])
+}
+
+/// "Title: left, run 2", or the title alone.
+fn titled(title: &str, of: &Qualifiers) -> String {
+    if of == Qualifiers::NONE { title.into() } else { format!("{title}: {}", of.words()) }
+}

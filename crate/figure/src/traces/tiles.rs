@@ -1,0 +1,178 @@
+//! Filtered samples in tiles of fixed position, so that scrolling reuses them and a trace does not depend on where
+//! the page begins.
+
+use std::collections::{HashMap, VecDeque};
+use std::ops::Range;
+use std::rc::Rc;
+
+use rolandic_common::Result;
+use rolandic_common::text::brief;
+use rolandic_recording::{Kind, Recording, Segment};
+use rolandic_signal::filter::{Filter, HIGHEST_EDGE, Pass};
+use serde::Deserialize;
+use ts_rs::TS;
+
+const KEPT_VALUES: usize = 12 << 20;
+const READ_VALUES: u64 = 2 << 20;
+/// A transient this much smaller than its cause is not seen, even after a step of several millivolts.
+const SETTLED: f64 = 1e-4;
+
+/// All have zero phase, and are 3 dB down at their edges.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, TS)]
+pub struct Filters {
+    pub high_pass_hz: Option<f64>,
+    pub low_pass_hz: Option<f64>,
+    pub notch_hz: Option<f64>,
+}
+
+impl Filters {
+    /// The filter for one rate, and a note for each part that the rate cannot carry.
+    pub fn design(&self, rate_hz: f64) -> (Filter, Vec<String>) {
+        type Design = fn(f64, f64) -> Filter;
+        let parts: [(&str, Option<f64>, Design); 3] = [
+            ("high-pass", self.high_pass_hz, |hz, rate_hz| Filter::butterworth_pair(Pass::High, 1, hz, rate_hz)),
+            ("low-pass", self.low_pass_hz, |hz, rate_hz| Filter::butterworth_pair(Pass::Low, 2, hz, rate_hz)),
+            ("notch", self.notch_hz, |hz, rate_hz| Filter::notch(hz, 2.0, rate_hz)),
+        ];
+        let (mut filter, mut notes) = (Filter::default(), Vec::new());
+        for (name, hz, design) in parts {
+            match hz.filter(|&hz| hz > 0.0) {
+                Some(hz) if hz <= HIGHEST_EDGE * rate_hz => filter = filter.then(design(hz, rate_hz)),
+                Some(hz) => {
+                    let [hz, rate, highest] = [hz, rate_hz, HIGHEST_EDGE * rate_hz].map(brief);
+                    notes.push(format!("The {hz} Hz {name} is not applied to channels sampled at {rate} Hz. Choose {highest} Hz or less."));
+                }
+                None => {}
+            }
+        }
+        (filter, notes)
+    }
+}
+
+/// Codes and slow signals such as temperature mean nothing once filtered.
+pub fn is_filtered(kind: Kind) -> bool {
+    !matches!(kind, Kind::Trigger | Kind::Other)
+}
+
+/// What a tile holds: a channel, or the mean of the good EEG channels that share that channel's clock.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Signal {
+    Channel(usize),
+    Average(usize),
+}
+
+#[derive(Default)]
+pub struct Tiles {
+    filters: Filters,
+    bad: Vec<usize>,
+    /// By signal and first stored sample.
+    kept: HashMap<(Signal, u64), Rc<[f32]>>,
+    oldest_first: VecDeque<(Signal, u64)>,
+    values: usize,
+}
+
+impl Tiles {
+    /// Forgets every tile if anything that they depend on has changed.
+    pub fn configure(&mut self, filters: Filters, bad: &[usize]) {
+        if self.filters != filters || self.bad != bad {
+            *self = Self { filters, bad: bad.to_vec(), ..Self::default() };
+        }
+    }
+
+    fn margin(filter: &Filter) -> u64 {
+        (filter.settling_samples(SETTLED) as u64).min(READ_VALUES / 4)
+    }
+
+    /// The tiles of `segment` that hold any of `samples`.
+    pub fn covering(
+        &self,
+        recording: &Recording,
+        rate_hz: f64,
+        segment: &Segment,
+        samples: &Range<u64>,
+    ) -> Vec<Range<u64>> {
+        let longest = (4 * READ_VALUES / recording.channels().len() as u64).max(2048);
+        let length = (2 * Self::margin(&self.filters.design(rate_hz).0)).clamp(2048, longest);
+        let indices = (samples.start - segment.first) / length..(samples.end - segment.first).div_ceil(length);
+        indices
+            .map(|index| segment.first + index * length..segment.first + segment.samples.min((index + 1) * length))
+            .collect()
+    }
+
+    /// One tile of each of `signals`, which share a clock.
+    pub fn fetch(
+        &mut self,
+        recording: &Recording,
+        signals: &[Signal],
+        segment: &Segment,
+        tile: &Range<u64>,
+    ) -> Result<HashMap<Signal, Rc<[f32]>>> {
+        let mut found: HashMap<_, _> = signals
+            .iter()
+            .filter_map(|&signal| Some((signal, self.kept.get(&(signal, tile.start))?.clone())))
+            .collect();
+        let Some(&(Signal::Channel(any) | Signal::Average(any))) =
+            signals.iter().find(|signal| !found.contains_key(signal))
+        else {
+            return Ok(found);
+        };
+        let all = recording.channels();
+        let filter = self.filters.design(all[any].rate_hz()).0;
+        let margin = Self::margin(&filter);
+        let stretch =
+            tile.start.saturating_sub(margin).max(segment.first)..(tile.end + margin).min(segment.stored().end);
+        let finish = |mut row: Vec<f64>, filtered: bool| -> Rc<[f32]> {
+            for part in row.split_mut(|value| value.is_nan()).filter(|_| filtered) {
+                filter.zero_phase_mirrored(part, margin as usize);
+            }
+            row[(tile.start - stretch.start) as usize..(tile.end - stretch.start) as usize]
+                .iter()
+                .map(|&value| value as f32)
+                .collect()
+        };
+
+        let average =
+            signals.iter().copied().find(|signal| matches!(signal, Signal::Average(_)) && !found.contains_key(signal));
+        let is_averaged = |index: usize| {
+            average.is_some()
+                && all[index].kind == Kind::Eeg
+                && all[index].shares_clock(&all[any])
+                && !self.bad.contains(&index)
+        };
+        let is_missing =
+            |index: usize| signals.contains(&Signal::Channel(index)) && !found.contains_key(&Signal::Channel(index));
+        let needed: Vec<usize> = (0..all.len()).filter(|&index| is_missing(index) || is_averaged(index)).collect();
+        let share = 1.0 / needed.iter().filter(|&&index| is_averaged(index)).count() as f64;
+        let mut mean = vec![if share.is_finite() { 0.0 } else { f64::NAN }; (stretch.end - stretch.start) as usize];
+        let mut made = Vec::new();
+        for group in needed.chunks((READ_VALUES / mean.len() as u64).max(1) as usize) {
+            for (&index, row) in group.iter().zip(recording.read(group, stretch.clone())?) {
+                if is_averaged(index) {
+                    mean.iter_mut().zip(&row).for_each(|(mean, value)| *mean += share * value);
+                }
+                if is_missing(index) {
+                    made.push((Signal::Channel(index), finish(row, is_filtered(all[index].kind))));
+                }
+            }
+        }
+        made.extend(average.map(|signal| (signal, finish(mean, true))));
+        for (signal, values) in made {
+            self.keep((signal, tile.start), values.clone());
+            found.insert(signal, values);
+        }
+        Ok(found)
+    }
+
+    fn keep(&mut self, key: (Signal, u64), values: Rc<[f32]>) {
+        // Each tile also counts for its bookkeeping, or a file of tiny segments would fill memory with it.
+        let cost = |values: &[f32]| values.len() + 32;
+        self.values += cost(&values);
+        self.kept.insert(key, values);
+        self.oldest_first.push_back(key);
+        while self.values > KEPT_VALUES
+            && let Some(oldest) = self.oldest_first.pop_front()
+        {
+            self.values -= self.kept.remove(&oldest).map_or(0, |values| cost(&values));
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! Values, errors and progress across the boundary.
+
+use js_sys::Function;
+use rolandic_common::{Error, Progress};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_wasm_bindgen::Serializer;
+use wasm_bindgen::JsValue;
+
+/// Thrown as a plain `{ code, message }`, which tells it from a panic.
+pub struct Failure(Error);
+
+pub type Answer<T = JsValue> = Result<T, Failure>;
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self(error)
+    }
+}
+
+impl From<serde_wasm_bindgen::Error> for Failure {
+    fn from(problem: serde_wasm_bindgen::Error) -> Self {
+        Self(Error::new("usage", format!("An argument has the wrong shape. {problem}")))
+    }
+}
+
+impl From<Failure> for JsValue {
+    fn from(failure: Failure) -> Self {
+        to_js(&failure.0).unwrap_or_else(|_| failure.0.message.into())
+    }
+}
+
+pub fn to_js(value: &impl Serialize) -> Answer {
+    Ok(value.serialize(&Serializer::json_compatible())?)
+}
+
+pub fn from_js<T: DeserializeOwned>(value: JsValue) -> Answer<T> {
+    Ok(serde_wasm_bindgen::from_value(value)?)
+}
+
+/// Work is stopped by ending its worker, so the listener never asks for that.
+pub fn with_progress<T>(listener: &Function, work: impl FnOnce(Progress) -> T) -> T {
+    work(Progress::new(&|fraction| listener.call1(&JsValue::NULL, &fraction.into()).is_ok()))
+}

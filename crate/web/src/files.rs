@@ -1,0 +1,62 @@
+//! Files from JavaScript. Their bytes stay there until a range is asked for.
+
+use js_sys::Uint8Array;
+use rolandic_recording::{File, Source};
+use wasm_bindgen::prelude::*;
+use web_sys::{Blob, FileReaderSync};
+
+struct InBlob(Blob);
+
+impl Source for InBlob {
+    fn size(&self) -> u64 {
+        self.0.size() as u64
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> std::io::Result<()> {
+        let slice = self.0.slice_with_f64_and_f64(offset as f64, offset as f64 + buffer.len() as f64);
+        let bytes = slice
+            .and_then(|slice| FileReaderSync::new()?.read_as_array_buffer(&slice))
+            .map(|bytes| Uint8Array::new(&bytes));
+        let bytes = bytes.ok().filter(|bytes| bytes.length() as usize == buffer.len());
+        bytes.ok_or_else(|| std::io::Error::other("the browser refused"))?.copy_to(buffer);
+        Ok(())
+    }
+}
+
+struct InArray(Uint8Array);
+
+impl Source for InArray {
+    fn size(&self) -> u64 {
+        self.0.length().into()
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> std::io::Result<()> {
+        self.0.subarray(offset as u32, offset as u32 + buffer.len() as u32).copy_to(buffer);
+        Ok(())
+    }
+}
+
+/// A recording's files: the main one, its companions, and those that settings name.
+#[wasm_bindgen]
+#[derive(Default)]
+pub struct Files(pub(crate) Vec<File>);
+
+#[wasm_bindgen]
+impl Files {
+    #[wasm_bindgen(constructor)]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    pub fn add(&mut self, name: &str, #[wasm_bindgen(unchecked_param_type = "Blob | Uint8Array")] content: JsValue) {
+        self.0.push(match content.dyn_into::<Uint8Array>() {
+            Ok(bytes) => File::new(name, InArray(bytes)),
+            Err(blob) => File::new(name, InBlob(blob.unchecked_into())),
+        });
+    }
+
+    /// The indices of the files that are recordings, as opposed to companions and strays.
+    pub fn recordings(&self) -> Vec<usize> {
+        rolandic_recording::recordings_among(&self.0)
+    }
+}

@@ -1,0 +1,97 @@
+//! Opening, viewing and analysing recordings.
+
+use std::rc::Rc;
+
+use js_sys::{Array, Float32Array, Function};
+use rolandic_common::settings::Settings;
+use rolandic_common::{Error, Progress};
+use rolandic_figure::traces::{self, Viewer};
+use rolandic_recording::Recording;
+use wasm_bindgen::prelude::*;
+
+use crate::convert::{Answer, from_js, to_js, with_progress};
+use crate::files::Files;
+
+#[wasm_bindgen]
+pub struct Opened {
+    recording: Rc<Recording>,
+    viewer: Viewer,
+}
+
+#[wasm_bindgen]
+impl Opened {
+    /// Opens the first recording among `files`. If there is none, the first file gives the error.
+    #[wasm_bindgen(constructor)]
+    pub fn new(files: &Files, settings: JsValue) -> Answer<Self> {
+        let settings: Settings = from_js(settings)?;
+        rolandic_analysis::check_read_settings(&settings)?;
+        let main = files.0.get(files.recordings().first().copied().unwrap_or(0));
+        let main = main.ok_or_else(|| Error::new("missing_file", "No file was given. Give at least one."))?;
+        Ok(Self { recording: Rc::new(Recording::open(main, &files.0, &settings)?), viewer: Viewer::default() })
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "T.Summary")]
+    pub fn summary(&self) -> Answer {
+        to_js(&self.recording.summary())
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "T.Info")]
+    pub fn info(&self, stats: bool, listener: &Function) -> Answer {
+        to_js(&with_progress(listener, |progress| self.recording.info(stats, progress))?)
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "T.Offer[]")]
+    pub fn offers(&self) -> Answer {
+        to_js(&rolandic_analysis::offers(&self.recording, self.recording.events(Progress::silent())?))
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "(number | null)[]")]
+    pub fn overview(&self, columns: usize) -> Answer {
+        to_js(&traces::overview(&self.recording, columns, Progress::silent())?)
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "T.Montage")]
+    pub fn montage(&self, choice: JsValue) -> Answer {
+        to_js(&traces::montage(&self.recording, &from_js(choice)?)?)
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "[T.Page, Float32Array<ArrayBuffer>]")]
+    pub fn page(&mut self, request: JsValue) -> Answer<Array> {
+        let page = self.viewer.page(&self.recording, &from_js(request)?)?;
+        Ok(Array::of2(&to_js(&page)?, &Float32Array::from(&page.points[..])))
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "T.Measurement | null")]
+    pub fn measure(&mut self, request: JsValue) -> Answer {
+        to_js(&self.viewer.measure(&self.recording, &from_js(request)?)?)
+    }
+}
+
+/// The runs of one examination.
+#[wasm_bindgen]
+#[derive(Default)]
+pub struct Runs(Vec<Rc<Recording>>);
+
+#[wasm_bindgen]
+impl Runs {
+    #[wasm_bindgen(constructor)]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    pub fn add(&mut self, opened: &Opened) {
+        self.0.push(opened.recording.clone());
+    }
+
+    /// `files` holds those that the settings name.
+    #[wasm_bindgen(unchecked_return_type = "T.Outcome")]
+    pub fn analyze(&self, kind: &str, settings: JsValue, files: &Files, series: bool, listener: &Function) -> Answer {
+        let (analysis, settings) = (rolandic_analysis::find(kind)?, from_js(settings)?);
+        let runs: Vec<&Recording> = self.0.iter().map(Rc::as_ref).collect();
+        let mut outcome = with_progress(listener, |progress| analysis.analyze(&runs, &settings, &files.0, progress))?;
+        if !series {
+            outcome.series.clear();
+        }
+        to_js(&outcome)
+    }
+}

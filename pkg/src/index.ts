@@ -1,0 +1,7 @@
+/** Rolandic's public interface, in a browser and in Node. Everything runs in workers, on this machine. */
+
+export type { ChannelInfo, Info, Kind, Measure, Outcome, RecordingEvent, Series, Warning } from "../generated/types.ts";
+export { RolandicError } from "./error.ts";
+export type { FileInput, SettingValue, Settings } from "./inputs.ts";
+export type { WorkOptions } from "./lane.ts";
+export { analyze, open, type Recording } from "./recording.ts";

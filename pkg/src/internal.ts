@@ -1,0 +1,84 @@
+/** What Rolandic's own page needs beyond the public interface. It changes without notice. */
+
+import type * as T from "../generated/types.ts";
+import { type FileInput, hold, nextId } from "./inputs.ts";
+import { forget, lanes, type WorkOptions } from "./lane.ts";
+import { openingOf, type Recording, sourceOf } from "./recording.ts";
+import type { Catalogue, Picture, TracePage } from "./worker/services.ts";
+
+export type * from "../generated/types.ts";
+export type { Catalogue, Picture, TracePage };
+
+export function catalogue(): Promise<Catalogue> {
+  return lanes.view.call("catalogue", []);
+}
+
+/** Those of `files` that are recordings, as opposed to companions and strays. */
+export async function recordingsAmong<F extends FileInput>(files: readonly F[]): Promise<F[]> {
+  const held = await Promise.all(files.map(hold));
+  const indices = await lanes.view.call("recordings", [held.map(({ id }) => id)], held);
+  return files.filter((_, index) => indices.includes(index));
+}
+
+export function measuresCsv(measures: readonly T.Measure[]): Promise<string> {
+  return lanes.view.call("measuresCsv", [measures]);
+}
+
+export function rowsCsv(rows: readonly string[][]): Promise<string> {
+  return lanes.view.call("rowsCsv", [rows]);
+}
+
+/** The size of each worker's wasm memory, which never shrinks, in bytes. */
+export function wasmMemory(): Promise<number[]> {
+  return Promise.all([...new Set(Object.values(lanes))].map((lane) => lane.call("memory", [])));
+}
+
+export interface Traces {
+  summary: T.Summary;
+  offers(options?: WorkOptions): Promise<T.Offer[]>;
+  overview(columns: number, options?: WorkOptions): Promise<(number | null)[]>;
+  montage(choice: T.MontageChoice): Promise<T.Montage>;
+  page(request: T.PageRequest): Promise<TracePage>;
+  measure(request: T.PageRequest): Promise<T.Measurement | null>;
+}
+
+export function tracesOf(recording: Recording): Traces {
+  const opening = openingOf(recording);
+  const [source, { files, summary }] = [sourceOf(opening), opening];
+  return {
+    summary,
+    offers: (options) => lanes.scan.call("offers", [source], files, options),
+    overview: (columns, options) => lanes.scan.call("overview", [source, columns], files, options),
+    montage: (choice) => lanes.view.call("montage", [source, choice], files),
+    page: (request) => lanes.view.call("page", [source, request], files),
+    measure: (request) => lanes.view.call("measure", [source, request], files),
+  };
+}
+
+/** An outcome's words and figures. Figures are named by their index. */
+export interface Presented extends T.Presentation {
+  outcome: T.Outcome;
+  /** `scale` is the picture's pixels to each of the view's. */
+  draw(figure: number, view: T.View, scale: number): Promise<Picture>;
+  png(figure: number, view: T.View, scale: number, heading: string): Promise<Blob>;
+  svg(figure: number, view: T.View, heading: string): Promise<string>;
+  readout(figure: number, view: T.View, x: number, y?: number): Promise<string | undefined>;
+  table(figure: number, view: T.View): Promise<string[][]>;
+  close(): void;
+}
+
+/** The outcome has to hold its series. */
+export async function present(outcome: T.Outcome): Promise<Presented> {
+  const id = nextId();
+  const needs = [{ id, outcome }];
+  return {
+    ...(await lanes.view.call("presentation", [id], needs)),
+    outcome,
+    draw: (...args) => lanes.view.call("draw", [id, ...args], needs),
+    png: (...args) => lanes.view.call("png", [id, ...args], needs),
+    svg: (...args) => lanes.view.call("svg", [id, ...args], needs),
+    readout: (...args) => lanes.view.call("readout", [id, ...args], needs),
+    table: (...args) => lanes.view.call("table", [id, ...args], needs),
+    close: () => forget(id),
+  };
+}

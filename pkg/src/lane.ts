@@ -1,0 +1,131 @@
+/** A queue of calls to one worker. The worker holds only caches, so it can be ended and replaced at any time. */
+
+import { RolandicError } from "./error.ts";
+import { inNode } from "./inputs.ts";
+import { FATAL, type Kept, type Method, type Reply } from "./protocol.ts";
+import { spawn, type Thread } from "./spawn.ts";
+import type { Services } from "./worker/services.ts";
+
+export interface WorkOptions {
+  /** Stops the work at once; the promise then fails with the code `cancelled`. */
+  signal?: AbortSignal;
+  /** Hears the share of the work that is done, from 0 to 1. */
+  onProgress?: (fraction: number) => void;
+}
+
+interface Call extends WorkOptions {
+  method: Method;
+  args: unknown[];
+  needs: readonly Kept[];
+  resolve(value: unknown): void;
+  reject(error: unknown): void;
+}
+
+function cancelled(): RolandicError {
+  return new RolandicError("cancelled", "The work was stopped.");
+}
+
+/** Frees what workers keep of an item once the program has dropped it. */
+const collector = new FinalizationRegistry(forget);
+
+class Lane {
+  #thread: Thread | undefined;
+  #kept = new Set<number>();
+  #queue: Call[] = [];
+  #running: Call | undefined;
+  /** Counts the workers, so that a late word from an ended one is ignored. */
+  #generation = 0;
+
+  call<M extends Method>(
+    method: M,
+    args: Parameters<Services[M]>,
+    needs: readonly Kept[] = [],
+    { signal, onProgress }: WorkOptions = {},
+  ): Promise<Awaited<ReturnType<Services[M]>>> {
+    if (signal?.aborted) return Promise.reject(cancelled());
+    const settled = new AbortController();
+    return new Promise<Awaited<ReturnType<Services[M]>>>((resolve, reject) => {
+      const call: Call = { method, args, needs, onProgress, resolve, reject };
+      signal?.addEventListener("abort", () => this.#cancel(call), { signal: settled.signal });
+      this.#queue.push(call);
+      void this.#next();
+    }).finally(() => settled.abort());
+  }
+
+  forget(id: number): void {
+    if (this.#kept.delete(id)) this.#thread?.post({ type: "forget", id });
+  }
+
+  async #next(): Promise<void> {
+    if (this.#running) return;
+    const call = (this.#running = this.#queue.shift());
+    this.#thread?.setBusy(call !== undefined);
+    if (!call) return;
+    const generation = this.#generation;
+    try {
+      const thread = this.#thread ?? (await this.#spawn());
+      if (generation !== this.#generation) return thread.end();
+      this.#thread = thread;
+      for (const item of call.needs.filter(({ id }) => !this.#kept.has(id))) {
+        thread.post({ type: "keep", item });
+        this.#kept.add(item.id);
+        collector.register(item, item.id);
+      }
+      thread.post({ type: "call", method: call.method, args: call.args });
+    } catch (problem) {
+      const error = problem instanceof RolandicError ? problem : new RolandicError("usage", String(problem));
+      if (generation === this.#generation) this.#finish((call) => call.reject(error));
+    }
+  }
+
+  #spawn(): Promise<Thread> {
+    const generation = this.#generation;
+    const reply = (reply: Reply): void => {
+      if (generation === this.#generation) this.#hear(reply);
+    };
+    return spawn({ reply, died: (message) => reply({ type: "failure", code: FATAL, message }) });
+  }
+
+  #hear(reply: Reply): void {
+    if (reply.type === "progress") return this.#running?.onProgress?.(reply.fraction);
+    if (reply.type === "result") return this.#finish((call) => call.resolve(reply.value));
+    let { message } = reply;
+    if (reply.code === FATAL) {
+      this.#replace();
+      message = `Rolandic failed inside, or ran out of memory (${message}). Your files and settings are untouched, and you can go on.`;
+    }
+    this.#finish((call) => call.reject(new RolandicError(reply.code, message)));
+  }
+
+  #finish(settle: (call: Call) => void): void {
+    if (this.#running) settle(this.#running);
+    this.#running = undefined;
+    void this.#next();
+  }
+
+  /** Wasm cannot be interrupted without shared memory, which a page opened from disk lacks. */
+  #cancel(call: Call): void {
+    this.#queue = this.#queue.filter((waiting) => waiting !== call);
+    if (call !== this.#running) return call.reject(cancelled());
+    this.#replace();
+    this.#finish((call) => call.reject(cancelled()));
+  }
+
+  #replace(): void {
+    this.#generation++;
+    this.#thread?.end();
+    this.#thread = undefined;
+    this.#kept.clear();
+  }
+}
+
+const work = new Lane();
+
+/** A page stays lively with three: one that answers at once, one that reads through files, and one that analyses. */
+export const lanes: Readonly<Record<"view" | "scan" | "work", Lane>> = inNode
+  ? { view: work, scan: work, work }
+  : { view: new Lane(), scan: new Lane(), work };
+
+export function forget(id: number): void {
+  for (const lane of Object.values(lanes)) lane.forget(id);
+}

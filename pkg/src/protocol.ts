@@ -1,0 +1,23 @@
+/** The messages between a lane and its worker. */
+
+import type { Held } from "./inputs.ts";
+import type { Services } from "./worker/services.ts";
+
+export type Method = keyof Services;
+
+/** Files and other things that a worker keeps, by number. */
+export type Kept = Held | { id: number; outcome: unknown };
+
+export type Request =
+  | { type: "start"; module: WebAssembly.Module }
+  | { type: "keep"; item: Kept }
+  | { type: "forget"; id: number }
+  | { type: "call"; method: Method; args: unknown[] };
+
+export type Reply =
+  | { type: "progress"; fraction: number }
+  | { type: "result"; value: unknown }
+  | { type: "failure"; code: string; message: string };
+
+/** The code of a failure after which the worker must be replaced. */
+export const FATAL = "internal_error";

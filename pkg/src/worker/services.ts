@@ -1,0 +1,93 @@
+/** The calls that a worker answers. */
+
+import * as core from "../../generated/core.js";
+import type * as T from "../../generated/types.ts";
+import { presentedOf, recordingOf, type Source, withFiles } from "./store.ts";
+
+export interface Catalogue {
+  analyses: T.Description[];
+  readerFields: T.Field[];
+}
+
+export interface TracePage extends T.Page {
+  /** Seconds from the page's start, then a value, for each point of one trace after another. A NaN lifts the pen. */
+  points: Float32Array<ArrayBuffer>;
+}
+
+export interface Picture extends T.Drawn {
+  image: ImageBitmap;
+}
+
+export interface Services {
+  catalogue(): Catalogue;
+  memory(): number;
+  recordings(files: number[]): number[];
+  summary(source: Source): T.Summary;
+  info(source: Source, stats: boolean): T.Info;
+  offers(source: Source): T.Offer[];
+  overview(source: Source, columns: number): (number | null)[];
+  montage(source: Source, choice: T.MontageChoice): T.Montage;
+  page(source: Source, request: T.PageRequest): TracePage;
+  measure(source: Source, request: T.PageRequest): T.Measurement | null;
+  analyze(kind: string, runs: Source[], request: Source, series: boolean): T.Outcome;
+  presentation(id: number): T.Presentation;
+  draw(id: number, figure: number, view: T.View, scale: number): Picture;
+  png(id: number, figure: number, view: T.View, scale: number, heading: string): Promise<Blob>;
+  svg(id: number, figure: number, view: T.View, heading: string): string;
+  readout(id: number, figure: number, view: T.View, x: number, y?: number): string | undefined;
+  table(id: number, figure: number, view: T.View): string[][];
+  measuresCsv(measures: readonly T.Measure[]): string;
+  rowsCsv(rows: readonly string[][]): string;
+}
+
+function paint(id: number, figure: number, view: T.View, scale: number, heading?: string): [OffscreenCanvas, T.Drawn] {
+  const canvas = new OffscreenCanvas(
+    Math.max(1, Math.round(view.width * scale)),
+    Math.max(1, Math.round(view.height * scale)),
+  );
+  const context = canvas.getContext("2d");
+  if (!context) throw new Error("no canvas is available to draw on");
+  context.scale(scale, scale);
+  return [canvas, presentedOf(id).draw(figure, view, heading, context)];
+}
+
+export function services(memory: WebAssembly.Memory, progress: (fraction: number) => void): Services {
+  const readerFields = core.readerFields();
+  return {
+    catalogue: () => ({ analyses: core.analyses(), readerFields }),
+    memory: () => memory.buffer.byteLength,
+    recordings: (ids) => withFiles(ids, (files) => [...files.recordings()]),
+    summary: (source) => recordingOf(source).summary(),
+    info: (source, stats) => recordingOf(source).info(stats, progress),
+    offers: (source) => recordingOf(source).offers(),
+    overview: (source, columns) => recordingOf(source).overview(columns),
+    montage: (source, choice) => recordingOf(source).montage(choice),
+    page(source, request) {
+      const [page, points] = recordingOf(source).page(request);
+      return { ...page, points };
+    },
+    measure: (source, request) => recordingOf(source).measure(request),
+    analyze(kind, sources, { files, settings }, series) {
+      const forReaders = Object.fromEntries(
+        Object.entries(settings).filter(([key]) => readerFields.some((field) => field.key === key)),
+      );
+      const runs = new core.Runs();
+      for (const source of sources)
+        runs.add(recordingOf({ ...source, settings: { ...source.settings, ...forReaders } }));
+      const outcome = withFiles(files, (files) => runs.analyze(kind, settings, files, series, progress));
+      runs.free();
+      return outcome;
+    },
+    presentation: (id) => presentedOf(id).contents(),
+    draw(...args) {
+      const [canvas, drawn] = paint(...args);
+      return { ...drawn, image: canvas.transferToImageBitmap() };
+    },
+    png: (...args) => paint(...args)[0].convertToBlob({ type: "image/png" }),
+    svg: (id, ...args) => presentedOf(id).svg(...args),
+    readout: (id, ...args) => presentedOf(id).readout(...args),
+    table: (id, ...args) => presentedOf(id).table(...args),
+    measuresCsv: core.measuresCsv,
+    rowsCsv: core.rowsCsv,
+  };
+}

@@ -1,0 +1,29 @@
+/** Builds the program, the wasm, and the npm package around it. */
+
+import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { WASM_TARGET } from "./setup.js";
+import { root, run, runInstalled, target } from "./shell.js";
+
+const generated = join(root, "pkg/generated");
+
+export function buildRust() {
+  run("cargo", ["build", "--locked", "--release", "-p", "rolandic", "-p", "rolandic-bindgen"]);
+  run("cargo", ["build", "--locked", "--profile", "wasm", "--target", WASM_TARGET, "-p", "rolandic-web"]);
+  run(join(target, "release/rolandic-bindgen"), [join(target, WASM_TARGET, "wasm/rolandic_web.wasm"), generated]);
+  const packed = gzipSync(readFileSync(join(generated, "core_bg.wasm")), { level: 9 });
+  writeFileSync(join(generated, "core.wasm.gz.txt"), packed.toString("base64"));
+}
+
+export async function buildPackage() {
+  const { build } = await import("vite");
+  const common = /** @type {const} */ ({ configFile: false, root: join(root, "pkg"), logLevel: "warn" });
+  // A classic script, because a page opened from disk cannot start a module worker.
+  const worker = { entry: "src/worker/main.ts", name: "worker", fileName: () => "worker.js" };
+  await build({ ...common, build: { outDir: generated, emptyOutDir: false, lib: { ...worker, formats: ["iife"] } } });
+  const entry = { index: "src/index.ts", internal: "src/internal.ts" };
+  await build({ ...common, build: { minify: false, lib: { entry, formats: ["es"] } } });
+  runInstalled("typescript/bin/tsc", ["-p", "pkg"]);
+  copyFileSync(join(root, "LICENSE"), join(root, "pkg/dist/LICENSE"));
+}

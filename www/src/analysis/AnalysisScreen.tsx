@@ -1,0 +1,91 @@
+/** The screen of any analysis. Its words, key numbers and figures all come from the core. */
+
+import type { VNode } from "preact";
+import { useEffect, useMemo } from "preact/hooks";
+import { type Card, measuresCsv, type Presented } from "rolandic/internal";
+import { Icon, Warnings } from "../ui/controls.tsx";
+import { download, stem } from "../ui/download.ts";
+import { Display } from "./display.ts";
+import { FigureCard } from "./FigureCard.tsx";
+import { Measures } from "./Measures.tsx";
+import type { Session } from "./session.ts";
+import { SettingsPanel } from "./SettingsPanel.tsx";
+
+function KeyNumber({ label, value, unit, note, doubt }: Card): VNode {
+  return (
+    <li class={doubt ? "doubted" : undefined} data-card={label}>
+      <span>
+        {label} {doubt && <em class="badge">{doubt}</em>}
+      </span>
+      <strong>
+        {value} <small>{unit}</small>
+      </strong>
+      <small>{note}</small>
+    </li>
+  );
+}
+
+function Result({ session, result, display }: { session: Session; result: Presented; display: Display }): VNode {
+  const name = `${stem(session.doc.summary.name)}-${session.description.kind}`;
+  const saveMeasures = async (): Promise<void> =>
+    download(`${name}-measures.csv`, await measuresCsv(result.outcome.measures), "text/csv");
+  const saveOutcome = (): void =>
+    download(`${name}.json`, JSON.stringify({ ...result.outcome, series: undefined }, null, 2), "application/json");
+  return (
+    <div class={session.failure.value ? "result stale" : "result"} aria-busy={session.progress.value !== undefined}>
+      <header>
+        <h1>{result.lead}</h1>
+        <button onClick={() => void saveMeasures()}>Measures as CSV</button>
+        <button onClick={saveOutcome} title="The measures, the warnings and the settings that give them again">
+          Outcome as JSON
+        </button>
+      </header>
+      <ul class="cards">{result.cards.map(KeyNumber)}</ul>
+      <Warnings warnings={result.outcome.warnings} />
+      <div class="figures">
+        {result.figures.map((figure, index) => (
+          <FigureCard key={index} {...{ session, result, display, figure, index, name }} />
+        ))}
+      </div>
+      <Measures groups={result.measures} />
+      <p class="hint">Method: {session.description.citation}</p>
+    </div>
+  );
+}
+
+function Status({ session }: { session: Session }): VNode | null {
+  const [progress, failure] = [session.progress.value, session.failure.value];
+  if (progress !== undefined) {
+    return (
+      <div class="working">
+        <progress aria-label="Analysing" value={progress || undefined} />
+        <button onClick={() => session.stop()}>Stop</button>
+      </div>
+    );
+  }
+  if (!failure) return null;
+  return (
+    <div class="notice failure" role="alert">
+      <Icon name="warning" />
+      <span>
+        {failure} {session.result.value && <b>The result below is from the earlier settings.</b>}
+      </span>
+      <button onClick={() => void session.run()}>Run again</button>
+    </div>
+  );
+}
+
+export function AnalysisScreen({ session }: { session: Session }): VNode {
+  const display = useMemo(() => new Display(), []);
+  useEffect(() => session.follow(), [session]);
+  const result = session.result.value;
+  return (
+    <main class="analysis">
+      <SettingsPanel session={session} display={display} />
+      <section class="results" aria-label="Results">
+        <Status session={session} />
+        {result && <Result session={session} result={result} display={display} />}
+      </section>
+    </main>
+  );
+}

@@ -1,0 +1,118 @@
+/** A figure with its title, its exports and its numbers. */
+
+import { useSignal } from "@preact/signals";
+import type { VNode } from "preact";
+import { useRef } from "preact/hooks";
+import { type Figure, type Presented, rowsCsv, type View } from "rolandic/internal";
+import { dark } from "../state/preferences.ts";
+import { Dialog } from "../ui/controls.tsx";
+import { download } from "../ui/download.ts";
+import { useSize } from "../ui/size.ts";
+import type { Display } from "./display.ts";
+import { Plot } from "./Plot.tsx";
+import type { Session } from "./session.ts";
+
+interface Props {
+  session: Session;
+  result: Presented;
+  display: Display;
+  figure: Figure;
+  index: number;
+  /** The start of exported files' names. */
+  name: string;
+}
+
+const PRINT_SCALE = 3;
+const HEADING_HEIGHT = 28;
+const MOST_CELLS = 6000;
+
+function Numbers({ rows, onSave }: { rows: string[][]; onSave: () => void }): VNode {
+  const [titles = [], ...body] = rows;
+  const shown = body.slice(0, Math.ceil(MOST_CELLS / Math.max(1, titles.length)));
+  return (
+    <>
+      <p>
+        <button onClick={onSave}>Save as CSV</button>{" "}
+        {shown.length < body.length && `The first ${shown.length} of ${body.length} rows are shown.`}
+      </p>
+      <div class="scrolls" tabindex={0} role="group" aria-label="Numbers">
+        <table>
+          <thead>
+            <tr>
+              {titles.map((title) => (
+                <th scope="col">{title}</th>
+              ))}
+            </tr>
+          </thead>
+          <tbody>
+            {shown.map((row) => (
+              <tr>
+                {row.map((cell) => (
+                  <td>{cell}</td>
+                ))}
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      </div>
+    </>
+  );
+}
+
+export function FigureCard({ session, result, display, figure, index, name }: Props): VNode {
+  const stage = useRef<HTMLDivElement>(null);
+  const { width, scale } = useSize(stage).value;
+  const numbers = useSignal<string[][] | undefined>(undefined);
+  const view: View = {
+    width,
+    height: figure.height,
+    dark: dark.value,
+    negative_up: display.negativeUp.value,
+    uv_per_mm: display.uvPerMm.value,
+    mm_per_s: display.mmPerS.value,
+    cursor: figure.follows_cursor ? (display.pointed.value ?? display.kept.value) : undefined,
+  };
+  // An export goes on paper or into a slide, so it is always light and says what it is.
+  const printed = { ...view, dark: false, height: view.height + HEADING_HEIGHT };
+  const heading = session.runs.value.some((doc) => doc.origin?.simulated)
+    ? `${figure.title} (simulated data)`
+    : figure.title;
+  const file = `${name}-${figure.title.toLowerCase()}`;
+  const actions = {
+    SVG: async () => download(`${file}.svg`, await result.svg(index, printed, heading), "image/svg+xml"),
+    PNG: async () => download(`${file}.png`, await result.png(index, printed, PRINT_SCALE, heading)),
+    Numbers: async () => void (numbers.value = await result.table(index, view)),
+  };
+  return (
+    <figure class={`sheet ${figure.width}`} aria-label={figure.title}>
+      <header>
+        <h2>{figure.title}</h2>
+        {figure.notice === null &&
+          Object.entries(actions).map(([label, act]) => (
+            <button class="quiet" aria-label={`${label} of ${figure.title}`} onClick={() => void act()}>
+              {label}
+            </button>
+          ))}
+      </header>
+      <div ref={stage} class="stage" style={{ height: `${figure.height}px` }}>
+        {figure.notice === null ? (
+          <Plot
+            {...{ result, index, figure, view, scale, display }}
+            onMove={(key, value) => session.moveCursor(key, value)}
+          />
+        ) : (
+          <p class="hint">{figure.notice}</p>
+        )}
+      </div>
+      {figure.caption && figure.notice === null && <figcaption>{figure.caption}</figcaption>}
+      {numbers.value && (
+        <Dialog title={heading} onClose={() => (numbers.value = undefined)}>
+          <Numbers
+            rows={numbers.value}
+            onSave={() => void rowsCsv(numbers.value ?? []).then((csv) => download(`${file}.csv`, csv, "text/csv"))}
+          />
+        </Dialog>
+      )}
+    </figure>
+  );
+}

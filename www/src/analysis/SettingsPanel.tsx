@@ -1,0 +1,107 @@
+import type { VNode } from "preact";
+import type { Field } from "rolandic/internal";
+import { workspace } from "../state/workspace.ts";
+import { Check, Select, toggled } from "../ui/controls.tsx";
+import { counted } from "../ui/format.ts";
+import { type Choices, SettingField } from "../ui/SettingField.tsx";
+import type { Display } from "./display.ts";
+import { FROM_MARKS, type Session } from "./session.ts";
+
+function scales(steps: readonly number[], unit: string): (readonly [number | undefined, string])[] {
+  return [[undefined, "Automatic"], ...steps.map((step) => [step, `${step} ${unit}`] as const)];
+}
+
+function Runs({ session }: { session: Session }): VNode | null {
+  const [docs, runs] = [workspace.docs.value, session.runs.value];
+  if (docs.length < 2) return null;
+  return (
+    <fieldset>
+      <legend>Runs of this examination</legend>
+      {docs.map((doc) => (
+        <Check
+          checked={runs.includes(doc)}
+          disabled={doc === session.doc}
+          onChange={(checked) => session.include(toggled(runs, doc, checked))}
+        >
+          {runs.length > 1 && runs.includes(doc) && `${runs.indexOf(doc) + 1}. `}
+          {doc.summary.name}
+        </Check>
+      ))}
+    </fieldset>
+  );
+}
+
+function Marked({ session }: { session: Session }): VNode | null {
+  const marks = session.runs.value.map((doc) => doc.marks.now.value);
+  const [channels, spans] = [
+    new Set(marks.flatMap((marked) => marked.bad_channels)).size,
+    marks.flatMap((marked) => marked.bad_spans).length,
+  ];
+  if (channels + spans === 0) return null;
+  return (
+    <p class="hint">
+      Left out, as marked on the traces: {counted(channels, "channel")} and {counted(spans, "span")}.
+    </p>
+  );
+}
+
+export function SettingsPanel({ session, display }: { session: Session; display: Display }): VNode {
+  const { doc, description } = session;
+  const choices: Choices = {
+    events: doc.eventCounts.value,
+    channels: doc.summary.channels.map(({ name }) => name),
+    runs: session.runs.value.map(({ summary }) => summary.name),
+  };
+  const fields = description.fields.filter(({ key }) => !FROM_MARKS.includes(key));
+  const control = (field: Field): VNode => (
+    <SettingField
+      key={field.key}
+      field={field}
+      value={session.valueOf(field)}
+      choices={choices}
+      onChange={(value) => session.edit({ [field.key]: value })}
+    />
+  );
+  const { preset, ...changed } = session.edits.value;
+  return (
+    <aside class="panel settings" aria-label="Settings">
+      <Runs session={session} />
+      <Select
+        label="Preset"
+        value={session.preset.value?.name ?? ""}
+        options={description.presets.map(({ name, label }) => [name, label])}
+        onChange={(name) => session.choosePreset(name)}
+      />
+      {fields.filter(({ main }) => main).map(control)}
+      <Marked session={session} />
+      {changed.cursors && <button onClick={() => session.edit({ cursors: undefined })}>Put the cursors back</button>}
+      <details class="more">
+        <summary>More</summary>
+        {fields.filter(({ main }) => !main).map(control)}
+      </details>
+      <button disabled={Object.keys(changed).length === 0} onClick={() => (session.edits.value = { preset })}>
+        Reset to the preset
+      </button>
+      <fieldset>
+        <legend>Display of potentials</legend>
+        <Check checked={display.negativeUp.value} onChange={(checked) => (display.negativeUp.value = checked)}>
+          Negative up
+        </Check>
+        <div class="pair">
+          <Select
+            label="Amplitude"
+            value={display.uvPerMm.value}
+            options={scales([0.05, 0.1, 0.2, 0.5, 1, 2, 5], "µV/mm")}
+            onChange={(scale) => (display.uvPerMm.value = scale)}
+          />
+          <Select
+            label="Time"
+            value={display.mmPerS.value}
+            options={scales([50, 100, 200, 500, 1000, 2000, 4000], "mm/s")}
+            onChange={(speed) => (display.mmPerS.value = speed)}
+          />
+        </div>
+      </fieldset>
+    </aside>
+  );
+}

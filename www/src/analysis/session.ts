@@ -1,0 +1,148 @@
+/** One analysis of one recording (and of the runs joined to it): its settings, and its latest result. */
+
+import { batch, computed, effect, signal } from "@preact/signals";
+import { analyze, type Recording, type Settings } from "rolandic";
+import { type Description, type Field, present, type Presented } from "rolandic/internal";
+import type { Doc } from "../state/doc.ts";
+import { hasCode, messageOf } from "../state/notices.ts";
+import { workspace } from "../state/workspace.ts";
+
+/** These come from the marks on the traces, and are not typed. */
+export const FROM_MARKS: readonly string[] = ["bad_channels", "bad_spans_s"];
+
+interface Request {
+  recordings: Recording[];
+  settings: Settings;
+}
+
+export class Session {
+  /** Only what the user changed. The rest follows the preset, or is guessed anew. */
+  readonly edits = signal<Settings>({});
+  readonly result = signal<Presented | undefined>(undefined);
+  /** Why the latest request gave no result. The one before it then stays in view, marked as out of date. */
+  readonly failure = signal<string | undefined>(undefined);
+  /** The share that is done, while it runs. */
+  readonly progress = signal<number | undefined>(undefined);
+  readonly #joined = signal<readonly Doc[]>([]);
+
+  readonly runs = computed(() =>
+    workspace.docs.value.filter((doc) => doc === this.doc || this.#joined.value.includes(doc)),
+  );
+  readonly preset = computed(
+    () => this.description.presets.find(({ name }) => name === this.edits.value.preset) ?? this.description.presets[0],
+  );
+
+  /** As text, so that a mark which no analysis uses, such as a note, starts no new run. */
+  readonly #marked = computed(() => {
+    const marks = this.runs.value.map((doc) => doc.marks.now.value);
+    const spans = marks.flatMap(({ bad_spans }, run) =>
+      bad_spans.map(({ start_s, end_s }) => [start_s, end_s, run + 1]),
+    );
+    const all = { bad_channels: [...new Set(marks.flatMap((marked) => marked.bad_channels))], bad_spans_s: spans };
+    return JSON.stringify(
+      Object.fromEntries(
+        Object.entries(all).filter(([key]) => this.description.fields.some((field) => field.key === key)),
+      ),
+    );
+  });
+
+  readonly #request = computed<Request>(() => ({
+    recordings: this.runs.value.map((doc) => doc.opened.value.recording),
+    settings: { ...this.edits.value, ...(JSON.parse(this.#marked.value) as Settings) },
+  }));
+
+  #started: Request | undefined;
+  #stopper = new AbortController();
+
+  constructor(
+    readonly doc: Doc,
+    readonly description: Description,
+  ) {}
+
+  /** What the field shows: the user's value, else the one that was used, else the preset's. */
+  valueOf({ key, default: declared }: Field): unknown {
+    const used = this.result.value?.outcome.settings;
+    const preset = this.preset.value;
+    return (
+      this.edits.value[key] ??
+      (used?.preset === preset?.name ? used?.[key] : undefined) ??
+      preset?.values.find(([name]) => name === key)?.[1] ??
+      declared
+    );
+  }
+
+  edit(change: Settings): void {
+    this.edits.value = Object.fromEntries(
+      Object.entries({ ...this.edits.value, ...change }).filter(([, value]) => value !== undefined),
+    );
+  }
+
+  /** A preset replaces the numbers. What describes the recording, such as its markers and its side, stays. */
+  choosePreset(preset: string): void {
+    const governed = this.description.presets.flatMap(({ values }) => values.map(([key]) => [key, undefined] as const));
+    this.edit({ ...Object.fromEntries(governed), preset });
+  }
+
+  /** Values given run by run follow their recordings. */
+  include(docs: readonly Doc[]): void {
+    const before = this.runs.value;
+    batch(() => {
+      this.#joined.value = docs;
+      for (const { key } of this.description.fields.filter(({ control }) => control === "each_run")) {
+        const values = this.edits.value[key];
+        if (!Array.isArray(values) || before.length === 0) continue;
+        const kept = this.runs.value.map((doc) => (values as string[])[before.indexOf(doc)]);
+        this.edit({ [key]: kept.every((value) => value !== undefined) ? kept : undefined });
+      }
+    });
+  }
+
+  moveCursor(key: string, value: number): void {
+    const cursors = this.result.value?.outcome.settings.cursors as Record<string, string> | undefined;
+    this.edit({ cursors: { ...cursors, [key]: value.toFixed(3) } });
+  }
+
+  /** Keeps the result up to date, until the returned function is called. */
+  follow(): () => void {
+    return effect(() => {
+      if (this.#request.value !== this.#started && this.#request.value.recordings.length > 0) void this.run();
+    });
+  }
+
+  stop(): void {
+    this.#stopper.abort();
+    batch(() => {
+      this.progress.value = undefined;
+      this.failure.value = "The analysis was stopped.";
+    });
+  }
+
+  async run(): Promise<void> {
+    this.#stopper.abort();
+    const { signal } = (this.#stopper = new AbortController());
+    const { recordings, settings } = (this.#started = this.#request.peek());
+    this.progress.value = 0;
+    try {
+      const onProgress = (fraction: number): void => void (this.progress.value = fraction);
+      const result = await present(
+        await analyze(this.description.kind, recordings, settings, { series: true, signal, onProgress }),
+      );
+      if (signal.aborted) return result.close();
+      const before = this.result.peek();
+      batch(() => ([this.result.value, this.failure.value, this.progress.value] = [result, undefined, undefined]));
+      before?.close();
+    } catch (problem) {
+      if (signal.aborted || hasCode(problem, "cancelled")) return;
+      batch(() => ([this.failure.value, this.progress.value] = [messageOf(problem), undefined]));
+    }
+  }
+}
+
+const sessions = new WeakMap<Doc, Map<string, Session>>();
+
+export function sessionOf(doc: Doc, description: Description): Session {
+  const ofDoc = sessions.get(doc) ?? new Map<string, Session>();
+  const session = ofDoc.get(description.kind) ?? new Session(doc, description);
+  sessions.set(doc, ofDoc.set(description.kind, session));
+  return session;
+}

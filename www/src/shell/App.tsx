@@ -1,0 +1,52 @@
+import type { VNode } from "preact";
+import { useErrorBoundary } from "preact/hooks";
+import { AnalysisScreen } from "../analysis/AnalysisScreen.tsx";
+import { sessionOf } from "../analysis/session.ts";
+import { Start } from "../start/Start.tsx";
+import { dismiss, messageOf, notices } from "../state/notices.ts";
+import { workspace } from "../state/workspace.ts";
+import { Icon, IconButton } from "../ui/controls.tsx";
+import { viewOf } from "../viewer/view.ts";
+import { Viewer } from "../viewer/Viewer.tsx";
+import { DropVeil } from "./DropVeil.tsx";
+import { Header } from "./Header.tsx";
+
+function Screen(): VNode {
+  const [failure, retry] = useErrorBoundary() as [unknown, () => void];
+  const [doc, screen] = [workspace.current.value, workspace.screen.value];
+  const analysis = workspace.catalogue.value.analyses.find(({ kind }) => kind === screen);
+  if (failure) {
+    return (
+      <main class="notice failure" role="alert">
+        <span>This screen failed ({messageOf(failure)}). Your recordings and marks are still open.</span>
+        <button onClick={retry}>Try again</button>
+      </main>
+    );
+  }
+  if (!doc || screen === "start") return <Start />;
+  const shown = analysis ? sessionOf(doc, analysis) : viewOf(doc);
+  return "description" in shown ? <AnalysisScreen key={shown} session={shown} /> : <Viewer key={shown} view={shown} />;
+}
+
+export function App(): VNode {
+  const origin = workspace.screen.value === "start" ? undefined : workspace.current.value?.origin;
+  return (
+    <>
+      <Header />
+      {notices.value.map((notice) => (
+        <div class={notice.failure ? "notice failure" : "notice"} role={notice.failure ? "alert" : "status"}>
+          <Icon name="warning" />
+          <span>{notice.message}</span>
+          <IconButton icon="close" label="Dismiss" onClick={() => dismiss(notice)} />
+        </div>
+      ))}
+      <Screen />
+      {origin && (
+        <footer class="origin">
+          <b>{origin.simulated ? "Simulated data." : "Sample."}</b> {origin.credit}
+        </footer>
+      )}
+      <DropVeil />
+    </>
+  );
+}

@@ -1,0 +1,82 @@
+import type { ComponentChildren, VNode } from "preact";
+import { openFiles } from "../state/opening.ts";
+import { dark, prefer } from "../state/preferences.ts";
+import { close, workspace } from "../state/workspace.ts";
+import { Icon, IconButton, Select } from "../ui/controls.tsx";
+
+export function OpenButton({ primary, children }: { primary?: boolean; children: ComponentChildren }): VNode {
+  const chosen = (input: HTMLInputElement): void => {
+    void openFiles([...(input.files ?? [])].map((file) => ({ file, folder: "" })));
+    input.value = "";
+  };
+  return (
+    <label class={primary ? "button primary" : "button"}>
+      {children}
+      <input type="file" class="hidden" multiple onChange={(event) => chosen(event.currentTarget)} />
+    </label>
+  );
+}
+
+function Tab({
+  screen,
+  obstacle,
+  children,
+}: {
+  screen: string;
+  obstacle?: string | null;
+  children: ComponentChildren;
+}): VNode {
+  return (
+    <button
+      class={obstacle === null ? "tab offered" : "tab"}
+      title={obstacle ?? undefined}
+      aria-current={workspace.screen.value === screen ? "page" : undefined}
+      onClick={() => (workspace.screen.value = screen)}
+    >
+      {children}
+    </button>
+  );
+}
+
+export function Header(): VNode {
+  const doc = workspace.current.value;
+  const docs = workspace.docs.value.map((doc) => [doc, doc.summary.name] as const);
+  return (
+    <header class="top">
+      <button class="brand" title="Start screen and samples" onClick={() => (workspace.screen.value = "start")}>
+        <Icon name="logo" />
+        Rolandic
+      </button>
+      {doc && (
+        <nav aria-label="Screens">
+          <Tab screen="traces">Traces</Tab>
+          {workspace.catalogue.value.analyses.map(({ kind, title }) => (
+            <Tab screen={kind} obstacle={doc.offers.value.find((offer) => offer.kind === kind)?.obstacle}>
+              {title}
+            </Tab>
+          ))}
+        </nav>
+      )}
+      <span class="spacer" />
+      {workspace.opening.value && <progress aria-label="Opening" />}
+      {doc && (
+        <>
+          <Select
+            label="Recording"
+            bare
+            value={doc}
+            options={docs}
+            onChange={(chosen) => (workspace.current.value = chosen)}
+          />
+          <IconButton icon="close" label="Close this recording" onClick={() => close(doc)} />
+        </>
+      )}
+      {workspace.screen.value !== "start" && <OpenButton>Open…</OpenButton>}
+      <IconButton
+        icon="theme"
+        label={dark.value ? "Light theme" : "Dark theme"}
+        onClick={() => prefer({ theme: dark.value ? "light" : "dark" })}
+      />
+    </header>
+  );
+}

@@ -1,0 +1,56 @@
+/** The recordings that come with the page. */
+
+import medianAverage from "../../../assets/samples/median-nerve-sep.avr.gz?inline";
+import medianPositions from "../../../assets/samples/median-nerve-sep.sfp.gz?inline";
+import type { Settings } from "rolandic";
+import { sessionOf } from "../analysis/session.ts";
+import { Doc, type Origin } from "../state/doc.ts";
+import { opening } from "../state/opening.ts";
+import { ready, show, workspace } from "../state/workspace.ts";
+
+export interface Sample extends Origin {
+  title: string;
+  about: string;
+  /** The analysis that it opens on. */
+  kind: string;
+  settings: Settings;
+  /** The files of each run, the main one first. */
+  runs(): Promise<File[][]>;
+}
+
+/** The page's policy forbids `fetch` even for a data address. */
+async function unpack(name: string, address: string): Promise<File> {
+  const packed = Uint8Array.from(atob(address.slice(address.indexOf(",") + 1)), (character) => character.charCodeAt(0));
+  const bytes = await new Response(
+    new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip")),
+  ).arrayBuffer();
+  return new File([bytes], name);
+}
+
+export const SAMPLES: readonly Sample[] = [
+  {
+    title: "Median-nerve SEP, 256 channels",
+    about: "The average of 6,000 stimuli to the right arm, with the electrodes' positions.",
+    credit: "Recorded by Graichen and others (2015), from the SpharaPy package, © Uwe Graichen, BSD 3-Clause licence.",
+    simulated: false,
+    kind: "sep",
+    settings: { preset: "hart-2003", sides: ["right"] },
+    runs: async () => [
+      [await unpack("median-nerve-sep.avr", medianAverage), await unpack("median-nerve-sep.sfp", medianPositions)],
+    ],
+  },
+];
+
+export function openSample(sample: Sample): Promise<void> {
+  return opening(async () => {
+    await ready;
+    const docs = await Promise.all((await sample.runs()).map((files) => Doc.open(files, {}, sample)));
+    const analysis = workspace.catalogue.value.analyses.find(({ kind }) => kind === sample.kind);
+    for (const doc of docs) {
+      const session = analysis && sessionOf(doc, analysis);
+      session?.edit(sample.settings);
+      session?.include(docs);
+    }
+    show(docs, sample.kind);
+  });
+}

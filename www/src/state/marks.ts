@@ -1,0 +1,99 @@
+/** What the user marked on a recording, with undo. */
+
+import { computed, signal } from "@preact/signals";
+
+export interface Span {
+  start_s: number;
+  end_s: number;
+}
+
+export interface Note {
+  time_s: number;
+  text: string;
+}
+
+export interface Marked {
+  bad_channels: readonly string[];
+  bad_spans: readonly Span[];
+  notes: readonly Note[];
+}
+
+/** The file that marks are saved in, format 1. */
+export interface MarksFile extends Marked {
+  rolandic_marks: number;
+  recording: string;
+}
+
+const NONE: Marked = { bad_channels: [], bad_spans: [], notes: [] };
+
+export class Marks {
+  readonly #history = signal<{ states: readonly Marked[]; at: number }>({ states: [NONE], at: 0 });
+  readonly #saved = signal(NONE);
+
+  readonly now = computed(() => this.#history.value.states[this.#history.value.at] ?? NONE);
+  readonly count = computed(
+    () => this.now.value.bad_channels.length + this.now.value.bad_spans.length + this.now.value.notes.length,
+  );
+  readonly unsaved = computed(() => this.now.value !== this.#saved.value && this.count.value > 0);
+  readonly canUndo = computed(() => this.#history.value.at > 0);
+  readonly canRedo = computed(() => this.#history.value.at < this.#history.value.states.length - 1);
+
+  change(change: Partial<Marked>): void {
+    const { states, at } = this.#history.value;
+    this.#history.value = { states: [...states.slice(0, at + 1), { ...this.now.value, ...change }], at: at + 1 };
+  }
+
+  undo(): void {
+    if (this.canUndo.value) this.#history.value = { ...this.#history.value, at: this.#history.value.at - 1 };
+  }
+
+  redo(): void {
+    if (this.canRedo.value) this.#history.value = { ...this.#history.value, at: this.#history.value.at + 1 };
+  }
+
+  toggleChannel(name: string): void {
+    const names = this.now.value.bad_channels;
+    this.change({ bad_channels: names.includes(name) ? names.filter((other) => other !== name) : [...names, name] });
+  }
+
+  addSpan(span: Span): void {
+    this.change({ bad_spans: [...this.now.value.bad_spans, span].sort((a, b) => a.start_s - b.start_s) });
+  }
+
+  addNote(note: Note): void {
+    this.change({ notes: [...this.now.value.notes, note].sort((a, b) => a.time_s - b.time_s) });
+  }
+
+  save(recording: string): string {
+    this.#saved.value = this.now.value;
+    return JSON.stringify({ rolandic_marks: 1, recording, ...this.now.value } satisfies MarksFile, null, 2);
+  }
+
+  /** Replaces the marks, as one step that can be undone. */
+  load({ bad_channels, bad_spans, notes }: Marked): void {
+    this.change({ bad_channels, bad_spans, notes });
+    this.#saved.value = this.now.value;
+  }
+}
+
+function every<T>(list: unknown, holds: (item: Partial<T>) => boolean): boolean {
+  return Array.isArray(list) && list.every((item) => holds(Object(item) as Partial<T>));
+}
+
+/** Undefined if the file is not a file of marks at all. */
+export async function readMarks(file: File): Promise<MarksFile | undefined> {
+  if (!(await file.slice(0, 200).text()).includes('"rolandic_marks"')) return undefined;
+  const damaged = new Error(`${file.name} is a file of marks, but it is damaged. The present marks are unchanged.`);
+  const marks = (await new Response(file).json().catch(() => Promise.reject(damaged))) as MarksFile;
+  if (marks.rolandic_marks !== 1) throw new Error(`${file.name} was saved by a newer Rolandic. Open it there.`);
+  const sound =
+    typeof marks.recording === "string" &&
+    every(marks.bad_channels, (name) => name instanceof String) &&
+    every<Span>(
+      marks.bad_spans,
+      ({ start_s, end_s }) => typeof start_s === "number" && typeof end_s === "number" && start_s < end_s,
+    ) &&
+    every<Note>(marks.notes, ({ time_s, text }) => typeof time_s === "number" && typeof text === "string");
+  if (!sound) throw damaged;
+  return marks;
+}

@@ -1,0 +1,95 @@
+/** Sorts the files that the user gives into recordings, their companions, and additions to what is open. */
+
+import { recordingsAmong } from "rolandic/internal";
+import { Doc } from "./doc.ts";
+import { readMarks } from "./marks.ts";
+import { hasCode, notices, notify, report } from "./notices.ts";
+import { show, workspace } from "./workspace.ts";
+
+/** A file and the folder that it was dropped in; companions are sought only within one folder. */
+export interface Given {
+  file: File;
+  folder: string;
+}
+
+const ELECTRODES = /\.sfp$/i;
+const COMPANIONS = /\.(vmrk|amrk|elp|ela)$/i;
+
+/** Files that could not be opened alone, kept so that the missing part can follow in a second drop. */
+let waiting: File[] = [];
+
+async function openFolder(given: readonly File[]): Promise<{ docs: Doc[]; unused: File[] }> {
+  const earlier = waiting.filter((file) => !given.some(({ name }) => name === file.name));
+  const files = [...given, ...earlier];
+  const mains = await recordingsAmong(files);
+  const companions = files.filter((file) => !mains.includes(file));
+  const docs: Doc[] = [];
+  const unused = new Set(given.filter((file) => !mains.includes(file)));
+  waiting = [];
+  for (const main of mains) {
+    try {
+      const doc = await Doc.open([main, ...companions]);
+      for (const file of unused) if (doc.summary.files.includes(file.name)) unused.delete(file);
+      docs.push(doc);
+    } catch (problem) {
+      if (hasCode(problem, "missing_file")) waiting = [...new Set([...waiting, main, ...companions])];
+      if (given.includes(main) || (docs.length === 0 && !mains.some((other) => given.includes(other)))) report(problem);
+    }
+  }
+  return { docs, unused: [...unused] };
+}
+
+/** Whether the file could be added to `docs` as marks, electrode positions or a companion. */
+async function addTo(docs: readonly Doc[], file: File): Promise<boolean> {
+  const marks = await readMarks(file);
+  if (marks) {
+    const owner = [...docs, ...workspace.docs.value].find((doc) => doc.summary.name === marks.recording);
+    if (!owner)
+      throw new Error(`${file.name} holds the marks of ${marks.recording}, which is not open. Open that first.`);
+    owner.marks.load(marks);
+    return true;
+  }
+  let added = false;
+  for (const doc of docs) {
+    if (ELECTRODES.test(file.name)) await doc.reopen({ electrodes: file });
+    else if (COMPANIONS.test(file.name)) await doc.reopen({}, [file]);
+    added ||= doc.summary.files.includes(file.name);
+  }
+  return added;
+}
+
+async function openAll(given: readonly Given[]): Promise<void> {
+  const sorted = given.toSorted((a, b) => a.file.name.localeCompare(b.file.name, undefined, { numeric: true }));
+  const [docs, unused, strays]: [Doc[], File[], File[]] = [[], [], []];
+  for (const folder of new Set(sorted.map(({ folder }) => folder))) {
+    const found = await openFolder(sorted.filter((item) => item.folder === folder).map(({ file }) => file));
+    docs.push(...found.docs);
+    unused.push(...found.unused);
+  }
+  show(docs);
+  const targets = docs.length > 0 ? docs : [workspace.current.value].filter((doc) => doc !== undefined);
+  for (const file of unused) await addTo(targets, file).then((added) => added || strays.push(file), report);
+  if (strays.length === 0) return;
+  if (docs.length > 0) {
+    const names = strays.slice(0, 8).map(({ name }) => name);
+    return notify(
+      `Not opened, for being no recording that Rolandic reads: ${names.join(", ")}${strays.length > 8 ? " and more" : ""}.`,
+    );
+  }
+  if (notices.value.length > 0) return;
+  // The readers know best how to say what a file is, and what to do about it.
+  waiting = [...waiting, ...strays];
+  for (const file of strays.slice(0, 3)) await Doc.open([file]).then((doc) => show([doc]), report);
+}
+
+/** Runs `work` as the one opening in progress, on a clean slate of notices. */
+export async function opening(work: () => Promise<void>): Promise<void> {
+  notices.value = [];
+  workspace.opening.value = true;
+  await work().catch(report);
+  workspace.opening.value = false;
+}
+
+export function openFiles(given: readonly Given[]): Promise<void> {
+  return opening(() => openAll(given));
+}

@@ -1,0 +1,37 @@
+/** The open recordings, and which screen is in view. */
+
+import { batch, signal } from "@preact/signals";
+import { catalogue, type Catalogue } from "rolandic/internal";
+import type { Doc } from "./doc.ts";
+import { report } from "./notices.ts";
+
+export const workspace = {
+  docs: signal<readonly Doc[]>([]),
+  current: signal<Doc | undefined>(undefined),
+  /** "start", "traces", or the kind of an analysis. */
+  screen: signal("start"),
+  opening: signal(false),
+  catalogue: signal<Catalogue>({ analyses: [], readerFields: [] }),
+};
+
+export const ready: Promise<unknown> = catalogue().then((found) => (workspace.catalogue.value = found), report);
+
+export function show(docs: readonly Doc[], screen = "traces"): void {
+  if (docs.length === 0) return;
+  batch(() => {
+    workspace.docs.value = [...workspace.docs.value, ...docs];
+    workspace.current.value = docs[0];
+    workspace.screen.value = screen;
+  });
+}
+
+export function close(doc: Doc): void {
+  if (doc.marks.unsaved.value && !confirm(`The marks on ${doc.summary.name} are not saved. Close it all the same?`))
+    return;
+  batch(() => {
+    workspace.docs.value = workspace.docs.value.filter((other) => other !== doc);
+    workspace.current.value = workspace.docs.value.at(-1);
+    if (!workspace.current.value) workspace.screen.value = "start";
+  });
+  doc.close();
+}

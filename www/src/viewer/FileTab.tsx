@@ -1,0 +1,57 @@
+import type { VNode } from "preact";
+import type { Field } from "rolandic/internal";
+import type { Doc } from "../state/doc.ts";
+import { report } from "../state/notices.ts";
+import { workspace } from "../state/workspace.ts";
+import { Warnings } from "../ui/controls.tsx";
+import { digits, duration } from "../ui/format.ts";
+import { SettingField } from "../ui/SettingField.tsx";
+import type { TraceView } from "./view.ts";
+
+/** Settings that change how the file is read. A change opens it again. */
+export function ReaderSettings({ doc, which }: { doc: Doc; which: (field: Field) => boolean }): VNode {
+  const choices = { events: [], runs: [], channels: doc.summary.channels.map(({ name }) => name) };
+  return (
+    <>
+      {workspace.catalogue.value.readerFields.filter(which).map((field) => (
+        <SettingField
+          key={field.key}
+          field={field}
+          value={doc.opened.value.settings[field.key] ?? field.default}
+          choices={choices}
+          onChange={(value) => void doc.reopen({ [field.key]: value }).catch(report)}
+        />
+      ))}
+    </>
+  );
+}
+
+export function FileTab({ view: { doc } }: { view: TraceView }): VNode {
+  const { format, files, channels } = doc.summary;
+  const rates = [...new Set(channels.map(({ rate_hz }) => digits(rate_hz, 6)))];
+  const facts = {
+    Format: format,
+    Files: files.join(", "),
+    Length: duration(doc.duration_s.value),
+    Channels: channels.length,
+    Rate: rates.length > 0 ? `${rates.join(", ")} Hz` : "None",
+  };
+  const hasTriggers = channels.some(({ kind }) => kind === "trigger");
+  return (
+    <>
+      <dl>
+        {Object.entries(facts).map(([name, fact]) => (
+          <>
+            <dt>{name}</dt>
+            <dd>{fact}</dd>
+          </>
+        ))}
+      </dl>
+      <Warnings warnings={(doc.info.value ?? doc.summary).warnings} />
+      <ReaderSettings
+        doc={doc}
+        which={({ key }) => key !== "kinds" && !key.startsWith("threshold") && (key !== "trigger_mask" || hasTriggers)}
+      />
+    </>
+  );
+}

@@ -1,0 +1,65 @@
+/** Under the traces: paging, the measurement, and what can be done with it. */
+
+import type { VNode } from "preact";
+import { IconButton } from "../ui/controls.tsx";
+import { digits, duration, unitSymbol } from "../ui/format.ts";
+import { markSelectionBad } from "./keys.ts";
+import type { TraceView } from "./view.ts";
+
+function readings(view: TraceView): [string, string][] {
+  const [selection, measurement] = [view.selection.value, view.measurement.value];
+  const channel = selection && view.channelOf(selection.trace);
+  if (!channel || !measurement) return [];
+  const { from, to, peak_to_peak, frequency_hz } = measurement;
+  const amount = (value: number): string => `${digits(value)} ${unitSymbol(channel.unit)}`;
+  const at: [string, string] = [selection.trace.label, view.timeText(from[0], Math.min(0.001, 0.5 / channel.rate_hz))];
+  if (from[0] === to[0]) return [at, ["Value", amount(from[1])]];
+  const rhythm: [string, string][] = frequency_hz === null ? [] : [["Rhythm", `${digits(frequency_hz)} Hz`]];
+  return [
+    at,
+    ["Duration", duration(to[0] - from[0])],
+    ["Change", amount(to[1] - from[1])],
+    ["Peak to peak", amount(peak_to_peak)],
+    ...rhythm,
+  ];
+}
+
+export function StatusBar({
+  view,
+  onNote,
+  onHelp,
+}: {
+  view: TraceView;
+  onNote: () => void;
+  onHelp: () => void;
+}): VNode {
+  const { marks } = view.doc;
+  const selection = view.selection.value;
+  const end_s = view.start_s.value + view.page_s.value;
+  return (
+    <div class="status">
+      <IconButton icon="left" label="Previous page" disabled={view.start_s.value <= 0} onClick={() => view.turn(-1)} />
+      <IconButton
+        icon="right"
+        label="Next page"
+        disabled={end_s >= view.doc.duration_s.value - 1e-9}
+        onClick={() => view.turn(1)}
+      />
+      <output aria-label="Measurement">
+        {readings(view).map(([name, value]) => (
+          <span>
+            {name} <b>{value}</b>{" "}
+          </span>
+        ))}
+        {!selection && <span>Drag along a trace to measure it.</span>}
+      </output>
+      <button disabled={!selection || selection.from_s === selection.to_s} onClick={() => markSelectionBad(view)}>
+        Mark as bad
+      </button>
+      <button onClick={onNote}>Add a note</button>
+      <IconButton icon="undo" label="Undo" disabled={!marks.canUndo.value} onClick={() => marks.undo()} />
+      <IconButton icon="redo" label="Redo" disabled={!marks.canRedo.value} onClick={() => marks.redo()} />
+      <IconButton icon="help" label="Keys and mouse" onClick={onHelp} />
+    </div>
+  );
+}

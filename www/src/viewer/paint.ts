@@ -1,0 +1,227 @@
+/** Paints a page of traces. The worker has already reduced each to two points for a column of pixels. */
+
+import type { RecordingEvent, Trace } from "rolandic/internal";
+import { digits, roundStep, unitSymbol } from "../ui/format.ts";
+import { PIXELS_PER_MM } from "./layout.ts";
+import { sharesScale } from "./scales.ts";
+import { type Theme, wash } from "./theme.ts";
+import type { TraceView } from "./view.ts";
+
+interface Scene {
+  context: CanvasRenderingContext2D;
+  view: TraceView;
+  theme: Theme;
+}
+
+function write(
+  { context, theme }: Scene,
+  text: string,
+  x: number,
+  y: number,
+  colour: string,
+  align: CanvasTextAlign = "left",
+  room?: number,
+): void {
+  Object.assign(context, { font: theme.font, fillStyle: colour, textAlign: align, textBaseline: "middle" }).fillText(
+    text,
+    x,
+    y,
+    room,
+  );
+}
+
+/** A stretch of time over the whole height, at least a pixel wide. */
+function shade({ context, view }: Scene, from_s: number, to_s: number, colour: string, opacity: number): void {
+  const { left, top, width, height } = view.layout.value;
+  const [from, to] = [Math.max(left - 2, Math.round(view.xOf(from_s))), Math.min(left + width, view.xOf(to_s))];
+  if (to >= left - 1) wash(context, colour, opacity, from, top, Math.max(1, to - from), height);
+}
+
+function paintGrid(scene: Scene): void {
+  const { view, theme } = scene;
+  const { top, width, height } = view.layout.value;
+  const [start_s, page_s] = [view.start_s.value, view.page_s.value];
+  const least_s = (page_s * 80) / width;
+  const step_s =
+    least_s > 10
+      ? ([15, 30, 60, 120, 300, 600, 1800].find((step) => step >= least_s) ?? 3600 * roundStep(least_s / 3600))
+      : roundStep(least_s);
+  const zero_s = -(view.doc.summary.average_from_ms ?? 0) / 1000;
+  for (
+    let fifth = Math.ceil(((start_s - zero_s) * 5) / step_s - 1e-9);
+    zero_s + (fifth * step_s) / 5 <= start_s + page_s;
+    fifth++
+  ) {
+    const time_s = zero_s + (fifth * step_s) / 5;
+    shade(scene, time_s, time_s, fifth % 5 === 0 ? theme.line : theme.grid, fifth % 5 === 0 ? 1 : 0.55);
+    if (fifth % 5 === 0)
+      write(scene, view.timeText(time_s, step_s), view.xOf(time_s) + 3, top + height + 12, theme.muted);
+  }
+}
+
+/** Where a value of a trace in view is drawn. */
+export function scaleOf(view: TraceView, trace: Trace): ((value: number) => number) | undefined {
+  const { request, page } = view.shown.value ?? {};
+  const line = page?.lines[request?.traces.indexOf(trace) ?? -1];
+  const [row, channel] = [view.layout.value.rows.find((row) => row.trace === trace), view.channelOf(trace)];
+  if (!line || !row || !channel) return undefined;
+  const inverted = view.negativeUp.value && !["trigger", "motion", "other", "ecg"].includes(channel.kind);
+  const pixels = ((inverted ? 1 : -1) * PIXELS_PER_MM) / view.scales.perMm(trace.label, channel);
+  return (value) => row.y + (value - line.level) * pixels;
+}
+
+function isBad(view: TraceView, { channel, reference }: Trace): boolean {
+  return view.bad.value.some((bad) => bad === channel || (typeof reference === "object" && bad === reference.channel));
+}
+
+function colourOf({ view, theme }: Scene, trace: Trace): string {
+  return isBad(view, trace) ? theme.muted : ([theme.left, theme.text, theme.right][trace.side + 1] ?? theme.text);
+}
+
+function paintTraces(scene: Scene): void {
+  const { context, view } = scene;
+  const { request, page } = view.shown.value ?? {};
+  if (!request || !page) return;
+  // The page may be a moment old; it is drawn where its own times now lie.
+  const [origin, perSecond] = [view.xOf(request.start_s), view.layout.value.width / view.page_s.value];
+  // A line of one device pixel takes the browser's fast path.
+  context.lineWidth = 1 / view.size.value.scale;
+  request.traces.forEach((trace, index) => {
+    const yOf = scaleOf(view, trace);
+    if (!yOf) return;
+    const points = page.points.subarray(page.lines[index - 1]?.end ?? 0, page.lines[index]?.end);
+    context.beginPath();
+    for (let at = 0, down = false; at < points.length; at += 2) {
+      const [x, y] = [origin + (points[at] ?? 0) * perSecond, yOf(points[at + 1] ?? NaN)];
+      if (down) context.lineTo(x, y);
+      else context.moveTo(x, y);
+      down = !Number.isNaN(y);
+    }
+    Object.assign(context, {
+      strokeStyle: colourOf(scene, trace),
+      globalAlpha: isBad(view, trace) ? 0.35 : 1,
+    }).stroke();
+  });
+  context.globalAlpha = 1;
+}
+
+function paintGaps(scene: Scene): void {
+  const { context, view, theme } = scene;
+  const { request, page } = view.shown.value ?? {};
+  const { rows, rowHeight, top, height } = view.layout.value;
+  for (const [from_s, to_s, indices] of page?.gaps ?? []) {
+    const [from, to] = [Math.max(view.xOf(from_s), 0), Math.min(view.xOf(to_s), view.size.value.width)];
+    const opacity = to - from < 2 ? 0.8 : 0.16;
+    if (indices.length === rows.length) shade(scene, from_s, to_s, theme.muted, opacity);
+    else {
+      const broken = rows.filter(({ trace }) => indices.some((index) => request?.traces[index] === trace));
+      broken.forEach(({ y }) =>
+        wash(context, theme.muted, opacity, from, y - rowHeight / 2, Math.max(1, to - from), rowHeight),
+      );
+    }
+    if (to - from > 50) write(scene, "Gap", (from + to) / 2, top + height / 2, theme.muted, "center");
+  }
+}
+
+/** The index of the first event at or after `time_s`. */
+export function firstEventFrom(events: readonly RecordingEvent[], time_s: number): number {
+  let [low, high] = [0, events.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if ((events[middle]?.onset_s ?? 0) < time_s) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+function paintEvents(scene: Scene): void {
+  const { context, view, theme } = scene;
+  const { left, top, height } = view.layout.value;
+  const [start_s, end_s, events] = [view.start_s.value, view.start_s.value + view.page_s.value, view.doc.events.value];
+  let [lineFree, labelFree] = [-Infinity, left];
+  for (let at = firstEventFrom(events, start_s - view.doc.longestEvent_s.value); at < events.length; at++) {
+    const event = events[at];
+    if (!event || event.onset_s > end_s) break;
+    const x = view.xOf(event.onset_s);
+    if (event.onset_s + event.duration_s < start_s || x < lineFree) continue;
+    if (event.duration_s > 0) shade(scene, event.onset_s, event.onset_s + event.duration_s, theme.event, 0.07);
+    shade(scene, event.onset_s, event.onset_s, theme.event, 0.7);
+    lineFree = x + 1;
+    if (Math.max(x, left) < labelFree) continue;
+    const label = event.label.slice(0, 40);
+    write(scene, label, Math.max(x, left) + 3, top - 10, theme.event);
+    labelFree = Math.max(x, left) + context.measureText(label).width + 10;
+  }
+  const { bad_spans, notes } = view.doc.marks.now.value;
+  for (const span of bad_spans) shade(scene, span.start_s, span.end_s, theme.bad, 0.14);
+  for (const { time_s, text } of notes.filter(({ time_s }) => time_s >= start_s && time_s <= end_s)) {
+    shade(scene, time_s, time_s, theme.accent, 1);
+    context.font = theme.font;
+    const [label, x] = [text.slice(0, 60), Math.round(view.xOf(time_s))];
+    wash(context, theme.accent, 1, x, top + height - 18, context.measureText(label).width + 10, 18);
+    write(scene, label, x + 5, top + height - 8, theme.paper);
+  }
+}
+
+function paintLabels(scene: Scene): void {
+  const { context, view, theme } = scene;
+  const { left, rows, rowHeight } = view.layout.value;
+  wash(context, theme.paper, 1, 0, 0, left, view.size.value.height);
+  wash(context, theme.line, 1, left - 1, 0, 1, view.size.value.height);
+  for (const { trace, y } of rows) {
+    const channel = view.channelOf(trace);
+    write(scene, trace.label, left - 8, y, colourOf(scene, trace), "right", left - 14);
+    const width = Math.min(left - 14, context.measureText(trace.label).width);
+    if (isBad(view, trace)) wash(context, theme.bad, 1, left - 10 - width, Math.round(y), width + 4, 1);
+    if (!channel || sharesScale(channel)) continue;
+    const scale = `${digits(view.scales.perMm(trace.label, channel))} ${unitSymbol(channel.unit)}/mm`;
+    if (rowHeight >= 26) write(scene, scale, left - 8, y + 13, theme.muted, "right", left - 14);
+    else {
+      wash(context, theme.paper, 0.85, left, y - 7, context.measureText(scale).width + 8, 14);
+      write(scene, scale, left + 4, y, theme.muted);
+    }
+  }
+}
+
+function paintCalibration(scene: Scene): void {
+  const { context, view, theme } = scene;
+  const { left, top, width, height, rows } = view.layout.value;
+  const sensitivity = view.scales.sensitivity.value;
+  if (
+    !sensitivity ||
+    !rows.some(({ trace }) => [view.channelOf(trace)].some((channel) => channel && sharesScale(channel)))
+  )
+    return;
+  const microvolts = roundStep(sensitivity * 5);
+  const [x, bottom, tall] = [left + width - 12, top + height - 8, (microvolts / sensitivity) * PIXELS_PER_MM];
+  const label = `${microvolts} µV`;
+  wash(context, theme.paper, 0.85, x - context.measureText(label).width - 12, bottom - tall - 4, 200, tall + 8);
+  wash(context, theme.text, 1, x, bottom - tall, 2, tall);
+  write(scene, label, x - 6, bottom - tall / 2, theme.text, "right");
+}
+
+export function paintPage(context: CanvasRenderingContext2D, view: TraceView, theme: Theme): void {
+  const scene = { context, view, theme };
+  paintGrid(scene);
+  paintGaps(scene);
+  paintTraces(scene);
+  paintEvents(scene);
+  paintLabels(scene);
+  paintCalibration(scene);
+}
+
+/** The measuring cursor, on a canvas of its own so that dragging it redraws no trace. */
+export function paintSelection(context: CanvasRenderingContext2D, view: TraceView, theme: Theme): void {
+  const [selection, measurement, scene] = [view.selection.value, view.measurement.value, { context, view, theme }];
+  if (!selection) return;
+  const [from_s, to_s] = [Math.min(selection.from_s, selection.to_s), Math.max(selection.from_s, selection.to_s)];
+  shade(scene, from_s, to_s, theme.accent, 0.08);
+  for (const time_s of [from_s, to_s]) shade(scene, time_s, time_s, theme.accent, 0.9);
+  const yOf = scaleOf(view, selection.trace);
+  for (const [time_s, value] of measurement && yOf ? [measurement.from, measurement.to] : []) {
+    context.beginPath();
+    context.arc(view.xOf(time_s), yOf?.(value) ?? 0, 3.5, 0, 2 * Math.PI);
+    Object.assign(context, { fillStyle: theme.accent }).fill();
+  }
+  context.clearRect(0, 0, view.layout.value.left, view.size.value.height);
+}
