@@ -28,11 +28,6 @@ export function rowsCsv(rows: readonly string[][]): Promise<string> {
   return lanes.view.call("rowsCsv", [rows]);
 }
 
-/** The size of each worker's wasm memory, which never shrinks, in bytes. */
-export function wasmMemory(): Promise<number[]> {
-  return Promise.all([...new Set(Object.values(lanes))].map((lane) => lane.call("memory", [])));
-}
-
 export interface Traces {
   summary: T.Summary;
   offers(options?: WorkOptions): Promise<T.Offer[]>;

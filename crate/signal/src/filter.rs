@@ -85,6 +85,20 @@ impl Filter {
         Self { sections }
     }
 
+    /// A Butterworth band-pass whose prototype has this order, 3 dB down at both edges in one pass.
+    pub fn band_pass(order: usize, low_hz: f64, high_hz: f64, rate_hz: f64) -> Self {
+        let (low, high) = (warped(low_hz, rate_hz), warped(high_hz, rate_hz));
+        let split = |pole: Complex64| {
+            let middle = pole * (high - low) / 2.0;
+            let root = (middle * middle - low * high).sqrt();
+            [middle + root, middle - root]
+        };
+        let pairs = prototype(order).flat_map(split).map(|pole| [pole, pole.conj()]);
+        let pairs = pairs.chain((order % 2 == 1).then(|| split((-1.0).into())));
+        let centre = 2.0 * (low * high).sqrt().atan();
+        Self { sections: pairs.map(|poles| Section::from_poles([1.0, 0.0, -1.0], poles, centre)).collect() }
+    }
+
     /// A notch that is 3 dB down over `width_hz` in one pass.
     pub fn notch(centre_hz: f64, width_hz: f64, rate_hz: f64) -> Self {
         let gain = 1.0 / (1.0 + warped(width_hz, rate_hz));
@@ -150,5 +164,57 @@ impl Filter {
             extended.reverse();
         }
         samples.copy_from_slice(&extended[padding..padding + samples.len()]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Samples 0, 7, 20 and 39 from SciPy's `sosfilt`, started with `sosfilt_zi`, and then from its `sosfiltfilt`.
+    #[test]
+    fn filters_agree_with_scipy() {
+        let cases = [
+            (
+                Filter::butterworth(Pass::Low, 4, 30.0, 200.0),
+                [-11.0, 9.68748435804, 16.524786168, 22.4030608181],
+                [-11.0449179556, 9.7822922484, 12.7085631621, 29.3744310184],
+            ),
+            (
+                Filter::butterworth(Pass::High, 3, 10.0, 200.0),
+                [0.0, -3.94300532201, -1.2550921637, 7.40851697799],
+                [0.220310861521, 4.47954582921, 4.68129885947, -1.17521359575],
+            ),
+            (
+                Filter::band_pass(4, 0.7, 35.0, 200.0),
+                [0.0, 18.7421428118, 13.0925290901, 1.69769574334],
+                [-1.0657031678, 14.3892857536, 5.76958840733, -0.272175007133],
+            ),
+            (
+                Filter::band_pass(3, 4.0, 8.0, 200.0),
+                [0.0, 0.597690426705, -0.56099233794, 3.24027550109],
+                [-0.748590642666, 5.07619537176, -1.5572962202, 0.202801402889],
+            ),
+            (
+                Filter::notch(50.0, 2.0, 200.0),
+                [-11.0, 13.0927063713, 15.282556927, 28.6423748115],
+                [-11.1648426531, 12.7548354289, 15.9529665111, 28.9835363536],
+            ),
+        ];
+        let input: Vec<f64> = (0..40).map(|at| f64::from(at * at * 7 % 23 - 11) + 0.5 * f64::from(at)).collect();
+        for (filter, causal, zero_phase) in cases {
+            let (mut forward, mut both_ways) = (input.clone(), input.clone());
+            filter.causal(&mut forward);
+            filter.zero_phase(&mut both_ways, 9);
+            for (index, at) in [0, 7, 20, 39].into_iter().enumerate() {
+                assert!((forward[at] - causal[index]).abs() + (both_ways[at] - zero_phase[index]).abs() < 1e-8);
+            }
+        }
+    }
+
+    #[test]
+    fn a_pair_is_3_db_down_at_its_corner_and_falls_12_db_an_octave() {
+        let power = |hz: f64| Filter::butterworth_pair(Pass::High, 1, 20.0, 1000.0).gain(hz, 1000.0).powi(4);
+        assert!((power(20.0) - 0.5).abs() < 1e-12 && (power(0.2) / power(0.1) - 16.0).abs() < 0.01);
     }
 }

@@ -146,3 +146,36 @@ impl Alpha {
 fn log_steps(low: f64, high: f64, step: f64) -> Vec<f64> {
     (0..=((high / low).ln() / step).ceil() as usize).map(|index| low.ln() + index as f64 * step).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn histogram(count: impl Fn(f64) -> f64) -> Histogram {
+        let centres: Vec<f64> = (0..30).map(|bin| 0.05 + 0.1 * f64::from(bin)).collect();
+        Histogram { counts: centres.iter().map(|&x| count(x)).collect(), centres, width: 0.1 }
+    }
+
+    #[test]
+    fn exact_curves_give_their_parameters_back() {
+        let gaussian = Gaussian::fit(&histogram(|x| 40.0 * (-(x - 0.8).powi(2) / 0.18).exp())).unwrap();
+        let alpha = Alpha::minima(&histogram(|x| 900.0 * x * (-x / 0.25).exp()))[0];
+        let found = [gaussian.height, gaussian.width, gaussian.centre, alpha.slope, alpha.peak];
+        assert!(found.iter().zip([40.0, 0.3, 0.8, 900.0, 0.25]).all(|(got, wanted)| (got / wanted - 1.0).abs() < 1e-5));
+    }
+
+    #[test]
+    fn of_two_minima_the_lower_comes_first_and_no_scanned_curve_beats_it() {
+        let histogram = histogram(|x| 1000.0 * x * (-x / 0.05).exp() + 9.0 * x * (-x / 1.2).exp());
+        let minima = Alpha::minima(&histogram);
+        assert_eq!(minima.len(), 2);
+        let scanned = (1..3000).map(|step| histogram.scaled(|x| x.ln() - x / (0.001 * f64::from(step))).1);
+        assert!(minima[0].squared_error <= extent(scanned).0 + 1e-9);
+    }
+
+    #[test]
+    fn a_lone_spike_has_no_finite_fit() {
+        let spike = histogram(|x| if x < 0.1 { 99.0 } else { 0.0 });
+        assert!(Gaussian::fit(&spike).is_none() && Alpha::minima(&spike).is_empty());
+    }
+}

@@ -45,8 +45,14 @@ async function answer(method: keyof Services, args: unknown[]): Promise<void> {
   }
 }
 
+function start(module: WebAssembly.Module): void {
+  // A debugger, a test or the benchmark reads the memory's size here.
+  Object.assign(globalThis, { memory: initSync({ module }).memory });
+  answers = services(progress);
+}
+
 port.addEventListener("message", ({ data }) => {
-  if (data.type === "start") answers = services(initSync({ module: data.module }).memory, progress);
+  if (data.type === "start") start(data.module);
   else if (data.type === "keep") keep(data.item);
   else if (data.type === "forget") forget(data.id);
   else void answer(data.method, data.args);

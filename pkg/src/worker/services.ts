@@ -20,7 +20,6 @@ export interface Picture extends T.Drawn {
 
 export interface Services {
   catalogue(): Catalogue;
-  memory(): number;
   recordings(files: number[]): number[];
   summary(source: Source): T.Summary;
   info(source: Source, stats: boolean): T.Info;
@@ -51,11 +50,10 @@ function paint(id: number, figure: number, view: T.View, scale: number, heading?
   return [canvas, presentedOf(id).draw(figure, view, heading, context)];
 }
 
-export function services(memory: WebAssembly.Memory, progress: (fraction: number) => void): Services {
+export function services(progress: (fraction: number) => void): Services {
   const readerFields = core.readerFields();
   return {
     catalogue: () => ({ analyses: core.analyses(), readerFields }),
-    memory: () => memory.buffer.byteLength,
     recordings: (ids) => withFiles(ids, (files) => [...files.recordings()]),
     summary: (source) => recordingOf(source).summary(),
     info: (source, stats) => recordingOf(source).info(stats, progress),

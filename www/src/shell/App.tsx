@@ -17,10 +17,10 @@ function Screen(): VNode {
   const analysis = workspace.catalogue.value.analyses.find(({ kind }) => kind === screen);
   if (failure) {
     return (
-      <main class="notice failure" role="alert">
+      <div class="notice failure" role="alert">
         <span>This screen failed ({messageOf(failure)}). Your recordings and marks are still open.</span>
         <button onClick={retry}>Try again</button>
-      </main>
+      </div>
     );
   }
   if (!doc || screen === "start") return <Start />;

@@ -54,7 +54,7 @@ function paintGrid(scene: Scene): void {
   ) {
     const time_s = zero_s + (fifth * step_s) / 5;
     shade(scene, time_s, time_s, fifth % 5 === 0 ? theme.line : theme.grid, fifth % 5 === 0 ? 1 : 0.55);
-    if (fifth % 5 === 0)
+    if (fifth % 5 === 0 && view.xOf(time_s) < view.size.value.width - 40)
       write(scene, view.timeText(time_s, step_s), view.xOf(time_s) + 3, top + height + 12, theme.muted);
   }
 }
@@ -194,7 +194,7 @@ function paintCalibration(scene: Scene): void {
     return;
   const microvolts = roundStep(sensitivity * 5);
   const [x, bottom, tall] = [left + width - 12, top + height - 8, (microvolts / sensitivity) * PIXELS_PER_MM];
-  const label = `${microvolts} µV`;
+  const label = `EEG ${microvolts} µV`;
   wash(context, theme.paper, 0.85, x - context.measureText(label).width - 12, bottom - tall - 4, 200, tall + 8);
   wash(context, theme.text, 1, x, bottom - tall, 2, tall);
   write(scene, label, x - 6, bottom - tall / 2, theme.text, "right");

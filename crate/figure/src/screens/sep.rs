@@ -246,8 +246,10 @@ impl Screen<'_> {
         let tallest = extent(histogram.y.iter().copied()).1;
         let mut chart =
             Chart::new(Axis::new("Variance", "uV^2").from(0.0), Axis::new("Samples", "").from(0.0).to(1.2 * tallest));
-        
-        chart.layers.push(Layer::Bars(Line::of(histogram, "Samples", Ink::Muted).thin(0.35).unlisted(), step(histogram)));
+
+        chart
+            .layers
+            .push(Layer::Bars(Line::of(histogram, "Samples", Ink::Muted).thin(0.35).unlisted(), step(histogram)));
         let alpha = |name: &str, ending: &str| {
             let p4 = self.outcome.measure(&format!("p4{ending}"), &histogram.of)?;
             let label = format!("{name}, p4 = {}", rounded(p4.value, &p4.unit));

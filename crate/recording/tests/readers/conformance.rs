@@ -1,0 +1,82 @@
+//! What holds for every reader.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use rolandic_common::{Progress, Result};
+
+use crate::edf::{Edf, UNBROKEN};
+use crate::{Files, besa, brainvision, names, open, open_with, samples, truth, warnings};
+
+fn examples() -> Vec<Files> {
+    vec![
+        Edf::new(2).files(),
+        Edf::new(3).files(),
+        Edf::plus("EDF+C", UNBROKEN).files(),
+        brainvision::multiplexed(),
+        brainvision::vectorized(),
+        brainvision::text_by_time(),
+        brainvision::text_by_channel(),
+        besa::avr(),
+        besa::mul(),
+    ]
+}
+
+fn read_through(files: &Files) -> Result<rolandic_recording::Info> {
+    open_with(files, &[])?.info(true, Progress::silent())
+}
+
+#[test]
+fn every_format_gives_the_same_recording_whatever_its_file_is_called() {
+    for mut files in examples() {
+        let format = files[0].0;
+        files[0].0 = "test.bin";
+        let recording = open(&files);
+        assert_eq!((names(&recording), warnings(&recording)), (vec!["Cz", "Pz"], Vec::new()), "{format}");
+        for (index, channel) in recording.channels().iter().enumerate() {
+            assert!((channel.rate_hz() - 10.0).abs() < 1e-9 && channel.unit == "uV", "{format}");
+            let errors = samples(&recording, index).into_iter().zip(truth(index)).map(|(got, wanted)| got - wanted);
+            assert_eq!(errors.filter(|error| error.abs() < 1e-5).count(), 40, "{format}");
+            assert_eq!(recording.read(&[index], 7..33).unwrap()[0], samples(&recording, index)[7..33], "{format}");
+        }
+    }
+}
+
+/// Nothing in a multiplexed BrainVision file or in a table says how long it should be.
+#[test]
+fn a_cut_that_loses_samples_is_an_error_or_a_warning() {
+    for whole in examples() {
+        let data = whole.iter().position(|(name, _)| name.ends_with(".eeg")).unwrap_or(0);
+        let is_counted = whole != brainvision::multiplexed() && !whole[0].0.ends_with(".csv");
+        for (file, length) in (0..whole.len()).flat_map(|file| (0..whole[file].1.len()).map(move |at| (file, at))) {
+            let mut files = whole.clone();
+            files[file].1.truncate(length);
+            if let Ok(info) = read_through(&files) {
+                let kept: u64 = info.channels.iter().map(|channel| channel.samples).sum();
+                let is_silent = kept < 80 && info.warnings.is_empty();
+                assert!(!(is_silent && is_counted && file == data), "{} cut at {length}", whole[file].0);
+            }
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 20_000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn changed_bytes_give_an_error_or_finite_numbers(
+        mut files in prop::sample::select(examples()),
+        changes in prop::collection::vec(any::<(prop::sample::Index, prop::sample::Index, u8)>(), 1..5),
+    ) {
+        for (file, place, byte) in changes {
+            let bytes = &mut file.get_mut(&mut files).1;
+            if !bytes.is_empty() {
+                // Half the changes are digits and signs, which get past more checks.
+                *place.get_mut(bytes) = if byte % 2 == 0 { b"0123456789-.e"[usize::from(byte) % 13] } else { byte };
+            }
+        }
+        match read_through(&files) {
+            Ok(info) => prop_assert!(info.duration_s.is_finite() && info.channels.iter().flat_map(|c| c.sd).all(f64::is_finite)),
+            Err(error) => prop_assert!(error.message.ends_with('.'), "{}", error.message),
+        }
+    }
+}

@@ -1,0 +1,28 @@
+/** `npm test`: every check, the quick ones first. */
+
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { ensureBuildTools, ensureTestTools, WASM_TARGET } from "./lib/setup.js";
+import { root, run, runInstalled } from "./lib/shell.js";
+
+ensureBuildTools();
+ensureTestTools();
+
+run("cargo", ["fmt", "--check"]);
+runInstalled("prettier/bin/prettier.cjs", ["--check", "--log-level", "warn", "."]);
+run("cargo", ["clippy", "--locked", "--workspace", "--all-targets", "--", "-D", "warnings"]);
+run("cargo", ["clippy", "--locked", "--target", WASM_TARGET, "-p", "rolandic-web", "--", "-D", "warnings"]);
+run("cargo", ["test", "--locked", "--workspace", "--exclude", "rolandic-bindgen", "--exclude", "rolandic-web"]);
+
+// The linter and the type checker need the types that the build generates.
+await import("./build.js");
+runInstalled("typescript/bin/tsc", []);
+runInstalled("eslint/bin/eslint.js", ["--max-warnings", "0"]);
+
+const tests = readdirSync(join(root, "tests")).filter((name) => name.endsWith(".test.js"));
+run(process.execPath, [
+  "--test",
+  "--test-reporter=spec",
+  "--test-concurrency=2",
+  ...tests.map((name) => join("tests", name)),
+]);

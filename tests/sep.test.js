@@ -1,0 +1,72 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import {
+  accessible,
+  card,
+  choose,
+  colours,
+  sample,
+  saved,
+  screen,
+  settled,
+  start,
+  type,
+  until,
+} from "./support/browser.js";
+import { near } from "./support/program.js";
+import { data, withShared } from "./support/shared.js";
+
+const trials = ["vhdr", "eeg", "vmrk"].map((ending) => data(`synthetic/sep-trials.${ending}`));
+
+test("a real average gives N20 and P30 without any typing", withShared, async (t) => {
+  const page = await start(t, data("recordings/sep/median-256.avr"));
+  await screen(page, "SEP");
+  near(await card(page, "N20"), 19.3, 1);
+  near(await card(page, "P30"), 29.6, 1);
+  await page.locator('.warnings [data-code="ambiguous_fit"]').waitFor();
+  await page.getByText("A map needs to know where the electrodes are").waitFor();
+});
+
+test("single trials give P30 and p4, and a changed setting runs again", withShared, async (t) => {
+  const page = await start(t, ...trials);
+  await screen(page, "SEP");
+  await choose(page, "Preset", "'t Hart 2003");
+  await until(async () => (await page.getByLabel("High-pass", { exact: true }).inputValue()) === "20");
+  await settled(page);
+  near(await card(page, "P30"), 29.6, 1);
+  const p4 = await card(page, "Consistency p4");
+  near(p4 / 679.1, 1, 0.02); // From SciPy.
+  await type(page, "Consistency window, from", "12");
+  await until(async () => (await card(page, "Consistency p4")) !== p4);
+
+  await type(page, "High-pass", "900");
+  await page
+    .getByRole("alert")
+    .getByText(/needs at least 2001 Hz.*from the earlier settings/)
+    .waitFor();
+  near(await card(page, "P30"), 29.6, 1);
+});
+
+test("the sample draws every figure, maps the time under the pointer, and exports", async (t) => {
+  const page = await start(t);
+  await accessible(page);
+  await sample(page, "256 channels");
+  near(await card(page, "N20"), 19.3, 0.1);
+  await page.locator("footer", { hasText: "Graichen" }).waitFor();
+  const canvases = await page.locator("figure canvas").all();
+  assert.equal(canvases.length, 6);
+  for (const canvas of canvases) await until(async () => (await colours(canvas)) > 20);
+
+  const map = page.getByRole("figure", { name: "Scalp map", exact: true }).locator("canvas");
+  const before = await map.evaluate((canvas) => canvas.toDataURL());
+  await page
+    .getByRole("figure", { name: "Butterfly plot" })
+    .locator(".plot")
+    .hover({ position: { x: 450, y: 100 } });
+  await until(async () => (await map.evaluate((canvas) => canvas.toDataURL())) !== before);
+
+  assert.match(String((await saved(page, "SVG of Derivation")).buffer), /^<svg[^]*N20 19\.3 ms/);
+  assert.equal((await saved(page, "PNG of Butterfly plot")).buffer.toString("latin1", 1, 4), "PNG");
+  assert.match(String((await saved(page, "Measures as CSV")).buffer), /^n20_latency,L5A-R7F,,,,,19\.3\d*,,,ms$/m);
+  await accessible(page);
+});
