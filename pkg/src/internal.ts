@@ -13,6 +13,11 @@ export function catalogue(): Promise<Catalogue> {
   return lanes.view.call("catalogue", []);
 }
 
+/** The runs of one of the catalogue's samples. */
+export async function sampleFiles(index: number): Promise<File[]> {
+  return (await lanes.work.call("sampleFiles", [index])).map(([name, bytes]) => new File([bytes], name));
+}
+
 /** Those of `files` that are recordings, as opposed to companions and strays. */
 export async function recordingsAmong<F extends FileInput>(files: readonly F[]): Promise<F[]> {
   const held = await Promise.all(files.map(hold));

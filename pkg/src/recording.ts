@@ -38,16 +38,20 @@ function withNamed(files: readonly Held[], named: readonly Held[]): Held[] {
 }
 
 /**
- * Opens the first recording among `files`; the others serve as its companions. Only headers are read.
+ * Opens the first recording among `files`; the others serve as its companions. Of a binary file only the headers are read.
  * `settings` are the readers', such as `kinds` and `electrodes`.
  */
-export async function open(files: FileInput | Iterable<FileInput>, settings: Settings = {}): Promise<Recording> {
+export async function open(
+  files: FileInput | Iterable<FileInput>,
+  settings: Settings = {},
+  options: WorkOptions = {},
+): Promise<Recording> {
   const given = await Promise.all(
     (Symbol.iterator in Object(files) ? [...(files as Iterable<FileInput>)] : [files as FileInput]).map(hold),
   );
   const named = await configure(settings);
   const all = { files: withNamed(given, named.files), settings: named.settings };
-  const summary = await lanes.view.call("summary", [sourceOf(all)], all.files);
+  const summary = await lanes.view.call("summary", [sourceOf(all)], all.files, options);
   const recording: Recording = {
     name: summary.name,
     info: ({ stats = false, ...options } = {}) => lanes.scan.call("info", [sourceOf(all), stats], all.files, options),

@@ -87,6 +87,7 @@ impl Analysis {
         let (preset, settings) = self.resolve(given)?;
         let mut warnings = Vec::new();
         for (index, run) in runs.iter().enumerate() {
+            run.check_signals()?;
             let of_events = &run.events(progress.between(0.0, 0.1).part(index, runs.len()))?.warnings;
             let named = |warning: &rolandic_common::Warning| {
                 if runs.len() > 1 { warning.clone().about(run.name()) } else { warning.clone() }

@@ -4,14 +4,18 @@
 
 mod catalogue;
 mod channels;
+pub mod cleaning;
 mod epochs;
 mod export;
+mod naming;
 mod outcome;
 pub mod sep;
+mod signals;
+pub mod tremor;
 
 pub use catalogue::{Analysis, Description, Offer, Preset, check_read_settings, describe_all, find, offers};
 pub use export::{measures_csv, rows_csv};
 pub use outcome::{Input, Measure, Outcome, Qualifiers, Series};
 
 /// A new analysis is one module, and one entry here.
-const ANALYSES: &[&Analysis] = &[&sep::ANALYSIS];
+const ANALYSES: &[&Analysis] = &[&sep::ANALYSIS, &tremor::ANALYSIS];

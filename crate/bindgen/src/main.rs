@@ -10,6 +10,7 @@ use rolandic_figure::Presentation;
 use rolandic_figure::plot::{Drawn, View};
 use rolandic_figure::traces::{Measurement, Montage, MontageChoice, Page, PageRequest};
 use rolandic_recording::{Info, Summary};
+use rolandic_simulate::Sample;
 use ts_rs::{Config, TS, TypeVisitor};
 use wasm_bindgen_cli_support::Bindgen;
 
@@ -40,6 +41,6 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let mut types = Declarations::default();
     <(Info, Summary, Outcome, Description, Offer, Presentation, Drawn, View)>::visit_generics(&mut types);
-    <(Montage, MontageChoice, Page, PageRequest, Measurement)>::visit_generics(&mut types);
+    <(Montage, MontageChoice, Page, PageRequest, Measurement, Sample)>::visit_generics(&mut types);
     Ok(std::fs::write(folder.join("types.ts"), types.by_name.into_values().collect::<String>())?)
 }

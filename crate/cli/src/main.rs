@@ -101,8 +101,8 @@ fn stored_settings(path: &Path) -> Result<Settings> {
     })
 }
 
-fn open(path: &Path, settings: &Settings) -> Result<Recording> {
-    Recording::open(&disk::open(path)?, &Beside(path), settings)
+fn open(path: &Path, settings: &Settings, progress: Progress) -> Result<Recording> {
+    Recording::open(&disk::open(path)?, &Beside(path), settings, progress)
 }
 
 fn execute(command: Command, progress: Progress) -> Result<String> {
@@ -110,7 +110,7 @@ fn execute(command: Command, progress: Progress) -> Result<String> {
         Command::Info { file, stats, common } => {
             let settings = common.over(Settings::new())?;
             check_read_settings(&settings)?;
-            common.show(&open(&file, &settings)?.info(stats, progress)?, |info| Ok(table::info(info)))
+            common.show(&open(&file, &settings, progress)?.info(stats, progress)?, |info| Ok(table::info(info)))
         }
         Command::Analyze { kind, files, preset, settings, series, common } => {
             let analysis = rolandic_analysis::find(&kind)?;
@@ -118,7 +118,7 @@ fn execute(command: Command, progress: Progress) -> Result<String> {
             settings.extend(preset.map(|name| ("preset".to_owned(), name.into())));
             let settings = common.over(settings)?;
             analysis.resolve(&settings)?;
-            let runs = files.iter().map(|path| open(path, &settings)).collect::<Result<Vec<_>>>()?;
+            let runs = files.iter().map(|path| open(path, &settings, progress)).collect::<Result<Vec<_>>>()?;
             let mut outcome =
                 analysis.analyze(&runs.iter().collect::<Vec<_>>(), &settings, &Beside(&files[0]), progress)?;
             if !series {

@@ -7,7 +7,7 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     if let Some((encoding, mark)) = encoding_rs::Encoding::for_bom(bytes) {
         return encoding.decode_without_bom_handling(&bytes[mark..]).0;
     }
-    if let Some(encoding) = unmarked_utf16(bytes) {
+    if let Some(encoding) = utf16_of(bytes) {
         return encoding.decode_without_bom_handling(bytes).0;
     }
     match std::str::from_utf8(bytes) {
@@ -16,8 +16,11 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     }
 }
 
-/// Latin text in UTF-16 has a zero in every other byte.
-fn unmarked_utf16(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
+/// Which UTF-16 the text is in, if any. Without a byte-order mark, Latin text shows by a zero in every other byte.
+pub fn utf16_of(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
+    if let Some((encoding, mark)) = encoding_rs::Encoding::for_bom(bytes) {
+        return (mark == 2).then_some(encoding);
+    }
     let pairs = || bytes.get(..16).map(|start| start.chunks_exact(2));
     if pairs()?.all(|pair| pair[0] != 0 && pair[1] == 0) {
         return Some(encoding_rs::UTF_16LE);

@@ -2,6 +2,7 @@
 //!
 //! Internal to Rolandic; its interface changes without notice.
 
+pub mod panel;
 pub mod plot;
 mod presentation;
 mod screens;

@@ -6,7 +6,8 @@ use rolandic_common::text::{brief, significant, unit_symbol};
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::plot::Figure;
+use crate::panel::{Panel, TraceSpan};
+use crate::plot::{Figure, Width};
 use crate::screens;
 
 #[derive(Default, Serialize, TS)]
@@ -14,6 +15,8 @@ pub struct Presentation {
     pub lead: String,
     pub cards: Vec<Card>,
     pub figures: Vec<Figure>,
+    pub panels: Vec<Panel>,
+    pub on_traces: Vec<TraceSpan>,
     pub measures: Vec<MeasureGroup>,
 }
 
@@ -48,6 +51,7 @@ pub struct MeasureRow {
 pub(crate) fn rounded(value: f64, unit: &str) -> String {
     let text = match unit {
         "ms" => format!("{:.1}", (value * 10.0).round() / 10.0 + 0.0),
+        _ if value.abs() >= 1e6 => format!("{value:.2e}"),
         "" if value.fract() == 0.0 => brief(value),
         _ => significant(value, 3),
     };
@@ -81,11 +85,31 @@ impl Card {
     }
 }
 
+/// A figure that would stand alone in its row takes all of it.
+fn fill_rows(figures: &mut [Figure]) {
+    let sixths = |figure: &Figure| match figure.width {
+        Width::Third => 2,
+        Width::Half => 3,
+        Width::TwoThirds => 4,
+        Width::Full => 6,
+    };
+    let mut used = 0;
+    for index in 0..figures.len() {
+        let filled = used + sixths(&figures[index]);
+        let ends_row = figures.get(index + 1).is_none_or(|next| filled + sixths(next) > 6);
+        if ends_row && used == 0 {
+            figures[index].width = Width::Full;
+        }
+        used = if ends_row { 0 } else { filled };
+    }
+}
+
 impl Presentation {
     /// The outcome has to hold its series.
     pub fn of(outcome: &Outcome) -> Result<Self> {
         let analysis = rolandic_analysis::find(&outcome.analysis)?;
         let mut presentation = screens::compose(outcome)?;
+        fill_rows(&mut presentation.figures);
         for measure in &outcome.measures {
             let groups = &mut presentation.measures;
             let index = groups.iter().position(|group| group.name == measure.name).unwrap_or_else(|| {

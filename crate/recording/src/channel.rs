@@ -91,7 +91,8 @@ impl Kind {
 }
 
 fn is_motion_unit(unit: &str) -> bool {
-    ["g", "mg", "m/s2", "m/s^2", "m/s²", "rad/s", "deg/s", "°/s"].contains(&labels::plain(unit).as_str())
+    ["g", "mg", "milli-g", "m/s/s", "m/s2", "m/s^2", "m/s²", "rad/s", "deg/s", "°/s"]
+        .contains(&labels::plain(unit).as_str())
 }
 
 /// The microvolts in one `unit`, if it is a voltage. No recording is in megavolts, so case does not matter.
@@ -118,6 +119,8 @@ pub struct Channel {
     pub clock: Rc<Clock>,
     /// Right, front and up, if the files give it. The unit and the origin are theirs.
     pub position: Option<[f64; 3]>,
+    /// How many of the clock's samples the file lacks for this channel, at the ends of segments. They read as NaN.
+    pub(crate) unfilled: u64,
     /// Turns a stored number into `unit`: `stored · gain + offset`.
     pub(crate) gain: f64,
     pub(crate) offset: f64,
@@ -128,7 +131,8 @@ impl Channel {
     pub(crate) fn new(name: &str, unit: &str, gain: f64, offset: f64, clock: Rc<Clock>) -> Self {
         let (unit, factor) = microvolts_in(unit).map_or((unit.trim(), 1.0), |factor| ("uV", factor));
         let (name, kind) = (name.trim().to_owned(), Kind::guess(name, unit));
-        Self { name, kind, unit: unit.to_owned(), clock, position: None, gain: gain * factor, offset: offset * factor }
+        let (gain, offset) = (gain * factor, offset * factor);
+        Self { name, kind, unit: unit.to_owned(), clock, position: None, unfilled: 0, gain, offset }
     }
 
     pub fn rate_hz(&self) -> f64 {

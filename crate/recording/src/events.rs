@@ -20,6 +20,13 @@ pub struct Event {
     pub label: String,
 }
 
+impl Event {
+    /// One without a duration.
+    pub fn at(onset_s: f64, label: impl Into<String>) -> Self {
+        Self { onset_s, duration_s: 0.0, label: label.into() }
+    }
+}
+
 /// A recording's events in order of time, and the trouble met in reading them.
 #[derive(Clone, Debug, Default)]
 pub struct Events {

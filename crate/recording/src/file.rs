@@ -123,12 +123,13 @@ impl File {
         Ok(())
     }
 
+    pub(crate) fn window(&self) -> Window<'_> {
+        Window { file: self, start: 0, bytes: Vec::new() }
+    }
+
     /// The whole file as text, in whichever encoding it has.
     pub fn text(&self) -> Result<String> {
-        if self.size() > limits::TEXT_BYTES {
-            let message = format!("{} is over the limit of 2 GB for text. Export it as EDF, or in parts.", self.name);
-            return Err(Error::over_limit(message));
-        }
+        limits::check_text(self)?;
         Ok(decode(&self.read(0..self.size())?).into_owned())
     }
 
@@ -145,6 +146,25 @@ impl File {
             done += SLICE_BYTES;
         }
         Ok(self.sha256.get_or_init(|| hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()))
+    }
+}
+
+/// Serves many small reads, whose places are not known beforehand, from a few large ones.
+pub(crate) struct Window<'a> {
+    file: &'a File,
+    start: u64,
+    bytes: Vec<u8>,
+}
+
+impl Window<'_> {
+    /// None if the bytes do not lie within the file.
+    pub fn get(&mut self, start: u64, length: u64) -> Result<Option<&[u8]>> {
+        let Some(end) = start.checked_add(length).filter(|&end| end <= self.file.size()) else { return Ok(None) };
+        if start < self.start || end > self.start + self.bytes.len() as u64 {
+            self.file.read_into(start..end.max(start + (256 << 10)).min(self.file.size()), &mut self.bytes)?;
+            self.start = start;
+        }
+        Ok(Some(&self.bytes[(start - self.start) as usize..(end - self.start) as usize]))
     }
 }
 

@@ -5,7 +5,7 @@ use rolandic_signal::moments::Moments;
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::{Event, Kind, Layout, Recording};
+use crate::{Event, Kind, Layout, Recording, table};
 
 #[derive(Clone, Debug, Serialize, TS)]
 #[ts(optional_fields)]
@@ -45,6 +45,10 @@ pub struct Summary {
     pub channels: Vec<ChannelInfo>,
     /// For an average, the first sample's time from the stimulus.
     pub average_from_ms: Option<f64>,
+    /// For a table: its first rows.
+    pub preview: Option<Vec<Vec<String>>>,
+    /// For a table that gives no signals as yet: what it lacks.
+    pub question: Option<Warning>,
     pub warnings: Vec<Warning>,
 }
 
@@ -55,7 +59,7 @@ impl Recording {
             kind: channel.kind,
             unit: channel.unit.clone(),
             rate_hz: channel.rate_hz(),
-            samples: channel.clock.samples(),
+            samples: channel.clock.samples() - channel.unfilled,
             mean: None,
             sd: None,
         });
@@ -66,12 +70,15 @@ impl Recording {
             duration_s: self.duration_s(),
             channels: channels.collect(),
             average_from_ms: if let Layout::Average { first_ms, .. } = self.layout() { first_ms } else { None },
+            preview: self.is_table().then(|| table::preview(&self.files()[0], self.settings())),
+            question: self.check_signals().err().map(Into::into),
             warnings: self.warnings().to_vec(),
         }
     }
 
     /// With `stats`, this reads every sample.
     pub fn info(&self, stats: bool, progress: Progress) -> Result<Info> {
+        self.check_signals()?;
         let Summary { format, mut duration_s, mut channels, mut warnings, .. } = self.summary();
         let events = self.events(progress.part(0, 1 + usize::from(stats)))?;
         warnings.extend_from_slice(&events.warnings);
@@ -98,12 +105,12 @@ impl Recording {
         }
         let mut missing = 0;
         for (channel, moments) in channels.iter_mut().zip(moments) {
-            missing += channel.samples - moments.count;
+            missing += channel.samples.saturating_sub(moments.count);
             if moments.count > 0 {
                 (channel.mean, channel.sd) = (Some(moments.mean), Some(moments.population_sd()));
             }
         }
         let message = || format!("{missing} stored values are not numbers. Means and SDs leave them out.");
-        Ok((missing > 0).then(|| Warning::new("missing_values", message())))
+        Ok((missing > 0 && !self.is_table()).then(|| Warning::new("missing_values", message())))
     }
 }

@@ -3,10 +3,12 @@
 use rolandic_common::text::brief;
 use rolandic_common::{Error, Result};
 
+use crate::File;
+
 pub const CHANNELS: usize = 1024;
 pub const RATE_HZ: f64 = 1e6;
 pub const EVENTS: usize = 5_000_000;
-pub const TEXT_BYTES: u64 = 2_000_000_000;
+const TEXT_BYTES: u64 = 2_000_000_000;
 
 /// One sample in eleven days. A slower rate is a damaged field, and would overflow times.
 const SLOWEST_HZ: f64 = 1e-6;
@@ -29,4 +31,12 @@ pub(crate) fn check_rate(rate_hz: f64) -> Result<f64> {
         return Err(Error::over_limit(message));
     }
     Ok(rate_hz)
+}
+
+pub(crate) fn check_text(file: &File) -> Result<()> {
+    if file.size() > TEXT_BYTES {
+        let message = format!("{} is over the limit of 2 GB for text. Export it as EDF, or in parts.", file.name());
+        return Err(Error::over_limit(message));
+    }
+    Ok(())
 }

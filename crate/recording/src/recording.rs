@@ -9,7 +9,7 @@ use rolandic_common::settings::{Declared, Settings};
 use rolandic_common::text::{brief, counted, listed, quoted};
 use rolandic_common::{Error, Progress, Result, Warning};
 
-use crate::formats::{self, Contents};
+use crate::formats::{self, Contents, Context};
 use crate::{Channel, Events, File, Folder, Kind, ReadSettings, Segment, positions, triggers};
 
 /// The number of values that a pass over a recording holds at a time.
@@ -33,9 +33,18 @@ pub struct Recording {
 impl Recording {
     /// Reads the headers of `file`, whose format is told by its content. Keys in `settings` that are not
     /// [`ReadSettings`] are left for the caller to check.
-    pub fn open(file: &File, folder: &dyn Folder, settings: &Settings) -> Result<Self> {
+    pub fn open(file: &File, folder: &dyn Folder, settings: &Settings, progress: Progress) -> Result<Self> {
         let settings = ReadSettings::read(settings)?;
-        let mut contents = formats::read(file, folder).map_err(|error| error.about(file.name()))?;
+        let context = Context { folder, settings: &settings, progress };
+        let mut contents = formats::read(file, &context).map_err(|error| error.about(file.name()))?;
+        if contents.question.is_some() {
+            return Ok(Self::of(contents, settings, None));
+        }
+        if settings.rate_hz.is_some() && !contents.is_table {
+            contents
+                .warnings
+                .push(Warning::new("unused_setting", "The file states its own rate, so rate_hz was not used."));
+        }
         name_uniquely(&mut contents);
         let labels = Labels::channels(contents.channels.iter().map(|channel| &channel.name));
         for (name, kind) in &settings.kinds.0 {
@@ -49,7 +58,11 @@ impl Recording {
         note_gaps(&mut contents);
         let threshold_channel = Some(&settings.threshold_channel).filter(|name| !name.is_empty());
         let threshold_channel = threshold_channel.map(|name| labels.require(name)).transpose()?;
-        Ok(Self { contents, settings, threshold_channel, events: OnceCell::new() })
+        Ok(Self::of(contents, settings, threshold_channel))
+    }
+
+    pub(crate) fn of(contents: Contents, settings: ReadSettings, threshold_channel: Option<usize>) -> Self {
+        Self { contents, settings, threshold_channel, events: OnceCell::new() }
     }
 
     pub fn name(&self) -> &str {
@@ -63,6 +76,16 @@ impl Recording {
 
     pub fn format(&self) -> &'static str {
         self.contents.format
+    }
+
+    /// Whether its file can be read as a [`Table`](crate::table::Table).
+    pub fn is_table(&self) -> bool {
+        self.contents.is_table
+    }
+
+    /// Fails for a table that needs a setting before it gives signals, or that holds none.
+    pub fn check_signals(&self) -> Result<()> {
+        self.contents.question.clone().map_or(Ok(()), |question| Err(question.about(self.name())))
     }
 
     pub fn layout(&self) -> Layout {

@@ -2,10 +2,17 @@
 //!
 //! Internal to Rolandic; its interface changes without notice.
 
+pub mod components;
+pub mod correlation;
+pub mod distributions;
+pub mod entropy;
 pub mod filter;
+pub mod fir;
 pub mod fit;
+pub mod fourier;
 pub mod moments;
 pub mod optimize;
 pub mod peaks;
+pub mod random;
 pub mod resample;
 pub mod spectrum;

@@ -69,6 +69,37 @@ pub fn median(values: &[f64]) -> f64 {
     quantile(values, 0.5)
 }
 
+/// The sums of the first 0, 1, 2 and so on of `values`.
+pub fn running_sums(values: &[f64]) -> Vec<f64> {
+    let sums = values.iter().scan(0.0, |sum, value| {
+        *sum += value;
+        Some(*sum)
+    });
+    [0.0].into_iter().chain(sums).collect()
+}
+
+/// The mean of the values within `reach` places of each, as far as there are any.
+pub fn moving_mean(values: &[f64], reach: usize) -> Vec<f64> {
+    let sums = running_sums(values);
+    let around = |at: usize| (at.saturating_sub(reach), values.len().min(at + reach + 1));
+    (0..values.len()).map(around).map(|(start, end)| (sums[end] - sums[start]) / (end - start) as f64).collect()
+}
+
+/// A least-squares line.
+#[derive(Clone, Copy, Debug)]
+pub struct LineFit {
+    pub slope: f64,
+    /// The slope's standard error.
+    pub error: f64,
+}
+
+pub fn line_fit(points: impl Iterator<Item = (f64, f64)> + Clone) -> LineFit {
+    let [count, x_sum, y_sum] = points.clone().fold([0.0; 3], |[count, xs, ys], (x, y)| [count + 1.0, xs + x, ys + y]);
+    let centred = points.map(|(x, y)| (x - x_sum / count, y - y_sum / count));
+    let [xx, xy, yy] = centred.fold([0.0; 3], |[xx, xy, yy], (x, y)| [xx + x * x, xy + x * y, yy + y * y]);
+    LineFit { slope: xy / xx, error: ((yy - xy * xy / xx).max(0.0) / (count - 2.0) / xx).sqrt() }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

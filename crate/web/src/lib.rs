@@ -8,8 +8,10 @@ mod files;
 mod presented;
 mod recording;
 
+use js_sys::{Array, Uint8Array};
 use rolandic_common::settings::Declared;
 use rolandic_recording::ReadSettings;
+use rolandic_simulate::{SAMPLES, Sample};
 use wasm_bindgen::prelude::*;
 
 use crate::convert::{Answer, from_js, to_js};
@@ -41,4 +43,15 @@ pub fn measures_csv(measures: JsValue) -> Answer<String> {
 #[wasm_bindgen(js_name = rowsCsv)]
 pub fn rows_csv(rows: JsValue) -> Answer<String> {
     Ok(rolandic_analysis::rows_csv(from_js::<Vec<Vec<String>>>(rows)?))
+}
+
+#[wasm_bindgen(unchecked_return_type = "T.SimulatedSample[]")]
+pub fn samples() -> Answer {
+    to_js(&SAMPLES)
+}
+
+#[wasm_bindgen(js_name = sampleFiles, unchecked_return_type = "[string, Uint8Array<ArrayBuffer>][]")]
+pub fn sample_files(index: usize) -> Answer<Array> {
+    let files = SAMPLES.get(index).map_or(Ok(Vec::new()), Sample::files)?;
+    Ok(files.iter().map(|(name, bytes)| Array::of2(&name.into(), &Uint8Array::from(&bytes[..]))).collect())
 }

@@ -22,12 +22,13 @@ pub struct Opened {
 impl Opened {
     /// Opens the first recording among `files`. If there is none, the first file gives the error.
     #[wasm_bindgen(constructor)]
-    pub fn new(files: &Files, settings: JsValue) -> Answer<Self> {
+    pub fn new(files: &Files, settings: JsValue, listener: &Function) -> Answer<Self> {
         let settings: Settings = from_js(settings)?;
         rolandic_analysis::check_read_settings(&settings)?;
         let main = files.0.get(files.recordings().first().copied().unwrap_or(0));
         let main = main.ok_or_else(|| Error::new("missing_file", "No file was given. Give at least one."))?;
-        Ok(Self { recording: Rc::new(Recording::open(main, &files.0, &settings)?), viewer: Viewer::default() })
+        let recording = with_progress(listener, |progress| Recording::open(main, &files.0, &settings, progress))?;
+        Ok(Self { recording: Rc::new(recording), viewer: Viewer::default() })
     }
 
     #[wasm_bindgen(unchecked_return_type = "T.Summary")]

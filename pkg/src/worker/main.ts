@@ -1,27 +1,12 @@
-/** A worker's entry, in a browser and in Node. */
+/** A worker's entry. */
 
 import { initSync } from "../../generated/core.js";
-import { FATAL, type Reply, type Request } from "../protocol.ts";
+import { FATAL, type Reply } from "../protocol.ts";
+import { port } from "./port.ts";
 import { type Services, services } from "./services.ts";
 import { forget, keep } from "./store.ts";
 
-interface Port {
-  postMessage(reply: Reply, transfer?: Transferable[]): void;
-  addEventListener(type: "message", listener: (event: { data: Request }) => void): void;
-}
-
-const port = ("importScripts" in globalThis
-  ? globalThis
-  : process.getBuiltinModule("node:worker_threads").parentPort) as unknown as Port;
-
 let answers: Services;
-let lastProgress = 0;
-
-function progress(fraction: number): void {
-  if (performance.now() - lastProgress < 50) return;
-  lastProgress = performance.now();
-  port.postMessage({ type: "progress", fraction });
-}
 
 /** The core's own failures are plain objects. Anything else is a panic or a trap, and may have left it unsound. */
 function failure(problem: unknown): Reply {
@@ -48,7 +33,7 @@ async function answer(method: keyof Services, args: unknown[]): Promise<void> {
 function start(module: WebAssembly.Module): void {
   // A debugger, a test or the benchmark reads the memory's size here.
   Object.assign(globalThis, { memory: initSync({ module }).memory });
-  answers = services(progress);
+  answers = services();
 }
 
 port.addEventListener("message", ({ data }) => {

@@ -2,11 +2,13 @@
 
 import * as core from "../../generated/core.js";
 import type * as T from "../../generated/types.ts";
+import { progress } from "./port.ts";
 import { presentedOf, recordingOf, type Source, withFiles } from "./store.ts";
 
 export interface Catalogue {
   analyses: T.Description[];
   readerFields: T.Field[];
+  samples: T.SimulatedSample[];
 }
 
 export interface TracePage extends T.Page {
@@ -20,6 +22,7 @@ export interface Picture extends T.Drawn {
 
 export interface Services {
   catalogue(): Catalogue;
+  sampleFiles(index: number): [string, Uint8Array<ArrayBuffer>][];
   recordings(files: number[]): number[];
   summary(source: Source): T.Summary;
   info(source: Source, stats: boolean): T.Info;
@@ -50,10 +53,11 @@ function paint(id: number, figure: number, view: T.View, scale: number, heading?
   return [canvas, presentedOf(id).draw(figure, view, heading, context)];
 }
 
-export function services(progress: (fraction: number) => void): Services {
+export function services(): Services {
   const readerFields = core.readerFields();
   return {
-    catalogue: () => ({ analyses: core.analyses(), readerFields }),
+    catalogue: () => ({ analyses: core.analyses(), readerFields, samples: core.samples() }),
+    sampleFiles: core.sampleFiles,
     recordings: (ids) => withFiles(ids, (files) => [...files.recordings()]),
     summary: (source) => recordingOf(source).summary(),
     info: (source, stats) => recordingOf(source).info(stats, progress),

@@ -2,6 +2,7 @@
 
 import { Files, Opened, Presented } from "../../generated/core.js";
 import type { Kept } from "../protocol.ts";
+import { progress } from "./port.ts";
 
 /** A recording, by the numbers of its files and the readers' settings. */
 export interface Source {
@@ -44,7 +45,7 @@ export function withFiles<T>(ids: readonly number[], use: (files: Files) => T): 
 export function recordingOf(source: Source): Opened {
   const key = JSON.stringify(source);
   const recording =
-    opened.get(key)?.recording ?? withFiles(source.files, (files) => new Opened(files, source.settings));
+    opened.get(key)?.recording ?? withFiles(source.files, (files) => new Opened(files, source.settings, progress));
   opened.delete(key);
   opened.set(key, { recording, files: source.files });
   [...opened.keys()].slice(0, -MOST_OPEN).forEach(close);

@@ -8,6 +8,7 @@ import { download, stem } from "../ui/download.ts";
 import { Display } from "./display.ts";
 import { FigureCard } from "./FigureCard.tsx";
 import { Measures } from "./Measures.tsx";
+import { PanelSheet } from "./Panels.tsx";
 import type { Session } from "./session.ts";
 import { SettingsPanel } from "./SettingsPanel.tsx";
 
@@ -31,6 +32,10 @@ function Result({ session, result, display }: { session: Session; result: Presen
     download(`${name}-measures.csv`, await measuresCsv(result.outcome.measures), "text/csv");
   const saveOutcome = (): void =>
     download(`${name}.json`, JSON.stringify({ ...result.outcome, series: undefined }, null, 2), "application/json");
+  const panels = (leading: boolean): VNode[] =>
+    result.panels
+      .filter(({ leads }) => leads === leading)
+      .map((panel) => <PanelSheet key={panel.title} session={session} panel={panel} />);
   return (
     <div class={session.failure.value ? "result stale" : "result"} aria-busy={session.progress.value !== undefined}>
       <header>
@@ -42,11 +47,13 @@ function Result({ session, result, display }: { session: Session; result: Presen
       </header>
       <ul class="cards">{result.cards.map(KeyNumber)}</ul>
       <Warnings warnings={result.outcome.warnings} />
+      {panels(true)}
       <div class="figures">
         {result.figures.map((figure, index) => (
           <FigureCard key={index} {...{ session, result, display, figure, index, name }} />
         ))}
       </div>
+      {panels(false)}
       <Measures groups={result.measures} />
       <p class="hint">Method: {session.description.citation}</p>
     </div>

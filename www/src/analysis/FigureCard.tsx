@@ -5,6 +5,7 @@ import type { VNode } from "preact";
 import { useRef } from "preact/hooks";
 import { type Figure, type Presented, rowsCsv, type View } from "rolandic/internal";
 import { dark } from "../state/preferences.ts";
+import { Cells } from "../ui/Cells.tsx";
 import { Dialog } from "../ui/controls.tsx";
 import { download } from "../ui/download.ts";
 import { useSize } from "../ui/size.ts";
@@ -35,26 +36,7 @@ function Numbers({ rows, onSave }: { rows: string[][]; onSave: () => void }): VN
         <button onClick={onSave}>Save as CSV</button>{" "}
         {shown.length < body.length && `The first ${shown.length} of ${body.length} rows are shown.`}
       </p>
-      <div class="scrolls" tabindex={0} role="group" aria-label="Numbers">
-        <table>
-          <thead>
-            <tr>
-              {titles.map((title) => (
-                <th scope="col">{title}</th>
-              ))}
-            </tr>
-          </thead>
-          <tbody>
-            {shown.map((row) => (
-              <tr>
-                {row.map((cell) => (
-                  <td>{cell}</td>
-                ))}
-              </tr>
-            ))}
-          </tbody>
-        </table>
-      </div>
+      <Cells label="Numbers" titles={titles} rows={shown} />
     </>
   );
 }

@@ -59,10 +59,11 @@ export function SettingsPanel({ session, display }: { session: Session; display:
       field={field}
       value={session.valueOf(field)}
       choices={choices}
-      onChange={(value) => session.edit({ [field.key]: value })}
+      onChange={(value) => session.editField(field, value)}
     />
   );
   const { preset, ...changed } = session.edits.value;
+  const showsPotentials = session.result.value?.figures.some((figure) => figure.has_potentials);
   return (
     <aside class="panel settings" aria-label="Settings">
       <Runs session={session} />
@@ -82,7 +83,7 @@ export function SettingsPanel({ session, display }: { session: Session; display:
       <button disabled={Object.keys(changed).length === 0} onClick={() => (session.edits.value = { preset })}>
         Reset to the preset
       </button>
-      <fieldset>
+      <fieldset hidden={!showsPotentials}>
         <legend>Display of potentials</legend>
         <Check checked={display.negativeUp.value} onChange={(checked) => (display.negativeUp.value = checked)}>
           Negative up

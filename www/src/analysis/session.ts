@@ -1,14 +1,14 @@
 /** One analysis of one recording (and of the runs joined to it): its settings, and its latest result. */
 
 import { batch, computed, effect, signal } from "@preact/signals";
-import { analyze, type Recording, type Settings } from "rolandic";
+import { analyze, type Recording, type Settings, type SettingValue } from "rolandic";
 import { type Description, type Field, present, type Presented } from "rolandic/internal";
 import type { Doc } from "../state/doc.ts";
 import { hasCode, messageOf } from "../state/notices.ts";
 import { workspace } from "../state/workspace.ts";
 
 /** These come from the marks on the traces, and are not typed. */
-export const FROM_MARKS: readonly string[] = ["bad_channels", "bad_spans_s"];
+export const FROM_MARKS: readonly string[] = ["bad_channels", "bad_spans_s", "condition_spans_s"];
 
 interface Request {
   recordings: Recording[];
@@ -38,7 +38,13 @@ export class Session {
     const spans = marks.flatMap(({ bad_spans }, run) =>
       bad_spans.map(({ start_s, end_s }) => [start_s, end_s, run + 1]),
     );
-    const all = { bad_channels: [...new Set(marks.flatMap((marked) => marked.bad_channels))], bad_spans_s: spans };
+    const all = {
+      bad_channels: [...new Set(marks.flatMap((marked) => marked.bad_channels))],
+      bad_spans_s: spans,
+      condition_spans_s: marks.flatMap(({ conditions }, run) =>
+        conditions.map(({ name, start_s, end_s }) => [name, start_s, end_s, run + 1]),
+      ),
+    };
     return JSON.stringify(
       Object.fromEntries(
         Object.entries(all).filter(([key]) => this.description.fields.some((field) => field.key === key)),
@@ -75,6 +81,17 @@ export class Session {
     this.edits.value = Object.fromEntries(
       Object.entries({ ...this.edits.value, ...change }).filter(([, value]) => value !== undefined),
     );
+  }
+
+  /** Roles are guessed together, and only while none is given. So a change to one keeps the guesses for the others. */
+  editField({ key, control, main }: Field, value: SettingValue | undefined): void {
+    const isRole = main && ["channels", "events", "each_run"].includes(control ?? "");
+    const others = this.description.fields.filter((field) => isRole && field.main && field.control === control);
+    const guessed = others.map((field) => [field.key, this.valueOf(field) as SettingValue] as const);
+    this.edit({
+      ...Object.fromEntries(guessed.filter(([, kept]) => Array.isArray(kept) && kept.length > 0)),
+      [key]: value,
+    });
   }
 
   /** A preset replaces the numbers. What describes the recording, such as its markers and its side, stays. */
@@ -131,6 +148,7 @@ export class Session {
       const before = this.result.peek();
       batch(() => ([this.result.value, this.failure.value, this.progress.value] = [result, undefined, undefined]));
       before?.close();
+      this.runs.peek().forEach((doc, run) => (doc.found.value = result.on_traces.filter((span) => span.run === run)));
     } catch (problem) {
       if (signal.aborted || hasCode(problem, "cancelled")) return;
       batch(() => ([this.failure.value, this.progress.value] = [messageOf(problem), undefined]));

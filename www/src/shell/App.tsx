@@ -6,6 +6,7 @@ import { Start } from "../start/Start.tsx";
 import { dismiss, messageOf, notices } from "../state/notices.ts";
 import { workspace } from "../state/workspace.ts";
 import { Icon, IconButton } from "../ui/controls.tsx";
+import { TableQuestion } from "../viewer/TableQuestion.tsx";
 import { viewOf } from "../viewer/view.ts";
 import { Viewer } from "../viewer/Viewer.tsx";
 import { DropVeil } from "./DropVeil.tsx";
@@ -24,6 +25,7 @@ function Screen(): VNode {
     );
   }
   if (!doc || screen === "start") return <Start />;
+  if (!analysis && doc.summary.question) return <TableQuestion doc={doc} />;
   const shown = analysis ? sessionOf(doc, analysis) : viewOf(doc);
   return "description" in shown ? <AnalysisScreen key={shown} session={shown} /> : <Viewer key={shown} view={shown} />;
 }

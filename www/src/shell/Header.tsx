@@ -58,7 +58,9 @@ export function Header(): VNode {
         </nav>
       )}
       <span class="spacer" />
-      {workspace.opening.value && <progress aria-label="Opening" />}
+      {workspace.opening.value !== undefined && (
+        <progress aria-label="Opening" value={workspace.opening.value || undefined} />
+      )}
       {doc && (
         <>
           <Select

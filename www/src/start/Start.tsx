@@ -5,7 +5,7 @@ import spharapyLicence from "../../../assets/licences/spharapy.txt?raw";
 import ownLicence from "../../../LICENSE?raw";
 import { OpenButton } from "../shell/Header.tsx";
 import { Dialog, Icon } from "../ui/controls.tsx";
-import { openSample, SAMPLES } from "./samples.ts";
+import { openSample, samples } from "./samples.ts";
 
 const LICENCES = [
   ["Rolandic", ownLicence],
@@ -24,13 +24,11 @@ export function Start(): VNode {
           <Icon name="open" />
           <p>Drop a recording or a folder here</p>
           <OpenButton primary>Choose files</OpenButton>
-          <p class="hint">
-            EDF, BDF, BrainVision (.vhdr with its .eeg and .vmrk), .avr and .mul; .sfp for electrode positions
-          </p>
+          <p class="hint">EDF, BDF, BrainVision, Spike2, BESA averages, and tables of samples such as a phone’s CSV</p>
         </section>
         <h2>Samples</h2>
         <ul class="samples">
-          {SAMPLES.map((sample) => (
+          {samples.value.map((sample) => (
             <li>
               <button onClick={() => void openSample(sample)}>
                 <span class="badge">{sample.simulated ? "Simulated" : "Real recording"}</span>

@@ -2,7 +2,9 @@
 
 import medianAverage from "../../../assets/samples/median-nerve-sep.avr.gz?inline";
 import medianPositions from "../../../assets/samples/median-nerve-sep.sfp.gz?inline";
+import { computed } from "@preact/signals";
 import type { Settings } from "rolandic";
+import { sampleFiles } from "rolandic/internal";
 import { sessionOf } from "../analysis/session.ts";
 import { Doc, type Origin } from "../state/doc.ts";
 import { opening } from "../state/opening.ts";
@@ -27,7 +29,7 @@ async function unpack(name: string, address: string): Promise<File> {
   return new File([bytes], name);
 }
 
-export const SAMPLES: readonly Sample[] = [
+const REAL: readonly Sample[] = [
   {
     title: "Median-nerve SEP, 256 channels",
     about: "The average of 6,000 stimuli to the right arm, with the electrodes' positions.",
@@ -41,15 +43,26 @@ export const SAMPLES: readonly Sample[] = [
   },
 ];
 
+export const samples = computed<Sample[]>(() => [
+  ...REAL,
+  ...workspace.catalogue.value.samples.map(({ truth, settings, ...sample }, index) => ({
+    ...sample,
+    credit: `The truth: ${truth}`,
+    simulated: true,
+    settings: Object.fromEntries(settings),
+    runs: async () => (await sampleFiles(index)).map((file) => [file]),
+  })),
+]);
+
 export function openSample(sample: Sample): Promise<void> {
   return opening(async () => {
     await ready;
-    const docs = await Promise.all((await sample.runs()).map((files) => Doc.open(files, {}, sample)));
+    const docs = await Promise.all((await sample.runs()).map((files) => Doc.open(files, { origin: sample })));
     const analysis = workspace.catalogue.value.analyses.find(({ kind }) => kind === sample.kind);
     for (const doc of docs) {
       const session = analysis && sessionOf(doc, analysis);
-      session?.edit(sample.settings);
       session?.include(docs);
+      session?.edit(sample.settings);
     }
     show(docs, sample.kind);
   });

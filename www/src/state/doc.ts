@@ -1,8 +1,8 @@
 /** One open recording, and all that the page has learnt about it. */
 
 import { batch, computed, signal, type Signal } from "@preact/signals";
-import { type Info, open, type Recording, type Settings } from "rolandic";
-import { type Offer, type Summary, type Traces, tracesOf } from "rolandic/internal";
+import { type Info, open, type Recording, type Settings, type WorkOptions } from "rolandic";
+import { type Offer, type Summary, type Traces, type TraceSpan, tracesOf } from "rolandic/internal";
 import { Marks } from "./marks.ts";
 import { report } from "./notices.ts";
 
@@ -21,8 +21,8 @@ interface Opened {
   traces: Traces;
 }
 
-async function openFiles(files: readonly File[], settings: Settings): Promise<Opened> {
-  const recording = await open(files, settings);
+async function openFiles(files: readonly File[], settings: Settings, options?: WorkOptions): Promise<Opened> {
+  const recording = await open(files, settings, options);
   return { files, settings, recording, traces: tracesOf(recording) };
 }
 
@@ -35,6 +35,9 @@ export class Doc {
   readonly offers = signal<readonly Offer[]>([]);
   /** The share of the events that has been read, while they are being read. */
   readonly reading = signal<number | undefined>(0);
+
+  /** What the latest analysis found along it. */
+  readonly found = signal<readonly TraceSpan[]>([]);
 
   readonly events = computed(() => this.info.value?.events ?? []);
   readonly duration_s = computed(() => this.summary.duration_s || (this.info.value?.duration_s ?? 0));
@@ -59,8 +62,11 @@ export class Doc {
   }
 
   /** The main file comes first. */
-  static async open(files: readonly File[], settings: Settings = {}, origin?: Origin): Promise<Doc> {
-    return new Doc(await openFiles(files, settings), origin);
+  static async open(
+    files: readonly File[],
+    { origin, ...options }: { origin?: Origin } & WorkOptions = {},
+  ): Promise<Doc> {
+    return new Doc(await openFiles(files, {}, options), origin);
   }
 
   get traces(): Traces {
@@ -93,7 +99,9 @@ export class Doc {
     this.reading.value = 0;
     try {
       this.overview.value = await traces.overview(OVERVIEW_COLUMNS, { signal });
-      this.info.value = await recording.info({ signal, onProgress: (fraction) => (this.reading.value = fraction) });
+      this.info.value = traces.summary.question
+        ? undefined
+        : await recording.info({ signal, onProgress: (fraction) => (this.reading.value = fraction) });
       this.offers.value = await traces.offers({ signal });
     } catch (problem) {
       report(problem);

@@ -12,10 +12,16 @@ export interface Note {
   text: string;
 }
 
+/** A span in which the patient did one thing. */
+export interface Condition extends Span {
+  name: string;
+}
+
 export interface Marked {
   bad_channels: readonly string[];
   bad_spans: readonly Span[];
   notes: readonly Note[];
+  conditions: readonly Condition[];
 }
 
 /** The file that marks are saved in, format 1. */
@@ -24,16 +30,14 @@ export interface MarksFile extends Marked {
   recording: string;
 }
 
-const NONE: Marked = { bad_channels: [], bad_spans: [], notes: [] };
+const NONE: Marked = { bad_channels: [], bad_spans: [], notes: [], conditions: [] };
 
 export class Marks {
   readonly #history = signal<{ states: readonly Marked[]; at: number }>({ states: [NONE], at: 0 });
   readonly #saved = signal(NONE);
 
   readonly now = computed(() => this.#history.value.states[this.#history.value.at] ?? NONE);
-  readonly count = computed(
-    () => this.now.value.bad_channels.length + this.now.value.bad_spans.length + this.now.value.notes.length,
-  );
+  readonly count = computed(() => Object.values(this.now.value).flat().length);
   readonly unsaved = computed(() => this.now.value !== this.#saved.value && this.count.value > 0);
   readonly canUndo = computed(() => this.#history.value.at > 0);
   readonly canRedo = computed(() => this.#history.value.at < this.#history.value.states.length - 1);
@@ -60,6 +64,10 @@ export class Marks {
     this.change({ bad_spans: [...this.now.value.bad_spans, span].sort((a, b) => a.start_s - b.start_s) });
   }
 
+  addCondition(condition: Condition): void {
+    this.change({ conditions: [...this.now.value.conditions, condition].sort((a, b) => a.start_s - b.start_s) });
+  }
+
   addNote(note: Note): void {
     this.change({ notes: [...this.now.value.notes, note].sort((a, b) => a.time_s - b.time_s) });
   }
@@ -70,8 +78,8 @@ export class Marks {
   }
 
   /** Replaces the marks, as one step that can be undone. */
-  load({ bad_channels, bad_spans, notes }: Marked): void {
-    this.change({ bad_channels, bad_spans, notes });
+  load({ bad_channels, bad_spans, notes, conditions }: Marked): void {
+    this.change({ bad_channels, bad_spans, notes, conditions });
     this.#saved.value = this.now.value;
   }
 }
@@ -80,19 +88,21 @@ function every<T>(list: unknown, holds: (item: Partial<T>) => boolean): boolean 
   return Array.isArray(list) && list.every((item) => holds(Object(item) as Partial<T>));
 }
 
+function isSpan({ start_s, end_s }: Partial<Span>): boolean {
+  return typeof start_s === "number" && typeof end_s === "number" && start_s < end_s;
+}
+
 /** Undefined if the file is not a file of marks at all. */
 export async function readMarks(file: File): Promise<MarksFile | undefined> {
   if (!(await file.slice(0, 200).text()).includes('"rolandic_marks"')) return undefined;
   const damaged = new Error(`${file.name} is a file of marks, but it is damaged. The present marks are unchanged.`);
-  const marks = (await new Response(file).json().catch(() => Promise.reject(damaged))) as MarksFile;
+  const marks = { ...NONE, ...(await new Response(file).json().catch(() => Promise.reject(damaged))) } as MarksFile;
   if (marks.rolandic_marks !== 1) throw new Error(`${file.name} was saved by a newer Rolandic. Open it there.`);
   const sound =
     typeof marks.recording === "string" &&
     every(marks.bad_channels, (name) => name instanceof String) &&
-    every<Span>(
-      marks.bad_spans,
-      ({ start_s, end_s }) => typeof start_s === "number" && typeof end_s === "number" && start_s < end_s,
-    ) &&
+    every(marks.bad_spans, isSpan) &&
+    every<Condition>(marks.conditions, (span) => isSpan(span) && typeof span.name === "string") &&
     every<Note>(marks.notes, ({ time_s, text }) => typeof time_s === "number" && typeof text === "string");
   if (!sound) throw damaged;
   return marks;

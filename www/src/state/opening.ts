@@ -28,7 +28,7 @@ async function openFolder(given: readonly File[]): Promise<{ docs: Doc[]; unused
   waiting = [];
   for (const main of mains) {
     try {
-      const doc = await Doc.open([main, ...companions]);
+      const doc = await Doc.open([main, ...companions], { onProgress: (share) => (workspace.opening.value = share) });
       for (const file of unused) if (doc.summary.files.includes(file.name)) unused.delete(file);
       docs.push(doc);
     } catch (problem) {
@@ -85,9 +85,9 @@ async function openAll(given: readonly Given[]): Promise<void> {
 /** Runs `work` as the one opening in progress, on a clean slate of notices. */
 export async function opening(work: () => Promise<void>): Promise<void> {
   notices.value = [];
-  workspace.opening.value = true;
+  workspace.opening.value = 0;
   await work().catch(report);
-  workspace.opening.value = false;
+  workspace.opening.value = undefined;
 }
 
 export function openFiles(given: readonly Given[]): Promise<void> {

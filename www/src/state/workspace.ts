@@ -10,8 +10,9 @@ export const workspace = {
   current: signal<Doc | undefined>(undefined),
   /** "start", "traces", or the kind of an analysis. */
   screen: signal("start"),
-  opening: signal(false),
-  catalogue: signal<Catalogue>({ analyses: [], readerFields: [] }),
+  /** The share of the file in hand that has been read, while files are being opened. */
+  opening: signal<number | undefined>(undefined),
+  catalogue: signal<Catalogue>({ analyses: [], readerFields: [], samples: [] }),
 };
 
 export const ready: Promise<unknown> = catalogue().then((found) => (workspace.catalogue.value = found), report);

@@ -8,6 +8,10 @@ import { digits, duration } from "../ui/format.ts";
 import { SettingField } from "../ui/SettingField.tsx";
 import type { TraceView } from "./view.ts";
 
+export function isForTables({ key }: Field): boolean {
+  return ["rate_hz", "time_column", "time_unit", "separator", "decimal", "unit"].includes(key);
+}
+
 /** Settings that change how the file is read. A change opens it again. */
 export function ReaderSettings({ doc, which }: { doc: Doc; which: (field: Field) => boolean }): VNode {
   const choices = { events: [], runs: [], channels: doc.summary.channels.map(({ name }) => name) };
@@ -27,7 +31,7 @@ export function ReaderSettings({ doc, which }: { doc: Doc; which: (field: Field)
 }
 
 export function FileTab({ view: { doc } }: { view: TraceView }): VNode {
-  const { format, files, channels } = doc.summary;
+  const { format, files, channels, preview } = doc.summary;
   const rates = [...new Set(channels.map(({ rate_hz }) => digits(rate_hz, 6)))];
   const facts = {
     Format: format,
@@ -50,7 +54,11 @@ export function FileTab({ view: { doc } }: { view: TraceView }): VNode {
       <Warnings warnings={(doc.info.value ?? doc.summary).warnings} />
       <ReaderSettings
         doc={doc}
-        which={({ key }) => key !== "kinds" && !key.startsWith("threshold") && (key !== "trigger_mask" || hasTriggers)}
+        which={(field) =>
+          isForTables(field)
+            ? preview !== null
+            : field.key === "electrodes" || (field.key === "trigger_mask" && hasTriggers)
+        }
       />
     </>
   );

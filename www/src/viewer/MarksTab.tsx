@@ -6,12 +6,17 @@ import type { TraceView } from "./view.ts";
 
 export function MarksTab({ view }: { view: TraceView }): VNode {
   const { marks, summary } = view.doc;
-  const { bad_channels, bad_spans, notes } = marks.now.value;
+  const { bad_channels, bad_spans, notes, conditions } = marks.now.value;
   const timed = [
     ...bad_spans.map((span) => ({
       time_s: span.start_s,
       text: `Bad span of ${duration(span.end_s - span.start_s)}`,
       without: { bad_spans: toggled(bad_spans, span, false) },
+    })),
+    ...conditions.map((span) => ({
+      time_s: span.start_s,
+      text: `${span.name}, ${duration(span.end_s - span.start_s)}`,
+      without: { conditions: toggled(conditions, span, false) },
     })),
     ...notes.map((note) => ({ ...note, without: { notes: toggled(notes, note, false) } })),
   ].sort((a, b) => a.time_s - b.time_s);

@@ -3,6 +3,7 @@
 import { useSignalEffect } from "@preact/signals";
 import type { VNode } from "preact";
 import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
+import type { Span } from "../state/marks.ts";
 import { clamp } from "../ui/format.ts";
 import { contextOf, pointerAt, useSize } from "../ui/size.ts";
 import { rowAt } from "./layout.ts";
@@ -12,6 +13,20 @@ import type { TraceView } from "./view.ts";
 
 /** The travel of the wheel, in pixels, that makes one step of speed or height. */
 const NOTCH = 60;
+
+type Edge = keyof Span;
+
+/** The bad span under the pointer, and the edges that a drag would move: one, or both by its label. */
+function gripAt(view: TraceView, x: number, y: number): { span: Span; edges: Edge[] } | undefined {
+  const edges: Edge[] = ["start_s", "end_s"];
+  for (const span of view.doc.marks.now.value.bad_spans) {
+    const edge = edges.find((edge) => Math.abs(view.xOf(span[edge]) - x) <= 4);
+    if (edge) return { span, edges: [edge] };
+    if (y < view.layout.value.top + 18 && x > view.xOf(span.start_s) && x < view.xOf(span.end_s))
+      return { span, edges };
+  }
+  return undefined;
+}
 
 /** A real scroll bar for the channels, when they do not all fit. */
 function RowScroller({ view }: { view: TraceView }): VNode | null {
@@ -43,7 +58,7 @@ export function Paper({ view }: { view: TraceView }): VNode {
     useRef<HTMLCanvasElement>(null),
   ];
   const size = useSize(paper);
-  const drag = useRef<{ x: number; start_s: number; pans: boolean } | undefined>(undefined);
+  const drag = useRef<{ x: number; start_s: number; pans: boolean; edges?: Edge[] } | undefined>(undefined);
   const wheel = useRef(0);
   useEffect(() => paper.current?.focus({ preventScroll: true }), []);
   useSignalEffect(() => void (view.size.value = size.value));
@@ -68,13 +83,34 @@ export function Paper({ view }: { view: TraceView }): VNode {
       start_s: view.start_s.value,
       pans: event.shiftKey || event.button === 1 || event.pointerType === "touch" || !trace,
     };
-    if (trace && !drag.current.pans) view.selection.value = { trace, from_s: timeAt(x), to_s: timeAt(x) };
+    const grip = drag.current.pans ? undefined : gripAt(view, x, y);
+    if (grip) [drag.current.edges, view.moved.value] = [grip.edges, { from: grip.span, to: grip.span }];
+    else if (trace && !drag.current.pans) view.selection.value = { trace, from_s: timeAt(x), to_s: timeAt(x) };
   };
   const onPointerMove = (event: PointerEvent): void => {
-    const { x } = pointerAt(event);
-    if (paper.current) paper.current.style.cursor = x < view.layout.value.left ? "pointer" : "crosshair";
-    if (drag.current?.pans) view.goTo(drag.current.start_s + view.timeAt(drag.current.x) - view.timeAt(x));
+    const { x, y } = pointerAt(event);
+    const over = x < view.layout.value.left ? "pointer" : gripAt(view, x, y) ? "ew-resize" : "crosshair";
+    if (paper.current && !drag.current) paper.current.style.cursor = over;
+    if (drag.current?.edges && view.moved.value) {
+      const [{ from }, by_s] = [view.moved.value, timeAt(x) - timeAt(drag.current.x)];
+      const [a, b] = (["start_s", "end_s"] as const).map((edge) =>
+        Math.max(0, from[edge] + (drag.current?.edges?.includes(edge) ? by_s : 0)),
+      ) as [number, number];
+      view.moved.value = { from, to: { start_s: Math.min(a, b), end_s: Math.max(a, b) } };
+    } else if (drag.current?.pans) view.goTo(drag.current.start_s + view.timeAt(drag.current.x) - view.timeAt(x));
     else if (drag.current && view.selection.value) view.selection.value = { ...view.selection.value, to_s: timeAt(x) };
+  };
+  const onRelease = (): void => {
+    const [{ from, to } = {}, selection] = [view.moved.value, view.selection.value];
+    const spans = view.doc.marks.now.value.bad_spans;
+    if (to && to !== from && to.start_s < to.end_s)
+      view.doc.marks.change({ bad_spans: spans.map((span) => (span === from ? to : span)) });
+    // A click on what an analysis found selects it, ready to be marked.
+    const clicked = !to && selection?.from_s === selection?.to_s ? selection : undefined;
+    const found =
+      clicked && view.doc.found.value.find(({ start_s, end_s }) => start_s <= clicked.to_s && clicked.to_s <= end_s);
+    if (found) view.selection.value = { ...clicked, from_s: found.start_s, to_s: found.end_s };
+    drag.current = view.moved.value = undefined;
   };
   const onWheel = (event: WheelEvent): void => {
     event.preventDefault();
@@ -105,7 +141,7 @@ export function Paper({ view }: { view: TraceView }): VNode {
         aria-label={request ? `Traces ${times}: ${request.traces.map(({ label }) => label).join(", ")}` : "Traces"}
         onPointerDown={onPointerDown}
         onPointerMove={onPointerMove}
-        onLostPointerCapture={() => (drag.current = undefined)}
+        onLostPointerCapture={onRelease}
         onWheel={onWheel}
       >
         <canvas ref={traces} />

@@ -1,9 +1,10 @@
 /** Under the traces: paging, the measurement, and what can be done with it. */
 
 import type { VNode } from "preact";
-import { IconButton } from "../ui/controls.tsx";
+import { workspace } from "../state/workspace.ts";
+import { IconButton, Select } from "../ui/controls.tsx";
 import { digits, duration, unitSymbol } from "../ui/format.ts";
-import { markSelectionBad } from "./keys.ts";
+import { markSelection } from "./keys.ts";
 import type { TraceView } from "./view.ts";
 
 function readings(view: TraceView): [string, string][] {
@@ -35,6 +36,11 @@ export function StatusBar({
 }): VNode {
   const { marks } = view.doc;
   const selection = view.selection.value;
+  const hasSpan = selection !== undefined && selection.from_s !== selection.to_s;
+  const suits = (kind: string): boolean =>
+    view.doc.offers.value.some((offer) => offer.kind === kind && !offer.obstacle);
+  const fields = workspace.catalogue.value.analyses.flatMap(({ kind, fields }) => (suits(kind) ? fields : []));
+  const conditions = fields.find(({ key }) => key === "condition_spans_s")?.choices ?? [];
   const end_s = view.start_s.value + view.page_s.value;
   return (
     <div class="status">
@@ -53,7 +59,16 @@ export function StatusBar({
         ))}
         {!selection && <span>Drag along a trace to measure it.</span>}
       </output>
-      <button disabled={!selection || selection.from_s === selection.to_s} onClick={() => markSelectionBad(view)}>
+      {hasSpan && conditions.length > 0 && (
+        <Select
+          label="Mark as a condition"
+          bare
+          value=""
+          options={[["", "Mark as…"], ...conditions.map((name) => [name, name] as const)]}
+          onChange={(name) => markSelection(view, name)}
+        />
+      )}
+      <button disabled={!hasSpan} onClick={() => markSelection(view)}>
         Mark as bad
       </button>
       <button onClick={onNote}>Add a note</button>

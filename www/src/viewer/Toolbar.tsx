@@ -8,7 +8,7 @@ import { MontageEditor } from "./MontageEditor.tsx";
 import { SENSITIVITIES } from "./scales.ts";
 import type { TraceView } from "./view.ts";
 
-const FILTERS: readonly (readonly [keyof Filters, string, readonly number[]])[] = [
+const FILTERS: readonly (readonly [Exclude<keyof Filters, "preset">, string, readonly number[]])[] = [
   ["high_pass_hz", "High-pass", [0.05, 0.1, 0.3, 0.5, 1, 1.6, 3, 5, 10, 20, 30, 50]],
   ["low_pass_hz", "Low-pass", [15, 30, 35, 50, 70, 100, 300, 500, 1000, 3000]],
   ["notch_hz", "Notch", [50, 60]],
@@ -73,7 +73,17 @@ export function Toolbar({ view }: { view: TraceView }): VNode {
         onChange={(step) => view.setSpeed(step)}
       />
       <span class="divider" />
-      {FILTERS.map(([key, label, steps]) => (
+      <Select<Filters["preset"]>
+        label="Filters"
+        value={filters.value.preset}
+        options={[
+          [null, "As chosen"],
+          ["kovacs", "Kovács 2008"],
+          ["kovacs_wide_emg", "Kovács, wide EMG"],
+        ]}
+        onChange={(preset) => (filters.value = { ...filters.value, preset })}
+      />
+      {FILTERS.filter(() => !filters.value.preset).map(([key, label, steps]) => (
         <Select<number | null>
           label={label}
           value={filters.value[key]}

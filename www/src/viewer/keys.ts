@@ -14,16 +14,20 @@ export const SHORTCUTS: readonly (readonly [string, string])[] = [
   ["M, then Shift ← →", "Measure from the middle of the page"],
   ["Shift and drag", "Move the paper"],
   ["B", "Mark the measured stretch as bad"],
+  ["Drag a bad span’s edge or label", "Move it"],
   ["N", "Add a note"],
   ["Click a label", "Mark the channel as bad, or as good again"],
   ["Ctrl Z, Ctrl Shift Z", "Undo and redo a mark"],
   ["Escape", "Stop measuring"],
 ];
 
-export function markSelectionBad(view: TraceView): void {
+/** Marks the measured stretch as bad, or as the time of a `condition`. */
+export function markSelection(view: TraceView, condition?: string): void {
   const { from_s = 0, to_s = 0 } = view.selection.value ?? {};
   if (from_s === to_s) return;
-  view.doc.marks.addSpan({ start_s: Math.min(from_s, to_s), end_s: Math.max(from_s, to_s) });
+  const span = { start_s: Math.min(from_s, to_s), end_s: Math.max(from_s, to_s) };
+  if (condition) view.doc.marks.addCondition({ ...span, name: condition });
+  else view.doc.marks.addSpan(span);
   view.selection.value = undefined;
 }
 
@@ -72,7 +76,7 @@ export function actionOf(event: KeyboardEvent, view: TraceView, addNote: () => v
     "=": () => view.zoom(1),
     "-": () => view.zoom(-1),
     m: () => measureByKey(view, 0, 0),
-    b: () => markSelectionBad(view),
+    b: () => markSelection(view),
     n: addNote,
     Escape: () => (view.selection.value = undefined),
   }[key];

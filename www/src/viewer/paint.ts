@@ -1,6 +1,7 @@
 /** Paints a page of traces. The worker has already reduced each to two points for a column of pixels. */
 
 import type { RecordingEvent, Trace } from "rolandic/internal";
+import type { Span } from "../state/marks.ts";
 import { digits, roundStep, unitSymbol } from "../ui/format.ts";
 import { PIXELS_PER_MM } from "./layout.ts";
 import { sharesScale } from "./scales.ts";
@@ -152,8 +153,27 @@ function paintEvents(scene: Scene): void {
     write(scene, label, Math.max(x, left) + 3, top - 10, theme.event);
     labelFree = Math.max(x, left) + context.measureText(label).width + 10;
   }
-  const { bad_spans, notes } = view.doc.marks.now.value;
-  for (const span of bad_spans) shade(scene, span.start_s, span.end_s, theme.bad, 0.14);
+}
+
+function paintSpan(scene: Scene, { start_s, end_s }: Span, label: string, colour: string, opacity: number): void {
+  const { view } = scene;
+  const { left, top, width } = view.layout.value;
+  const [from, to] = [Math.max(left, view.xOf(start_s)), Math.min(left + width, view.xOf(end_s))];
+  if (to < from) return;
+  shade(scene, start_s, end_s, colour, opacity);
+  for (const time_s of [start_s, end_s]) shade(scene, time_s, time_s, colour, 0.5);
+  if (to - from > 7 * label.length) write(scene, label, from + 4, top + 9, colour);
+}
+
+function paintMarks(scene: Scene): void {
+  const { context, view, theme } = scene;
+  const { top, height } = view.layout.value;
+  const [start_s, end_s] = [view.start_s.value, view.start_s.value + view.page_s.value];
+  const { bad_spans, notes, conditions } = view.doc.marks.now.value;
+  for (const span of conditions) paintSpan(scene, span, span.name, theme.accent, 0.05);
+  for (const span of view.doc.found.value) paintSpan(scene, span, span.label, theme.caution, 0.12);
+  for (const span of bad_spans)
+    paintSpan(scene, span === view.moved.value?.from ? view.moved.value.to : span, "Bad", theme.bad, 0.14);
   for (const { time_s, text } of notes.filter(({ time_s }) => time_s >= start_s && time_s <= end_s)) {
     shade(scene, time_s, time_s, theme.accent, 1);
     context.font = theme.font;
@@ -206,6 +226,7 @@ export function paintPage(context: CanvasRenderingContext2D, view: TraceView, th
   paintGaps(scene);
   paintTraces(scene);
   paintEvents(scene);
+  paintMarks(scene);
   paintLabels(scene);
   paintCalibration(scene);
 }

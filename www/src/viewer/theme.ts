@@ -3,7 +3,7 @@
 import { computed } from "@preact/signals";
 import { dark } from "../state/preferences.ts";
 
-const NAMES = ["paper", "text", "muted", "line", "grid", "accent", "left", "right", "event", "bad"] as const;
+const NAMES = ["paper", "text", "muted", "line", "grid", "accent", "left", "right", "event", "bad", "caution"] as const;
 
 export type Theme = Record<(typeof NAMES)[number], string> & { font: string };
 

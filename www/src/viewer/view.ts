@@ -12,6 +12,7 @@ import type {
   TracePage,
 } from "rolandic/internal";
 import type { Doc } from "../state/doc.ts";
+import type { Span } from "../state/marks.ts";
 import { report } from "../state/notices.ts";
 import { clamp, clock, minus } from "../ui/format.ts";
 import { latest } from "../ui/latest.ts";
@@ -41,15 +42,18 @@ export class TraceView {
   readonly montage = signal<Montage>({ traces: [], note: null });
   /** The indices of the channels that the user switched off. */
   readonly hidden = signal<readonly number[]>([]);
-  readonly filters = signal<Filters>({ high_pass_hz: null, low_pass_hz: null, notch_hz: null });
+  readonly filters = signal<Filters>({ preset: null, high_pass_hz: null, low_pass_hz: null, notch_hz: null });
   readonly negativeUp = signal(true);
   readonly scales = new Scales();
   readonly shown = signal<Shown | undefined>(undefined);
   readonly selection = signal<Selection | undefined>(undefined);
   readonly measurement = signal<Measurement | null>(null);
+  /** A bad span while it is being dragged: as it is marked, and where it is now. */
+  readonly moved = signal<{ from: Span; to: Span } | undefined>(undefined);
   readonly firstRow = signal(0);
   /** As asked for. What is shown is kept within the recording. */
   readonly #start_s = signal(0);
+  readonly #revealed = signal<number | undefined>(undefined);
   /** In mm/s; "whole" fits the recording to the page. */
   readonly speed = signal<number | "whole">(30);
 
@@ -76,14 +80,20 @@ export class TraceView {
     const wanted_s = this.speed.value === "whole" ? this.doc.duration_s.value || 1 : this.#width_mm / this.speed.value;
     return Math.min(wanted_s, this.longest_s.value);
   });
-  readonly start_s = computed(() => clamp(this.#start_s.value, 0, this.doc.duration_s.value - this.page_s.value));
+  readonly start_s = computed(() =>
+    clamp(
+      this.#revealed.value === undefined ? this.#start_s.value : this.#revealed.value - this.page_s.value / 2,
+      0,
+      this.doc.duration_s.value - this.page_s.value,
+    ),
+  );
 
   constructor(readonly doc: Doc) {
     const { channels, average_from_ms, duration_s } = doc.summary;
     if (duration_s < 3) this.speed.value = "whole";
     if (average_from_ms === null && channels.some(({ kind }) => kind === "eeg")) {
       const routine = channels.every(({ kind, rate_hz }) => kind !== "emg" && (kind !== "eeg" || rate_hz >= 160));
-      this.filters.value = { high_pass_hz: 0.5, low_pass_hz: routine ? 70 : null, notch_hz: null };
+      this.filters.value = { preset: null, high_pass_hz: 0.5, low_pass_hz: routine ? 70 : null, notch_hz: null };
     }
     this.negativeUp.value = channels.some(({ kind }) => kind === "eeg");
   }
@@ -124,7 +134,7 @@ export class TraceView {
   }
 
   goTo(start_s: number): void {
-    this.#start_s.value = start_s;
+    batch(() => ([this.#start_s.value, this.#revealed.value] = [start_s, undefined]));
   }
 
   turn(pages: number): void {
@@ -133,6 +143,11 @@ export class TraceView {
 
   centreOn(time_s: number): void {
     this.goTo(time_s - this.page_s.value / 2);
+  }
+
+  /** Puts the middle of a span in the middle of the page, once the page has a size. */
+  reveal(start_s: number, end_s: number): void {
+    this.#revealed.value = (start_s + end_s) / 2;
   }
 
   /** Changes the speed, and keeps the time at `x` in its place. */

@@ -1,12 +1,11 @@
 //! The consistency of an SEP ('t Hart 2003): how the variance across the scalp is spread over time.
 
 use ndarray::{Array2, Axis};
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use rolandic_common::text::{brief, significant};
 use rolandic_common::{Progress, Result};
 use rolandic_signal::fit::{Alpha, Gaussian, Histogram};
 use rolandic_signal::moments::quantile;
+use rolandic_signal::random::Random;
 use rolandic_signal::resample::cubic_spline;
 
 use super::SepSettings;
@@ -38,7 +37,7 @@ pub fn measure(
     (average, piles): (&Average, Option<&Piles>),
     scalp: &[usize],
     settings: &SepSettings,
-    rng: &mut ChaCha8Rng,
+    rng: &mut Random,
     of: &Qualifiers,
     findings: &mut Findings,
     progress: Progress,
@@ -86,10 +85,6 @@ pub fn measure(
     };
     add_alpha(&histogram, &minima, interval(&resampled), of, findings);
     Ok(resampled)
-}
-
-pub fn generator(settings: &SepSettings) -> ChaCha8Rng {
-    ChaCha8Rng::seed_from_u64(settings.seed.into())
 }
 
 /// The middle 95% of resampled values. None if more than its tails' worth of resamples had no fit.
@@ -157,13 +152,13 @@ fn resampled_variances(
     times_ms: &[f64],
     settings: &SepSettings,
     resamples: usize,
-    rng: &mut ChaCha8Rng,
+    rng: &mut Random,
     progress: Progress,
 ) -> Result<Array2<f64>> {
     let count = piles.counts.ncols();
     let mut draws = Array2::<f32>::zeros((resamples, count));
     for mut row in draws.rows_mut() {
-        (0..count).for_each(|_| row[rng.random_range(0..count as u32) as usize] += 1.0);
+        (0..count).for_each(|_| row[rng.below(count)] += 1.0);
     }
     let mut totals: Option<[Array2<f64>; 2]> = None;
     let mut channels = Array2::<f64>::zeros((resamples, 1));

@@ -27,6 +27,7 @@ use crate::channels::Selection;
 use crate::epochs::guess_trigger;
 use crate::outcome::Findings;
 use crate::{Analysis, Qualifiers};
+use rolandic_signal::random::Random;
 
 pub const ANALYSIS: Analysis = Analysis {
     kind: "sep",
@@ -73,7 +74,7 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
     let mut names: Vec<Option<&str>> = examination.runs.iter().map(|run| run.side.as_deref()).collect();
     names.sort_unstable_by(|a, b| b.cmp(a));
     names.dedup();
-    let mut rng = consistency::generator(&examination.settings);
+    let mut rng = Random::new(examination.settings.seed);
     let mut sides = Vec::new();
     for (index, &name) in names.iter().enumerate() {
         let of =
@@ -144,7 +145,7 @@ impl<'a> Examination<'a> {
         &self,
         name: Option<&str>,
         of: Qualifiers,
-        rng: &mut rand_chacha::ChaCha8Rng,
+        rng: &mut Random,
         findings: &mut Findings,
         progress: Progress,
     ) -> Result<Side> {

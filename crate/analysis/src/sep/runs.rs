@@ -1,11 +1,12 @@
 //! Which stimuli of which file make up each run, and which side they were given to.
 
-use rolandic_common::text::{counted, quoted};
-use rolandic_common::{Error, Progress, Result};
+use rolandic_common::text::quoted;
+use rolandic_common::{Progress, Result};
 use rolandic_recording::{Layout, Recording};
 
 use super::SepSettings;
 use crate::epochs::guess_trigger;
+use crate::naming::{SIDES, for_each_run, word_in};
 use crate::outcome::Findings;
 
 /// The stimuli to one side in one file.
@@ -16,29 +17,21 @@ pub struct Run {
     pub onsets_s: Vec<f64>,
 }
 
-fn side_in_name(name: &str) -> Option<String> {
-    let name = name.to_lowercase();
-    let mut sides = name.split(|c: char| !c.is_alphabetic()).filter(|word| ["right", "left"].contains(word));
-    sides.next().filter(|_| sides.next().is_none()).map(str::to_owned)
-}
-
 /// Fills in the guessed `trigger` and `sides`.
 pub fn plan(files: &[&Recording], settings: &mut SepSettings, findings: &mut Findings) -> Result<Vec<Run>> {
     let by_marker = [("right", settings.right_trigger.clone()), ("left", settings.left_trigger.clone())];
     let by_marker: Vec<_> = by_marker.into_iter().filter(|(_, labels)| !labels.is_empty()).collect();
     if settings.sides.is_empty() && by_marker.is_empty() {
-        settings.sides = files.iter().map(|file| side_in_name(file.name())).collect::<Option<_>>().unwrap_or_default();
+        settings.sides = files
+            .iter()
+            .map(|file| word_in(file.name(), SIDES).map(str::to_owned))
+            .collect::<Option<_>>()
+            .unwrap_or_default();
     }
-    if ![0, 1, files.len()].contains(&settings.sides.len()) {
-        let (sides, files) = (counted(settings.sides.len(), "side"), counted(files.len(), "file"));
-        return Err(Error::setting(
-            "sides",
-            format!("names {sides} for {files}. Give one for each file, or one for all."),
-        ));
-    }
+    let sides = for_each_run("sides", &settings.sides, files.len())?;
     let mut runs = Vec::new();
     for (file, recording) in files.iter().enumerate() {
-        let side = settings.sides.get(file).or(settings.sides.first()).cloned();
+        let side = sides[file].clone();
         let events = recording.events(Progress::silent())?;
         let onsets_s = |labels: &[String]| events.onsets_s(labels).map_err(|error| error.about(recording.name()));
         if recording.layout() != Layout::Raw {

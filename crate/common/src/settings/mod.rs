@@ -9,7 +9,7 @@ use crate::text::{brief, quoted};
 use crate::{Error, Result};
 
 pub use serde_json::Value;
-pub use values::{FileName, Interval, Pairs, SettingValue, Span};
+pub use values::{FileName, Interval, NamedSpan, Pairs, SettingValue, Span};
 
 /// Settings by key: text as the command line gives it, or the JSON of a stored outcome.
 pub type Settings = serde_json::Map<String, Value>;

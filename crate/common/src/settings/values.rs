@@ -68,6 +68,13 @@ impl Span {
     }
 }
 
+/// A [`Span`] after a name, as in `rest:0:30`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct NamedSpan {
+    pub name: String,
+    pub span: Span,
+}
+
 /// Names with values, written `lle:eog,rle:eog` or as a JSON object.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Pairs(pub Vec<(String, String)>);
@@ -182,6 +189,21 @@ impl SettingValue for Span {
     fn to_value(&self) -> Value {
         let Interval { start, end } = self.time;
         self.run.map_or(json!([start, end]), |run| json!([start, end, run]))
+    }
+}
+
+impl SettingValue for NamedSpan {
+    const CONTROL: Control = Control::Text;
+
+    fn parse(value: &Value, field: &Field) -> Parsed<Self> {
+        let parts = items(value, &[':']);
+        let (name, times) = parts.split_first().ok_or("name:start:end")?;
+        let span = Span::parse(&times.into(), field).map_err(|_| "name:start:end or name:start:end:run")?;
+        Ok(Self { name: String::parse(name, field)?, span })
+    }
+
+    fn to_value(&self) -> Value {
+        [json!(self.name)].into_iter().chain(items(&self.span.to_value(), &[])).collect()
     }
 }
 

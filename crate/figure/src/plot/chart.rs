@@ -10,7 +10,7 @@ use serde::Serialize;
 use ts_rs::TS;
 
 use super::painter::{Align, Painter, Point, Rect, text_width};
-use super::{Drawn, Ink, Layer, Line, PIXELS_PER_MM, View};
+use super::{Drawn, Image, Ink, Layer, Line, PIXELS_PER_MM, View};
 
 const LEGEND_ROW: f64 = 18.0;
 
@@ -95,8 +95,16 @@ impl Axis {
         let (low, high) = (ends.0.min(ends.1), ends.0.max(ends.1));
         let values = RangedCoordf64::from(low..high).key_points((most as usize).max(3));
         let tidy = |value: f64| if value.abs() < 1e-9 * (high - low) { 0.0 } else { value };
-        values.into_iter().map(|value| (value, minus(brief(tidy(value))))).collect()
+        values.into_iter().map(|value| (value, minus(tick(tidy(value))))).collect()
     }
+}
+
+fn tick(value: f64) -> String {
+    if value == 0.0 || (1e-4..1e6).contains(&value.abs()) {
+        return brief(value);
+    }
+    let exponent = (value.abs().log10() + 1e-9).floor();
+    format!("{}e{exponent}", brief(value / 10f64.powf(exponent)))
 }
 
 pub(super) fn minus(number: String) -> String {
@@ -163,6 +171,10 @@ impl Chart {
         self.layers.iter().filter_map(Layer::line)
     }
 
+    fn image(&self) -> Option<&Image> {
+        self.layers.iter().find_map(|layer| if let Layer::Image(image) = layer { Some(image) } else { None })
+    }
+
     /// Each legend entry with its place, wrapped to the width of `area`.
     fn legend(&self, area: Rect) -> Vec<(&Layer, &Line, Point)> {
         let (mut x, mut y) = (area.left + 12.0, area.top + LEGEND_ROW / 2.0 + 2.0);
@@ -183,9 +195,17 @@ impl Chart {
     fn frame(&self, area: Rect, view: &View) -> Frame {
         let points: Vec<Point> = self.layers.iter().flat_map(Layer::reach).collect();
         let legend = self.legend(area).last().map_or(0.0, |(_, _, (_, y))| y - area.top + LEGEND_ROW / 2.0);
-        let rect = area.inset(0.0, legend + 10.0, 16.0, if self.x.label.is_empty() { 26.0 } else { 42.0 });
+        let right = 16.0 + self.image().map_or(0.0, |_| Image::ROOM);
+        let rect = area.inset(0.0, legend + 10.0, right, if self.x.label.is_empty() { 26.0 } else { 42.0 });
         let labelled = self.layers.iter().any(|layer| matches!(layer, Layer::Marker(_) | Layer::Level { .. }));
-        let mut y = self.y.range(points.iter().map(|point| point.1), if labelled { 0.16 } else { 0.05 });
+        let padding = if self.image().is_some() {
+            0.0
+        } else if labelled {
+            0.16
+        } else {
+            0.05
+        };
+        let mut y = self.y.range(points.iter().map(|point| point.1), padding);
         if self.y.quantity == Quantity::Potential {
             if let Some(uv_per_mm) = view.uv_per_mm.filter(|scale| *scale > 0.0) {
                 let (middle, half) = ((y.0 + y.1) / 2.0, uv_per_mm * rect.height() / PIXELS_PER_MM / 2.0);
@@ -257,6 +277,10 @@ impl Chart {
         if !frame.rect().contains((x, y.unwrap_or(frame.top))) {
             return None;
         }
+        if let Some(image) = self.image() {
+            let [x, y, value] = image.nearest(&frame, x, y)?;
+            return Some(format!("{} at {}, {}", image.quantity.words(value), self.x.words(x), self.y.words(y)));
+        }
         let nearest = self.lines().rev().filter_map(|line| {
             let at = largest(0..line.x.len(), |at| -(frame.pixel(line.x[at], 0.0).0 - x).abs())?;
             Some((line, at, y.map_or(0.0, |y| (frame.pixel(0.0, line.y[at]).1 - y).abs())))
@@ -267,6 +291,9 @@ impl Chart {
 
     /// A column for each line where they share their x, and one row for each point otherwise.
     pub(super) fn table(&self) -> Vec<Vec<String>> {
+        if let Some(image) = self.image() {
+            return image.table(&self.x, &self.y);
+        }
         let lines: Vec<&Line> = self.lines().collect();
         let x_cell = |x: f64| self.x.category(x).cloned().unwrap_or_else(|| brief(x));
         let Some(first) = lines.first() else { return Vec::new() };

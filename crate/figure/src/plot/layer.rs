@@ -5,7 +5,7 @@ use rolandic_analysis::Series;
 
 use super::chart::Frame;
 use super::painter::{Align, Painter, Point, Rect, text_width};
-use super::{Handle, Ink};
+use super::{Handle, Image, Ink};
 
 #[derive(Clone, Debug)]
 pub struct Line {
@@ -17,11 +17,23 @@ pub struct Line {
     pub opacity: f64,
     pub dashed: bool,
     pub in_legend: bool,
+    /// The pen lifts over a longer step than this.
+    pub longest_step: f64,
 }
 
 impl Line {
     pub fn new(label: impl Into<String>, x: Vec<f64>, y: Vec<f64>, ink: Ink) -> Self {
-        Self { label: label.into(), x, y, ink, width: 1.8, opacity: 1.0, dashed: false, in_legend: true }
+        Self {
+            label: label.into(),
+            x,
+            y,
+            ink,
+            width: 1.8,
+            opacity: 1.0,
+            dashed: false,
+            in_legend: true,
+            longest_step: f64::INFINITY,
+        }
     }
 
     pub fn of(series: &Series, label: impl Into<String>, ink: Ink) -> Self {
@@ -41,6 +53,13 @@ impl Line {
     #[must_use]
     pub fn unlisted(self) -> Self {
         Self { in_legend: false, ..self }
+    }
+
+    /// Leaves a gap where the points leave one.
+    #[must_use]
+    pub fn broken(self) -> Self {
+        let steps: Vec<f64> = self.x.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        Self { longest_step: 5.0 * rolandic_signal::moments::quantile(&steps, 0.9), ..self }
     }
 
     fn pixels(&self, frame: &Frame) -> Vec<Point> {
@@ -90,6 +109,7 @@ pub enum Layer {
         ink: Ink,
     },
     Marker(Marker),
+    Image(Image),
 }
 
 impl Layer {
@@ -112,6 +132,7 @@ impl Layer {
             Self::Level { y, .. } => vec![(f64::NAN, *y)],
             Self::Whisker { x, low, high, .. } => vec![(*x, *low), (*x, *high)],
             Self::Marker(marker) => vec![marker.at],
+            Self::Image(image) => image.reach(),
         }
     }
 
@@ -120,7 +141,10 @@ impl Layer {
         let boxed = |from: Point, to: Point| Rect::spanning(rect.clamp(from), rect.clamp(to));
         match self {
             Self::Line(line) => {
-                rect.clip(&thinned(line.pixels(frame))).iter().for_each(|part| line.stroke(painter, part))
+                let longest = frame.pixel(line.longest_step, 0.0).0 - frame.pixel(0.0, 0.0).0;
+                for points in line.pixels(frame).chunk_by(|a, b| (b.0 - a.0).abs() <= longest.abs()) {
+                    rect.clip(&thinned(points)).iter().for_each(|part| line.stroke(painter, part));
+                }
             }
             Self::Bars(line, width) => {
                 for (x, &y) in line.x.iter().zip(&line.y) {
@@ -144,6 +168,7 @@ impl Layer {
                 painter.line(&ends, painter.colour(*ink), 1.5);
                 ends.iter().for_each(|&(x, y)| painter.line(&[(x - 4.0, y), (x + 4.0, y)], painter.colour(*ink), 1.5));
             }
+            Self::Image(image) => image.draw(painter, frame),
             Self::Marker(marker) => return marker.draw(painter, frame),
         }
         None
@@ -151,6 +176,11 @@ impl Layer {
 }
 
 impl Marker {
+    /// One that cannot be dragged, labelled on the side of higher values.
+    pub fn new(label: impl Into<String>, at: Point, ink: Ink) -> Self {
+        Self { label: label.into(), at, ink, doubtful: false, side: 1.0, cursor: None }
+    }
+
     fn draw<B: DrawingBackend>(&self, painter: &Painter<B>, frame: &Frame) -> Option<Handle> {
         let (rect, (x, y)) = (frame.rect(), frame.pixel(self.at.0, self.at.1));
         if !rect.contains((x, y)) {
@@ -167,7 +197,7 @@ impl Marker {
 }
 
 /// Where many points fall in half a pixel's width, only their highest and lowest are kept.
-fn thinned(points: Vec<Point>) -> Vec<Point> {
+fn thinned(points: &[Point]) -> Vec<Point> {
     let columns = points.chunk_by(|a, b| (2.0 * a.0).floor() == (2.0 * b.0).floor());
     let extremes = columns.flat_map(|column| {
         let pick = |sign: f64| {

@@ -2,6 +2,7 @@
 
 mod chart;
 mod contour;
+mod image;
 mod layer;
 mod map;
 mod painter;
@@ -14,6 +15,7 @@ use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 pub use self::chart::{Axis, Chart, Frame, Handle, Quantity};
+pub use self::image::Image;
 pub use self::layer::{Layer, Line, Marker};
 pub use self::map::{Field, ScalpMaps};
 use self::painter::{Align, Painter, Rect};
@@ -66,6 +68,8 @@ pub struct Figure {
     /// Whether pointing at it moves the cursor that maps follow.
     pub moves_cursor: bool,
     pub follows_cursor: bool,
+    /// Whether the choice of polarity and scale applies to it.
+    pub has_potentials: bool,
     /// Stands in for the drawing when there is none.
     pub notice: Option<String>,
     #[serde(skip)]
@@ -88,6 +92,7 @@ impl Figure {
             height: 280.0,
             moves_cursor: false,
             follows_cursor: matches!(&body, Body::Maps(maps) if maps.follows_cursor()),
+            has_potentials: matches!(&body, Body::Chart(chart) if chart.y.quantity == Quantity::Potential),
             notice: if let Body::Notice(text) = &body { Some(text.clone()) } else { None },
             body,
         }

@@ -40,10 +40,24 @@ pub(super) fn diverging(share: f64, dark: bool) -> RGBColor {
     } else {
         [0x1a5a9e, 0x86bcdb, 0xf6f6f4, 0xf19e7a, 0xaa1c2a]
     };
-    let place = (share.clamp(-1.0, 1.0) + 1.0) * 2.0;
+    blend(stops, (share + 1.0) / 2.0)
+}
+
+fn blend(stops: [u32; 5], share: f64) -> RGBColor {
+    let place = 4.0 * share.clamp(0.0, 1.0);
     let below = (place as usize).min(3);
     let (from, to) = (rgb(stops[below]), rgb(stops[below + 1]));
     let mix =
         |from: u8, to: u8| (f64::from(from) + (place - below as f64) * (f64::from(to) - f64::from(from))).round() as u8;
     RGBColor(mix(from.0, to.0), mix(from.1, to.1), mix(from.2, to.2))
+}
+
+/// From the paper's own tone to the strongest, for `share` from 0 to 1. Its lightness changes one way only.
+pub(super) fn rising(share: f64, dark: bool) -> RGBColor {
+    let stops = if dark {
+        [0x181d24, 0x1f4468, 0x2a80a0, 0x6cc6a8, 0xf6f3b0]
+    } else {
+        [0xffffff, 0xcde8d5, 0x62b6c4, 0x2367a8, 0x0d1f55]
+    };
+    blend(stops, share)
 }

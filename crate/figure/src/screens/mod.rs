@@ -1,6 +1,8 @@
 //! What each analysis shows. A new analysis adds one module, and one line to [`compose`].
 
 mod sep;
+mod tremor;
+mod tremor_figures;
 
 use rolandic_analysis::{Outcome, Qualifiers, Series};
 use rolandic_common::{Error, Result};
@@ -10,6 +12,7 @@ use crate::Presentation;
 pub fn compose(outcome: &Outcome) -> Result<Presentation> {
     match outcome.analysis.as_str() {
         "sep" => sep::compose(outcome),
+        "tremor" => tremor::compose(outcome),
         other => Err(Error::new("unknown_analysis", format!("The analysis {other} has no figures."))),
     }
 }
@@ -27,6 +30,20 @@ fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
 /// Every channel's series called `name` within one run or condition.
 fn channels<'a>(outcome: &'a Outcome, name: &'a str, whole: &Qualifiers) -> Vec<&'a Series> {
     outcome.curves_named(name).filter(|series| series.of.whole() == *whole).collect()
+}
+
+/// The rows of the measure `name` that differ only in `at`, as a curve.
+fn against_at(outcome: &Outcome, name: &str, of: &Qualifiers) -> Option<Series> {
+    let rows = outcome.measures_named(name).filter(|row| Qualifiers { at: None, ..row.of.clone() } == *of);
+    let (x, y): (Vec<f64>, Vec<f64>) = rows.filter_map(|row| Some((row.of.at?, row.value))).unzip();
+    (!x.is_empty()).then(|| Series {
+        name: name.into(),
+        of: of.clone(),
+        x_unit: String::new(),
+        unit: String::new(),
+        x,
+        y,
+    })
 }
 
 /// The distance between the evenly spaced points of `series`.

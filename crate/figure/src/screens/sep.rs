@@ -139,16 +139,15 @@ impl Screen<'_> {
         let all: Vec<_> = (0..rows)
             .flat_map(|row| by_side.iter().enumerate().filter_map(move |(side, waves)| Some((side, *waves.get(row)?))))
             .collect();
-        let figure = |(index, &(side, wave)): (usize, &(usize, &Series))| {
-            let width = if index + 1 == all.len() && index % 2 == 0 { Width::Full } else { Width::Half };
+        let figure = |&(side, wave): &(usize, &Series)| {
             let figure = Figure::new(
                 titled("Derivation", &wave.of),
-                width,
+                Width::Half,
                 Body::Chart(self.derivation(wave, Ink::Series(side))),
             );
             figure.height(if all.len() > 2 { 220.0 } else { 260.0 }).moving_cursor()
         };
-        let mut figures: Vec<Figure> = all.iter().enumerate().map(figure).collect();
+        let mut figures: Vec<Figure> = all.iter().map(figure).collect();
         if let Some(first) = figures.first_mut() {
             first.caption =
                 "Shading is where peaks are sought. Drag a peak to move it; a hollow one does not clear the noise."

@@ -8,7 +8,7 @@ use rolandic_signal::spectrum::dominant_frequency;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::tiles::{Signal, Tiles, is_filtered};
+use super::tiles::{Signal, Tiles};
 use super::{Filters, Reference, Trace};
 
 /// The most samples of one trace that a measurement takes in.
@@ -149,14 +149,14 @@ impl Viewer {
             let values = points.chunks_exact(2).map(|point| f64::from(point[1])).filter(|value| !value.is_nan());
             // A few hundred points tell the level and the spread well enough. An odd step meets both lows and highs.
             let some: Vec<f64> = values.clone().step_by((points.len() / 600) | 1).collect();
-            let filters = Some(request.filters).filter(|_| is_filtered(channel.kind)).unwrap_or_default();
-            let is_centred = some.is_empty() || filters.high_pass_hz.is_some_and(|hz| hz < 0.45 * channel.rate_hz());
+            let (cleaning, notes) = request.filters.design(channel.kind, channel.rate_hz());
+            let is_centred = some.is_empty() || cleaning.filter.gain(0.0, channel.rate_hz()) < 0.5;
             let level = if is_centred { 0.0 } else { median(&some) };
             let spread = quantile(&some.iter().map(|value| (value - level).abs()).collect::<Vec<_>>(), 0.95).max(0.0);
             let reach = values.map(|value| (value - level).abs()).fold(0.0, f64::max);
             page.points.extend(points);
             page.lines.push(TraceLine { level, spread, reach, end: page.points.len() });
-            page.notes.extend(filters.design(channel.rate_hz()).1);
+            page.notes.extend(notes);
         }
         page.notes.sort();
         page.notes.dedup();

@@ -5,6 +5,7 @@ use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 use std::rc::Rc;
 
+use rolandic_analysis::cleaning::{Cleaning, EMG_HZ, WIDE_EMG_HZ};
 use rolandic_common::Result;
 use rolandic_common::text::brief;
 use rolandic_recording::{Kind, Recording, Segment};
@@ -17,17 +18,43 @@ const READ_VALUES: u64 = 2 << 20;
 /// A transient this much smaller than its cause is not seen, even after a step of several millivolts.
 const SETTLED: f64 = 1e-4;
 
-/// All have zero phase, and are 3 dB down at their edges.
+/// The thesis's own filter for each kind of channel, with either of its two bands for EMG.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum FilterPreset {
+    Kovacs,
+    KovacsWideEmg,
+}
+
+/// A preset replaces the three others. These have zero phase, and are 3 dB down at their edges.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, TS)]
 pub struct Filters {
+    pub preset: Option<FilterPreset>,
     pub high_pass_hz: Option<f64>,
     pub low_pass_hz: Option<f64>,
     pub notch_hz: Option<f64>,
 }
 
 impl Filters {
-    /// The filter for one rate, and a note for each part that the rate cannot carry.
-    pub fn design(&self, rate_hz: f64) -> (Filter, Vec<String>) {
+    /// The filter for one kind and rate, and a note for each part that the rate cannot carry.
+    pub fn design(&self, kind: Kind, rate_hz: f64) -> (Cleaning, Vec<String>) {
+        // Codes and slow signals such as temperature mean nothing once filtered.
+        if matches!(kind, Kind::Trigger | Kind::Other) {
+            return Default::default();
+        }
+        if let Some(preset) = self.preset {
+            let cleaning =
+                Cleaning::of_thesis(kind, if preset == FilterPreset::Kovacs { EMG_HZ } else { WIDE_EMG_HZ }, rate_hz);
+            let note = || {
+                format!(
+                    "The thesis's {} filter is not applied at {} Hz, which is too low a rate.",
+                    kind.name(),
+                    brief(rate_hz)
+                )
+            };
+            let notes = Vec::from_iter(cleaning.is_none().then(note));
+            return (cleaning.unwrap_or_default(), notes);
+        }
         type Design = fn(f64, f64) -> Filter;
         let parts: [(&str, Option<f64>, Design); 3] = [
             ("high-pass", self.high_pass_hz, |hz, rate_hz| Filter::butterworth_pair(Pass::High, 1, hz, rate_hz)),
@@ -45,13 +72,15 @@ impl Filters {
                 None => {}
             }
         }
-        (filter, notes)
+        (Cleaning { filter, ..Cleaning::default() }, notes)
     }
-}
 
-/// Codes and slow signals such as temperature mean nothing once filtered.
-pub fn is_filtered(kind: Kind) -> bool {
-    !matches!(kind, Kind::Trigger | Kind::Other)
+    /// The samples that are read on either side of a tile.
+    fn margin(&self, rate_hz: f64) -> u64 {
+        let margins =
+            [Kind::Eeg, Kind::Emg, Kind::Motion].map(|kind| self.design(kind, rate_hz).0.margin(SETTLED) as u64);
+        margins.into_iter().max().unwrap_or(0).min(READ_VALUES / 4)
+    }
 }
 
 /// What a tile holds: a channel, or the mean of the good EEG channels that share that channel's clock.
@@ -79,10 +108,6 @@ impl Tiles {
         }
     }
 
-    fn margin(filter: &Filter) -> u64 {
-        (filter.settling_samples(SETTLED) as u64).min(READ_VALUES / 4)
-    }
-
     /// The tiles of `segment` that hold any of `samples`.
     pub fn covering(
         &self,
@@ -92,7 +117,7 @@ impl Tiles {
         samples: &Range<u64>,
     ) -> Vec<Range<u64>> {
         let longest = (4 * READ_VALUES / recording.channels().len() as u64).max(2048);
-        let length = (2 * Self::margin(&self.filters.design(rate_hz).0)).clamp(2048, longest);
+        let length = (2 * self.filters.margin(rate_hz)).clamp(2048, longest);
         let indices = (samples.start - segment.first) / length..(samples.end - segment.first).div_ceil(length);
         indices
             .map(|index| segment.first + index * length..segment.first + segment.samples.min((index + 1) * length))
@@ -117,13 +142,17 @@ impl Tiles {
             return Ok(found);
         };
         let all = recording.channels();
-        let filter = self.filters.design(all[any].rate_hz()).0;
-        let margin = Self::margin(&filter);
+        let (filters, margin) = (self.filters, self.filters.margin(all[any].rate_hz()));
         let stretch =
             tile.start.saturating_sub(margin).max(segment.first)..(tile.end + margin).min(segment.stored().end);
-        let finish = |mut row: Vec<f64>, filtered: bool| -> Rc<[f32]> {
-            for part in row.split_mut(|value| value.is_nan()).filter(|_| filtered) {
-                filter.zero_phase_mirrored(part, margin as usize);
+        let finish = |mut row: Vec<f64>, kind: Kind| -> Rc<[f32]> {
+            let cleaning = filters.design(kind, all[any].rate_hz()).0;
+            for part in row.split_mut(|value| value.is_nan()) {
+                if filters.preset.is_some() {
+                    cleaning.apply(part)
+                } else {
+                    cleaning.filter.zero_phase_mirrored(part, margin as usize)
+                }
             }
             row[(tile.start - stretch.start) as usize..(tile.end - stretch.start) as usize]
                 .iter()
@@ -151,11 +180,11 @@ impl Tiles {
                     mean.iter_mut().zip(&row).for_each(|(mean, value)| *mean += share * value);
                 }
                 if is_missing(index) {
-                    made.push((Signal::Channel(index), finish(row, is_filtered(all[index].kind))));
+                    made.push((Signal::Channel(index), finish(row, all[index].kind)));
                 }
             }
         }
-        made.extend(average.map(|signal| (signal, finish(mean, true))));
+        made.extend(average.map(|signal| (signal, finish(mean, Kind::Eeg))));
         for (signal, values) in made {
             self.keep((signal, tile.start), values.clone());
             found.insert(signal, values);

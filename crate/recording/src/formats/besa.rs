@@ -6,9 +6,9 @@ use rolandic_common::text::{counted, decode, filled_lines, number, quoted};
 use rolandic_common::{Error, Result, Warning};
 
 use super::samples::InMemory;
-use super::{Contents, Format};
+use super::{Contents, Context, Format};
 use crate::positions::from_angles;
-use crate::{Channel, Clock, File, Folder, Layout, limits};
+use crate::{Channel, Clock, File, Layout, limits};
 
 pub(super) const FORMAT: Format = Format { name: "text .avr and .mul", recognises, read };
 
@@ -73,7 +73,7 @@ impl<'a> Header<'a> {
     }
 }
 
-fn read(file: &File, folder: &dyn Folder) -> Result<Contents> {
+fn read(file: &File, Context { folder, .. }: &Context) -> Result<Contents> {
     let text = file.text()?;
     let keys = keys_of(&text).ok_or_else(|| Error::damaged("Its first line is not a BESA header. Export it again."))?;
     let by_channel = keys.format == AVR.format;

@@ -3,25 +3,40 @@
 mod besa;
 mod brainvision;
 mod edf;
+mod fields;
 mod foreign;
 mod samples;
+mod sheet;
+mod spike2;
 
 use std::ops::Range;
 
 use rolandic_common::{Error, Progress, Result, Warning};
 
-use crate::{Channel, Events, File, Folder, Layout};
+pub(crate) use self::samples::InMemory;
+use crate::{Channel, Events, File, Folder, Layout, ReadSettings};
 
-const FORMATS: [Format; 3] = [edf::FORMAT, brainvision::FORMAT, besa::FORMAT];
+/// Tables come last, since much else looks like one.
+const FORMATS: &[Format] = &[edf::FORMAT, brainvision::FORMAT, spike2::FORMAT, besa::FORMAT, sheet::FORMAT];
+
+/// The endings of files that accompany a recording, and would pass for tables.
+const COMPANIONS: &[&str] = &["sfp", "elp", "ela", "vmrk", "amrk", "eeg"];
 
 /// How much of a file's start a format is recognised by.
-const PROBE_BYTES: u64 = 4096;
+const PROBE_BYTES: u64 = 32 << 10;
 
 struct Format {
     /// For the message about a file that no format recognises.
     name: &'static str,
     recognises: fn(start: &[u8]) -> bool,
-    read: fn(&File, &dyn Folder) -> Result<Contents>,
+    read: fn(&File, &Context) -> Result<Contents>,
+}
+
+/// What a reader is given besides its file.
+pub(crate) struct Context<'a> {
+    pub folder: &'a dyn Folder,
+    pub settings: &'a ReadSettings,
+    pub progress: Progress<'a>,
 }
 
 /// Fetches samples and late events from an opened file.
@@ -46,34 +61,59 @@ pub(crate) struct Contents {
     pub events: Events,
     pub warnings: Vec<Warning>,
     pub decoder: Box<dyn Decoder>,
+    pub is_table: bool,
+    /// Why a table gives no signals as yet.
+    pub question: Option<Error>,
 }
 
 impl Contents {
-    fn new(format: &'static str, file: &File, channels: Vec<Channel>, decoder: impl Decoder + 'static) -> Self {
+    pub fn new(format: &'static str, file: &File, channels: Vec<Channel>, decoder: impl Decoder + 'static) -> Self {
+        Self::boxed(format, file, channels, Box::new(decoder))
+    }
+
+    fn boxed(format: &'static str, file: &File, channels: Vec<Channel>, decoder: Box<dyn Decoder>) -> Self {
         let (files, events, warnings) = (vec![file.clone()], Events::default(), Vec::new());
-        Self { format, files, channels, layout: Layout::Raw, events, warnings, decoder: Box::new(decoder) }
+        Self {
+            format,
+            files,
+            channels,
+            layout: Layout::Raw,
+            events,
+            warnings,
+            decoder,
+            is_table: false,
+            question: None,
+        }
     }
 }
 
-fn format_of(file: &File) -> Result<Option<&'static Format>> {
+fn format_of(file: &File, folder: &dyn Folder) -> Result<Option<&'static Format>> {
     let start = file.start(PROBE_BYTES)?;
-    Ok(FORMATS.iter().find(|format| (format.recognises)(&start)))
+    let accompanies =
+        || COMPANIONS.contains(&file.extension().as_str()) || brainvision::header_beside(file, folder).is_some();
+    let format = FORMATS.iter().find(|format| (format.recognises)(&start));
+    Ok(format.filter(|format| format.name != sheet::FORMAT.name || !accompanies()))
 }
 
 /// Which of `files` are recordings, as opposed to their companions and to strays.
 pub fn recordings_among(files: &[File]) -> Vec<usize> {
-    (0..files.len()).filter(|&index| matches!(format_of(&files[index]), Ok(Some(_)))).collect()
+    let folder = files.to_vec();
+    (0..files.len()).filter(|&index| matches!(format_of(&files[index], &folder), Ok(Some(_)))).collect()
 }
 
-pub(crate) fn read(file: &File, folder: &dyn Folder) -> Result<Contents> {
+pub(crate) fn read(file: &File, context: &Context) -> Result<Contents> {
     if file.size() == 0 {
         return Err(Error::new("empty_file", "The file is empty (0 bytes). Copy or export it again."));
     }
-    if let Some(format) = format_of(file)? {
-        return (format.read)(file, folder);
+    if let Some(format) = format_of(file, context.folder)? {
+        return (format.read)(file, context);
     }
-    if let Some(header) = brainvision::header_beside(file, folder) {
-        return (brainvision::FORMAT.read)(&header, folder);
+    if let Some(header) = brainvision::header_beside(file, context.folder) {
+        return (brainvision::FORMAT.read)(&header, context);
     }
-    Err(foreign::refusal(file, &file.start(PROBE_BYTES)?, &FORMATS.map(|format| format.name)))
+    Err(foreign::refusal(
+        file,
+        &file.start(PROBE_BYTES)?,
+        &FORMATS.iter().map(|format| format.name).collect::<Vec<_>>(),
+    ))
 }

@@ -5,7 +5,7 @@ use proptest::test_runner::RngSeed;
 use rolandic_common::{Progress, Result};
 
 use crate::edf::{Edf, UNBROKEN};
-use crate::{Files, besa, brainvision, names, open, open_with, samples, truth, warnings};
+use crate::{Files, besa, brainvision, names, open, open_with, samples, spike2, tables, truth, warnings};
 
 fn examples() -> Vec<Files> {
     vec![
@@ -18,6 +18,9 @@ fn examples() -> Vec<Files> {
         brainvision::text_by_channel(),
         besa::avr(),
         besa::mul(),
+        spike2::smr(3),
+        spike2::smr(9),
+        tables::clean(),
     ]
 }
 

@@ -2,6 +2,9 @@ use rolandic_recording::Kind;
 
 use crate::{Files, events, names, open, open_with, refusal, samples, truth, warnings};
 
+/// A label, a unit, the physical and digital limits, and the counts.
+type Signal = (&'static str, &'static [u8], [&'static str; 4], Vec<f64>);
+
 #[derive(Clone)]
 pub struct Edf {
     width: usize,
@@ -9,8 +12,7 @@ pub struct Edf {
     time: &'static str,
     declared: &'static str,
     duration: &'static str,
-    /// A label, a unit, the physical and digital limits, and the counts.
-    signals: Vec<(&'static str, &'static [u8], [&'static str; 4], Vec<f64>)>,
+    signals: Vec<Signal>,
     /// One for each record, or none.
     annotations: Vec<&'static [u8]>,
 }

@@ -4,6 +4,8 @@ mod besa;
 mod brainvision;
 mod conformance;
 mod edf;
+mod spike2;
+mod tables;
 
 use rolandic_common::settings::Settings;
 use rolandic_common::{Progress, Result};
@@ -15,7 +17,7 @@ type Files = Vec<(&'static str, Vec<u8>)>;
 fn open_with(files: &Files, settings: &[(&str, &str)]) -> Result<Recording> {
     let files: Vec<File> = files.iter().map(|(name, bytes)| File::new(name, bytes.clone())).collect();
     let settings: Settings = settings.iter().map(|&(key, value)| (key.to_owned(), value.into())).collect();
-    Recording::open(&files[0], &files, &settings)
+    Recording::open(&files[0], &files, &settings, Progress::silent())
 }
 
 fn open(files: &Files) -> Recording {

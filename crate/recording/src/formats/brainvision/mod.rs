@@ -11,7 +11,7 @@ use rolandic_common::{Error, Result, Warning};
 
 use self::ini::{Ini, bad_value, fields};
 use self::markers::Markers;
-use super::{Contents, Format};
+use super::{Contents, Context, Format};
 use crate::file::base_name;
 use crate::positions::from_angles;
 use crate::{Channel, Clock, File, Folder, Layout, limits};
@@ -48,7 +48,7 @@ fn companion(header: &File, stored: &str, folder: &dyn Folder, warnings: &mut Ve
     })
 }
 
-fn read(file: &File, folder: &dyn Folder) -> Result<Contents> {
+fn read(file: &File, &Context { folder, .. }: &Context) -> Result<Contents> {
     let text = file.text()?;
     // The comment is free text, and nothing may depend on it.
     let header = Ini::parse(text.split("\n[Comment]").next().unwrap_or(&text));
@@ -109,13 +109,11 @@ fn read(file: &File, folder: &dyn Folder) -> Result<Contents> {
     };
     let channels = (1..=data.channels).map(|number| channel(&header, number, clock.clone())).collect::<Result<_>>()?;
     Ok(Contents {
-        format: "BrainVision",
         files,
-        channels,
         layout,
         events: markers.events,
         warnings,
-        decoder: data.decoder,
+        ..Contents::boxed("BrainVision", file, channels, data.decoder)
     })
 }
 

@@ -14,8 +14,8 @@ use rolandic_common::{Error, Progress, Result, Warning};
 use self::header::{Header, Signal};
 use self::timeline::Timeline;
 use super::samples::{Encoding, empty_rows};
-use super::{Contents, Decoder, Format};
-use crate::{Channel, Clock, Events, File, Folder, Kind, Segment, limits};
+use super::{Contents, Context, Decoder, Format};
+use crate::{Channel, Clock, Events, File, Kind, Segment, limits};
 
 pub(super) const FORMAT: Format = Format { name: "EDF, BDF", recognises, read };
 
@@ -35,7 +35,7 @@ struct Edf {
     ordinary: Vec<usize>,
 }
 
-fn read(file: &File, _: &dyn Folder) -> Result<Contents> {
+fn read(file: &File, _: &Context) -> Result<Contents> {
     let mut warnings = Vec::new();
     let header = Header::read(file, &mut warnings)?;
     let holds_samples = |signal: &Signal| !signal.holds_annotations() && signal.samples_per_record > 0;

@@ -1,0 +1,81 @@
+//! Tables beside the figures, and the decisions that a person can take in them.
+
+use rolandic_common::settings::{Settings, Value};
+use serde::Serialize;
+use ts_rs::TS;
+
+#[derive(Clone, Debug, Default, Serialize, TS)]
+pub struct Panel {
+    pub title: String,
+    pub hint: String,
+    pub titles: Vec<String>,
+    pub rows: Vec<PanelRow>,
+    /// Whether it comes before the figures.
+    pub leads: bool,
+}
+
+#[derive(Clone, Debug, Default, Serialize, TS)]
+pub struct PanelRow {
+    pub cells: Vec<String>,
+    pub actions: Vec<Action>,
+}
+
+/// A stretch of one run, counted from 0, that is shown on its traces.
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct TraceSpan {
+    pub run: usize,
+    pub start_s: f64,
+    pub end_s: f64,
+    pub label: &'static str,
+}
+
+#[derive(Clone, Debug, Serialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Act {
+    /// Changes these settings.
+    Set(Settings),
+    MarkBad(TraceSpan),
+    /// Goes to the traces.
+    Show(TraceSpan),
+}
+
+/// A button.
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Action {
+    pub label: String,
+    pub act: Act,
+}
+
+impl Action {
+    pub fn new(label: impl Into<String>, act: Act) -> Self {
+        Self { label: label.into(), act }
+    }
+
+    pub fn set(label: impl Into<String>, key: &str, value: impl Into<Value>) -> Self {
+        Self::new(label, Act::Set([(key.to_owned(), value.into())].into_iter().collect()))
+    }
+}
+
+impl Panel {
+    pub fn new<T: ToString>(title: &str, titles: impl IntoIterator<Item = T>) -> Self {
+        Self {
+            title: title.into(),
+            titles: titles.into_iter().map(|title| title.to_string()).collect(),
+            ..Self::default()
+        }
+    }
+
+    #[must_use]
+    pub fn hint(self, hint: impl Into<String>) -> Self {
+        Self { hint: hint.into(), ..self }
+    }
+
+    #[must_use]
+    pub fn leading(self) -> Self {
+        Self { leads: true, ..self }
+    }
+
+    pub fn row(&mut self, cells: impl IntoIterator<Item = String>, actions: Vec<Action>) {
+        self.rows.push(PanelRow { cells: cells.into_iter().collect(), actions });
+    }
+}

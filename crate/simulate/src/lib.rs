@@ -1,0 +1,9 @@
+//! Simulated recordings with a known truth: the page's samples, and the tests' inputs.
+//!
+//! Internal to Rolandic; its interface changes without notice.
+
+pub mod noise;
+mod samples;
+pub mod tremor;
+
+pub use samples::{SAMPLES, Sample};

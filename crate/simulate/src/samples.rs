@@ -1,0 +1,75 @@
+//! The simulated samples of the start screen.
+
+use rolandic_common::settings::{Declared, Settings};
+use rolandic_common::{Progress, Result};
+use rolandic_recording::Recording;
+use rolandic_recording::write::{WriteSettings, write};
+use serde::Serialize;
+use ts_rs::TS;
+
+use crate::tremor;
+
+#[derive(Clone, Copy, Serialize, TS)]
+#[ts(rename = "SimulatedSample")]
+pub struct Sample {
+    pub title: &'static str,
+    pub about: &'static str,
+    /// What was put in.
+    pub truth: &'static str,
+    /// The analysis that it opens on, and the settings that it needs there.
+    pub kind: &'static str,
+    pub settings: &'static [(&'static str, &'static str)],
+    #[serde(skip)]
+    pub make: fn() -> Vec<Recording>,
+}
+
+impl Sample {
+    /// Each run as a named EDF+ file, so that a sample takes the same way as any recording.
+    pub fn files(&self) -> Result<Vec<(String, Vec<u8>)>> {
+        let file = |recording: Recording| {
+            let (name, mut bytes) = (format!("{}.edf", recording.name()), Vec::new());
+            let mut sink = |_: &str, piece: &[u8]| {
+                bytes.extend_from_slice(piece);
+                Ok(())
+            };
+            write(&recording, &name, &WriteSettings::read(&Settings::new())?, Progress::silent(), &mut sink)?;
+            Ok((name, bytes))
+        };
+        (self.make)().into_iter().map(file).collect()
+    }
+}
+
+pub const SAMPLES: &[Sample] = &[
+    Sample {
+        title: "Parkinsonian rest tremor",
+        about: "Both hands at rest, with flexor and extensor firing in turn.",
+        truth: "4.8 Hz on the right and a weaker 5.1 Hz on the left, alternating bursts of 75 ms, and a knock at 41 s.",
+        kind: "tremor",
+        settings: &[],
+        make: tremor::parkinsonian,
+    },
+    Sample {
+        title: "Essential tremor",
+        about: "One hand held out, with flexor and extensor firing together.",
+        truth: "6.8 Hz, with synchronous bursts of 60 ms.",
+        kind: "tremor",
+        settings: &[],
+        make: tremor::essential,
+    },
+    Sample {
+        title: "Physiological tremor under load",
+        about: "The hand free, and then with 500 g and 1,000 g on it.",
+        truth: "A resonance at 8.5, 6.3 and 5.2 Hz, and no bursts.",
+        kind: "tremor",
+        settings: &[],
+        make: tremor::physiological,
+    },
+    Sample {
+        title: "Tremor before and after surgery",
+        about: "One patient's hand at rest, twice.",
+        truth: "4.8 Hz and 150 milli-g before, and 7.0 Hz and 3 milli-g after.",
+        kind: "tremor",
+        settings: &[],
+        make: tremor::surgery,
+    },
+];

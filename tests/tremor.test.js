@@ -1,0 +1,126 @@
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { test } from "node:test";
+import {
+  accessible,
+  card,
+  choose,
+  colours,
+  give,
+  sample,
+  screen,
+  settled,
+  start,
+  traces,
+  type,
+  until,
+} from "./support/browser.js";
+import { codes, json, measure, near, set } from "./support/program.js";
+import { data, withShared } from "./support/shared.js";
+
+const file = (name) => data(`recordings/tremor/${name}`);
+const lead = (page, text) => page.locator(".result h1", { hasText: text }).waitFor();
+
+test("a Spike2 file gives its frequency and EMG pattern in one click", withShared, async (t) => {
+  const page = await start(t, data("formats/spike2-smr/spike2py/tremor_postural.smr"));
+  await screen(page, "Tremor");
+  near(await card(page, "Frequency"), 5.6, 0.2);
+  await page.locator('[data-card="EMG pattern"]').getByText("Synchronous").waitFor();
+  for (const canvas of await page.locator("figure canvas").all()) await until(async () => (await colours(canvas)) > 20);
+  await accessible(page);
+});
+
+test("recordings without a tremor lead with that", withShared, async (t) => {
+  for (const name of ["rest-913_1.edf", "tim-142.csv"]) {
+    const page = await start(t, file(name));
+    await screen(page, "Tremor");
+    await lead(page, /^No dominant tremor/);
+  }
+});
+
+test("two recordings are compared on the page as by the program", withShared, async (t) => {
+  const files = [file("rest-811_1.edf"), file("rest-811_2.edf")];
+  const page = await start(t, ...files);
+  await screen(page, "Tremor");
+  await page.getByLabel("rest-811_2.edf", { exact: true }).check();
+  await page.getByRole("region", { name: "Side by side" }).waitFor();
+  const outcome = json("analyze", "tremor", ...files);
+  const [before, after] = [1, 2].map((run) => measure(outcome, "total_power", { run }));
+  near(measure(outcome, "tremor_reduction"), before / after, 1e-9);
+  near((await card(page, "Power, before / after")) / (before / after), 1, 0.01);
+});
+
+test("every real tremor recording gives a result, and the known frequencies", withShared, () => {
+  const known = { "tim-133.csv": 5.2, "tim-331.csv": 7.6, "imu-blank-rows-no-time.csv": 4.75 };
+  const rates = { "imu-blank-rows-no-time.csv": 200, "laser-velocity-one-column.rit": 100 };
+  for (const name of readdirSync(file(""))) {
+    if (rates[name]) assert.equal(json("analyze", "tremor", file(name)).error.code, "rate_needed");
+    const outcome = json("analyze", "tremor", file(name), ...set(rates[name] ? { rate_hz: rates[name] } : {}));
+    near(measure(outcome, "frequency"), known[name] ?? 9, known[name] ? 0.15 : 6);
+    assert.ok(!codes(outcome).includes("undetermined"), name);
+  }
+});
+
+test("a table without a rate shows its rows and asks", withShared, async (t) => {
+  const page = await start(t, file("imu-blank-rows-no-time.csv"));
+  await lead(page, "At what rate");
+  await page.getByRole("cell", { name: "Acceleration_X" }).waitFor();
+  await accessible(page);
+  await type(page, "Sampling rate", "200");
+  await traces(page, /Acceleration_X/);
+  await screen(page, "Tremor");
+  near(await card(page, "Frequency"), 4.75, 0.15);
+});
+
+test("a proposed artefact is accepted, and then moved on the trace", async (t) => {
+  const page = await start(t);
+  await sample(page, "Parkinsonian");
+  await lead(page, /^Right hand: tremor at 4\.8 Hz.*in turn\. Left hand: tremor at 5\.1 Hz/);
+  await page.locator("footer", { hasText: "Simulated data" }).waitFor();
+  const analysed = async () => parseFloat(await page.locator('[data-measure="duration"] .number').first().innerText());
+  const whole = await analysed();
+  await page.getByRole("button", { name: /^Show: left/ }).click();
+  await traces(page, /from 0:3/);
+  await choose(page, "Filters", "Kovács 2008");
+  const { x, y, width } = await page.locator(".paper").boundingBox();
+  await page.mouse.click(x + width / 2 + 60, y + 100);
+  await page.getByRole("button", { name: "Mark as bad" }).click();
+  await screen(page, "Tremor");
+  await until(async () => (await analysed()) < whole - 1);
+  assert.equal(await page.getByRole("region", { name: "Proposed artefacts" }).count(), 0);
+
+  await screen(page, "Traces");
+  await page.getByRole("button", { name: /^Marks/ }).click();
+  const before = await page.locator(".marks time").innerText();
+  await page.mouse.move(x + width / 2 + 60, y + 32);
+  await page.mouse.down();
+  await page.mouse.move(x + 300, y + 32, { steps: 3 });
+  await page.mouse.up();
+  await until(async () => (await page.locator(".marks time").innerText()) < before);
+  await screen(page, "Tremor");
+  await page.getByRole("button", { name: /^Accept: left/ }).click();
+  await page.getByText("2 spans").waitFor();
+});
+
+test("spans marked as conditions are set side by side", withShared, async (t) => {
+  const page = await start(t);
+  await give(page, file("tim-133.csv"));
+  await traces(page, /x, y, z/);
+  await choose(page, "Speed", "Whole recording");
+  await page.locator(".tab.offered", { hasText: "Tremor" }).waitFor();
+  const { x, y } = await page.locator(".paper").boundingBox();
+  for (const [from, condition] of [
+    [120, "rest"],
+    [600, "posture"],
+  ]) {
+    await page.mouse.move(x + from, y + 200);
+    await page.mouse.down();
+    await page.mouse.move(x + from + 450, y + 200, { steps: 2 });
+    await page.mouse.up();
+    await choose(page, "Mark as a condition", condition);
+  }
+  await screen(page, "Tremor");
+  await settled(page);
+  const titles = await page.getByRole("region", { name: "Side by side" }).locator("th").allInnerTexts();
+  assert.deepEqual(titles, ["Measure", "Of", "Rest", "Posture"]);
+});

@@ -1,0 +1,74 @@
+/** Tables that the core lays out beside the figures, with the decisions that can be taken in them. */
+
+import { useSignal } from "@preact/signals";
+import type { VNode } from "preact";
+import type { Settings } from "rolandic";
+import type { Action, Panel } from "rolandic/internal";
+import { workspace } from "../state/workspace.ts";
+import { viewOf } from "../viewer/view.ts";
+import type { Session } from "./session.ts";
+
+const UNFOLDED_ROWS = 16;
+
+function take(session: Session, { act }: Action): void {
+  if ("set" in act) return session.edit(act.set as Settings);
+  const { run, start_s, end_s } = "show" in act ? act.show : act.mark_bad;
+  const doc = session.runs.value[run];
+  if (!doc) return;
+  if ("mark_bad" in act) return doc.marks.addSpan({ start_s, end_s });
+  viewOf(doc).reveal(start_s, end_s);
+  [workspace.current.value, workspace.screen.value] = [doc, "traces"];
+}
+
+export function Actions({ session, actions, of }: { session: Session; actions: Action[]; of: string }): VNode {
+  return (
+    <>
+      {actions.map((action) => (
+        <button class="small" aria-label={`${action.label}: ${of}`} onClick={() => take(session, action)}>
+          {action.label}
+        </button>
+      ))}
+    </>
+  );
+}
+
+export function PanelSheet({ session, panel }: { session: Session; panel: Panel }): VNode {
+  const unfolded = useSignal(false);
+  const { title, hint, titles, rows } = panel;
+  const hasActions = rows.some(({ actions }) => actions.length > 0);
+  return (
+    <section class="sheet" aria-label={title}>
+      <h2>{title}</h2>
+      <table>
+        <thead>
+          <tr>
+            {titles.map((text) => (
+              <th scope="col">{text}</th>
+            ))}
+            {hasActions && <td />}
+          </tr>
+        </thead>
+        <tbody>
+          {rows.slice(0, unfolded.value ? undefined : UNFOLDED_ROWS).map(({ cells, actions }) => (
+            <tr>
+              {cells.map((cell) => (
+                <td>{cell}</td>
+              ))}
+              {hasActions && (
+                <td class="actions">
+                  <Actions session={session} actions={actions} of={cells.slice(0, 2).join(", ")} />
+                </td>
+              )}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+      {rows.length > UNFOLDED_ROWS && (
+        <button class="link" aria-expanded={unfolded.value} onClick={() => (unfolded.value = !unfolded.value)}>
+          {unfolded.value ? "Show fewer" : `Show all ${rows.length} rows`}
+        </button>
+      )}
+      {hint && <p class="hint">{hint}</p>}
+    </section>
+  );
+}
