@@ -70,3 +70,31 @@ test("the sample draws every figure, maps the time under the pointer, and export
   assert.match(String((await saved(page, "Measures as CSV")).buffer), /^n20_latency,L5A-R7F,,,,,19\.3\d*,,,ms$/m);
   await accessible(page);
 });
+
+test("two hands are compared, and a dragged cursor changes the interval and becomes a setting", async (t) => {
+  const page = await start(t);
+  await sample(page, "Median SEP of both");
+  near(await card(page, "N20, right − left"), -3, 0.5);
+  await page.getByRole("figure", { name: "p4 between the hands" }).getByText("cut-offs are not drawn").waitFor();
+  const interval = await card(page, "N13–N20");
+  near(interval, 6.5, 0.5);
+
+  const grip = page.getByRole("slider", { name: "Cursor n20@C3'-Fz@right" });
+  await grip.hover();
+  const { x, y } = await grip.boundingBox();
+  await page.mouse.down();
+  await page.mouse.move(x + 25, y, { steps: 3 });
+  await page.mouse.up();
+  await until(async () => (await card(page, "N13–N20")) > interval + 1);
+  const { settings } = JSON.parse((await saved(page, "Outcome as JSON")).buffer);
+  near(Number(settings.cursors["n20@C3'-Fz@right"]), await card(page, "N20"), 0.3);
+  await page.getByRole("button", { name: "Put the cursors back" }).click();
+  await until(async () => (await card(page, "N13–N20")) === interval);
+
+  await page.getByText("More", { exact: true }).click();
+  const buffer = Buffer.from("measure,low,high\nn13_n20_interval,,7.5\n");
+  await page.getByLabel("Normal limits").setInputFiles({ name: "limits.csv", mimeType: "", buffer });
+  const verdicts = page.getByRole("region", { name: "Against your normal limits" }).locator("td:last-child");
+  await verdicts.first().waitFor();
+  assert.deepEqual(await verdicts.allInnerTexts(), ["Within", "Outside"]);
+});

@@ -12,6 +12,7 @@ import { findChromium } from "../../scripts/lib/setup.js";
 export const pageUrl = pathToFileURL(pagePath).href;
 export const launchOptions = { executablePath: findChromium(), chromiumSandbox: process.getuid?.() !== 0 };
 
+const patience = Number(process.env.TEST_TIMEOUT_MS ?? 60_000);
 let launched;
 after(async () => (await launched)?.close());
 
@@ -19,7 +20,7 @@ after(async () => (await launched)?.close());
 export async function visit(t, context) {
   const page = await context.newPage();
   const faults = [];
-  page.setDefaultTimeout(60_000);
+  page.setDefaultTimeout(patience);
   page.on("request", (request) => {
     if (request.url() !== pageUrl && !/^(blob|data):/.test(request.url())) faults.push(`request ${request.url()}`);
   });
@@ -98,7 +99,7 @@ export function colours(canvas) {
 
 /** Waits until `probe` gives something truthy, and gives that. */
 export async function until(probe) {
-  for (const deadline = Date.now() + 60_000; Date.now() < deadline;) {
+  for (const deadline = Date.now() + patience; Date.now() < deadline;) {
     const found = await probe();
     if (found) return found;
     await new Promise((resolve) => setTimeout(resolve, 50));

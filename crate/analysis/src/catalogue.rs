@@ -8,6 +8,7 @@ use serde::Serialize;
 use ts_rs::TS;
 
 use crate::ANALYSES;
+use crate::limits::{self, LimitSettings, OUTSIDE};
 use crate::outcome::{Findings, Input, Outcome};
 
 /// Named values that replace the declared defaults.
@@ -38,7 +39,7 @@ pub struct Analysis {
     pub presets: &'static [Preset],
     pub(crate) fields: fn() -> Vec<Field>,
     /// A measure's name in clinical words.
-    pub label: fn(&str) -> String,
+    pub(crate) label: fn(&str) -> String,
     /// Nothing if the recording suits the analysis, and otherwise what it lacks.
     pub(crate) obstacle: fn(&Recording, &Events) -> Option<&'static str>,
     pub(crate) run: fn(Job, &mut Findings) -> Result<()>,
@@ -61,10 +62,21 @@ pub fn check_read_settings(given: &Settings) -> Result<()> {
 }
 
 impl Analysis {
+    fn all_fields(&self) -> Vec<Field> {
+        [(self.fields)(), LimitSettings::fields()].concat()
+    }
+
+    pub fn label_of(&self, measure: &str) -> String {
+        measure.strip_suffix(OUTSIDE).map_or_else(
+            || (self.label)(measure),
+            |name| format!("{}, outside the limits (1 is yes)", (self.label)(name)),
+        )
+    }
+
     /// The preset's name, and `given` laid over its values. Refuses a key that neither the analysis nor a reader has.
     pub fn resolve(&self, given: &Settings) -> Result<(&'static str, Settings)> {
         let known: Vec<_> =
-            ["preset"].into_iter().chain(keys((self.fields)())).chain(keys(ReadSettings::fields())).collect();
+            ["preset"].into_iter().chain(keys(self.all_fields())).chain(keys(ReadSettings::fields())).collect();
         check_keys(given, &known)?;
         let names: Vec<_> = self.presets.iter().map(|preset| preset.name).collect();
         let name: String = Field::new("").one_of(&names).declared::<String>("preset", names[0], "").read(given)?;
@@ -96,6 +108,12 @@ impl Analysis {
         }
         let mut findings = Findings::default();
         (self.run)(Job { runs, settings: &settings, folder, progress: progress.between(0.1, 0.85) }, &mut findings)?;
+        let limits = LimitSettings::read(&settings)?;
+        if let Some(file) = limits.limits.0.as_ref().map(|path| folder.named(path)).transpose()? {
+            limits::apply(&file, &mut findings)?;
+            findings.files.push(file);
+        }
+        findings.settings.extend(limits.to_settings());
         findings.warnings.extend(warnings);
 
         let files: Vec<_> = runs.iter().flat_map(|run| run.files()).chain(&findings.files).collect();
@@ -136,7 +154,7 @@ pub fn describe_all() -> Vec<Description> {
         title: analysis.title,
         citation: analysis.citation,
         presets: analysis.presets.to_vec(),
-        fields: (analysis.fields)(),
+        fields: analysis.all_fields(),
     };
     ANALYSES.iter().map(describe).collect()
 }

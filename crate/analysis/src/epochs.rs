@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use rolandic_common::settings::Interval;
-use rolandic_common::text::{brief, counted};
+use rolandic_common::text::{brief, counted, quoted};
 use rolandic_common::{Error, Progress, Result};
 use rolandic_recording::{Clock, Events, Recording, Segment};
 
@@ -26,6 +26,20 @@ pub(crate) fn guess_trigger(events: &Events) -> Option<(String, usize)> {
     // In a file cut into trials, every trial has a "Time 0", and so has a stimulus there.
     let best = typed("threshold/").or(typed("time 0")).or(typed("stim")).or(counts.first())?;
     Some((best.0.to_owned(), best.1))
+}
+
+/// The guessed stimulus, with a warning if another label is nearly as likely.
+pub(crate) fn guessed_trigger(recording: &Recording, findings: &mut Findings) -> Result<Vec<String>> {
+    let events = recording.events(Progress::silent())?;
+    let (label, count) = guess_trigger(events).ok_or_else(|| events.absent(None).about(recording.name()))?;
+    if events.counts().iter().any(|&(other, times)| other != label && 5 * times >= count && label != "Time 0") {
+        let message = format!(
+            "Several markers are frequent, and {} was taken as the stimulus. Check that it is.",
+            quoted(&label)
+        );
+        findings.warn("guessed_trigger", message);
+    }
+    Ok(vec![label])
 }
 
 /// The offsets from an event's sample for which `start ≤ t < end`.
@@ -69,6 +83,11 @@ impl Epochs {
             }
         }
         epochs
+    }
+
+    /// The time of each epoch's sample 0.
+    pub fn onsets_s(&self, clock: &Clock) -> Vec<f64> {
+        self.list.iter().map(|epoch| clock.time_s(&epoch.segment, epoch.zero)).collect()
     }
 
     pub fn times_ms(&self) -> Vec<f64> {
@@ -124,15 +143,8 @@ impl Epochs {
         mut visit: impl FnMut(usize, usize, &[f64]),
     ) -> Result<()> {
         let margin = margin as u64;
-        let longest = (BLOCK_VALUES / channels.len() as u64).max(margin.saturating_mul(4));
-        let mut first = 0;
-        while let Some(epoch) = self.list.get(first) {
-            progress.report(first as u64, self.list.len() as u64)?;
-            let fits = |next: &&Epoch| next.segment == epoch.segment && next.zero - epoch.zero <= longest;
-            let batch = first..first + self.list[first..].iter().take_while(fits).count();
-            let start = self.samples(epoch).start.saturating_sub(margin).max(epoch.segment.first);
-            let end =
-                self.samples(&self.list[batch.end - 1]).end.saturating_add(margin).min(epoch.segment.stored().end);
+        for (batch, Range { start, end }) in self.batches(channels.len(), margin) {
+            progress.report(batch.start as u64, self.list.len() as u64)?;
             if end - start > 32 * BLOCK_VALUES {
                 return Err(Error::over_limit(
                     "The filter rings for longer than fits in memory. Raise its lower edge.",
@@ -149,9 +161,44 @@ impl Epochs {
                     }
                 }
             }
-            first = batch.end;
         }
         Ok(())
+    }
+
+    /// Hands `visit` the number of each epoch, and all its `channels` at once, unfiltered.
+    pub fn each(
+        &self,
+        recording: &Recording,
+        channels: &[usize],
+        progress: Progress,
+        mut visit: impl FnMut(usize, &[&[f64]]),
+    ) -> Result<()> {
+        for (batch, stored) in self.batches(channels.len(), 0) {
+            progress.report(batch.start as u64, self.list.len() as u64)?;
+            let rows = recording.read(channels, stored.clone())?;
+            for number in batch {
+                let samples = self.samples(&self.list[number]);
+                let part = (samples.start - stored.start) as usize..(samples.end - stored.start) as usize;
+                visit(number, &rows.iter().map(|row| &row[part.clone()]).collect::<Vec<_>>());
+            }
+        }
+        Ok(())
+    }
+
+    /// The numbers of epochs that are read together, and their stored samples with `margin` more on both sides.
+    fn batches(&self, channels: usize, margin: u64) -> impl Iterator<Item = (Range<usize>, Range<u64>)> {
+        let longest = (BLOCK_VALUES / channels as u64).max(margin.saturating_mul(4));
+        let mut first = 0;
+        std::iter::from_fn(move || {
+            let epoch = self.list.get(first)?;
+            let fits = |next: &&Epoch| next.segment == epoch.segment && next.zero - epoch.zero <= longest;
+            let batch = first..first + self.list[first..].iter().take_while(fits).count();
+            let start = self.samples(epoch).start.saturating_sub(margin).max(epoch.segment.first);
+            let end =
+                self.samples(&self.list[batch.end - 1]).end.saturating_add(margin).min(epoch.segment.stored().end);
+            first = batch.end;
+            Some((batch, start..end))
+        })
     }
 }
 

@@ -5,8 +5,10 @@
 mod catalogue;
 mod channels;
 pub mod cleaning;
+pub mod detection;
 mod epochs;
 mod export;
+mod limits;
 mod naming;
 mod outcome;
 pub mod sep;
@@ -15,7 +17,8 @@ pub mod tremor;
 
 pub use catalogue::{Analysis, Description, Offer, Preset, check_read_settings, describe_all, find, offers};
 pub use export::{measures_csv, rows_csv};
+pub use limits::OUTSIDE;
 pub use outcome::{Input, Measure, Outcome, Qualifiers, Series};
 
 /// A new analysis is one module, and one entry here.
-const ANALYSES: &[&Analysis] = &[&sep::ANALYSIS, &tremor::ANALYSIS];
+const ANALYSES: &[&Analysis] = &[&sep::ANALYSIS, &detection::ANALYSIS, &tremor::ANALYSIS];

@@ -185,6 +185,10 @@ impl Findings {
         self.measures.iter().find(|measure| measure.name == name && measure.of == *of).map(|measure| measure.value)
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.measures.iter().any(|measure| measure.name == name)
+    }
+
     /// Points that are not numbers are left out.
     pub fn curve(&mut self, name: &str, of: &Qualifiers, (x, x_unit): (&[f64], &str), (y, unit): (&[f64], &str)) {
         let (x, y) = x.iter().zip(y).filter(|(x, y)| x.is_finite() && y.is_finite()).unzip();

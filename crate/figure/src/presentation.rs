@@ -1,6 +1,6 @@
 //! An outcome as a person reads it: a leading sentence, the key numbers, figures, and every measure in words.
 
-use rolandic_analysis::{Measure, Outcome};
+use rolandic_analysis::{Analysis, Measure, OUTSIDE, Outcome};
 use rolandic_common::Result;
 use rolandic_common::text::{brief, significant, unit_symbol};
 use serde::Serialize;
@@ -85,6 +85,21 @@ impl Card {
     }
 }
 
+/// The measures that the laboratory's own table has limits for.
+fn limits(outcome: &Outcome, analysis: &Analysis) -> Option<Panel> {
+    let mut panel =
+        Panel::new("Against your normal limits", ["Measure", "Of", "Value", "Low", "High", "Lies"]).leading();
+    for row in &outcome.measures {
+        let Some(found) = row.name.strip_suffix(OUTSIDE).and_then(|name| outcome.measure(name, &row.of)) else {
+            continue;
+        };
+        let [low, high] = [row.low, row.high].map(|limit| limit.map(brief).unwrap_or_default());
+        let lies = if row.value == 1.0 { "Outside" } else { "Within" };
+        panel.row([analysis.label_of(&found.name), row.of.words(), amount(found), low, high, lies.into()], Vec::new());
+    }
+    (!panel.rows.is_empty()).then_some(panel)
+}
+
 /// A figure that would stand alone in its row takes all of it.
 fn fill_rows(figures: &mut [Figure]) {
     let sixths = |figure: &Figure| match figure.width {
@@ -109,13 +124,14 @@ impl Presentation {
     pub fn of(outcome: &Outcome) -> Result<Self> {
         let analysis = rolandic_analysis::find(&outcome.analysis)?;
         let mut presentation = screens::compose(outcome)?;
+        presentation.panels.extend(limits(outcome, analysis));
         fill_rows(&mut presentation.figures);
         for measure in &outcome.measures {
             let groups = &mut presentation.measures;
             let index = groups.iter().position(|group| group.name == measure.name).unwrap_or_else(|| {
                 groups.push(MeasureGroup {
                     name: measure.name.clone(),
-                    label: (analysis.label)(&measure.name),
+                    label: analysis.label_of(&measure.name),
                     rows: Vec::new(),
                 });
                 groups.len() - 1

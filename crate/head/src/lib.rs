@@ -4,5 +4,6 @@
 
 pub mod electrodes;
 pub mod scalp;
+pub mod shells;
 
 pub type Point = [f64; 3];

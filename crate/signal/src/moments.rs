@@ -10,22 +10,27 @@ pub struct Moments {
 
 impl Moments {
     pub fn of(values: &[f64]) -> Self {
-        let mut moments = Self::default();
-        moments.extend(values);
-        moments
+        if values.is_empty() {
+            return Self::default();
+        }
+        let mean = mean(values);
+        Self { count: values.len() as u64, mean, squares: values.iter().map(|value| (value - mean).powi(2)).sum() }
+    }
+
+    /// Those of both sets of values together.
+    #[must_use]
+    pub fn with(self, other: Self) -> Self {
+        let (count, shift) = (self.count + other.count, other.mean - self.mean);
+        let share = other.count as f64 / count.max(1) as f64;
+        Self {
+            count,
+            mean: self.mean + shift * share,
+            squares: self.squares + other.squares + shift * shift * self.count as f64 * share,
+        }
     }
 
     pub fn extend(&mut self, values: &[f64]) {
-        if values.is_empty() {
-            return;
-        }
-        let (old, new) = (self.count as f64, values.len() as f64);
-        let block_mean = mean(values);
-        let shift = block_mean - self.mean;
-        let squares: f64 = values.iter().map(|value| (value - block_mean).powi(2)).sum();
-        self.squares += squares + shift * shift * old * new / (old + new);
-        self.mean += shift * new / (old + new);
-        self.count += values.len() as u64;
+        *self = self.with(Self::of(values));
     }
 
     /// With N in the denominator.

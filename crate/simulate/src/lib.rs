@@ -2,6 +2,8 @@
 //!
 //! Internal to Rolandic; its interface changes without notice.
 
+pub mod eeg;
+pub mod evoked;
 pub mod noise;
 mod samples;
 pub mod tremor;

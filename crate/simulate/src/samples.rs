@@ -7,7 +7,7 @@ use rolandic_recording::write::{WriteSettings, write};
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::tremor;
+use crate::{evoked, tremor};
 
 #[derive(Clone, Copy, Serialize, TS)]
 #[ts(rename = "SimulatedSample")]
@@ -41,6 +41,30 @@ impl Sample {
 
 pub const SAMPLES: &[Sample] = &[
     Sample {
+        title: "Median SEP of both hands",
+        about: "Two runs of single trials for each hand, from Erb's point to the cortex.",
+        truth: "N9 at 10 ms and N13 at 13 ms; N20 at 19.5 ms on the right, and 3 ms later and 40% smaller on the left.",
+        kind: "sep",
+        settings: &[],
+        make: evoked::two_hands,
+    },
+    Sample {
+        title: "Tibial SEP",
+        about: "500 stimuli to the right ankle. Try Detection on it too.",
+        truth: "N22 at 22 ms, P31 at 31 ms, P37 at 39 ms and N45 at 48 ms.",
+        kind: "sep",
+        settings: &[("nerve", "tibial")],
+        make: evoked::tibial_study,
+    },
+    Sample {
+        title: "Monitoring an operation",
+        about: "Ten minutes of tibial stimuli, in which the response is lost and returns.",
+        truth: "the response slows by 6 ms from 180 s, fades from 230 s, is gone from 270 to 380 s, and is back by 430 s.",
+        kind: "detection",
+        settings: &[("monitor", "on")],
+        make: evoked::operation,
+    },
+    Sample {
         title: "Parkinsonian rest tremor",
         about: "Both hands at rest, with flexor and extensor firing in turn.",
         truth: "4.8 Hz on the right and a weaker 5.1 Hz on the left, alternating bursts of 75 ms, and a knock at 41 s.",
@@ -59,7 +83,7 @@ pub const SAMPLES: &[Sample] = &[
     Sample {
         title: "Physiological tremor under load",
         about: "The hand free, and then with 500 g and 1,000 g on it.",
-        truth: "A resonance at 8.5, 6.3 and 5.2 Hz, and no bursts.",
+        truth: "a resonance at 8.5, 6.3 and 5.2 Hz, and no bursts.",
         kind: "tremor",
         settings: &[],
         make: tremor::physiological,

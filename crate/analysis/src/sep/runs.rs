@@ -1,11 +1,10 @@
 //! Which stimuli of which file make up each run, and which side they were given to.
 
-use rolandic_common::text::quoted;
 use rolandic_common::{Progress, Result};
 use rolandic_recording::{Layout, Recording};
 
 use super::SepSettings;
-use crate::epochs::guess_trigger;
+use crate::epochs::guessed_trigger;
 use crate::naming::{SIDES, for_each_run, word_in};
 use crate::outcome::Findings;
 
@@ -38,20 +37,7 @@ pub fn plan(files: &[&Recording], settings: &mut SepSettings, findings: &mut Fin
             runs.push(Run { file, side, onsets_s: Vec::new() });
         } else if by_marker.is_empty() {
             if settings.trigger.is_empty() {
-                let (label, count) =
-                    guess_trigger(events).ok_or_else(|| events.absent(None).about(recording.name()))?;
-                if events
-                    .counts()
-                    .iter()
-                    .any(|&(other, times)| other != label && 5 * times >= count && label != "Time 0")
-                {
-                    let message = format!(
-                        "Several markers are frequent, and {} was taken as the stimulus. Check that it is.",
-                        quoted(&label)
-                    );
-                    findings.warn("guessed_trigger", message);
-                }
-                settings.trigger = vec![label];
+                settings.trigger = guessed_trigger(recording, findings)?;
             }
             runs.push(Run { file, side, onsets_s: onsets_s(&settings.trigger)? });
         } else {

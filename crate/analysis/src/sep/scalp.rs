@@ -1,8 +1,9 @@
 //! The scalp channels over which consistency is measured.
 
-use rolandic_common::text::{filled_lines, quoted};
+use rolandic_common::text::{number, quoted};
 use rolandic_common::{Error, Result};
-use rolandic_recording::{File, Kind, Recording};
+use rolandic_recording::table::cells_of;
+use rolandic_recording::{File, Kind, ReadSettings, Recording};
 
 /// One flag for each channel of the recording, from the list `channels`, else the kinds, and then the mask.
 pub fn chosen(recording: &Recording, channels: &[String], mask: Option<&File>) -> Result<Vec<bool>> {
@@ -20,15 +21,12 @@ pub fn chosen(recording: &Recording, channels: &[String], mask: Option<&File>) -
 
 /// The paper's row of ones and zeros in the order of the channels, or a name and a flag on each line.
 fn read_mask(file: &File, recording: &Recording) -> Result<Vec<bool>> {
-    let text = file.text()?;
+    let (rows, _) = cells_of(file, &ReadSettings::default()).map_err(|error| error.about(file.name()))?;
     let (labels, count) = (recording.labels(), recording.channels().len());
     let (mut in_order, mut by_name) = (Vec::new(), vec![None; count]);
-    for (line_number, line) in filled_lines(&text) {
-        let cells =
-            line.split([' ', '\t', ',', ';']).map(|cell| cell.trim_matches('"')).filter(|cell| !cell.is_empty());
-        let cells: Vec<&str> = cells.collect();
-        let flag =
-            |cell: &&str| cell.parse::<f64>().ok().filter(|value| [0.0, 1.0].contains(value)).map(|value| value == 1.0);
+    for (line_number, cells) in &rows {
+        let cells: Vec<&str> = cells.iter().map(String::as_str).filter(|cell| !cell.is_empty()).collect();
+        let flag = |cell: &&str| number(cell).filter(|value| [0.0, 1.0].contains(value)).map(|value| value == 1.0);
         if let Some(flags) = cells.iter().map(flag).collect::<Option<Vec<bool>>>() {
             in_order.extend(flags);
         } else if let Some(flag) = cells.last().and_then(flag) {
@@ -38,7 +36,7 @@ fn read_mask(file: &File, recording: &Recording) -> Result<Vec<bool>> {
             return Err(Error::damaged(format!(
                 "Line {line_number} of {} is {}, but a mask holds only 1 and 0. Correct it.",
                 file.name(),
-                quoted(line)
+                quoted(&cells.join(" "))
             )));
         }
     }

@@ -255,7 +255,7 @@ impl Examination<'_> {
         }
         if !spans.is_empty() {
             let message = format!(
-                "{} may be movement or a knock, and still count. Accept one to leave it out (bad_spans_s).",
+                "Movement or a knock is suspected in {}. A span counts until it is accepted (bad_spans_s).",
                 counted(spans.len(), "span")
             );
             findings.warn_of(of, "possible_artefacts", message);

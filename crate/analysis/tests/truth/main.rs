@@ -1,5 +1,7 @@
 //! The analyses, on simulated recordings whose truth is known.
 
+mod detection;
+mod sep;
 mod tremor;
 
 use rolandic_analysis::{Outcome, Qualifiers};

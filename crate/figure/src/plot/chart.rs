@@ -13,6 +13,8 @@ use super::painter::{Align, Painter, Point, Rect, text_width};
 use super::{Drawn, Image, Ink, Layer, Line, PIXELS_PER_MM, View};
 
 const LEGEND_ROW: f64 = 18.0;
+/// The least distance between the labels of the y axis.
+const Y_TICK: f64 = 22.0;
 
 /// What an axis measures, where the user's choice of scale and polarity applies to it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -77,7 +79,7 @@ impl Axis {
         self.category(value).cloned().unwrap_or_else(number)
     }
 
-    fn range(&self, values: impl Iterator<Item = f64>, padding: f64) -> (f64, f64) {
+    pub(super) fn range(&self, values: impl Iterator<Item = f64>, padding: f64) -> (f64, f64) {
         let (low, high) = Some(extent(values)).filter(|(low, high)| low <= high).unwrap_or((0.0, 1.0));
         let room = padding * (self.high.unwrap_or(high) - self.low.unwrap_or(low));
         let (low, high) = (self.low.unwrap_or(low - room), self.high.unwrap_or(high + room));
@@ -93,7 +95,7 @@ impl Axis {
             return (0..).map(f64::from).zip(self.categories.clone()).collect();
         }
         let (low, high) = (ends.0.min(ends.1), ends.0.max(ends.1));
-        let values = RangedCoordf64::from(low..high).key_points((most as usize).max(3));
+        let values = RangedCoordf64::from(low..high).key_points((most as usize).max(4));
         let tidy = |value: f64| if value.abs() < 1e-9 * (high - low) { 0.0 } else { value };
         values.into_iter().map(|value| (value, minus(tick(tidy(value))))).collect()
     }
@@ -216,7 +218,7 @@ impl Chart {
             }
         }
         let widest =
-            self.y.ticks(y, rect.height() / 32.0).iter().map(|(_, text)| text_width(text)).fold(26.0, f64::max);
+            self.y.ticks(y, rect.height() / Y_TICK).iter().map(|(_, text)| text_width(text)).fold(26.0, f64::max);
         let Rect { left, top, right, bottom } = rect.inset(widest + 32.0, 0.0, 0.0, 0.0);
         let mut x = self.x.range(points.iter().map(|point| point.0), 0.0);
         if let Some(mm_per_s) = view.mm_per_s.filter(|speed| *speed > 0.0 && self.x.quantity == Quantity::Latency) {
@@ -229,6 +231,11 @@ impl Chart {
         let frame = self.frame(area, view);
         self.draw_axes(painter, &frame, area);
         let handles = self.layers.iter().filter_map(|layer| layer.draw(painter, &frame)).collect();
+        self.draw_legend(painter, area);
+        Drawn { frame: Some(frame), handles }
+    }
+
+    pub(super) fn draw_legend<B: DrawingBackend>(&self, painter: &Painter<B>, area: Rect) {
         for (layer, line, (x, y)) in self.legend(area) {
             match layer {
                 Layer::Line(_) => line.stroke(painter, &[(x, y), (x + 18.0, y)]),
@@ -239,7 +246,6 @@ impl Chart {
             }
             painter.text(&line.label, (x + 24.0, y), Align::Left, Ink::Muted);
         }
-        Drawn { frame: Some(frame), handles }
     }
 
     fn draw_axes<B: DrawingBackend>(&self, painter: &Painter<B>, frame: &Frame, area: Rect) {
@@ -263,7 +269,7 @@ impl Chart {
                 free_from = x + text_width(&text) / 2.0 + 3.0;
             }
         }
-        for (value, text) in self.y.ticks((frame.y_bottom, frame.y_top), rect.height() / 32.0) {
+        for (value, text) in self.y.ticks((frame.y_bottom, frame.y_top), rect.height() / Y_TICK) {
             let y = crisp(frame.pixel(0.0, value).1);
             rule([(rect.left, y), (rect.right, y)], text == "0");
             painter.text(&text, (rect.left - 6.0, y), Align::Right, Ink::Muted);
@@ -273,12 +279,15 @@ impl Chart {
     }
 
     pub(super) fn readout(&self, area: Rect, view: &View, x: f64, y: Option<f64>) -> Option<String> {
-        let frame = self.frame(area, view);
+        self.readout_in(&self.frame(area, view), x, y)
+    }
+
+    pub(super) fn readout_in(&self, frame: &Frame, x: f64, y: Option<f64>) -> Option<String> {
         if !frame.rect().contains((x, y.unwrap_or(frame.top))) {
             return None;
         }
         if let Some(image) = self.image() {
-            let [x, y, value] = image.nearest(&frame, x, y)?;
+            let [x, y, value] = image.nearest(frame, x, y)?;
             return Some(format!("{} at {}, {}", image.quantity.words(value), self.x.words(x), self.y.words(y)));
         }
         let nearest = self.lines().rev().filter_map(|line| {

@@ -80,11 +80,11 @@ impl Field {
         steps.iter().flat_map(|&at| self.at(at).1).map(f64::abs).fold(0.0, f64::max)
     }
 
-    fn draw<B: DrawingBackend>(&self, painter: &Painter<B>, head: Head, values: &[f64], limit: f64) {
+    fn draw<B: DrawingBackend>(&self, painter: &Painter<B>, head: Head, values: &[f64], (least, limit): (f64, f64)) {
         let mut grid = self.interpolation.apply(values);
         for (node, value) in grid.iter_mut().enumerate() {
             let on_border = [node % SIDE, node / SIDE].iter().any(|index| [0, SIDE - 1].contains(index));
-            *value = if on_border { -1e3 } else { *value / limit * f64::from(BANDS) };
+            *value = if on_border { -1e3 } else { value.max(least) / limit * f64::from(BANDS) };
         }
         let band = |index: i32| diverging(f64::from(index) / f64::from(BANDS), painter.dark).to_rgba();
         painter.disc(head.centre, head.radius, band(-BANDS));
@@ -175,7 +175,7 @@ impl ScalpMaps {
         let limit = self.limit.max(self.field.largest(&shown)).max(1e-12);
         for (head, at) in self.heads(area).into_iter().zip(shown) {
             let (at, values) = self.field.at(at);
-            self.field.draw(painter, head, &values, limit);
+            self.field.draw(painter, head, &values, (self.quantity.low.unwrap_or(f64::MIN), limit));
             painter.text(
                 &self.axis.words(at),
                 (head.centre.0, head.centre.1 + head.radius + 13.0),

@@ -1,5 +1,6 @@
 //! Figures as data, and their drawing. Nothing here knows an analysis.
 
+mod array;
 mod chart;
 mod contour;
 mod image;
@@ -14,6 +15,7 @@ use rolandic_common::{Error, Result};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+pub use self::array::HeadArray;
 pub use self::chart::{Axis, Chart, Frame, Handle, Quantity};
 pub use self::image::Image;
 pub use self::layer::{Layer, Line, Marker};
@@ -53,6 +55,7 @@ pub enum Width {
 
 pub enum Body {
     Chart(Chart),
+    Array(HeadArray),
     Maps(ScalpMaps),
     /// Says why there is nothing to draw, and what would change that.
     Notice(String),
@@ -92,7 +95,8 @@ impl Figure {
             height: 280.0,
             moves_cursor: false,
             follows_cursor: matches!(&body, Body::Maps(maps) if maps.follows_cursor()),
-            has_potentials: matches!(&body, Body::Chart(chart) if chart.y.quantity == Quantity::Potential),
+            has_potentials: matches!(&body, Body::Chart(chart) if chart.y.quantity == Quantity::Potential)
+                || matches!(&body, Body::Array(array) if array.has_potentials()),
             notice: if let Body::Notice(text) = &body { Some(text.clone()) } else { None },
             body,
         }
@@ -126,6 +130,7 @@ impl Figure {
         let mut drawn = Drawn::default();
         match &self.body {
             Body::Chart(chart) => drawn = chart.draw(&painter, area, view),
+            Body::Array(array) => array.draw(&painter, area, view),
             Body::Maps(maps) => maps.draw(&painter, area, view),
             Body::Notice(text) => painter.text(text, area.centre(), Align::Centre, Ink::Muted),
         }
@@ -148,6 +153,7 @@ impl Figure {
     pub fn readout(&self, view: &View, x: f64, y: Option<f64>) -> Option<String> {
         match &self.body {
             Body::Chart(chart) => chart.readout(Rect::of(view), view, x, y),
+            Body::Array(array) => array.readout(Rect::of(view), view, (x, y?)),
             Body::Maps(maps) => maps.readout(Rect::of(view), view, (x, y?)),
             Body::Notice(_) => None,
         }
@@ -157,6 +163,7 @@ impl Figure {
     pub fn table(&self, view: &View) -> Vec<Vec<String>> {
         match &self.body {
             Body::Chart(chart) => chart.table(),
+            Body::Array(array) => array.table(),
             Body::Maps(maps) => maps.table(view),
             Body::Notice(_) => Vec::new(),
         }

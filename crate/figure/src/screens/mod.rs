@@ -1,5 +1,6 @@
 //! What each analysis shows. A new analysis adds one module, and one line to [`compose`].
 
+mod detection;
 mod sep;
 mod tremor;
 mod tremor_figures;
@@ -12,6 +13,7 @@ use crate::Presentation;
 pub fn compose(outcome: &Outcome) -> Result<Presentation> {
     match outcome.analysis.as_str() {
         "sep" => sep::compose(outcome),
+        "detection" => detection::compose(outcome),
         "tremor" => tremor::compose(outcome),
         other => Err(Error::new("unknown_analysis", format!("The analysis {other} has no figures."))),
     }

@@ -233,7 +233,7 @@ impl Screen<'_> {
             .into_iter()
             .chain(self.parts.iter().map(|part| capitalised(&part.words())));
         let mut panel = Panel::new("Side by side", titles).leading();
-        let label = rolandic_analysis::find("tremor")?.label;
+        let analysis = rolandic_analysis::find("tremor")?;
         for name in COMPARED.into_iter().filter(|_| self.parts.len() > 1) {
             for channel in distinct(self.outcome.measures_named(name).filter_map(|row| row.of.channel.clone())) {
                 let cell = |part: &Qualifiers| {
@@ -245,7 +245,10 @@ impl Screen<'_> {
                         text
                     }
                 };
-                panel.row([label(name), channel.clone()].into_iter().chain(self.parts.iter().map(cell)), Vec::new());
+                panel.row(
+                    [analysis.label_of(name), channel.clone()].into_iter().chain(self.parts.iter().map(cell)),
+                    Vec::new(),
+                );
             }
         }
         let notes = [

@@ -1,0 +1,116 @@
+//! The running sums behind each statistic. They take one epoch at a time, and do not grow.
+
+use ndarray::Array2;
+use rolandic_signal::fourier::Complex64;
+
+/// One frequency's coefficients over the epochs.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sums {
+    pub count: u32,
+    sum: Complex64,
+    /// Of the real part squared, the imaginary part squared, and their product.
+    squares: [f64; 3],
+}
+
+impl Sums {
+    pub fn add(&mut self, value: Complex64) {
+        self.count += 1;
+        self.sum += value;
+        let products = [value.re * value.re, value.im * value.im, value.re * value.im];
+        self.squares.iter_mut().zip(products).for_each(|(sum, product)| *sum += product);
+    }
+
+    pub fn mean(&self) -> Complex64 {
+        self.sum / f64::from(self.count)
+    }
+
+    /// Whether there is nothing but rounding in it, in µV.
+    pub fn is_silent(&self) -> bool {
+        self.squares[0] + self.squares[1] < 1e-14 * f64::from(self.count)
+    }
+
+    /// The magnitude-squared coherence with the stimulus.
+    pub fn msc(&self) -> f64 {
+        self.sum.norm_sqr() / (f64::from(self.count) * (self.squares[0] + self.squares[1]))
+    }
+
+    /// The natural logarithm of the chance of so much coherence without a response.
+    ///
+    /// MSC's own null assumes that noise has no preferred phase, which a taper, a trend and leakage from slow waves all
+    /// break. So the two parts are first made uncorrelated and equally large, which is Hotelling's T².
+    pub fn log_p(&self) -> f64 {
+        let ([xx, yy, xy], Complex64 { re: x, im: y }, count) = (self.squares, self.sum, f64::from(self.count));
+        // The trace keeps a noiseless response, whose coefficients all lie on one line, from dividing by zero.
+        let [xx, yy] = [xx, yy].map(|part| part + 1e-12 * (xx + yy));
+        let share = (yy * x * x - 2.0 * xy * x * y + xx * y * y) / (xx * yy - xy * xy) / count;
+        if count > 2.0 && share.is_finite() { (count - 2.0) / 2.0 * (-share.min(1.0 - 1e-15)).ln_1p() } else { 0.0 }
+    }
+}
+
+/// Sums of `size` epochs at a time. A rhythm such as alpha keeps its phase from one epoch to the next, and would pass for
+/// a response if single epochs were taken as independent.
+#[derive(Clone, Copy, Debug)]
+pub struct Blocks {
+    size: u32,
+    open: Sums,
+    pub closed: Sums,
+}
+
+impl Blocks {
+    pub fn of(size: u32) -> Self {
+        Self { size, open: Sums::default(), closed: Sums::default() }
+    }
+
+    pub fn add(&mut self, value: Complex64) {
+        self.open.add(value);
+        if self.open.count == self.size {
+            self.closed.add(std::mem::take(&mut self.open).sum);
+        }
+    }
+}
+
+/// One frequency's coefficients in several leads at once.
+pub struct Joint {
+    pub count: u32,
+    sum: Vec<Complex64>,
+    /// The sum of their outer products.
+    products: Array2<Complex64>,
+}
+
+impl Joint {
+    pub fn new(leads: usize) -> Self {
+        Self { count: 0, sum: vec![Complex64::ZERO; leads], products: Array2::zeros((leads, leads)) }
+    }
+
+    pub fn add(&mut self, values: &[Complex64]) {
+        self.count += 1;
+        for ((sum, value), mut row) in self.sum.iter_mut().zip(values).zip(self.products.rows_mut()) {
+            *sum += value;
+            row.iter_mut().zip(values).for_each(|(product, other)| *product += value * other.conj());
+        }
+    }
+
+    /// The multichannel MSC (Miranda de Sá and others 2004), and the number of leads that are independent. A lead that
+    /// the others determine, as under an average reference, adds nothing and is passed over.
+    pub fn msc(&self) -> (f64, usize) {
+        let (mut products, mut sum) = (self.products.clone(), self.sum.clone());
+        let (mut total, mut rank) = (0.0, 0);
+        for lead in 0..sum.len() {
+            let pivot = products[(lead, lead)].re;
+            if pivot <= 1e-9 * self.products[(lead, lead)].re {
+                continue;
+            }
+            (total, rank) = (total + sum[lead].norm_sqr() / pivot, rank + 1);
+            for row in lead + 1..sum.len() {
+                let (share, own) = (products[(row, lead)] / pivot, sum[lead]);
+                sum[row] -= share * own;
+                for column in lead + 1..=row {
+                    let above = products[(lead, column)];
+                    products[(row, column)] -= share * above;
+                    products[(column, row)] = products[(row, column)].conj();
+                }
+            }
+        }
+        (total / f64::from(self.count), rank)
+    }
+}
