@@ -53,6 +53,8 @@ pub(crate) fn lags(window_ms: Interval, rate_hz: f64) -> Range<i64> {
 pub(crate) struct Epoch {
     /// The stored sample nearest to its event.
     pub zero: u64,
+    /// Its place among the onsets that were given.
+    pub event: usize,
     segment: Segment,
 }
 
@@ -70,7 +72,7 @@ impl Epochs {
     /// `onsets_s` must rise. An epoch that touches one of `bad_s` is left out.
     pub fn new(clock: &Clock, onsets_s: &[f64], lags: Range<i64>, bad_s: &[Interval]) -> Self {
         let mut epochs = Self { list: Vec::new(), lags, rate_hz: clock.rate_hz, incomplete: 0, marked_bad: 0 };
-        for &onset_s in onsets_s {
+        for (event, &onset_s) in onsets_s.iter().enumerate() {
             let Range { start, end } = epochs.lags;
             let whole = |(segment, zero): &(&Segment, u64)| {
                 *zero as i64 + start >= segment.first as i64 && *zero as i64 + end <= segment.stored().end as i64
@@ -79,7 +81,7 @@ impl Epochs {
             match clock.nearest(onset_s).filter(whole) {
                 None => epochs.incomplete += 1,
                 Some(_) if bad_s.iter().any(|bad| bad.overlaps(&span_s)) => epochs.marked_bad += 1,
-                Some((&segment, zero)) => epochs.list.push(Epoch { zero, segment }),
+                Some((&segment, zero)) => epochs.list.push(Epoch { zero, event, segment }),
             }
         }
         epochs

@@ -5,20 +5,23 @@
 mod catalogue;
 mod channels;
 pub mod cleaning;
+mod cursors;
 pub mod detection;
 mod epochs;
 mod export;
 mod limits;
 mod naming;
+pub mod oddball;
 mod outcome;
 pub mod sep;
 mod signals;
 pub mod tremor;
 
 pub use catalogue::{Analysis, Description, Offer, Preset, check_read_settings, describe_all, find, offers};
+pub use cursors::cursor_key;
 pub use export::{measures_csv, rows_csv};
 pub use limits::OUTSIDE;
 pub use outcome::{Input, Measure, Outcome, Qualifiers, Series};
 
 /// A new analysis is one module, and one entry here.
-const ANALYSES: &[&Analysis] = &[&sep::ANALYSIS, &detection::ANALYSIS, &tremor::ANALYSIS];
+const ANALYSES: &[&Analysis] = &[&sep::ANALYSIS, &detection::ANALYSIS, &tremor::ANALYSIS, &oddball::ANALYSIS];

@@ -63,7 +63,7 @@ pub(crate) fn amount(measure: &Measure) -> String {
     format!("{} {}", rounded(measure.value, &measure.unit), unit_symbol(&measure.unit)).trim_end().to_owned()
 }
 
-fn interval(measure: &Measure) -> Option<String> {
+pub(crate) fn interval(measure: &Measure) -> Option<String> {
     Some(format!("{} to {}", rounded(measure.low?, &measure.unit), rounded(measure.high?, &measure.unit)))
 }
 

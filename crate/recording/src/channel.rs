@@ -38,6 +38,20 @@ impl Kind {
         Self::NAMES.iter().find(|(_, kind)| *kind == self).map_or("other", |(name, _)| name)
     }
 
+    /// From a channel's type as EEGLAB and BIDS write it.
+    pub(crate) fn of_type(word: &str) -> Option<Self> {
+        Some(match word.to_lowercase().as_str() {
+            "eeg" | "ecog" | "seeg" => Self::Eeg,
+            "eog" | "heog" | "veog" => Self::Eog,
+            "emg" => Self::Emg,
+            "ecg" | "ekg" => Self::Ecg,
+            "accel" | "gyro" => Self::Motion,
+            "trig" | "stim" => Self::Trigger,
+            "misc" | "resp" | "gsr" | "temp" | "ppg" | "audio" | "pupil" | "eyegaze" => Self::Other,
+            _ => return None,
+        })
+    }
+
     /// Whether it is a potential recorded from the body.
     pub fn is_biopotential(self) -> bool {
         !matches!(self, Self::Motion | Self::Trigger | Self::Other)

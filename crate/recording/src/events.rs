@@ -36,9 +36,7 @@ pub struct Events {
 
 impl Events {
     pub(crate) fn push(&mut self, onset_s: f64, duration_s: f64, label: String) -> Result<()> {
-        if self.list.len() >= limits::EVENTS {
-            return Err(Error::over_limit("It has more events than the limit of 5 million. Export a shorter part."));
-        }
+        limits::check_events(self.list.len() + 1)?;
         self.list.push(Event { onset_s, duration_s, label });
         Ok(())
     }

@@ -123,6 +123,11 @@ impl File {
         Ok(())
     }
 
+    /// The bytes of `range`, for libraries that read a stream.
+    pub(crate) fn reader(&self, range: Range<u64>) -> std::io::BufReader<Reader> {
+        std::io::BufReader::with_capacity(256 << 10, Reader { file: self.clone(), at: range.start, range })
+    }
+
     pub(crate) fn window(&self) -> Window<'_> {
         Window { file: self, start: 0, bytes: Vec::new() }
     }
@@ -146,6 +151,23 @@ impl File {
             done += SLICE_BYTES;
         }
         Ok(self.sha256.get_or_init(|| hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()))
+    }
+}
+
+pub(crate) struct Reader {
+    file: File,
+    range: Range<u64>,
+    at: u64,
+}
+
+impl std::io::Read for Reader {
+    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+        let length = self.range.end.saturating_sub(self.at).min(buffer.len() as u64) as usize;
+        if length > 0 {
+            self.file.source.read_at(self.at, &mut buffer[..length])?;
+        }
+        self.at += length as u64;
+        Ok(length)
     }
 }
 

@@ -15,3 +15,12 @@ pub fn eigen(symmetric: &Array2<f64>) -> (Vec<f64>, Array2<f64>) {
         Array2::from_shape_fn((size, size), |(rank, at)| signs[order[rank]] * solved.eigenvectors[(at, order[rank])]);
     (order.iter().map(|&index| solved.eigenvalues[index]).collect(), vectors)
 }
+
+/// The inverse of a symmetric matrix, without the directions whose eigenvalue is under `tolerance` times the largest.
+pub fn pseudo_inverse(symmetric: &Array2<f64>, tolerance: f64) -> Array2<f64> {
+    let (values, vectors) = eigen(symmetric);
+    let inverted = Array2::from_shape_fn((values.len(), 1), |(at, _)| {
+        if values[at] > tolerance * values[0] { 1.0 / values[at] } else { 0.0 }
+    });
+    vectors.t().dot(&(&vectors * &inverted))
+}

@@ -11,3 +11,10 @@ pub fn student_quantile(share: f64, freedom: f64) -> f64 {
 pub fn beta_quantile(share: f64, a: f64, b: f64) -> f64 {
     Beta::new(a, b).map_or(f64::NAN, |beta| beta.inverse_cdf(share))
 }
+
+/// The 95% interval of a share (Wilson 1927).
+pub fn wilson_interval(successes: f64, trials: f64) -> (f64, f64) {
+    const Z: f64 = 1.959963984540054;
+    let reach = Z * (successes * (trials - successes) / trials + Z * Z / 4.0).sqrt();
+    [-reach, reach].map(|reach| ((successes + Z * Z / 2.0 + reach) / (trials + Z * Z)).clamp(0.0, 1.0)).into()
+}

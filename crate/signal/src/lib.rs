@@ -10,6 +10,7 @@ pub mod filter;
 pub mod fir;
 pub mod fit;
 pub mod fourier;
+pub mod intervals;
 pub mod moments;
 pub mod optimize;
 pub mod peaks;

@@ -5,6 +5,7 @@
 pub mod eeg;
 pub mod evoked;
 pub mod noise;
+pub mod oddball;
 mod samples;
 pub mod tremor;
 

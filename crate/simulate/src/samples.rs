@@ -7,7 +7,7 @@ use rolandic_recording::write::{WriteSettings, write};
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::{evoked, tremor};
+use crate::{evoked, oddball, tremor};
 
 #[derive(Clone, Copy, Serialize, TS)]
 #[ts(rename = "SimulatedSample")]
@@ -95,5 +95,13 @@ pub const SAMPLES: &[Sample] = &[
         kind: "tremor",
         settings: &[],
         make: tremor::surgery,
+    },
+    Sample {
+        title: "Oddball task, stimulator off and on",
+        about: "One person twice, with blinks and button presses.",
+        truth: "a P300 of 9 µV at 385 ms when off and 12 µV at 340 ms when on, and reaction times of 520 and 420 ms.",
+        kind: "oddball",
+        settings: &[],
+        make: oddball::off_and_on,
     },
 ];

@@ -10,7 +10,7 @@ mod sums;
 mod verdict;
 
 use rolandic_common::settings::Declared;
-use rolandic_common::text::{brief, capitalised, listed, significant};
+use rolandic_common::text::{capitalised, listed, significant};
 use rolandic_common::{Error, Progress, Result};
 use rolandic_recording::{Events, Kind, Layout, Recording};
 use rolandic_signal::distributions::beta_quantile;
@@ -312,11 +312,6 @@ impl Subject<'_> {
         monitor.report(&self.of.channel(self.selection.name(row)), findings);
         Ok(())
     }
-}
-
-/// A frequency as a sentence gives it.
-pub fn hertz(hz: f64) -> String {
-    format!("{} Hz", brief((hz * 1000.0).round() / 1000.0))
 }
 
 fn label(name: &str) -> String {

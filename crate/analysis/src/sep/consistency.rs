@@ -4,7 +4,7 @@ use ndarray::{Array2, Axis};
 use rolandic_common::text::{brief, significant};
 use rolandic_common::{Progress, Result};
 use rolandic_signal::fit::{Alpha, Gaussian, Histogram};
-use rolandic_signal::moments::quantile;
+use rolandic_signal::intervals::{middle_95, weights};
 use rolandic_signal::random::Random;
 use rolandic_signal::resample::cubic_spline;
 
@@ -77,21 +77,21 @@ pub fn measure(
     let minima = Alpha::minima(&histogram);
     let resampled = match (piles, settings.bootstrap) {
         (Some(piles), Some(resamples)) if !minima.is_empty() && piles.counts.ncols() >= 20 => {
-            let resampled =
-                resampled_variances(piles, &scalp, &average.times_ms, settings, resamples as usize, rng, progress)?;
-            resampled_slopes(resampled, &variances, settings.bins as usize)
+            let resampled = resampled_variances(
+                piles,
+                &scalp,
+                (&waves, &average.times_ms),
+                settings,
+                resamples as usize,
+                rng,
+                progress,
+            )?;
+            resampled_slopes(&resampled, settings.bins as usize)
         }
         _ => Vec::new(),
     };
-    add_alpha(&histogram, &minima, interval(&resampled), of, findings);
+    add_alpha(&histogram, &minima, minima.first().and_then(|best| interval(best.slope, &resampled)), of, findings);
     Ok(resampled)
-}
-
-/// The middle 95% of resampled values. None if more than its tails' worth of resamples had no fit.
-pub fn interval(resampled: &[f64]) -> Option<(f64, f64)> {
-    let fitted: Vec<f64> = resampled.iter().copied().filter(|value| value.is_finite()).collect();
-    (!fitted.is_empty() && 20 * fitted.len() >= 19 * resampled.len())
-        .then(|| (quantile(&fitted, 0.025), quantile(&fitted, 0.975)))
 }
 
 fn add_curve(name: &str, curve: impl Fn(f64) -> f64, histogram: &Histogram, of: &Qualifiers, findings: &mut Findings) {
@@ -145,48 +145,48 @@ fn add_alpha(
     }
 }
 
-/// Resamples by window samples: the variance across the scalp, after drawing the piles of trials with replacement.
+/// Resamples by window samples: the variance across the scalp in examinations like this one.
+///
+/// A plain resample holds the run's own noise and as much again, which would raise every variance and lower p4. So each
+/// is made of the observed map, shrunk to what its variance is without the noise, and the resample's departure from it.
 fn resampled_variances(
     piles: &Piles,
     scalp: &[usize],
-    times_ms: &[f64],
+    (observed, times_ms): (&Array2<f64>, &[f64]),
     settings: &SepSettings,
     resamples: usize,
     rng: &mut Random,
     progress: Progress,
 ) -> Result<Array2<f64>> {
-    let count = piles.counts.ncols();
-    let mut draws = Array2::<f32>::zeros((resamples, count));
-    for mut row in draws.rows_mut() {
-        (0..count).for_each(|_| row[rng.below(count)] += 1.0);
+    let draws = weights(piles.counts.ncols(), resamples, rng).mapv(|times| times as f32 - 1.0);
+    let count = scalp.len() as f64;
+    let centred = observed - observed.sum_axis(Axis(0)) / count;
+    let [mut sums, mut squares, mut products] = [(); 3].map(|()| Array2::<f64>::zeros((resamples, observed.ncols())));
+    for (index, &row) in scalp.iter().enumerate() {
+        progress.report(index as u64, scalp.len() as u64)?;
+        let (mut pile_sums, trials) = (piles.sums.index_axis(Axis(0), row).to_owned(), piles.counts.row(row));
+        subtract_baseline(&mut pile_sums, times_ms, settings.baseline_ms);
+        let rests = windowed(&pile_sums, times_ms, settings).0 - &trials.insert_axis(Axis(1)) * &observed.row(index);
+        let total = trials.sum();
+        let departures = draws.dot(&rests.mapv(|rest| (rest / total) as f32)).mapv(f64::from);
+        squares += &departures.pow2();
+        products += &(&departures * &centred.row(index));
+        sums += &departures;
     }
-    let mut totals: Option<[Array2<f64>; 2]> = None;
-    let mut channels = Array2::<f64>::zeros((resamples, 1));
-    for (done, &row) in scalp.iter().enumerate() {
-        progress.report(done as u64, scalp.len() as u64)?;
-        let mut sums = piles.sums.index_axis(Axis(0), row).to_owned();
-        subtract_baseline(&mut sums, times_ms, settings.baseline_ms);
-        let trials = draws.dot(&piles.counts.row(row).mapv(|count| count as f32)).mapv(f64::from).insert_axis(Axis(1));
-        let waves = draws.dot(&windowed(&sums, times_ms, settings).0.mapv(|sum| sum as f32)).mapv(f64::from)
-            / trials.mapv(|n| n.max(1.0));
-        let [sum, squares] = totals.get_or_insert_with(|| [(); 2].map(|()| Array2::zeros(waves.dim())));
-        *squares += &waves.pow2();
-        *sum += &waves;
-        channels += &trials.mapv(|n| n.min(1.0));
-    }
-    let [sum, squares] = totals.unwrap_or_default();
-    Ok((squares - sum.pow2() / &channels) / (channels - 1.0))
+    let (noise, variances) = ((squares - sums.pow2() / count) / (count - 1.0), observed.var_axis(Axis(0), 1.0));
+    let kept = (1.0 - noise.sum_axis(Axis(0)) / resamples as f64 / &variances).mapv(|share| share.max(0.0));
+    Ok(noise + &kept * &variances + products * kept.sqrt() * 2.0 / (count - 1.0))
 }
 
 /// p4 of each resample, NaN where it has none.
-///
-/// A resample holds the run's own noise and as much again, which would raise every variance and lower p4. So the
-/// resamples are first shifted to have the observed variances as their mean.
-fn resampled_slopes(resampled: Array2<f64>, observed: &[f64], bins: usize) -> Vec<f64> {
-    let Some(means) = resampled.mean_axis(Axis(0)) else { return Vec::new() };
+fn resampled_slopes(resampled: &Array2<f64>, bins: usize) -> Vec<f64> {
     let slope = |row: ndarray::ArrayView1<f64>| {
-        let variances: Vec<f64> = (0..observed.len()).map(|at| (row[at] - means[at] + observed[at]).max(0.0)).collect();
-        Some(Alpha::minima(&Histogram::new(&variances, bins)?).first()?.slope)
+        Some(Alpha::minima(&Histogram::new(&row.mapv(|variance| variance.max(0.0)).to_vec(), bins)?).first()?.slope)
     };
     resampled.rows().into_iter().map(|row| slope(row).unwrap_or(f64::NAN)).collect()
+}
+
+/// The middle 95% of the resamples, widened to hold the estimate where the fit is too unsteady for that by itself.
+pub fn interval(estimate: f64, resampled: &[f64]) -> Option<(f64, f64)> {
+    middle_95(resampled).map(|(low, high)| (low.min(estimate), high.max(estimate)))
 }

@@ -90,7 +90,7 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
                 "p4_difference",
                 Qualifiers::NONE,
                 right_p4 - left_p4,
-                consistency::interval(&differences),
+                consistency::interval(right_p4 - left_p4, &differences),
                 PARAMETERS[3].1,
             );
         }
@@ -178,7 +178,7 @@ impl<'a> Examination<'a> {
                     name,
                     &of,
                     mean(&values),
-                    consistency::interval(&resampled).filter(|_| name == "p4"),
+                    consistency::interval(mean(&values), &resampled).filter(|_| name == "p4"),
                     unit,
                 );
             }
@@ -318,7 +318,8 @@ impl<'a> Examination<'a> {
     fn check_cursors(&self, sides: &[Side], findings: &mut Findings) {
         let readings = || sides.iter().flat_map(|side| &side.readings);
         let is_used = |key: &str| {
-            readings().any(|reading| PEAKS.iter().any(|peak| plain(&peak.cursor_key(&reading.of)) == plain(key)))
+            readings()
+                .any(|reading| PEAKS.iter().any(|peak| plain(&crate::cursor_key(peak.name, &reading.of)) == plain(key)))
         };
         let unused = listed(self.settings.cursors.0.iter().map(|(key, _)| key).filter(|key| !is_used(key)));
         if !unused.is_empty() {

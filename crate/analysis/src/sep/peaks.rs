@@ -1,17 +1,16 @@
 //! The named peaks of an SEP, how far they stand out of the noise, and the intervals between them.
 
-use rolandic_common::labels::plain;
+use rolandic_common::Result;
 use rolandic_common::settings::Interval;
-use rolandic_common::text::{number, quoted, significant};
-use rolandic_common::{Error, Result};
+use rolandic_common::text::significant;
 use rolandic_signal::moments::{Moments, rms};
 use rolandic_signal::peaks::{largest, tallest_peak};
 
 use super::SepSettings;
 use super::average::Average;
 use super::derivations::{Derivation, Level};
-use crate::Qualifiers;
 use crate::outcome::Findings;
+use crate::{Qualifiers, cursors};
 
 /// A peak is certain from this many times the residual noise. The largest wave of noise in a search window is
 /// commonly twice its RMS.
@@ -51,15 +50,6 @@ pub const INTERVALS: [(&str, &str); 7] =
 impl Peak {
     pub fn sign(&self) -> f64 {
         if self.name.starts_with('n') { -1.0 } else { 1.0 }
-    }
-
-    /// Its name in the setting `cursors`.
-    pub fn cursor_key(&self, of: &Qualifiers) -> String {
-        [Some(self.name), of.channel.as_deref(), of.condition.as_deref()]
-            .into_iter()
-            .flatten()
-            .collect::<Vec<_>>()
-            .join("@")
     }
 }
 
@@ -103,19 +93,6 @@ fn noise_uv(
     Some(noise_uv)
 }
 
-/// The sample nearest to where the user put this peak's cursor.
-fn cursor(key: &str, times_ms: &[f64], settings: &SepSettings) -> Result<Option<usize>> {
-    let Some((_, value)) = settings.cursors.0.iter().find(|(name, _)| plain(name) == plain(key)) else {
-        return Ok(None);
-    };
-    let epoch = Interval::new(times_ms[0], times_ms[times_ms.len() - 1].max(settings.epoch_ms.end));
-    let outside = || {
-        Error::setting("cursors", format!("puts {key} at {}, but it has to be a time from {epoch} ms.", quoted(value)))
-    };
-    let time_ms = number(value).filter(|&time_ms| epoch.reaches(time_ms)).ok_or_else(outside)?;
-    Ok(largest(0..times_ms.len(), |at| -(times_ms[at] - time_ms).abs()))
-}
-
 /// Measures the peaks that belong to the derivation's level.
 pub fn read(
     derivation: &Derivation,
@@ -134,7 +111,7 @@ pub fn read(
     let mut found: Vec<(&Peak, usize)> = Vec::new();
     for peak in PEAKS.iter().filter(|peak| peak.nerve == settings.nerve && peak.level == derivation.level) {
         let (name, title, window_ms) = (peak.name, peak.name.to_uppercase(), (peak.window_ms)(settings));
-        let placed = cursor(&peak.cursor_key(&of), times_ms, settings)?;
+        let placed = cursors::placed(name, &of, &settings.cursors, times_ms)?;
         let Some(at) = placed.or_else(|| tallest_peak(&wave, peak.sign(), |at| window_ms.reaches(times_ms[at]))) else {
             findings.warn_of(
                 &of,

@@ -108,6 +108,13 @@ pub enum Layer {
         high: f64,
         ink: Ink,
     },
+    /// The area between two curves.
+    Ribbon {
+        x: Vec<f64>,
+        low: Vec<f64>,
+        high: Vec<f64>,
+        ink: Ink,
+    },
     Marker(Marker),
     Image(Image),
 }
@@ -131,6 +138,9 @@ impl Layer {
             Self::Band { .. } => Vec::new(),
             Self::Level { y, .. } => vec![(f64::NAN, *y)],
             Self::Whisker { x, low, high, .. } => vec![(*x, *low), (*x, *high)],
+            Self::Ribbon { x, low, high, .. } => {
+                x.iter().zip(low).chain(x.iter().zip(high).rev()).map(|(&x, &y)| (x, y)).collect()
+            }
             Self::Marker(marker) => vec![marker.at],
             Self::Image(image) => image.reach(),
         }
@@ -160,6 +170,11 @@ impl Layer {
                 let y = frame.pixel(0.0, *y).1;
                 if (rect.top..=rect.bottom).contains(&y) {
                     painter.dashes(&[(rect.left, y), (rect.right, y)], painter.colour(Ink::Muted), 1.0);
+                    if !label.is_empty() {
+                        let behind =
+                            Rect::spanning((rect.right - 8.0 - text_width(label), y - 17.0), (rect.right, y - 2.0));
+                        painter.rectangle(behind, painter.colour(Ink::Paper).mix(0.85));
+                    }
                     painter.text(label, (rect.right - 4.0, y - 9.0), Align::Right, Ink::Muted);
                 }
             }
@@ -167,6 +182,11 @@ impl Layer {
                 let ends = [*low, *high].map(|y| rect.clamp(frame.pixel(*x, y)));
                 painter.line(&ends, painter.colour(*ink), 1.5);
                 ends.iter().for_each(|&(x, y)| painter.line(&[(x - 4.0, y), (x + 4.0, y)], painter.colour(*ink), 1.5));
+            }
+            Self::Ribbon { ink, .. } => {
+                let outline: Vec<Point> =
+                    self.reach().into_iter().map(|(x, y)| rect.clamp(frame.pixel(x, y))).collect();
+                painter.polygon(&outline, painter.colour(*ink).mix(0.14));
             }
             Self::Image(image) => image.draw(painter, frame),
             Self::Marker(marker) => return marker.draw(painter, frame),

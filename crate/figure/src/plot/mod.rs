@@ -102,6 +102,10 @@ impl Figure {
         }
     }
 
+    pub fn array(title: &str, width: Width, array: HeadArray) -> Self {
+        Self { height: array.height(), ..Self::new(title, width, Body::Array(array)) }
+    }
+
     #[must_use]
     pub fn caption(self, caption: impl Into<String>) -> Self {
         Self { caption: caption.into(), ..self }

@@ -1,6 +1,6 @@
 //! The detection screen.
 
-use rolandic_analysis::detection::{DetectionSettings, hertz};
+use rolandic_analysis::detection::DetectionSettings;
 use rolandic_analysis::{Measure, Outcome, Qualifiers, Series};
 use rolandic_common::Result;
 use rolandic_common::settings::Declared;
@@ -29,6 +29,10 @@ fn name(of: &Qualifiers) -> String {
     of.channel.clone().unwrap_or_default()
 }
 
+fn hertz(hz: f64) -> String {
+    format!("{} Hz", brief((hz * 10.0).round() / 10.0))
+}
+
 fn frequency() -> Axis {
     Axis::new("Frequency", "Hz")
 }
@@ -40,11 +44,6 @@ fn msc() -> Axis {
 fn bars(series: &Series, label: &str) -> Layer {
     let width = series.x.windows(2).map(|pair| pair[1] - pair[0]).reduce(f64::min).unwrap_or(step(series));
     Layer::Bars(Line::of(series, label, Ink::Series(0)).thin(0.85).unlisted(), width)
-}
-
-fn array(title: &str, width: Width, array: HeadArray) -> Figure {
-    let height = array.height();
-    Figure::new(title, width, Body::Array(array)).height(height)
 }
 
 pub fn compose(outcome: &Outcome) -> Result<Presentation> {
@@ -262,12 +261,12 @@ impl Screen<'_> {
             Some((name(&wave.of), vec![bars(&against_at(outcome, "msc", &wave.of)?, "MSC"), limit]))
         });
         let figures = [
-            array(
+            Figure::array(
                 "Averages",
                 Width::Half,
                 HeadArray::new(outcome, waves.collect(), Axis::latency(), Axis::potential()),
             ),
-            array("MSC spectra", Width::Half, HeadArray::new(outcome, spectra.collect(), frequency(), msc()))
+            Figure::array("MSC spectra", Width::Half, HeadArray::new(outcome, spectra.collect(), frequency(), msc()))
                 .caption("The dashed line is each lead's critical value."),
         ];
         figures.into_iter().take(averages.len()).collect()
@@ -317,7 +316,7 @@ impl Screen<'_> {
             lead: format!("A response is detected in {detected} of {subjects} subjects{undecided}."),
             cards: cards.into_iter().collect(),
             figures: vec![
-                array("Subjects detected, by lead and frequency", Width::Full, shares)
+                Figure::array("Subjects detected, by lead and frequency", Width::Full, shares)
                     .caption("The share above the critical value; chance alone gives α. The dashed line is 70%."),
             ],
             panels: vec![panel],

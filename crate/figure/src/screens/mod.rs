@@ -1,6 +1,7 @@
 //! What each analysis shows. A new analysis adds one module, and one line to [`compose`].
 
 mod detection;
+mod oddball;
 mod sep;
 mod tremor;
 mod tremor_figures;
@@ -14,6 +15,7 @@ pub fn compose(outcome: &Outcome) -> Result<Presentation> {
     match outcome.analysis.as_str() {
         "sep" => sep::compose(outcome),
         "detection" => detection::compose(outcome),
+        "oddball" => oddball::compose(outcome),
         "tremor" => tremor::compose(outcome),
         other => Err(Error::new("unknown_analysis", format!("The analysis {other} has no figures."))),
     }

@@ -1,7 +1,7 @@
 //! The SEP screen.
 
 use rolandic_analysis::sep::{INTERVALS, PEAKS, SepSettings, cortical_pair};
-use rolandic_analysis::{Measure, Outcome, Qualifiers, Series};
+use rolandic_analysis::{Measure, Outcome, Qualifiers, Series, cursor_key};
 use rolandic_common::Result;
 use rolandic_common::settings::Declared;
 use rolandic_common::text::capitalised;
@@ -172,7 +172,7 @@ impl Screen<'_> {
                 ink,
                 doubtful,
                 side: peak.sign(),
-                cursor: Some((peak.cursor_key(of), step(wave))),
+                cursor: Some((cursor_key(peak.name, of), step(wave))),
             }));
         }
         let halves = self.outcome.curve("derivation_odd", of).zip(self.outcome.curve("derivation_even", of));

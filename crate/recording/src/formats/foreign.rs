@@ -21,7 +21,6 @@ const SIGNATURES: &[(&[u8], &str, &str)] = &[
     (b"QI-403A", "a Nihon Kohden file", FROM_SOURCE),
     (b"[FileInfo]", "a Persyst layout", FROM_SOURCE),
     (b"* MICROMED", "a Micromed file", FROM_SOURCE),
-    (b"MATLAB ", "a MATLAB or EEGLAB file", "Export it as EDF or BrainVision."),
     (b"\x26\0\x10\0", "an ANT EEProbe binary average", "Export it as a text .avr or as BrainVision."),
     (b"PK\x03\x04", "a zip archive", UNPACK),
     (b"\x1f\x8b", "a gzip archive", UNPACK),
@@ -44,6 +43,7 @@ pub fn refusal(file: &File, start: &[u8], readable: &[&str]) -> Error {
             );
             return Error::unsupported(message);
         }
+        (_, "fdt") => ("the samples of an EEGLAB set", "Open its .set file with it."),
         (_, "sfp" | "elp" | "ela") => ("a list of electrodes", "Open it together with its recording."),
         _ => {
             let text = decode(start);

@@ -3,6 +3,7 @@
 mod besa;
 mod brainvision;
 mod edf;
+mod eeglab;
 mod fields;
 mod foreign;
 mod samples;
@@ -14,10 +15,13 @@ use std::ops::Range;
 use rolandic_common::{Error, Progress, Result, Warning};
 
 pub(crate) use self::samples::InMemory;
+use crate::file::base_name;
 use crate::{Channel, Events, File, Folder, Layout, ReadSettings};
+use rolandic_common::text::quoted;
 
 /// Tables come last, since much else looks like one.
-const FORMATS: &[Format] = &[edf::FORMAT, brainvision::FORMAT, spike2::FORMAT, besa::FORMAT, sheet::FORMAT];
+const FORMATS: &[Format] =
+    &[edf::FORMAT, brainvision::FORMAT, spike2::FORMAT, eeglab::FORMAT, besa::FORMAT, sheet::FORMAT];
 
 /// The endings of files that accompany a recording, and would pass for tables.
 const COMPANIONS: &[&str] = &["sfp", "elp", "ela", "vmrk", "amrk", "eeg"];
@@ -116,4 +120,16 @@ pub(crate) fn read(file: &File, context: &Context) -> Result<Contents> {
         &file.start(PROBE_BYTES)?,
         &FORMATS.iter().map(|format| format.name).collect::<Vec<_>>(),
     ))
+}
+
+/// The file that the header names. Where the set was renamed, the one that shares the header's own name.
+fn renamed_companion(header: &File, stored: &str, folder: &dyn Folder, warnings: &mut Vec<Warning>) -> Option<File> {
+    let stored = base_name(stored).replace("$b", header.stem());
+    folder.companion(&stored).or_else(|| {
+        let file = folder.companion(&format!("{}.{}", header.stem(), stored.rsplit_once('.')?.1))?;
+        let message =
+            format!("The header names {}, which is not here. {} was read in its place.", quoted(&stored), file.name());
+        warnings.push(Warning::new("renamed_file", message));
+        Some(file)
+    })
 }

@@ -5,10 +5,13 @@ use std::ops::Range;
 use rolandic_common::Result;
 
 use super::Decoder;
+use crate::File;
 
 /// Little-endian unless the name says otherwise.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Encoding {
+    I8,
+    U8,
     I16,
     I16BigEndian,
     U16,
@@ -16,15 +19,20 @@ pub enum Encoding {
     I24,
     I32,
     I32BigEndian,
+    U32,
+    I64,
     F32,
+    F64,
 }
 
 impl Encoding {
     pub fn bytes(self) -> u64 {
         match self {
             Self::I16 | Self::I16BigEndian | Self::U16 | Self::U16BigEndian => 2,
+            Self::I8 | Self::U8 => 1,
             Self::I24 => 3,
-            Self::I32 | Self::I32BigEndian | Self::F32 => 4,
+            Self::I64 | Self::F64 => 8,
+            Self::I32 | Self::I32BigEndian | Self::U32 | Self::F32 => 4,
         }
     }
 
@@ -43,6 +51,11 @@ impl Encoding {
             Self::I24 => each(bytes, step, row, |[a, b, c]| (i32::from_le_bytes([0, a, b, c]) >> 8).into()),
             Self::I32 => each(bytes, step, row, |b| i32::from_le_bytes(b).into()),
             Self::I32BigEndian => each(bytes, step, row, |b| i32::from_be_bytes(b).into()),
+            Self::I8 => each(bytes, step, row, |b| i8::from_le_bytes(b).into()),
+            Self::U8 => each(bytes, step, row, |[b]| b.into()),
+            Self::U32 => each(bytes, step, row, |b| u32::from_le_bytes(b).into()),
+            Self::I64 => each(bytes, step, row, |b| i64::from_le_bytes(b) as f64),
+            Self::F64 => each(bytes, step, row, f64::from_le_bytes),
             Self::F32 => each(bytes, step, row, |b| f32::from_le_bytes(b).into()),
         }
     }
@@ -75,5 +88,47 @@ impl InMemory {
 impl Decoder for InMemory {
     fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
         Ok(channels.iter().map(|&channel| self.0[channel][range.start as usize..range.end as usize].to_vec()).collect())
+    }
+}
+
+/// Numbers of one encoding in a file, by time point or (`vectorized`) by channel.
+pub struct Matrix {
+    pub file: File,
+    pub encoding: Encoding,
+    pub start: u64,
+    pub vectorized: bool,
+    pub columns: usize,
+    pub samples: u64,
+}
+
+impl Decoder for Matrix {
+    fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
+        let mut rows = empty_rows(channels, &range);
+        let width = self.encoding.bytes();
+        let bytes = |values: Range<u64>| self.start + values.start * width..self.start + values.end * width;
+        if self.vectorized {
+            let first = |channel: usize| channel as u64 * self.samples;
+            let pieces =
+                channels.iter().map(|&channel| bytes(first(channel) + range.start..first(channel) + range.end));
+            self.file.read_pieces(pieces.zip(&mut rows), |bytes, row| {
+                self.encoding.decode(bytes, 1, row);
+                Ok(())
+            })?;
+        } else {
+            // Each piece is walked once for every channel, so it is kept small enough for the processor's cache.
+            let columns = self.columns as u64;
+            let step = ((32 << 10) / (columns * width)).max(16);
+            let pieces = range
+                .clone()
+                .step_by(step as usize)
+                .map(|at| (bytes(at * columns..range.end.min(at + step) * columns), ()));
+            self.file.read_pieces(pieces, |bytes, ()| {
+                for (&channel, row) in channels.iter().zip(&mut rows) {
+                    self.encoding.decode(&bytes[channel * width as usize..], self.columns, row);
+                }
+                Ok(())
+            })?;
+        }
+        Ok(rows)
     }
 }

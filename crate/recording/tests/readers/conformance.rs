@@ -5,7 +5,7 @@ use proptest::test_runner::RngSeed;
 use rolandic_common::{Progress, Result};
 
 use crate::edf::{Edf, UNBROKEN};
-use crate::{Files, besa, brainvision, names, open, open_with, samples, spike2, tables, truth, warnings};
+use crate::{Files, besa, brainvision, eeglab, names, open, open_with, samples, spike2, tables, truth, warnings};
 
 fn examples() -> Vec<Files> {
     vec![
@@ -18,6 +18,8 @@ fn examples() -> Vec<Files> {
         brainvision::text_by_channel(),
         besa::avr(),
         besa::mul(),
+        eeglab::with_fdt(),
+        eeglab::compressed(),
         spike2::smr(3),
         spike2::smr(9),
         tables::clean(),
@@ -48,7 +50,7 @@ fn every_format_gives_the_same_recording_whatever_its_file_is_called() {
 #[test]
 fn a_cut_that_loses_samples_is_an_error_or_a_warning() {
     for whole in examples() {
-        let data = whole.iter().position(|(name, _)| name.ends_with(".eeg")).unwrap_or(0);
+        let data = whole.iter().position(|(name, _)| name.ends_with(".eeg") || name.ends_with(".fdt")).unwrap_or(0);
         let is_counted = whole != brainvision::multiplexed() && !whole[0].0.ends_with(".csv");
         for (file, length) in (0..whole.len()).flat_map(|file| (0..whole[file].1.len()).map(move |at| (file, at))) {
             let mut files = whole.clone();

@@ -4,6 +4,7 @@ mod besa;
 mod brainvision;
 mod conformance;
 mod edf;
+mod eeglab;
 mod spike2;
 mod tables;
 

@@ -1,7 +1,5 @@
 //! BrainVision's data file: binary or text, by time point (multiplexed) or by channel (vectorized).
 
-use std::ops::Range;
-
 use rolandic_common::text::{counted, number, quoted};
 use rolandic_common::{Error, Result, Warning};
 
@@ -9,7 +7,7 @@ use super::COMMON;
 use super::ini::{Ini, bad_value};
 use crate::File;
 use crate::formats::Decoder;
-use crate::formats::samples::{Encoding, InMemory, empty_rows};
+use crate::formats::samples::{Encoding, InMemory, Matrix};
 
 const BINARY: &str = "Binary Infos";
 const ASCII: &str = "ASCII Infos";
@@ -71,13 +69,6 @@ fn ends_inside_a_row(file: &File) -> Warning {
     Warning::new("cut_off", format!("{} ends inside a time point, which was left out.", file.name()))
 }
 
-struct Binary {
-    file: File,
-    encoding: Encoding,
-    start: u64,
-    shape: Shape,
-}
-
 fn open_binary(file: &File, header: &Ini, mut shape: Shape) -> Result<Data> {
     let name = header.get(BINARY, "BinaryFormat");
     let encoding = match (name.map(str::to_uppercase).as_deref(), header.is(BINARY, "UseBigEndianOrder", "YES")) {
@@ -115,43 +106,18 @@ fn open_binary(file: &File, header: &Ini, mut shape: Shape) -> Result<Data> {
         warning = (!bytes.is_multiple_of(row_bytes)).then(|| ends_inside_a_row(file));
     }
     Ok(Data {
-        decoder: Box::new(Binary { file: file.clone(), encoding, start, shape }),
+        decoder: Box::new(Matrix {
+            file: file.clone(),
+            encoding,
+            start,
+            vectorized: shape.vectorized,
+            columns: shape.columns,
+            samples: shape.samples,
+        }),
         channels,
         samples: shape.samples,
         warning,
     })
-}
-
-impl Decoder for Binary {
-    fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
-        let mut rows = empty_rows(channels, &range);
-        let width = self.encoding.bytes();
-        let bytes = |values: Range<u64>| self.start + values.start * width..self.start + values.end * width;
-        if self.shape.vectorized {
-            let first = |channel: usize| channel as u64 * self.shape.samples;
-            let pieces =
-                channels.iter().map(|&channel| bytes(first(channel) + range.start..first(channel) + range.end));
-            self.file.read_pieces(pieces.zip(&mut rows), |bytes, row| {
-                self.encoding.decode(bytes, 1, row);
-                Ok(())
-            })?;
-        } else {
-            // Each piece is walked once for every channel, so it is kept small enough for the processor's cache.
-            let columns = self.shape.columns as u64;
-            let step = ((32 << 10) / (columns * width)).max(16);
-            let pieces = range
-                .clone()
-                .step_by(step as usize)
-                .map(|at| (bytes(at * columns..range.end.min(at + step) * columns), ()));
-            self.file.read_pieces(pieces, |bytes, ()| {
-                for (&channel, row) in channels.iter().zip(&mut rows) {
-                    self.encoding.decode(&bytes[channel * width as usize..], self.shape.columns, row);
-                }
-                Ok(())
-            })?;
-        }
-        Ok(rows)
-    }
 }
 
 fn open_text(file: &File, header: &Ini, shape: Shape) -> Result<Data> {

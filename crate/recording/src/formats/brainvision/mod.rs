@@ -11,7 +11,7 @@ use rolandic_common::{Error, Result, Warning};
 
 use self::ini::{Ini, bad_value, fields};
 use self::markers::Markers;
-use super::{Contents, Context, Format};
+use super::{Contents, Context, Format, renamed_companion};
 use crate::file::base_name;
 use crate::positions::from_angles;
 use crate::{Channel, Clock, File, Folder, Layout, limits};
@@ -36,18 +36,6 @@ pub(super) fn header_beside(file: &File, folder: &dyn Folder) -> Option<File> {
         .find_map(|ending| folder.companion(&format!("{}.{ending}", file.stem())))
 }
 
-/// The file that the header names. Where the set was renamed, the one that shares the header's own name.
-fn companion(header: &File, stored: &str, folder: &dyn Folder, warnings: &mut Vec<Warning>) -> Option<File> {
-    let stored = base_name(stored).replace("$b", header.stem());
-    folder.companion(&stored).or_else(|| {
-        let file = folder.companion(&format!("{}.{}", header.stem(), stored.rsplit_once('.')?.1))?;
-        let message =
-            format!("The header names {}, which is not here. {} was read in its place.", quoted(&stored), file.name());
-        warnings.push(Warning::new("renamed_file", message));
-        Some(file)
-    })
-}
-
 fn read(file: &File, &Context { folder, .. }: &Context) -> Result<Contents> {
     let text = file.text()?;
     // The comment is free text, and nothing may depend on it.
@@ -69,7 +57,7 @@ fn read(file: &File, &Context { folder, .. }: &Context) -> Result<Contents> {
 
     let mut warnings = Vec::new();
     let data_name = required("DataFile")?;
-    let data_file = companion(file, data_name, folder, &mut warnings).ok_or_else(|| {
+    let data_file = renamed_companion(file, data_name, folder, &mut warnings).ok_or_else(|| {
         let message = format!("This header holds no samples: they are in {}, which is missing. Open the header, data and marker files together.", quoted(base_name(data_name)));
         Error::new("missing_file", message)
     })?;
@@ -81,7 +69,7 @@ fn read(file: &File, &Context { folder, .. }: &Context) -> Result<Contents> {
     let mut files = vec![file.clone(), data_file];
     let mut markers = Markers::default();
     if let Some(name) = header.get(COMMON, "MarkerFile") {
-        if let Some(marker_file) = companion(file, name, folder, &mut warnings) {
+        if let Some(marker_file) = renamed_companion(file, name, folder, &mut warnings) {
             markers = markers::read(&marker_file.text()?, rate_hz, data.samples)?;
             files.push(marker_file);
         } else {

@@ -1,0 +1,51 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { accessible, card, colours, sample, screen, settled, start, until } from "./support/browser.js";
+import { near } from "./support/program.js";
+import { data, withShared } from "./support/shared.js";
+
+const file = (name) => data(`recordings/oddball/${name}`);
+
+test("a real task gives its P300 and reaction time without any typing", withShared, async (t) => {
+  const page = await start(t, file("auditory-with-presses.edf"));
+  await screen(page, "Oddball");
+  near(await card(page, "P300"), 364, 8);
+  await page.locator('[data-card="P300"]').getByText("MiPa").waitFor();
+  assert.equal(await card(page, "Reaction time"), 586);
+  await page.getByRole("region", { name: "What was averaged" }).getByRole("cell", { name: "11, 21" }).waitFor();
+});
+
+test("a BrainVision task gives a result, and its guess can be changed", withShared, async (t) => {
+  const page = await start(t, ...["vhdr", "eeg", "vmrk"].map((ending) => file(`oddball_1.${ending}`)));
+  await screen(page, "Oddball");
+  const before = await card(page, "P300 amplitude");
+  await page.getByLabel("Targets: Stimulus/S 5").click();
+  await page.getByRole("group", { name: "Targets" }).getByLabel("Stimulus/S 3 (37)").check();
+  await page.getByRole("region", { name: "What was averaged" }).getByRole("cell", { name: "74" }).waitFor();
+  assert.notEqual(await card(page, "P300 amplitude"), before);
+});
+
+test("two Muse runs are pooled and overlaid", withShared, async (t) => {
+  const page = await start(t, file("muse-run2.csv"), file("muse-run3.csv"));
+  await screen(page, "Oddball");
+  await settled(page);
+  const trials = () => page.locator('[data-measure="trials"] .number').first().innerText().then(Number);
+  const alone = await trials();
+  await page.getByLabel("muse-run3.csv", { exact: true }).check();
+  await until(async () => (await trials()) > alone);
+  await page.getByRole("button", { name: "Numbers of Does it repeat?" }).click();
+  await page.getByRole("columnheader", { name: "Run 2" }).waitFor();
+});
+
+test("the sample compares its two conditions, and a cursor moves by keyboard", async (t) => {
+  const page = await start(t);
+  await sample(page, "Oddball task");
+  const latency = await card(page, "P300");
+  near(latency, 385, 20);
+  const row = page.getByRole("region", { name: "The two conditions" }).getByRole("row", { name: /^P300 latency/ });
+  assert.match(await row.innerText(), /−\d+\.\d ms\s+−\d+\.\d to −\d+\.\d/);
+  for (const canvas of await page.locator("figure canvas").all()) await until(async () => (await colours(canvas)) > 10);
+  await accessible(page);
+  await page.getByRole("slider", { name: "Cursor p300@Pz@off" }).press("ArrowRight");
+  await until(async () => (await card(page, "P300")) === latency + 4);
+});
