@@ -3,10 +3,12 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { ensureBuildTools, ensureTestTools, WASM_TARGET } from "./lib/setup.js";
-import { root, run, runInstalled } from "./lib/shell.js";
+import { ensurePeers } from "./lib/python.js";
+import { output, root, run, runInstalled } from "./lib/shell.js";
 
 ensureBuildTools();
 ensureTestTools();
+if (output("python3", ["-c", "import ensurepip"]) !== undefined) ensurePeers();
 
 run("cargo", ["fmt", "--check"]);
 runInstalled("prettier/bin/prettier.cjs", ["--check", "--log-level", "warn", "."]);

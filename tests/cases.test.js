@@ -8,7 +8,17 @@ import { root } from "../scripts/lib/shell.js";
 import { program } from "./support/program.js";
 import { shared, withShared } from "./support/shared.js";
 
-const GROUPS = ["formats-core", "sep", "tremor", "formats-spike2", "detection", "oddball", "formats-eeglab"];
+const GROUPS = [
+  "formats-core",
+  "sep",
+  "tremor",
+  "formats-spike2",
+  "detection",
+  "oddball",
+  "formats-eeglab",
+  "discharges",
+  "dipole",
+];
 
 for (const [where, path] of Object.entries({ natively: program, "in wasm": join(root, "scripts/rolandic-wasm.js") })) {
   for (const group of GROUPS) {

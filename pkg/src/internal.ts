@@ -25,6 +25,11 @@ export async function recordingsAmong<F extends FileInput>(files: readonly F[]):
   return files.filter((_, index) => indices.includes(index));
 }
 
+export async function holdsElectrodes(file: FileInput): Promise<boolean> {
+  const held = await hold(file);
+  return (await lanes.view.call("electrodes", [[held.id]], [held])).length > 0;
+}
+
 export function measuresCsv(measures: readonly T.Measure[]): Promise<string> {
   return lanes.view.call("measuresCsv", [measures]);
 }

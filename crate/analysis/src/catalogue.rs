@@ -31,7 +31,19 @@ pub(crate) struct Job<'a> {
     pub progress: Progress<'a>,
 }
 
+/// What an analysis makes of its files.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Takes {
+    /// The runs of one examination.
+    Runs,
+    /// A recording for each patient, or a table.
+    Patients,
+    Table,
+}
+
 pub struct Analysis {
+    pub takes: Takes,
     pub kind: &'static str,
     pub title: &'static str,
     pub citation: &'static str,
@@ -99,6 +111,9 @@ impl Analysis {
         let (preset, settings) = self.resolve(given)?;
         let mut warnings = Vec::new();
         for (index, run) in runs.iter().enumerate() {
+            if self.takes != Takes::Runs && run.is_table() {
+                continue;
+            }
             run.check_signals()?;
             let of_events = &run.events(progress.between(0.0, 0.1).part(index, runs.len()))?.warnings;
             let named = |warning: &rolandic_common::Warning| {
@@ -141,6 +156,7 @@ impl Analysis {
 /// What the page needs to build an analysis's form.
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct Description {
+    pub takes: Takes,
     pub kind: &'static str,
     pub title: &'static str,
     pub citation: &'static str,
@@ -150,6 +166,7 @@ pub struct Description {
 
 pub fn describe_all() -> Vec<Description> {
     let describe = |analysis: &&Analysis| Description {
+        takes: analysis.takes,
         kind: analysis.kind,
         title: analysis.title,
         citation: analysis.citation,

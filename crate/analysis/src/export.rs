@@ -21,10 +21,11 @@ pub fn measures_csv(measures: &[Measure]) -> String {
     fn cell(value: &Option<impl ToString>) -> String {
         value.as_ref().map(ToString::to_string).unwrap_or_default()
     }
-    let titles = ["name", "channel", "at", "run", "condition", "component", "value", "low", "high", "unit"];
-    let rows = measures.iter().map(|Measure { name, of, value, low, high, unit }| {
+    let titles = ["name", "channel", "at", "run", "condition", "component", "value", "low", "high", "unit", "label"];
+    let rows = measures.iter().map(|Measure { name, of, value, low, high, unit, label }| {
         let qualifiers = [cell(&of.channel), cell(&of.at), cell(&of.run), cell(&of.condition), cell(&of.component)];
-        [&[name.clone()][..], &qualifiers, &[value.to_string(), cell(low), cell(high), unit.clone()]].concat()
+        [&[name.clone()][..], &qualifiers, &[value.to_string(), cell(low), cell(high), unit.clone(), cell(label)]]
+            .concat()
     });
     rows_csv([titles.map(String::from).to_vec()].into_iter().chain(rows))
 }

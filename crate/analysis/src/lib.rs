@@ -5,8 +5,11 @@
 mod catalogue;
 mod channels;
 pub mod cleaning;
+pub mod clusters;
 mod cursors;
 pub mod detection;
+pub mod dipole;
+pub mod discharges;
 mod epochs;
 mod export;
 mod limits;
@@ -15,13 +18,22 @@ pub mod oddball;
 mod outcome;
 pub mod sep;
 mod signals;
+mod sources;
 pub mod tremor;
 
-pub use catalogue::{Analysis, Description, Offer, Preset, check_read_settings, describe_all, find, offers};
+pub use catalogue::{Analysis, Description, Offer, Preset, Takes, check_read_settings, describe_all, find, offers};
 pub use cursors::cursor_key;
 pub use export::{measures_csv, rows_csv};
 pub use limits::OUTSIDE;
 pub use outcome::{Input, Measure, Outcome, Qualifiers, Series};
 
 /// A new analysis is one module, and one entry here.
-const ANALYSES: &[&Analysis] = &[&sep::ANALYSIS, &detection::ANALYSIS, &tremor::ANALYSIS, &oddball::ANALYSIS];
+const ANALYSES: &[&Analysis] = &[
+    &sep::ANALYSIS,
+    &detection::ANALYSIS,
+    &tremor::ANALYSIS,
+    &oddball::ANALYSIS,
+    &discharges::ANALYSIS,
+    &dipole::ANALYSIS,
+    &clusters::ANALYSIS,
+];

@@ -58,6 +58,7 @@ pub fn apply(file: &File, findings: &mut Findings) -> Result<()> {
                     low,
                     high,
                     unit: String::new(),
+                    label: None,
                 });
             }
         }

@@ -34,3 +34,8 @@ pub fn for_each_run(key: &str, values: &[String], runs: usize) -> Result<Vec<Opt
     }
     Ok((0..runs).map(|run| values.get(run).or(values.first()).cloned()).collect())
 }
+
+/// A measure's name as words: `interval_variation` gives "Interval variation".
+pub fn spelt(name: &str) -> String {
+    rolandic_common::text::capitalised(&name.replace('_', " "))
+}

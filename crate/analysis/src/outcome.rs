@@ -77,6 +77,12 @@ impl Qualifiers {
         Self { condition: Some(condition.into()), ..self.clone() }
     }
 
+    /// For the component at `index`, counted from 0.
+    #[must_use]
+    pub fn component(&self, index: usize) -> Self {
+        Self { component: Some(index as u32 + 1), ..self.clone() }
+    }
+
     /// The same run, condition and component, for no channel or place in particular.
     #[must_use]
     pub fn whole(&self) -> Self {
@@ -111,6 +117,10 @@ pub struct Measure {
     #[ts(optional)]
     pub high: Option<f64>,
     pub unit: String,
+    /// The name that the number belongs to, such as a region of the brain.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub label: Option<String>,
 }
 
 /// A curve, with one `y` for each `x`.
@@ -125,7 +135,15 @@ pub struct Series {
     pub y: Vec<f64>,
 }
 
+const AXES: [&str; 3] = ["x", "y", "z"];
+
 impl Outcome {
+    /// The three measures `name_x`, `name_y` and `name_z`.
+    pub fn point(&self, name: &str, of: &Qualifiers) -> Option<[f64; 3]> {
+        let [x, y, z] = AXES.map(|axis| self.value(&format!("{name}_{axis}"), of));
+        Some([x?, y?, z?])
+    }
+
     pub fn measure(&self, name: &str, of: &Qualifiers) -> Option<&Measure> {
         self.measures.iter().find(|measure| measure.name == name && measure.of == *of)
     }
@@ -165,7 +183,7 @@ pub(crate) struct Findings {
 impl Findings {
     /// Records the settings once their guesses are filled in.
     pub fn used(&mut self, settings: &impl Declared) {
-        self.settings = settings.to_settings();
+        self.settings.extend(settings.to_settings());
     }
 
     pub fn measure(&mut self, name: &str, of: &Qualifiers, value: f64, unit: &str) {
@@ -178,7 +196,25 @@ impl Findings {
             return self.warn_of(of, "undetermined", format!("{name} could not be determined from these data."));
         }
         let (low, high) = interval.filter(|(low, high)| low.is_finite() && high.is_finite()).unzip();
-        self.measures.push(Measure { name: name.into(), of: of.clone(), value, low, high, unit: unit.into() });
+        self.measures.push(Measure {
+            name: name.into(),
+            of: of.clone(),
+            value,
+            low,
+            high,
+            unit: unit.into(),
+            label: None,
+        });
+    }
+
+    pub fn labelled(&mut self, name: &str, of: &Qualifiers, value: f64, unit: &str, label: impl Into<String>) {
+        let (name, unit, label) = (name.into(), unit.into(), Some(label.into()));
+        self.measures.push(Measure { name, of: of.clone(), value, low: None, high: None, unit, label });
+    }
+
+    /// The three measures `name_x`, `name_y` and `name_z`.
+    pub fn point(&mut self, name: &str, of: &Qualifiers, point: [f64; 3], unit: &str) {
+        AXES.into_iter().zip(point).for_each(|(axis, value)| self.measure(&format!("{name}_{axis}"), of, value, unit));
     }
 
     pub fn value(&self, name: &str, of: &Qualifiers) -> Option<f64> {

@@ -63,12 +63,20 @@ pub fn info(info: &Info) -> String {
 
 pub fn outcome(outcome: &Outcome) -> Result<String> {
     let analysis = rolandic_analysis::find(&outcome.analysis)?;
-    let rows = outcome.measures.iter().map(|Measure { name, of, value, low, high, unit }| {
+    let rows = outcome.measures.iter().map(|Measure { name, of, value, low, high, unit, label }| {
         let interval = low.zip(*high).map(|(low, high)| format!("{} to {}", brief(low), brief(high)));
-        [name.clone(), of.words(), optional(of.at), brief(*value), unit_symbol(unit), interval.unwrap_or_default()]
+        [
+            name.clone(),
+            of.words(),
+            optional(of.at),
+            brief(*value),
+            unit_symbol(unit),
+            interval.unwrap_or_default(),
+            label.clone().unwrap_or_default(),
+        ]
     });
     let inputs = printable(&listed(outcome.inputs.iter().map(|input| &input.name)));
     let preset = outcome.settings.get("preset").and_then(|preset| preset.as_str()).unwrap_or_default();
-    let measures = columns(["Measure", "Of", "At", "Value", "Unit", "Interval"], rows);
+    let measures = columns(["Measure", "Of", "At", "Value", "Unit", "Interval", "Label"], rows);
     Ok(format!("{} ({preset}) of {inputs}\n{measures}{}", analysis.title, cautions(&outcome.warnings)))
 }

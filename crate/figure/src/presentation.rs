@@ -44,6 +44,7 @@ pub struct MeasureRow {
     pub of: String,
     pub value: String,
     pub unit: String,
+    /// Or the label, for a measure that has one.
     pub interval: String,
 }
 
@@ -141,7 +142,7 @@ impl Presentation {
                 of: format!("{}{at}", measure.of.words()).trim().to_owned(),
                 value: rounded(measure.value, &measure.unit),
                 unit: unit_symbol(&measure.unit),
-                interval: interval(measure).unwrap_or_default(),
+                interval: interval(measure).or(measure.label.clone()).unwrap_or_default(),
             });
         }
         Ok(presentation)

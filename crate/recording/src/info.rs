@@ -45,6 +45,10 @@ pub struct Summary {
     pub channels: Vec<ChannelInfo>,
     /// For an average, the first sample's time from the stimulus.
     pub average_from_ms: Option<f64>,
+    /// How its files give the electrodes' positions, in words.
+    pub positions: Option<String>,
+    /// For a table with titles: its columns.
+    pub columns: Vec<String>,
     /// For a table: its first rows.
     pub preview: Option<Vec<Vec<String>>>,
     /// For a table that gives no signals as yet: what it lacks.
@@ -70,6 +74,8 @@ impl Recording {
             duration_s: self.duration_s(),
             channels: channels.collect(),
             average_from_ms: if let Layout::Average { first_ms, .. } = self.layout() { first_ms } else { None },
+            positions: crate::positions::describe(self.channels()),
+            columns: if self.is_table() { table::titles(&self.files()[0], self.settings()) } else { Vec::new() },
             preview: self.is_table().then(|| table::preview(&self.files()[0], self.settings())),
             question: self.check_signals().err().map(Into::into),
             warnings: self.warnings().to_vec(),

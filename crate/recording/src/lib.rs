@@ -24,5 +24,6 @@ pub use file::{File, Folder, Source};
 pub use formats::recordings_among;
 pub use info::{ChannelInfo, Info, Summary};
 pub use memory::Waveform;
+pub use positions::holds_electrodes;
 pub use recording::{Layout, Recording};
 pub use settings::ReadSettings;

@@ -217,7 +217,13 @@ fn name_uniquely(contents: &mut Contents) {
 /// A file that the user named has to work. One that merely lies beside the recording may fail with a warning.
 fn place_electrodes(contents: &mut Contents, folder: &dyn Folder, settings: &ReadSettings) -> Result<()> {
     let named = settings.electrodes.0.as_ref().map(|path| folder.named(path)).transpose()?;
-    let beside = || folder.companion(&format!("{}.sfp", contents.files[0].stem()));
+    // A reader that has used such a file has found its positions already.
+    let beside = || {
+        let mut found = positions::ENDINGS
+            .iter()
+            .filter_map(|ending| folder.companion(&format!("{}.{ending}", contents.files[0].stem())));
+        found.find(|file| contents.files.iter().all(|used| used.name() != file.name()))
+    };
     let Some(file) = named.clone().or_else(beside) else { return Ok(()) };
     match positions::apply(&file, &mut contents.channels) {
         Ok(warning) => contents.warnings.extend(warning),

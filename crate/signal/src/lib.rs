@@ -2,6 +2,7 @@
 //!
 //! Internal to Rolandic; its interface changes without notice.
 
+pub mod clusters;
 pub mod components;
 pub mod correlation;
 pub mod distributions;
@@ -10,7 +11,9 @@ pub mod filter;
 pub mod fir;
 pub mod fit;
 pub mod fourier;
+pub mod ica;
 pub mod intervals;
+pub mod matching;
 pub mod moments;
 pub mod optimize;
 pub mod peaks;

@@ -15,6 +15,19 @@ pub fn local_maxima(values: &[f64]) -> Vec<usize> {
     maxima
 }
 
+/// The local maxima that lie at least `distance` apart, where the taller one wins, as in SciPy's `find_peaks`.
+pub fn spaced_maxima(values: &[f64], distance: usize) -> Vec<usize> {
+    let mut maxima = local_maxima(values);
+    maxima.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
+    let mut kept = std::collections::BTreeSet::new();
+    for at in maxima {
+        if kept.range((at + 1).saturating_sub(distance)..at + distance).next().is_none() {
+            kept.insert(at);
+        }
+    }
+    kept.into_iter().collect()
+}
+
 /// The tallest local maximum of `sign · values` among the indices that `allowed` accepts.
 pub fn tallest_peak(values: &[f64], sign: f64, allowed: impl Fn(usize) -> bool) -> Option<usize> {
     let signed: Vec<f64> = values.iter().map(|value| sign * value).collect();

@@ -24,6 +24,10 @@ impl Random {
         (0..count).map(|_| self.normal()).collect()
     }
 
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        (1..items.len()).rev().for_each(|at| items.swap(at, self.below(at + 1)));
+    }
+
     /// An index below `count`. It is drawn in 32 bits, which WebAssembly and a 64-bit machine share.
     pub fn below(&mut self, count: usize) -> usize {
         self.0.random_range(0..count as u32) as usize

@@ -7,7 +7,7 @@ use rolandic_recording::write::{WriteSettings, write};
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::{evoked, oddball, tremor};
+use crate::{discharges, evoked, oddball, tremor};
 
 #[derive(Clone, Copy, Serialize, TS)]
 #[ts(rename = "SimulatedSample")]
@@ -103,5 +103,13 @@ pub const SAMPLES: &[Sample] = &[
         kind: "oddball",
         settings: &[],
         make: oddball::off_and_on,
+    },
+    Sample {
+        title: "Periodic discharges",
+        about: "Three sources that fire together, with blinks and mains.",
+        truth: "every 1.1 s, from (30, 32, 24), (−34, −20, 30) and (4, −8, 6) mm in the sphere, through other conductivities than are fitted.",
+        kind: "discharges",
+        settings: &[("preset", "jung-2007"), ("threshold", "0.75")],
+        make: discharges::three_sources,
     },
 ];

@@ -55,6 +55,11 @@ impl Files {
         });
     }
 
+    /// The indices of the files that list electrodes.
+    pub fn electrodes(&self) -> Vec<usize> {
+        (0..self.0.len()).filter(|&index| rolandic_recording::holds_electrodes(&self.0[index])).collect()
+    }
+
     /// The indices of the files that are recordings, as opposed to companions and strays.
     pub fn recordings(&self) -> Vec<usize> {
         rolandic_recording::recordings_among(&self.0)

@@ -24,6 +24,7 @@ export interface Services {
   catalogue(): Catalogue;
   sampleFiles(index: number): [string, Uint8Array<ArrayBuffer>][];
   recordings(files: number[]): number[];
+  electrodes(files: number[]): number[];
   summary(source: Source): T.Summary;
   info(source: Source, stats: boolean): T.Info;
   offers(source: Source): T.Offer[];
@@ -59,6 +60,7 @@ export function services(): Services {
     catalogue: () => ({ analyses: core.analyses(), readerFields, samples: core.samples() }),
     sampleFiles: core.sampleFiles,
     recordings: (ids) => withFiles(ids, (files) => [...files.recordings()]),
+    electrodes: (ids) => withFiles(ids, (files) => [...files.electrodes()]),
     summary: (source) => recordingOf(source).summary(),
     info: (source, stats) => recordingOf(source).info(stats, progress),
     offers: (source) => recordingOf(source).offers(),

@@ -81,6 +81,7 @@ export function FigureCard({ session, result, display, figure, index, name }: Pr
           <Plot
             {...{ result, index, figure, view, scale, display }}
             onMove={(key, value) => session.moveCursor(key, value)}
+            onPick={(value) => figure.pick && session.pick(figure.pick, value)}
           />
         ) : (
           <p class="hint">{figure.notice}</p>

@@ -45,7 +45,7 @@ export function Measures({ groups }: { groups: readonly MeasureGroup[] }): VNode
       <table>
         <thead>
           <tr>
-            {["Measure", "Of", "Value", "Unit", "Interval", "Name in exports"].map((title) => (
+            {["Measure", "Of", "Value", "Unit", "Interval or label", "Name in exports"].map((title) => (
               <th scope="col" class={title === "Value" ? "number" : undefined}>
                 {title}
               </th>

@@ -18,6 +18,8 @@ interface Props {
   scale: number;
   display: Display;
   onMove: (key: string, value: number) => void;
+  /** Hears the value on the x axis that a click chose. */
+  onPick: (value: number) => void;
 }
 
 const ARROWS: Readonly<Record<string, number>> = { ArrowLeft: -1, ArrowRight: 1 };
@@ -81,7 +83,7 @@ function Grip({ handle, frame, onMove }: { handle: Handle; frame: Frame; onMove:
   );
 }
 
-export function Plot({ result, index, figure, view, scale, display, onMove }: Props): VNode {
+export function Plot({ result, index, figure, view, scale, display, onMove, onPick }: Props): VNode {
   const canvas = useRef<HTMLCanvasElement>(null);
   const drawn = useSignal<Drawn>({ frame: null, handles: [] });
   const pointer = useSignal<{ x: number; y?: number } | undefined>(undefined);
@@ -109,7 +111,10 @@ export function Plot({ result, index, figure, view, scale, display, onMove }: Pr
     if (at) read([result, view, at.x, at.y]);
     if (figure.moves_cursor) display.pointed.value = at && frame ? valueAt(frame, at.x) : undefined;
   };
-  const keep = (): void => void (figure.moves_cursor && (display.kept.value = display.pointed.value));
+  const keep = (x = pointer.value?.x): void => {
+    if (figure.moves_cursor) display.kept.value = display.pointed.value;
+    if (figure.pick && frame && x !== undefined && x >= frame.left && x <= frame.right) onPick(valueAt(frame, x));
+  };
   const onKeyDown = (event: KeyboardEvent): void => {
     const direction = ARROWS[event.key];
     if (event.key === "Enter") keep();
@@ -121,14 +126,14 @@ export function Plot({ result, index, figure, view, scale, display, onMove }: Pr
   const [pointed, kept] = figure.moves_cursor ? [display.pointed.value, display.kept.value] : [];
   return (
     <div
-      class="plot"
+      class={figure.pick ? "plot picks" : "plot"}
       role="group"
-      aria-label={`${figure.title}. The arrow keys read its values.`}
+      aria-label={`${figure.title}. The arrow keys read its values${figure.pick ? ", and Enter chooses one" : ""}.`}
       tabindex={frame ? 0 : undefined}
       onPointerMove={(event) => point(pointerAt(event))}
       onPointerLeave={() => point()}
       onBlur={() => point()}
-      onClick={keep}
+      onClick={(event) => keep(pointerAt(event).x)}
       onKeyDown={onKeyDown}
     >
       <canvas ref={canvas} />

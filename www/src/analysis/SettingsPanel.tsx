@@ -1,6 +1,5 @@
 import type { VNode } from "preact";
 import type { Field } from "rolandic/internal";
-import { workspace } from "../state/workspace.ts";
 import { Check, Select, toggled } from "../ui/controls.tsx";
 import { counted } from "../ui/format.ts";
 import { type Choices, SettingField } from "../ui/SettingField.tsx";
@@ -12,11 +11,11 @@ function scales(steps: readonly number[], unit: string): (readonly [number | und
 }
 
 function Runs({ session }: { session: Session }): VNode | null {
-  const [docs, runs] = [workspace.docs.value, session.runs.value];
+  const [docs, runs] = [session.candidates.value, session.runs.value];
   if (docs.length < 2) return null;
   return (
     <fieldset>
-      <legend>Runs of this examination</legend>
+      <legend>{session.description.takes === "patients" ? "Patients" : "Runs of this examination"}</legend>
       {docs.map((doc) => (
         <Check
           checked={runs.includes(doc)}
@@ -51,6 +50,7 @@ export function SettingsPanel({ session, display }: { session: Session; display:
     events: doc.eventCounts.value,
     channels: doc.summary.channels.map(({ name }) => name),
     runs: session.runs.value.map(({ summary }) => summary.name),
+    columns: doc.summary.columns,
   };
   const fields = description.fields.filter(({ key }) => !FROM_MARKS.includes(key));
   const control = (field: Field): VNode => (

@@ -2,7 +2,7 @@
 
 import { batch, computed, effect, signal } from "@preact/signals";
 import { analyze, type Recording, type Settings, type SettingValue } from "rolandic";
-import { type Description, type Field, present, type Presented } from "rolandic/internal";
+import { type Description, type Field, type Pick as Picking, present, type Presented } from "rolandic/internal";
 import type { Doc } from "../state/doc.ts";
 import { hasCode, messageOf } from "../state/notices.ts";
 import { workspace } from "../state/workspace.ts";
@@ -23,10 +23,18 @@ export class Session {
   readonly failure = signal<string | undefined>(undefined);
   /** The share that is done, while it runs. */
   readonly progress = signal<number | undefined>(undefined);
-  readonly #joined = signal<readonly Doc[]>([]);
+  readonly #joined = signal<readonly Doc[] | undefined>(undefined);
 
+  /** The open recordings that can be analysed together with its own. */
+  readonly candidates = computed(() => {
+    const isTable = (doc: Doc): boolean => this.description.takes !== "runs" && doc.summary.preview !== null;
+    return workspace.docs.value.filter((doc) => doc === this.doc || !(isTable(doc) || isTable(this.doc)));
+  });
+  /** Runs are joined by hand. Patients are all taken, until some are left out. */
   readonly runs = computed(() =>
-    workspace.docs.value.filter((doc) => doc === this.doc || this.#joined.value.includes(doc)),
+    this.candidates.value.filter(
+      (doc) => doc === this.doc || (this.#joined.value?.includes(doc) ?? this.description.takes === "patients"),
+    ),
   );
   readonly preset = computed(
     () => this.description.presets.find(({ name }) => name === this.edits.value.preset) ?? this.description.presets[0],
@@ -54,7 +62,13 @@ export class Session {
 
   readonly #request = computed<Request>(() => ({
     recordings: this.runs.value.map((doc) => doc.opened.value.recording),
-    settings: { ...this.edits.value, ...(JSON.parse(this.#marked.value) as Settings) },
+    settings: { ...this.settings.value, ...(this.description.takes === "patients" && this.#decisions()) },
+  }));
+
+  /** What the user chose and marked. */
+  readonly settings = computed<Settings>(() => ({
+    ...this.edits.value,
+    ...(JSON.parse(this.#marked.value) as Settings),
   }));
 
   #started: Request | undefined;
@@ -65,10 +79,23 @@ export class Session {
     readonly description: Description,
   ) {}
 
+  /** What was decided on each patient's own screen of discharges. */
+  #decisions(): Settings {
+    const discharges = workspace.catalogue.value.analyses.find(({ kind }) => kind === "discharges");
+    const of = (doc: Doc): Settings => {
+      const own = discharges && sessionOf(doc, discharges);
+      const entries = Object.entries(own?.runs.value.length === 1 ? own.settings.value : {});
+      return Object.fromEntries(entries.filter(([key]) => !key.startsWith("atlas")));
+    };
+    return { decisions: this.runs.value.map(of) as SettingValue };
+  }
+
   /** What the field shows: the user's value, else the one that was used, else the preset's. */
   valueOf({ key, default: declared }: Field): unknown {
     const used = this.result.value?.outcome.settings;
     const preset = this.preset.value;
+    // A step that was switched off for the core to find its value shows what it found.
+    if (this.edits.value[key] === "off" && typeof used?.[key] === "number") return used[key];
     return (
       this.edits.value[key] ??
       (used?.preset === preset?.name ? used?.[key] : undefined) ??
@@ -112,6 +139,10 @@ export class Session {
         this.edit({ [key]: kept.every((value) => value !== undefined) ? kept : undefined });
       }
     });
+  }
+
+  pick({ key, is_whole, also }: Picking, value: number): void {
+    this.edit({ ...(also as Settings), [key]: is_whole ? Math.round(value) : Number(value.toPrecision(7)) });
   }
 
   moveCursor(key: string, value: number): void {

@@ -1,4 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
+import type { Description } from "rolandic/internal";
+import type { Doc } from "../state/doc.ts";
 import { openFiles } from "../state/opening.ts";
 import { dark, prefer } from "../state/preferences.ts";
 import { close, workspace } from "../state/workspace.ts";
@@ -38,6 +40,14 @@ function Tab({
   );
 }
 
+/** An analysis of a table is not shown for signals, nor one of signals for a table that holds none. */
+function applies({ kind, takes }: Description, doc: Doc): boolean {
+  if (workspace.screen.value === kind) return true;
+  const isOffered = doc.offers.value.some((offer) => offer.kind === kind && !offer.obstacle);
+  if (takes === "patients") return isOffered && (doc.summary.preview !== null || workspace.docs.value.length > 1);
+  return takes === "table" ? doc.summary.columns.length > 0 : !doc.summary.question || doc.summary.columns.length === 0;
+}
+
 export function Header(): VNode {
   const doc = workspace.current.value;
   const docs = workspace.docs.value.map((doc) => [doc, doc.summary.name] as const);
@@ -50,11 +60,13 @@ export function Header(): VNode {
       {doc && (
         <nav aria-label="Screens">
           <Tab screen="traces">Traces</Tab>
-          {workspace.catalogue.value.analyses.map(({ kind, title }) => (
-            <Tab screen={kind} obstacle={doc.offers.value.find((offer) => offer.kind === kind)?.obstacle}>
-              {title}
-            </Tab>
-          ))}
+          {workspace.catalogue.value.analyses
+            .filter((analysis) => applies(analysis, doc))
+            .map(({ kind, title }) => (
+              <Tab screen={kind} obstacle={doc.offers.value.find((offer) => offer.kind === kind)?.obstacle}>
+                {title}
+              </Tab>
+            ))}
         </nav>
       )}
       <span class="spacer" />

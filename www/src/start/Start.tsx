@@ -1,6 +1,7 @@
 import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
 import mneLicence from "../../../assets/licences/mne.txt?raw";
+import mricronLicence from "../../../assets/licences/mricron.txt?raw";
 import spharapyLicence from "../../../assets/licences/spharapy.txt?raw";
 import ownLicence from "../../../LICENSE?raw";
 import { OpenButton } from "../shell/Header.tsx";
@@ -11,6 +12,10 @@ const LICENCES = [
   ["Rolandic", ownLicence],
   ["The median-nerve SEP, from SpharaPy", spharapyLicence],
   ["The 10-05 positions (Oostenveld and Praamstra 2001), from MNE-Python", mneLicence],
+  [
+    "The Colin 27 brain (Holmes and others 1998), AAL (Tzourio-Mazoyer and others 2002) and Brodmann's areas, from MRIcron",
+    mricronLicence,
+  ],
 ];
 
 export function Start(): VNode {
@@ -31,7 +36,7 @@ export function Start(): VNode {
           {samples.value.map((sample) => (
             <li>
               <button onClick={() => void openSample(sample)}>
-                <span class="badge">{sample.simulated ? "Simulated" : "Real recording"}</span>
+                <span class="badge">{sample.badge}</span>
                 <b>{sample.title}</b>
                 <span>{sample.about}</span>
                 {!sample.simulated && <small>{sample.credit}</small>}

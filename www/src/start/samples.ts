@@ -2,6 +2,7 @@
 
 import medianAverage from "../../../assets/samples/median-nerve-sep.avr.gz?inline";
 import medianPositions from "../../../assets/samples/median-nerve-sep.sfp.gz?inline";
+import jungTable from "../../../assets/tables/jung-2007-dipoles.csv?raw";
 import { computed } from "@preact/signals";
 import type { Settings } from "rolandic";
 import { sampleFiles } from "rolandic/internal";
@@ -13,6 +14,7 @@ import { ready, show, workspace } from "../state/workspace.ts";
 export interface Sample extends Origin {
   title: string;
   about: string;
+  badge: string;
   /** The analysis that it opens on. */
   kind: string;
   settings: Settings;
@@ -35,11 +37,27 @@ const REAL: readonly Sample[] = [
     about: "The average of 6,000 stimuli to the right arm, with the electrodes' positions.",
     credit: "Recorded by Graichen and others (2015), from the SpharaPy package, © Uwe Graichen, BSD 3-Clause licence.",
     simulated: false,
+    badge: "Real recording",
     kind: "sep",
     settings: { preset: "hart-2003", sides: ["right"] },
     runs: async () => [
       [await unpack("median-nerve-sep.avr", medianAverage), await unpack("median-nerve-sep.sfp", medianPositions)],
     ],
+  },
+];
+
+function table(name: string, text: string): Pick<Sample, "runs" | "simulated" | "badge"> {
+  return { simulated: false, badge: "Published table", runs: () => Promise.resolve([[new File([text], name)]]) };
+}
+
+const TABLES: readonly Sample[] = [
+  {
+    ...table("jung-2007-dipoles.csv", jungTable),
+    title: "Sources of periodic discharges",
+    about: "29 dipoles of six patients with Creutzfeldt-Jakob disease, clustered.",
+    credit: "The numbers of Jung and others (2007), Brain Research 1143, 228–237.",
+    kind: "clusters",
+    settings: { preset: "jung-2007" },
   },
 ];
 
@@ -49,9 +67,11 @@ export const samples = computed<Sample[]>(() => [
     ...sample,
     credit: `The truth: ${truth}`,
     simulated: true,
+    badge: "Simulated",
     settings: Object.fromEntries(settings),
     runs: async () => (await sampleFiles(index)).map((file) => [file]),
   })),
+  ...TABLES,
 ]);
 
 export function openSample(sample: Sample): Promise<void> {

@@ -1,6 +1,6 @@
 /** Sorts the files that the user gives into recordings, their companions, and additions to what is open. */
 
-import { recordingsAmong } from "rolandic/internal";
+import { holdsElectrodes, recordingsAmong } from "rolandic/internal";
 import { Doc } from "./doc.ts";
 import { readMarks } from "./marks.ts";
 import { hasCode, notices, notify, report } from "./notices.ts";
@@ -12,7 +12,6 @@ export interface Given {
   folder: string;
 }
 
-const ELECTRODES = /\.sfp$/i;
 const COMPANIONS = /\.(vmrk|amrk|elp|ela)$/i;
 
 /** Files that could not be opened alone, kept so that the missing part can follow in a second drop. */
@@ -51,8 +50,8 @@ async function addTo(docs: readonly Doc[], file: File): Promise<boolean> {
   }
   let added = false;
   for (const doc of docs) {
-    if (ELECTRODES.test(file.name)) await doc.reopen({ electrodes: file });
-    else if (COMPANIONS.test(file.name)) await doc.reopen({}, [file]);
+    if (COMPANIONS.test(file.name)) await doc.reopen({}, [file]);
+    if (!doc.summary.files.includes(file.name) && (await holdsElectrodes(file))) await doc.reopen({ electrodes: file });
     added ||= doc.summary.files.includes(file.name);
   }
   return added;

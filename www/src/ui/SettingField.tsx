@@ -4,13 +4,14 @@ import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
 import type { SettingValue } from "rolandic";
 import type { Field } from "rolandic/internal";
-import { Check, Select, toggled } from "./controls.tsx";
+import { Check, Select, Slider, toggled } from "./controls.tsx";
 
 /** What there is to choose from, in the recordings at hand. */
 export interface Choices {
   events: readonly (readonly [label: string, count: number])[];
   channels: readonly string[];
   runs: readonly string[];
+  columns: readonly string[];
 }
 
 interface Props {
@@ -95,7 +96,7 @@ function Typed({ field, value, onChange }: Props): VNode {
             to
             <Entry label={`${field.label}, to`} text={to} hint={hint} onEnter={(text) => both([from, text], text)} />
           </>
-        ) : field.control === "number" ? (
+        ) : field.control === "number" || field.control === "slider" ? (
           <Entry
             label={field.label}
             text={start}
@@ -107,6 +108,15 @@ function Typed({ field, value, onChange }: Props): VNode {
         )}
         {field.unit && <span class="unit">{field.unit}</span>}
       </div>
+      {field.control === "slider" && field.range && (
+        <Slider
+          label={`${field.label}, slider`}
+          range={field.range}
+          step={0.01}
+          value={Number(start)}
+          onChange={onChange}
+        />
+      )}
     </div>
   );
 }
@@ -201,12 +211,15 @@ export function SettingField(props: Props): VNode | null {
           onChange={onChange}
         />
       );
+    case "hidden":
+      return null;
     case "channel":
+    case "column":
       return (
         <Select
           label={field.label}
           value={asText(value)}
-          options={[["", "Not set"], ...choices.channels.map((name) => [name, name] as const)]}
+          options={[["", "Not set"], ...choices[`${field.control}s`].map((name) => [name, name] as const)]}
           onChange={onChange}
         />
       );

@@ -87,6 +87,25 @@ export function Check({ checked, disabled, onChange, children }: CheckProps): VN
   );
 }
 
+interface SliderProps {
+  label: string;
+  range: readonly [number, number];
+  step: number;
+  value: number;
+  onChange: (value: number) => void;
+}
+
+export function Slider({ label, range: [min, max], step, value, onChange }: SliderProps): VNode {
+  return (
+    <input
+      type="range"
+      aria-label={label}
+      {...{ min, max, step, value }}
+      onInput={(event) => onChange(event.currentTarget.valueAsNumber)}
+    />
+  );
+}
+
 export function Dialog({
   title,
   onClose,

@@ -14,7 +14,7 @@ export function isForTables({ key }: Field): boolean {
 
 /** Settings that change how the file is read. A change opens it again. */
 export function ReaderSettings({ doc, which }: { doc: Doc; which: (field: Field) => boolean }): VNode {
-  const choices = { events: [], runs: [], channels: doc.summary.channels.map(({ name }) => name) };
+  const choices = { events: [], runs: [], columns: [], channels: doc.summary.channels.map(({ name }) => name) };
   return (
     <>
       {workspace.catalogue.value.readerFields.filter(which).map((field) => (
@@ -31,7 +31,7 @@ export function ReaderSettings({ doc, which }: { doc: Doc; which: (field: Field)
 }
 
 export function FileTab({ view: { doc } }: { view: TraceView }): VNode {
-  const { format, files, channels, preview } = doc.summary;
+  const { format, files, channels, preview, positions } = doc.summary;
   const rates = [...new Set(channels.map(({ rate_hz }) => digits(rate_hz, 6)))];
   const facts = {
     Format: format,
@@ -39,6 +39,7 @@ export function FileTab({ view: { doc } }: { view: TraceView }): VNode {
     Length: duration(doc.duration_s.value),
     Channels: channels.length,
     Rate: rates.length > 0 ? `${rates.join(", ")} Hz` : "None",
+    ...(positions && { Electrodes: `From a file, ${positions}` }),
   };
   const hasTriggers = channels.some(({ kind }) => kind === "trigger");
   return (

@@ -1,6 +1,7 @@
 /** Under the traces: paging, the measurement, and what can be done with it. */
 
 import type { VNode } from "preact";
+import { sessionOf } from "../analysis/session.ts";
 import { workspace } from "../state/workspace.ts";
 import { IconButton, Select } from "../ui/controls.tsx";
 import { digits, duration, unitSymbol } from "../ui/format.ts";
@@ -41,6 +42,14 @@ export function StatusBar({
     view.doc.offers.value.some((offer) => offer.kind === kind && !offer.obstacle);
   const fields = workspace.catalogue.value.analyses.flatMap(({ kind, fields }) => (suits(kind) ? fields : []));
   const conditions = fields.find(({ key }) => key === "condition_spans_s")?.choices ?? [];
+  const findLikeIt = (): void => {
+    const analysis = workspace.catalogue.value.analyses.find(({ kind }) => kind === "discharges");
+    if (!analysis || !selection) return;
+    const session = sessionOf(view.doc, analysis);
+    const template_run = session.runs.value.indexOf(view.doc) + 1;
+    session.edit({ template_s: "off", near_s: (selection.from_s + selection.to_s) / 2, template_run });
+    workspace.screen.value = analysis.kind;
+  };
   const end_s = view.start_s.value + view.page_s.value;
   return (
     <div class="status">
@@ -68,6 +77,7 @@ export function StatusBar({
           onChange={(name) => markSelection(view, name)}
         />
       )}
+      {selection && suits("discharges") && <button onClick={findLikeIt}>Find discharges like this</button>}
       <button disabled={!hasSpan} onClick={() => markSelection(view)}>
         Mark as bad
       </button>

@@ -32,6 +32,7 @@ use crate::outcome::Findings;
 use crate::{Analysis, Qualifiers};
 
 pub const ANALYSIS: Analysis = Analysis {
+    takes: crate::Takes::Runs,
     kind: "detection",
     title: "Detection",
     citation: "Melges DB, Infantosi AFC, Miranda de Sá AMFL (2008). Topographic distribution of the tibial somatosensory evoked potential using coherence. Brazilian Journal of Medical and Biological Research.",

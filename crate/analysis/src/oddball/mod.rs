@@ -27,6 +27,7 @@ use crate::outcome::Findings;
 use crate::{Analysis, Qualifiers};
 
 pub const ANALYSIS: Analysis = Analysis {
+    takes: crate::Takes::Runs,
     kind: "oddball",
     title: "Oddball",
     citation: crate::tremor::THESIS,

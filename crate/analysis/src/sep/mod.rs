@@ -7,6 +7,7 @@ mod peaks;
 mod runs;
 mod scalp;
 mod settings;
+mod source;
 
 use rolandic_common::labels::plain;
 use rolandic_common::settings::{Declared, Interval, Span};
@@ -26,15 +27,17 @@ use crate::catalogue::Job;
 use crate::channels::Selection;
 use crate::epochs::guess_trigger;
 use crate::outcome::Findings;
+use crate::sources::{self, Anatomy, SourceSettings};
 use crate::{Analysis, Qualifiers};
 use rolandic_signal::random::Random;
 
 pub const ANALYSIS: Analysis = Analysis {
+    takes: crate::Takes::Runs,
     kind: "sep",
     title: "SEP",
     citation: "'t Hart M (2003). Consistency of SEP. Research report, University of Groningen.",
     presets: settings::PRESETS,
-    fields: SepSettings::fields,
+    fields: || [SepSettings::fields(), SourceSettings::fields()].concat(),
     label,
     obstacle,
     run,
@@ -59,6 +62,7 @@ struct Examination<'a> {
     /// The rows of `selection` over which consistency is measured.
     scalp: Vec<usize>,
     settings: SepSettings,
+    anatomy: Anatomy,
 }
 
 /// What one side gave.
@@ -67,6 +71,7 @@ struct Side {
     readings: Vec<Reading>,
     /// The bootstrap's values of p4, averaged over the runs.
     resampled: Vec<f64>,
+    source: Option<rolandic_head::dipole::Dipole>,
 }
 
 fn run(job: Job, findings: &mut Findings) -> Result<()> {
@@ -83,6 +88,7 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
     }
     if let [right, left] = &sides[..] {
         peaks::compare_sides(&right.readings, &left.readings, &examination.settings.nerve, findings);
+        right.source.iter().zip(&left.source).for_each(|(right, left)| source::compare(right, left, findings));
         if let Some((right_p4, left_p4)) = findings.value("p4", &right.of).zip(findings.value("p4", &left.of)) {
             let differences: Vec<f64> =
                 right.resampled.iter().zip(&left.resampled).map(|(right, left)| right - left).collect();
@@ -137,7 +143,7 @@ impl<'a> Examination<'a> {
             findings.warn("low_rate", format!("At {rate} Hz the samples are {step} ms apart, which is coarse for an SEP. Latencies are no finer than that."));
         }
         let runs = runs::plan(job.runs, &mut settings, findings)?;
-        Ok(Self { files: job.runs, runs, selection, scalp, settings })
+        Ok(Self { files: job.runs, runs, selection, scalp, settings, anatomy: Anatomy::new(job, findings)? })
     }
 
     /// Consistency is fitted run by run and then averaged, as in the paper. Peaks are read on all trials together.
@@ -199,7 +205,8 @@ impl<'a> Examination<'a> {
                 findings.curve("average", &of, (&average.times_ms, "ms"), (&wave.to_vec(), "uV"));
             }
         }
-        Ok(Side { of, readings, resampled })
+        let source = self.source(&average, &readings, &of, findings);
+        Ok(Side { of, readings, resampled, source })
     }
 
     fn average(
@@ -350,6 +357,9 @@ impl<'a> Examination<'a> {
 }
 
 fn label(name: &str) -> String {
+    if let Some(label) = sources::label(name) {
+        return label;
+    }
     if let Some(base) = name.strip_suffix("_alternative") {
         return format!("{}, second fit", label(base));
     }
@@ -365,6 +375,8 @@ fn label(name: &str) -> String {
         "gaussian_r_squared" => "Gaussian R²",
         "alpha_r_squared" => "Alpha R²",
         "trials" => "Trials averaged",
+        "dipole_distance" => "Distance between the sources, mirrored",
+        "dipole_angle" => "Angle between the sources, mirrored",
         "paper_protocol" => "Follows the paper's protocol (1 is yes)",
         _ => {
             let (peaks, rest): (Vec<&str>, Vec<&str>) =

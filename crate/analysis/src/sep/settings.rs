@@ -63,6 +63,8 @@ settings! {
         p37_ms: Interval = "33,48", time("P37 search");
         /// Where the tibial N45 is looked for, on the scalp.
         n45_ms: Interval = "41,58", time("N45 search");
+        /// The peak whose source is fitted, given 12 scalp channels with positions. Auto is P30, or the tibial P37.
+        dipole: Option<String> = "auto", Field::new("Dipole of").one_of(&["auto", "n20", "p30", "p37", "n45", "off"]);
         /// Peaks placed by hand, in ms, as in n20@C3'-Fz:19.5, or n20@C3'-Fz@right:19.5 when both sides are there.
         cursors: Pairs = "", Field::new("Moved cursors");
         /// Channels that are left out altogether.

@@ -29,6 +29,7 @@ use crate::signals::Signal;
 use crate::{Analysis, Qualifiers};
 
 pub const ANALYSIS: Analysis = Analysis {
+    takes: crate::Takes::Runs,
     kind: "tremor",
     title: "Tremor",
     citation: THESIS,

@@ -1,6 +1,7 @@
 //! The analyses, on simulated recordings whose truth is known.
 
 mod detection;
+mod discharges;
 mod oddball;
 mod sep;
 mod tremor;

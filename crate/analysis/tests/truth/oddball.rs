@@ -19,7 +19,13 @@ fn correction_brings_the_p300_within_ten_percent_of_the_truth_and_without_it_bli
     for seed in 0..4 {
         let blinking = Oddball { blinks: 0.9, ..QUIET };
         // A slow filter, so that the simulated height itself is the truth.
-        let amplitude = |ocular: &str| at(&of(blinking.eeg(seed), &[("ocular", ocular), ("reject_uv", "off"), ("band_hz", "0.1,30")]), "p300_amplitude", "Pz");
+        let amplitude = |ocular: &str| {
+            at(
+                &of(blinking.eeg(seed), &[("ocular", ocular), ("reject_uv", "off"), ("band_hz", "0.1,30")]),
+                "p300_amplitude",
+                "Pz",
+            )
+        };
         near(amplitude("on"), 12.0, 1.2);
         assert!(amplitude("off") > 13.2);
     }
@@ -28,7 +34,11 @@ fn correction_brings_the_p300_within_ten_percent_of_the_truth_and_without_it_bli
 #[test]
 fn two_conditions_give_their_differences_with_intervals_that_hold_the_truth() {
     let outcome = analyze("oddball", &sample("Oddball"), &[]);
-    for (name, of, truth) in [("p300_latency", ALL.channel("Pz"), -45.0), ("reaction_time", ALL.clone(), -100.0), ("valid_responses", ALL.clone(), 12.0)] {
+    for (name, of, truth) in [
+        ("p300_latency", ALL.channel("Pz"), -45.0),
+        ("reaction_time", ALL.clone(), -100.0),
+        ("valid_responses", ALL.clone(), 12.0),
+    ] {
         let row = outcome.measure(&format!("{name}_difference"), &of).unwrap();
         assert!(row.low <= Some(truth) && Some(truth) <= row.high, "{row:?}");
     }
@@ -41,26 +51,45 @@ fn roles_are_guessed_from_numbers_alone() {
     let mut eeg = QUIET.eeg(1);
     for event in &mut eeg.events {
         let block = if event.onset_s < 200.0 { 10 } else { 20 };
-        event.label = [("Standard", block), ("Target", block + 1), ("Press", 99)].iter().find(|(name, _)| *name == event.label).unwrap().1.to_string();
+        event.label = [("Standard", block), ("Target", block + 1), ("Press", 99)]
+            .iter()
+            .find(|(name, _)| *name == event.label)
+            .unwrap()
+            .1
+            .to_string();
     }
     let settings = of(eeg, &[]).settings;
-    let sorted = |key: &str| settings[key].as_array().unwrap().iter().map(|label| label.as_str().unwrap()).collect::<std::collections::BTreeSet<_>>();
-    assert_eq!([sorted("target"), sorted("standard"), sorted("response")], [["11", "21"].into(), ["10", "20"].into(), ["99"].into()]);
+    let sorted = |key: &str| {
+        settings[key]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|label| label.as_str().unwrap())
+            .collect::<std::collections::BTreeSet<_>>()
+    };
+    assert_eq!(
+        [sorted("target"), sorted("standard"), sorted("response")],
+        [["11", "21"].into(), ["10", "20"].into(), ["99"].into()]
+    );
 }
 
 #[test]
 fn a_split_p300_offers_both_peaks_and_a_cursor_overrides_them() {
     let split = Oddball { latency_ms: 400.0, early_uv: 13.0, ..QUIET };
-    let [taller, later, moved] = [("split", "taller"), ("split", "later"), ("cursors", "p300@Pz:500")].map(|setting| of(split.eeg(2), &[setting]));
+    let [taller, later, moved] = [("split", "taller"), ("split", "later"), ("cursors", "p300@Pz:500")]
+        .map(|setting| of(split.eeg(2), &[setting]));
     near(at(&taller, "p300_latency", "Pz"), 310.0, 8.0);
     near(at(&later, "p300_latency", "Pz"), 400.0, 12.0);
-    assert!(taller.warns("split_p300") && at(&taller, "p300_latency_alternative", "Pz") == at(&later, "p300_latency", "Pz"));
+    assert!(
+        taller.warns("split_p300") && at(&taller, "p300_latency_alternative", "Pz") == at(&later, "p300_latency", "Pz")
+    );
     assert_eq!(at(&moved, "p300_latency", "Pz"), 500.0);
 }
 
 #[test]
 fn a_new_reference_is_subtracted_from_every_channel() {
-    let [plain, against, average] = ["", "T7,T8", "average"].map(|reference| of(QUIET.eeg(3), &[("reference", reference), ("reject_uv", "off")]));
+    let [plain, against, average] =
+        ["", "T7,T8", "average"].map(|reference| of(QUIET.eeg(3), &[("reference", reference), ("reject_uv", "off")]));
     let mean = |outcome: &Outcome, channel: &str| at(outcome, "p300_mean_amplitude", channel);
     near(mean(&against, "Pz"), mean(&plain, "Pz") - (mean(&plain, "T7") + mean(&plain, "T8")) / 2.0, 1e-3);
     near(average.measures_named("p300_mean_amplitude").map(|row| row.value).sum(), 0.0, 1e-3);

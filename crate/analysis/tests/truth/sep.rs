@@ -67,21 +67,21 @@ fn dense(scalp: &[&str], noise_uv: f64, seed: u32) -> Eeg {
 #[test]
 fn the_interval_of_p4_covers_what_repeated_examinations_give() {
     let scalp = [TEN_TWENTY, &["C3'"]].concat();
-    for (noise_uv, preset) in [(0.5, "hart-2003-after-stimulus"), (2.0, "clinical"), (5.0, "hart-2003-after-stimulus")] {
-    let p4 = |seed: u32| {
-        analyze("sep", &[dense(&scalp, noise_uv, seed).recording("test")], &[("preset", preset)])
-            .measure("p4", ALL)
-            .cloned()
-    };
-    let rows: Vec<_> = (0..40).filter_map(p4).collect();
-    let typical = rolandic_signal::moments::median(&rows.iter().map(|row| row.value).collect::<Vec<_>>());
-    let covered = rows.iter().filter(|row| row.low <= Some(typical) && Some(typical) <= row.high).count();
-    assert!(rows.len() == 40 && covered >= 35, "{covered} of {} at {noise_uv} µV", rows.len());
-    let widths: Vec<f64> = rows.iter().filter_map(|row| Some((row.high? / row.low?).ln())).collect();
-    let (low, high) = rolandic_signal::moments::extent(rows.iter().map(|row| row.value.ln()));
-    println!("{noise_uv}: {covered} {} {}", rolandic_signal::moments::median(&widths), high - low);
-    assert!(rolandic_signal::moments::median(&widths) < 2.0 * (high - low), "the intervals are needlessly wide");
- }
+    for (noise_uv, preset) in [(0.5, "hart-2003-after-stimulus"), (2.0, "clinical"), (5.0, "hart-2003-after-stimulus")]
+    {
+        let p4 = |seed: u32| {
+            analyze("sep", &[dense(&scalp, noise_uv, seed).recording("test")], &[("preset", preset)])
+                .measure("p4", ALL)
+                .cloned()
+        };
+        let rows: Vec<_> = (0..40).filter_map(p4).collect();
+        let typical = rolandic_signal::moments::median(&rows.iter().map(|row| row.value).collect::<Vec<_>>());
+        let covered = rows.iter().filter(|row| row.low <= Some(typical) && Some(typical) <= row.high).count();
+        assert!(rows.len() == 40 && covered >= 35, "{covered} of {} at {noise_uv} µV", rows.len());
+        let widths: Vec<f64> = rows.iter().filter_map(|row| Some((row.high? / row.low?).ln())).collect();
+        let (low, high) = rolandic_signal::moments::extent(rows.iter().map(|row| row.value.ln()));
+        assert!(rolandic_signal::moments::median(&widths) < 2.0 * (high - low), "the intervals are needlessly wide");
+    }
 }
 
 #[test]

@@ -19,6 +19,8 @@ pub type Settings = serde_json::Map<String, Value>;
 #[serde(rename_all = "snake_case")]
 pub enum Control {
     Number,
+    /// A number that is also moved along its range.
+    Slider,
     Switch,
     Choice,
     Interval,
@@ -29,6 +31,10 @@ pub enum Control {
     /// A list with one value for each run.
     EachRun,
     File,
+    /// A column of the table.
+    Column,
+    /// None: the page sets it from decisions taken elsewhere.
+    Hidden,
 }
 
 /// How a setting is presented, and which values it allows.

@@ -269,3 +269,16 @@ impl SettingValue for FileName {
         json!(self.0.as_deref().unwrap_or(""))
     }
 }
+
+/// Another analysis's settings, as a JSON object.
+impl SettingValue for super::Settings {
+    const CONTROL: Control = Control::Hidden;
+
+    fn parse(value: &Value, _: &Field) -> Parsed<Self> {
+        value.as_object().cloned().ok_or_else(|| "a JSON object of settings".into())
+    }
+
+    fn to_value(&self) -> Value {
+        self.clone().into()
+    }
+}

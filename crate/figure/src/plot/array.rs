@@ -101,7 +101,7 @@ impl HeadArray {
     }
 
     fn chart(&self, layers: Vec<Layer>) -> Chart {
-        Chart { x: self.x.clone(), y: self.y.clone(), layers }
+        Chart { row_uv: None, x: self.x.clone(), y: self.y.clone(), layers }
     }
 
     pub(super) fn draw<B: DrawingBackend>(&self, painter: &Painter<B>, area: Rect, view: &View) {

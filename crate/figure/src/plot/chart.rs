@@ -158,11 +158,29 @@ pub struct Chart {
     pub y: Axis,
     /// From the back to the front.
     pub layers: Vec<Layer>,
+    /// For traces that lie one to a row, negative up: the µV from one row to the next.
+    pub(super) row_uv: Option<f64>,
 }
 
 impl Chart {
     pub fn new(x: Axis, y: Axis) -> Self {
-        Self { x, y, layers: Vec::new() }
+        Self { x, y, layers: Vec::new(), row_uv: None }
+    }
+
+    #[must_use]
+    pub fn stacked(self, row_uv: f64) -> Self {
+        Self { row_uv: Some(row_uv), ..self }
+    }
+
+    /// The axis on which a line is read out, and its value there.
+    fn reading(&self, line: &Line, at: usize) -> (Axis, f64) {
+        match self.row_uv.zip(self.y.categories.iter().position(|name| *name == line.label)) {
+            Some((row_uv, row)) => (Axis::potential(), (row as f64 - line.y[at]) * row_uv),
+            None => (
+                Axis { categories: Vec::new(), label: self.y.label.clone(), unit: self.y.unit.clone(), ..self.y },
+                line.y[at],
+            ),
+        }
     }
 
     pub fn line(&mut self, line: Line) {
@@ -238,6 +256,7 @@ impl Chart {
     pub(super) fn draw_legend<B: DrawingBackend>(&self, painter: &Painter<B>, area: Rect) {
         for (layer, line, (x, y)) in self.legend(area) {
             match layer {
+                Layer::Dots(_) => painter.disc((x + 14.0, y), 3.0, painter.colour(line.ink)),
                 Layer::Line(_) => line.stroke(painter, &[(x, y), (x + 18.0, y)]),
                 _ => painter.rectangle(
                     Rect::spanning((x + 6.0, y - 5.0), (x + 18.0, y + 5.0)),
@@ -290,12 +309,19 @@ impl Chart {
             let [x, y, value] = image.nearest(frame, x, y)?;
             return Some(format!("{} at {}, {}", image.quantity.words(value), self.x.words(x), self.y.words(y)));
         }
-        let nearest = self.lines().rev().filter_map(|line| {
-            let at = largest(0..line.x.len(), |at| -(frame.pixel(line.x[at], 0.0).0 - x).abs())?;
-            Some((line, at, y.map_or(0.0, |y| (frame.pixel(0.0, line.y[at]).1 - y).abs())))
+        let nearest = self.layers.iter().rev().filter_map(|layer| {
+            let line = layer.line().filter(|line| !line.label.is_empty())?;
+            let away = |at: usize| {
+                Some(frame.pixel(line.x[at], line.y[at]))
+                    .map_or((0.0, 0.0), |at| (at.0 - x, y.map_or(0.0, |y| at.1 - y)))
+            };
+            let is_scattered = matches!(layer, Layer::Dots(_));
+            let at = largest(0..line.x.len(), |at| -away(at).0.hypot(if is_scattered { away(at).1 } else { 0.0 }))?;
+            Some((line, at, y.map_or(0.0, |_| away(at).0.hypot(away(at).1))))
         });
         let (line, at, _) = nearest.min_by(|a, b| a.2.total_cmp(&b.2))?;
-        Some(format!("{}: {} at {}", line.label, self.y.words(line.y[at]), self.x.words(line.x[at])))
+        let (axis, value) = self.reading(line, at);
+        Some(format!("{}: {} at {}", line.label, axis.words(value), self.x.words(line.x[at])))
     }
 
     /// A column for each line where they share their x, and one row for each point otherwise.
@@ -303,10 +329,10 @@ impl Chart {
         if let Some(image) = self.image() {
             return image.table(&self.x, &self.y);
         }
-        let lines: Vec<&Line> = self.lines().collect();
+        let lines: Vec<&Line> = self.lines().filter(|line| !line.label.is_empty()).collect();
         let x_cell = |x: f64| self.x.category(x).cloned().unwrap_or_else(|| brief(x));
         let Some(first) = lines.first() else { return Vec::new() };
-        if lines.iter().all(|line| line.x == first.x) {
+        if self.row_uv.is_none() && lines.iter().all(|line| line.x == first.x) {
             let named = |line: &&Line| Axis { label: line.label.clone(), ..self.y.clone() }.title();
             let row = |at: usize| {
                 [x_cell(first.x[at])].into_iter().chain(lines.iter().map(|line| brief(line.y[at]))).collect()
@@ -314,9 +340,12 @@ impl Chart {
             let titles = [self.x.title()].into_iter().chain(lines.iter().map(named)).collect();
             return [titles].into_iter().chain((0..first.x.len()).map(row)).collect();
         }
-        let rows = lines
-            .iter()
-            .flat_map(|line| line.x.iter().zip(&line.y).map(|(&x, &y)| vec![line.label.clone(), x_cell(x), brief(y)]));
-        [vec!["Series".into(), self.x.title(), self.y.title()]].into_iter().chain(rows).collect()
+        let rows = lines.iter().flat_map(|line| {
+            (0..line.x.len()).map(|at| vec![line.label.clone(), x_cell(line.x[at]), brief(self.reading(line, at).1)])
+        });
+        [vec!["Series".into(), self.x.title(), self.row_uv.map_or(self.y.title(), |_| Axis::potential().title())]]
+            .into_iter()
+            .chain(rows)
+            .collect()
     }
 }

@@ -91,6 +91,8 @@ pub enum Layer {
     Line(Line),
     /// Bars of the given width on the x axis, centred on the line's points.
     Bars(Line, f64),
+    /// A dot at each of the line's points.
+    Dots(Line),
     /// A stretch of the x axis, shaded.
     Band {
         from: f64,
@@ -123,7 +125,7 @@ impl Layer {
     /// The series that it shows, for the legend, the readout and the table.
     pub(super) fn line(&self) -> Option<&Line> {
         match self {
-            Self::Line(line) | Self::Bars(line, _) => Some(line),
+            Self::Line(line) | Self::Bars(line, _) | Self::Dots(line) => Some(line),
             _ => None,
         }
     }
@@ -131,7 +133,7 @@ impl Layer {
     /// The points that the axes have to make room for. NaN stands for a coordinate that asks for none.
     pub(super) fn reach(&self) -> Vec<Point> {
         match self {
-            Self::Line(line) => line.x.iter().copied().zip(line.y.iter().copied()).collect(),
+            Self::Line(line) | Self::Dots(line) => line.x.iter().copied().zip(line.y.iter().copied()).collect(),
             Self::Bars(line, width) => {
                 line.x.iter().zip(&line.y).flat_map(|(x, &y)| [(x - width / 2.0, 0.0), (x + width / 2.0, y)]).collect()
             }
@@ -161,6 +163,10 @@ impl Layer {
                     let bar = boxed(frame.pixel(x - 0.45 * width, 0.0), frame.pixel(x + 0.45 * width, y));
                     painter.rectangle(bar, painter.colour(line.ink).mix(line.opacity));
                 }
+            }
+            Self::Dots(line) => {
+                let inside = line.pixels(frame).into_iter().filter(|&at| rect.contains(at));
+                inside.for_each(|at| painter.disc(at, 3.0, painter.colour(line.ink).mix(line.opacity)));
             }
             Self::Band { from, to } => {
                 let band = boxed((frame.pixel(*from, 0.0).0, rect.top), (frame.pixel(*to, 0.0).0, rect.bottom));

@@ -22,10 +22,11 @@ const BANDS: i32 = 7;
 const FEWEST_ELECTRODES: usize = 6;
 
 /// Values at electrodes, along an axis of time or frequency.
+#[derive(Clone)]
 pub struct Field {
-    names: Vec<String>,
-    places: Vec<[f64; 2]>,
-    interpolation: Interpolation,
+    pub(super) names: Vec<String>,
+    pub(super) places: Vec<[f64; 2]>,
+    interpolation: Rc<Interpolation>,
     steps: Vec<f64>,
     /// For each electrode, one value for each step.
     values: Vec<Vec<f64>>,
@@ -60,15 +61,27 @@ impl Field {
         Ok(Rc::new(Self {
             names,
             places,
-            interpolation: interpolation.ok_or(missing)?,
+            interpolation: Rc::new(interpolation.ok_or(missing)?),
             steps,
             values,
             average_reference,
         }))
     }
 
+    /// Other values at the same electrodes, in the same order.
+    pub fn with_values(&self, series: &[&Series]) -> Option<Rc<Self>> {
+        let of = |name: &String| {
+            series.iter().find(|series| series.of.channel.as_ref() == Some(name)).map(|series| series.y.clone())
+        };
+        Some(Rc::new(Self {
+            values: self.names.iter().map(of).collect::<Option<_>>()?,
+            steps: series.first()?.x.clone(),
+            ..self.clone()
+        }))
+    }
+
     /// The step nearest to `at`, and each electrode's value there.
-    fn at(&self, at: f64) -> (f64, Vec<f64>) {
+    pub(super) fn at(&self, at: f64) -> (f64, Vec<f64>) {
         let step = largest(0..self.steps.len(), |step| -(self.steps[step] - at).abs()).unwrap_or(0);
         let values: Vec<f64> = self.values.iter().map(|row| row[step]).collect();
         let level = if self.average_reference { rolandic_signal::moments::mean(&values) } else { 0.0 };
@@ -80,7 +93,20 @@ impl Field {
         steps.iter().flat_map(|&at| self.at(at).1).map(f64::abs).fold(0.0, f64::max)
     }
 
-    fn draw<B: DrawingBackend>(&self, painter: &Painter<B>, head: Head, values: &[f64], (least, limit): (f64, f64)) {
+    /// The electrode nearest to a pixel, if that lies on the head.
+    pub(super) fn nearest(&self, head: Head, pointer: Point) -> Option<usize> {
+        let distance = |(x, y): Point| (x - pointer.0).hypot(y - pointer.1);
+        largest(0..self.places.len(), |index| -distance(head.pixel(self.places[index])))
+            .filter(|_| distance(head.centre) <= head.radius)
+    }
+
+    pub(super) fn draw<B: DrawingBackend>(
+        &self,
+        painter: &Painter<B>,
+        head: Head,
+        values: &[f64],
+        (least, limit): (f64, f64),
+    ) {
         let mut grid = self.interpolation.apply(values);
         for (node, value) in grid.iter_mut().enumerate() {
             let on_border = [node % SIDE, node / SIDE].iter().any(|index| [0, SIDE - 1].contains(index));
@@ -109,17 +135,17 @@ impl Field {
 
 /// Where a head is drawn.
 #[derive(Clone, Copy)]
-struct Head {
-    centre: Point,
-    radius: f64,
+pub(super) struct Head {
+    pub centre: Point,
+    pub radius: f64,
 }
 
 impl Head {
-    fn pixel(&self, [x, y]: [f64; 2]) -> Point {
+    pub fn pixel(&self, [x, y]: [f64; 2]) -> Point {
         (self.centre.0 + x * self.radius, self.centre.1 - y * self.radius)
     }
 
-    fn outline<B: DrawingBackend>(&self, painter: &Painter<B>) {
+    pub fn outline<B: DrawingBackend>(&self, painter: &Painter<B>) {
         let (colour, width) = (painter.colour(Ink::Muted), 1.3);
         painter.ring(self.centre, self.radius, colour, width);
         painter.line(&[[-0.12, 0.993], [0.0, 1.12], [0.12, 0.993]].map(|point| self.pixel(point)), colour, width);
@@ -139,15 +165,22 @@ pub struct ScalpMaps {
     quantity: Axis,
     /// The end of the colour scale. It grows where the cursor finds more.
     limit: f64,
+    is_fixed: bool,
 }
 
 impl ScalpMaps {
     pub fn new(field: Rc<Field>, steps: Vec<f64>, axis: Axis, quantity: Axis) -> Self {
-        Self { limit: field.largest(&steps), field, steps, axis, quantity }
+        Self { limit: field.largest(&steps), field, steps, axis, quantity, is_fixed: false }
+    }
+
+    /// A single map that does not follow the cursor.
+    #[must_use]
+    pub fn fixed(self) -> Self {
+        Self { is_fixed: true, ..self }
     }
 
     pub(super) fn follows_cursor(&self) -> bool {
-        self.steps.len() == 1
+        self.steps.len() == 1 && !self.is_fixed
     }
 
     fn shown(&self, view: &View) -> Vec<f64> {
@@ -182,7 +215,7 @@ impl ScalpMaps {
                 Align::Centre,
                 Ink::Text,
             );
-            for (side, letter) in [(-1.0, "L"), (1.0, "R")].into_iter().filter(|_| self.follows_cursor()) {
+            for (side, letter) in [(-1.0, "L"), (1.0, "R")].into_iter().filter(|_| self.steps.len() == 1) {
                 painter.text(letter, head.pixel([side * 0.88, 0.82]), Align::Centre, Ink::Muted);
             }
         }
@@ -208,13 +241,8 @@ impl ScalpMaps {
     }
 
     pub(super) fn readout(&self, area: Rect, view: &View, pointer: Point) -> Option<String> {
-        let distance = |(x, y): Point| (x - pointer.0).hypot(y - pointer.1);
-        let (head, at) = self
-            .heads(area)
-            .into_iter()
-            .zip(self.shown(view))
-            .find(|(head, _)| distance(head.centre) <= head.radius)?;
-        let nearest = largest(0..self.field.places.len(), |index| -distance(head.pixel(self.field.places[index])))?;
+        let mut maps = self.heads(area).into_iter().zip(self.shown(view));
+        let (nearest, at) = maps.find_map(|(head, at)| Some((self.field.nearest(head, pointer)?, at)))?;
         let (at, values) = self.field.at(at);
         Some(format!(
             "{}: {} at {}",

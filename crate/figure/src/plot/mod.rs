@@ -3,26 +3,31 @@
 mod array;
 mod chart;
 mod contour;
+mod gallery;
 mod image;
 mod layer;
 mod map;
 mod painter;
 mod palette;
+mod slices;
 
 use plotters::prelude::DrawingBackend;
 use plotters_svg::SVGBackend;
+use rolandic_common::settings::Settings;
 use rolandic_common::{Error, Result};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 pub use self::array::HeadArray;
 pub use self::chart::{Axis, Chart, Frame, Handle, Quantity};
+pub use self::gallery::{Electrodes, Gallery, Tile};
 pub use self::image::Image;
 pub use self::layer::{Layer, Line, Marker};
 pub use self::map::{Field, ScalpMaps};
 use self::painter::{Align, Painter, Rect};
 pub use self::painter::{FONT, FONT_SCALE, SUBPIXELS};
 pub use self::palette::Ink;
+pub use self::slices::{Slices, Spot, coordinates};
 
 /// CSS defines a pixel as 1/96 inch.
 pub const PIXELS_PER_MM: f64 = 96.0 / 25.4;
@@ -57,6 +62,9 @@ pub enum Body {
     Chart(Chart),
     Array(HeadArray),
     Maps(ScalpMaps),
+    Gallery(Gallery),
+    Electrodes(Electrodes),
+    Slices(Slices),
     /// Says why there is nothing to draw, and what would change that.
     Notice(String),
 }
@@ -73,10 +81,22 @@ pub struct Figure {
     pub follows_cursor: bool,
     /// Whether the choice of polarity and scale applies to it.
     pub has_potentials: bool,
+    pub pick: Option<Pick>,
     /// Stands in for the drawing when there is none.
     pub notice: Option<String>,
     #[serde(skip)]
     body: Body,
+}
+
+/// What a click on a chart sets.
+#[derive(Clone, Debug, Serialize, TS)]
+pub struct Pick {
+    /// The setting that takes the value on the x axis.
+    pub key: &'static str,
+    /// Whether the value is rounded to a whole number.
+    pub is_whole: bool,
+    /// Settings that change with it.
+    pub also: Settings,
 }
 
 /// Where things were drawn, for the page's pointer and keys.
@@ -94,6 +114,7 @@ impl Figure {
             width,
             height: 280.0,
             moves_cursor: false,
+            pick: None,
             follows_cursor: matches!(&body, Body::Maps(maps) if maps.follows_cursor()),
             has_potentials: matches!(&body, Body::Chart(chart) if chart.y.quantity == Quantity::Potential)
                 || matches!(&body, Body::Array(array) if array.has_potentials()),
@@ -121,6 +142,23 @@ impl Figure {
         Self { moves_cursor: true, ..self }
     }
 
+    #[must_use]
+    pub fn picking(self, key: &'static str, also: &[(&str, &str)]) -> Self {
+        Self {
+            pick: Some(Pick {
+                key,
+                is_whole: false,
+                also: also.iter().map(|&(key, value)| (key.to_owned(), value.into())).collect(),
+            }),
+            ..self
+        }
+    }
+
+    #[must_use]
+    pub fn picking_whole(self, key: &'static str) -> Self {
+        Self { pick: Some(Pick { key, is_whole: true, also: Settings::new() }), ..self }
+    }
+
     /// Draws on a backend that has [`SUBPIXELS`] units to each of the view's pixels. A figure that leaves the page
     /// gets a `heading`.
     pub fn draw<B: DrawingBackend>(&self, backend: B, view: &View, heading: Option<&str>) -> Result<Drawn> {
@@ -136,6 +174,9 @@ impl Figure {
             Body::Chart(chart) => drawn = chart.draw(&painter, area, view),
             Body::Array(array) => array.draw(&painter, area, view),
             Body::Maps(maps) => maps.draw(&painter, area, view),
+            Body::Gallery(gallery) => gallery.draw(&painter, area, view),
+            Body::Electrodes(electrodes) => electrodes.draw(&painter, area),
+            Body::Slices(slices) => slices.draw(&painter, area),
             Body::Notice(text) => painter.text(text, area.centre(), Align::Centre, Ink::Muted),
         }
         painter
@@ -159,6 +200,9 @@ impl Figure {
             Body::Chart(chart) => chart.readout(Rect::of(view), view, x, y),
             Body::Array(array) => array.readout(Rect::of(view), view, (x, y?)),
             Body::Maps(maps) => maps.readout(Rect::of(view), view, (x, y?)),
+            Body::Gallery(gallery) => gallery.readout(Rect::of(view), (x, y?)),
+            Body::Electrodes(electrodes) => electrodes.readout(Rect::of(view), (x, y?)),
+            Body::Slices(slices) => slices.readout(Rect::of(view), (x, y?)),
             Body::Notice(_) => None,
         }
     }
@@ -169,6 +213,9 @@ impl Figure {
             Body::Chart(chart) => chart.table(),
             Body::Array(array) => array.table(),
             Body::Maps(maps) => maps.table(view),
+            Body::Gallery(gallery) => gallery.table(),
+            Body::Electrodes(electrodes) => electrodes.table(),
+            Body::Slices(slices) => slices.table(),
             Body::Notice(_) => Vec::new(),
         }
     }

@@ -1,24 +1,38 @@
 //! What each analysis shows. A new analysis adds one module, and one line to [`compose`].
 
+mod clusters;
 mod detection;
+mod discharges;
 mod oddball;
 mod sep;
+mod sources;
 mod tremor;
 mod tremor_figures;
 
 use rolandic_analysis::{Outcome, Qualifiers, Series};
 use rolandic_common::{Error, Result};
 
-use crate::Presentation;
+use crate::{Card, Presentation};
 
 pub fn compose(outcome: &Outcome) -> Result<Presentation> {
     match outcome.analysis.as_str() {
         "sep" => sep::compose(outcome),
         "detection" => detection::compose(outcome),
         "oddball" => oddball::compose(outcome),
+        "discharges" => discharges::compose(outcome),
+        "dipole" => sources::compose(outcome),
+        "clusters" => clusters::compose(outcome),
         "tremor" => tremor::compose(outcome),
         other => Err(Error::new("unknown_analysis", format!("The analysis {other} has no figures."))),
     }
+}
+
+/// A card for each label whose overall measure exists.
+fn cards(outcome: &Outcome, wanted: &[(&str, &str)]) -> Vec<Card> {
+    wanted
+        .iter()
+        .filter_map(|&(label, name)| Some(Card::new(label, outcome.measure(name, Qualifiers::NONE)?)))
+        .collect()
 }
 
 /// The distinct `items`, in the order in which they first come.

@@ -7,7 +7,7 @@ use rolandic_common::settings::Declared;
 use rolandic_common::text::capitalised;
 use rolandic_signal::moments::extent;
 
-use super::{channels, distinct, step, titled};
+use super::{channels, distinct, sources, step, titled};
 use crate::plot::{Axis, Body, Chart, Field, Figure, Ink, Layer, Line, Marker, ScalpMaps, Width};
 use crate::presentation::{amount, rounded};
 use crate::{Card, Presentation};
@@ -34,6 +34,7 @@ pub fn compose(outcome: &Outcome) -> Result<Presentation> {
     }
     figures.extend(screen.consistency());
     figures.extend(series_of_maps);
+    figures.extend(screen.sources());
     Ok(Presentation { lead: screen.lead(), cards: screen.cards(), figures, ..Presentation::default() })
 }
 
@@ -191,12 +192,8 @@ impl Screen<'_> {
         if waves.len() < 2 {
             return (Vec::new(), None);
         }
-        let mut chart = Chart::new(Axis::latency(), Axis::potential());
-        let opacity = (3.5 / (waves.len() as f64).sqrt()).clamp(0.2, 0.8);
-        let ink = Ink::Series(usize::from(self.sides.first() != Some(side)));
-        waves.iter().for_each(|wave| {
-            chart.line(Line::of(wave, wave.of.channel.clone().unwrap_or_default(), ink).thin(opacity).unlisted())
-        });
+        let chart =
+            sources::butterfly(&waves, Axis::latency(), Ink::Series(usize::from(self.sides.first() != Some(side))));
         let butterfly = Figure::new(titled("Butterfly plot", side), Width::TwoThirds, Body::Chart(chart))
             .caption(format!("All {} scalp channels. Point at a time to map it, and click to keep it.", waves.len()))
             .moving_cursor();
@@ -218,6 +215,30 @@ impl Screen<'_> {
             vec![butterfly, map],
             has_series.then(|| Figure::new(titled("Scalp maps over time", side), Width::Full, maps(steps))),
         )
+    }
+
+    fn sources(&self) -> Vec<Figure> {
+        let figure = |(index, side): (usize, &Qualifiers)| {
+            let [latency, residual] =
+                ["dipole_latency", "residual_variance"].map(|name| self.outcome.measure(name, side));
+            let title = titled(&format!("Source of {}", latency?.label.as_ref()?), side);
+            let figure = sources::slices(title, vec![sources::spot(self.outcome, side, Ink::Series(index))?]);
+            Some(figure.caption(format!(
+                "{}. Residual variance {}.",
+                sources::regions(self.outcome, side),
+                amount(residual?)
+            )))
+        };
+        let mut figures: Vec<Figure> = self.sides.iter().enumerate().filter_map(figure).collect();
+        figures.iter_mut().take(1).for_each(|first| first.caption += &format!(" {}", sources::CAVEAT));
+        let compared = ["dipole_distance", "dipole_angle", "moment_ratio"]
+            .map(|name| self.outcome.measure(name, Qualifiers::NONE).map(amount));
+        if let ([_, second], [Some(distance), Some(angle), Some(ratio)]) = (&mut figures[..], compared) {
+            second.caption += &format!(
+                " With one hemisphere mirrored, the two sources lie {distance} and {angle} apart, and the right's moment is {ratio} times the left's."
+            );
+        }
+        figures
     }
 
     fn consistency(&self) -> Vec<Figure> {

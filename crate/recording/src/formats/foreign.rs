@@ -44,7 +44,9 @@ pub fn refusal(file: &File, start: &[u8], readable: &[&str]) -> Error {
             return Error::unsupported(message);
         }
         (_, "fdt") => ("the samples of an EEGLAB set", "Open its .set file with it."),
-        (_, "sfp" | "elp" | "ela") => ("a list of electrodes", "Open it together with its recording."),
+        (_, ending) if ending == "ela" || crate::holds_electrodes(file) => {
+            ("a list of electrodes", "Open it together with its recording.")
+        }
         _ => {
             let text = decode(start);
             let found = match filled_lines(&text).next() {

@@ -16,7 +16,7 @@ use rolandic_common::{Error, Progress, Result, Warning};
 
 pub(crate) use self::samples::InMemory;
 use crate::file::base_name;
-use crate::{Channel, Events, File, Folder, Layout, ReadSettings};
+use crate::{Channel, Events, File, Folder, Layout, ReadSettings, positions};
 use rolandic_common::text::quoted;
 
 /// Tables come last, since much else looks like one.
@@ -24,7 +24,7 @@ const FORMATS: &[Format] =
     &[edf::FORMAT, brainvision::FORMAT, spike2::FORMAT, eeglab::FORMAT, besa::FORMAT, sheet::FORMAT];
 
 /// The endings of files that accompany a recording, and would pass for tables.
-const COMPANIONS: &[&str] = &["sfp", "elp", "ela", "vmrk", "amrk", "eeg"];
+const COMPANIONS: &[&str] = &["ela", "vmrk", "amrk", "eeg"];
 
 /// How much of a file's start a format is recognised by.
 const PROBE_BYTES: u64 = 32 << 10;
@@ -93,8 +93,11 @@ impl Contents {
 
 fn format_of(file: &File, folder: &dyn Folder) -> Result<Option<&'static Format>> {
     let start = file.start(PROBE_BYTES)?;
-    let accompanies =
-        || COMPANIONS.contains(&file.extension().as_str()) || brainvision::header_beside(file, folder).is_some();
+    let accompanies = || {
+        COMPANIONS.contains(&file.extension().as_str())
+            || positions::is_file_of_them(file, &start)
+            || brainvision::header_beside(file, folder).is_some()
+    };
     let format = FORMATS.iter().find(|format| (format.recognises)(&start));
     Ok(format.filter(|format| format.name != sheet::FORMAT.name || !accompanies()))
 }

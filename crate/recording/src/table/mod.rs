@@ -74,7 +74,11 @@ impl Table {
     }
 
     fn read_unnamed(file: &File, settings: &ReadSettings) -> Result<Self> {
-        let (mut rows, decimal) = cells_of(file, settings)?;
+        let (rows, decimal) = cells_of(file, settings)?;
+        Self::of(file, rows, decimal)
+    }
+
+    fn of(file: &File, mut rows: Lines, decimal: Decimal) -> Result<Self> {
         // A title or a note above the table fills few of its columns.
         let filled = |cells: &[String]| cells.iter().filter(|cell| !cell.is_empty()).count();
         let widest = rows.iter().take(50).map(|(_, cells)| filled(cells)).max().unwrap_or(0);
@@ -137,6 +141,18 @@ impl Table {
         };
         self.text(row, column).map(parse).transpose()
     }
+}
+
+/// The titles of a table's columns, from its first rows alone.
+pub fn titles(file: &File, settings: &ReadSettings) -> Vec<String> {
+    let table = Rows::open(file, settings).and_then(|rows| {
+        Table::of(
+            file,
+            (1..).zip(rows.head).filter(|(_, cells)| !is_comment(&cells[0])).take(50).collect(),
+            rows.decimal,
+        )
+    });
+    table.map(|table| table.titles).unwrap_or_default()
 }
 
 /// The first rows of a table as far as they can be split, for a person to look at.

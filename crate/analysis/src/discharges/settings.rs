@@ -1,0 +1,56 @@
+//! The settings and presets of `discharges`.
+
+use rolandic_common::settings;
+use rolandic_common::settings::{Control, Field, Interval, Span};
+
+use crate::Preset;
+
+settings! {
+    pub struct DischargeSettings {
+        /// The middle of one discharge. When off, one is proposed.
+        template_s: Option<f64> = "off", Field::new("Marked discharge at").within(0.0, 1e9, "s").main();
+        /// In place of template_s: marks the largest negative wave within 100 ms of this time.
+        near_s: Option<f64> = "off", Field::new("Discharge near").within(0.0, 1e9, "s").control(Control::Hidden);
+        /// The correlation with the template above which a wave is a match.
+        threshold: f64 = "0.75", Field::new("Threshold").within(0.3, 0.99, "").control(Control::Slider).main();
+        /// Order 4, zero phase.
+        band_hz: Interval = "0.5,40", Field::new("Band-pass").within(0.05, 1e4, "Hz").main();
+        /// The file that holds the marked discharge, counted from 1.
+        template_run: u32 = "1", Field::new("Run of the marked discharge").within(1.0, 1e4, "");
+        /// The looser correlation at which periodicity is judged, since a strict one misses discharges.
+        periodic_threshold: f64 = "0.6", Field::new("Threshold for periodicity").within(0.3, 0.99, "");
+        /// Matches within these times, in seconds, are removed.
+        removed_s: Vec<Span> = "", Field::new("Removed matches");
+        /// The number of best matches that are joined for ICA.
+        most_matches: u32 = "60", Field::new("Matches for ICA").within(5.0, 10_000.0, "");
+        /// What ICA decomposes: the joined matches, or the whole recording.
+        ica_on: String = "matches", Field::new("Decompose").one_of(&["matches", "recording"]);
+        /// Extended Infomax also separates sources with flat distributions, such as mains.
+        extended: bool = "off", Field::new("Extended Infomax");
+        /// Reduces the data to this many principal components first. When off, their rank.
+        components: Option<u32> = "off", Field::new("Components").within(2.0, 256.0, "");
+        /// ICA has failed if it needs more steps than this.
+        max_iterations: u32 = "1000", Field::new("Most steps of ICA").within(1.0, 1e5, "");
+        /// Components are taken until together they account for this share of the variance.
+        target_pvaf: f64 = "80", Field::new("Variance to account for").within(1.0, 100.0, "%");
+        /// The numbers of components that are excluded, whatever was proposed.
+        exclude: Vec<u32> = "", Field::new("Excluded components");
+        /// The numbers of components that are kept, although they look like an artefact.
+        include: Vec<u32> = "", Field::new("Kept components");
+        /// Ties exclude and include to the decomposition that they were decided on.
+        decided_on: String = "", Field::new("Decided on").control(Control::Hidden);
+        /// For a long recording: the part that is analysed, in seconds.
+        range_s: Option<Interval> = "off", Field::new("Time range").within(0.0, 1e9, "s");
+        /// Channels that are left out altogether.
+        bad_channels: Vec<String> = "", Field::new("Bad channels").control(Control::Channels);
+        /// These times, in seconds, are left out.
+        bad_spans_s: Vec<Span> = "", Field::new("Bad spans");
+        /// Starts the random numbers of ICA and of the clustering.
+        seed: u32 = "1", Field::new("Seed");
+    }
+}
+
+pub const PRESETS: &[Preset] = &[
+    Preset { name: "clinical", label: "Clinical", values: &[] },
+    Preset { name: "jung-2007", label: "Jung 2007", values: &[("threshold", "0.85"), ("band_hz", "0.5,70")] },
+];
