@@ -18,6 +18,7 @@ const GROUPS = [
   "formats-eeglab",
   "discharges",
   "dipole",
+  "stats",
 ];
 
 for (const [where, path] of Object.entries({ natively: program, "in wasm": join(root, "scripts/rolandic-wasm.js") })) {

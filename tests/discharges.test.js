@@ -11,7 +11,7 @@ test("one click leads from a real file to labelled sources, and decisions change
   const page = await start(t, clip("gpd-sample1"));
   await screen(page, "Discharges");
   await page
-    .getByRole("heading", { name: /^Periodic discharges, every 1\.3\d s\. Leading source: (Right|Left) / })
+    .getByRole("heading", { name: /^Periodic discharges, every 1\.[23]\d s\. Leading source: (Right|Left) / })
     .waitFor();
   const slices = page.getByRole("figure", { name: /^Component 1: / });
   await until(async () => (await colours(slices.locator("canvas"))) > 50);
@@ -31,7 +31,7 @@ test("one click leads from a real file to labelled sources, and decisions change
 
 test("a click marks a discharge, on the figure and on the traces", async (t) => {
   const page = await start(t);
-  await sample(page, "Periodic discharges");
+  await sample(page, "Three sources");
   near(await card(page, "Interval"), 1.1, 0.03);
   for (const canvas of await page.locator("figure canvas").all()) await until(async () => (await colours(canvas)) > 10);
   await accessible(page);

@@ -19,8 +19,12 @@ test("a BrainVision task gives a result, and its guess can be changed", withShar
   const page = await start(t, ...["vhdr", "eeg", "vmrk"].map((ending) => file(`oddball_1.${ending}`)));
   await screen(page, "Oddball");
   const before = await card(page, "P300 amplitude");
-  await page.getByLabel("Targets: Stimulus/S 5").click();
-  await page.getByRole("group", { name: "Targets" }).getByLabel("Stimulus/S 3 (37)").check();
+  assert.equal(await page.locator('[data-card="Reaction time"]').count(), 0);
+  await page.getByLabel(/^Targets: Stimulus\/S +5$/).click();
+  await page
+    .getByRole("group", { name: "Targets" })
+    .getByLabel(/S +3 \(37\)/)
+    .check();
   await page.getByRole("region", { name: "What was averaged" }).getByRole("cell", { name: "74" }).waitFor();
   assert.notEqual(await card(page, "P300 amplitude"), before);
 });

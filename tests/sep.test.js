@@ -54,7 +54,7 @@ test("the sample draws every figure, maps the time under the pointer, and export
   near(await card(page, "N20"), 19.3, 0.1);
   await page.locator("footer", { hasText: "Graichen" }).waitFor();
   const canvases = await page.locator("figure canvas").all();
-  assert.equal(canvases.length, 6);
+  assert.equal(canvases.length, 7);
   for (const canvas of canvases) await until(async () => (await colours(canvas)) > 20);
 
   const map = page.getByRole("figure", { name: "Scalp map", exact: true }).locator("canvas");
@@ -67,7 +67,7 @@ test("the sample draws every figure, maps the time under the pointer, and export
 
   assert.match(String((await saved(page, "SVG of Derivation")).buffer), /^<svg[^]*N20 19\.3 ms/);
   assert.equal((await saved(page, "PNG of Butterfly plot")).buffer.toString("latin1", 1, 4), "PNG");
-  assert.match(String((await saved(page, "Measures as CSV")).buffer), /^n20_latency,L5A-R7F,,,,,19\.3\d*,,,ms$/m);
+  assert.match(String((await saved(page, "Measures as CSV")).buffer), /^n20_latency,L5A-R7F,,,,,19\.3\d*,,,ms,$/m);
   await accessible(page);
 });
 

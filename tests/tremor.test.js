@@ -74,7 +74,7 @@ test("a table without a rate shows its rows and asks", withShared, async (t) => 
 
 test("a proposed artefact is accepted, and then moved on the trace", async (t) => {
   const page = await start(t);
-  await sample(page, "Parkinsonian");
+  await sample(page, "Parkinsonian rest");
   await lead(page, /^Right hand: tremor at 4\.8 Hz.*in turn\. Left hand: tremor at 5\.[0-2] Hz/);
   await page.locator("footer", { hasText: "Simulated data" }).waitFor();
   const analysed = async () => parseFloat(await page.locator('[data-measure="duration"] .number').first().innerText());

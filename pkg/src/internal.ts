@@ -7,6 +7,7 @@ import { openingOf, type Recording, sourceOf } from "./recording.ts";
 import type { Catalogue, Picture, TracePage } from "./worker/services.ts";
 
 export type * from "../generated/types.ts";
+export { examineEach } from "./batch.ts";
 export type { Catalogue, Picture, TracePage };
 
 export function catalogue(): Promise<Catalogue> {
@@ -28,6 +29,30 @@ export async function recordingsAmong<F extends FileInput>(files: readonly F[]):
 export async function holdsElectrodes(file: FileInput): Promise<boolean> {
   const held = await hold(file);
   return (await lanes.view.call("electrodes", [[held.id]], [held])).length > 0;
+}
+
+/** Each file's name, size and SHA-256. */
+export async function identify(files: readonly File[], options?: WorkOptions): Promise<T.Input[]> {
+  const held = await Promise.all(files.map(hold));
+  const hashes = await lanes.scan.call("hashes", [held.map(({ id }) => id)], held, options);
+  return files.map(({ name, size }, index) => ({ name, size, sha256: hashes[index] ?? "" }));
+}
+
+export function casesFile(cases: readonly T.Case[], wide: boolean, xlsx: boolean): Promise<Uint8Array<ArrayBuffer>> {
+  return lanes.work.call("casesFile", [cases, wide, xlsx]) as Promise<Uint8Array<ArrayBuffer>>;
+}
+
+/** The wide table, under its row of titles. */
+export function caseRows(cases: readonly T.Case[]): Promise<string[][]> {
+  return lanes.view.call("caseRows", [cases]);
+}
+
+export function studyReport(title: string, cover: T.Cover, chapters: readonly T.Chapter[]): Promise<string> {
+  return lanes.work.call("studyReport", [title, cover, chapters]);
+}
+
+export function courseSvg(course: T.Course, view: T.View): Promise<string> {
+  return lanes.view.call("courseSvg", [course, view]);
 }
 
 export function measuresCsv(measures: readonly T.Measure[]): Promise<string> {
@@ -69,6 +94,8 @@ export interface Presented extends T.Presentation {
   svg(figure: number, view: T.View, heading: string): Promise<string>;
   readout(figure: number, view: T.View, x: number, y?: number): Promise<string | undefined>;
   table(figure: number, view: T.View): Promise<string[][]>;
+  finding(): Promise<T.Finding>;
+  report(cover: T.Cover, view: T.View): Promise<string>;
   close(): void;
 }
 
@@ -84,6 +111,8 @@ export async function present(outcome: T.Outcome): Promise<Presented> {
     svg: (...args) => lanes.view.call("svg", [id, ...args], needs),
     readout: (...args) => lanes.view.call("readout", [id, ...args], needs),
     table: (...args) => lanes.view.call("table", [id, ...args], needs),
+    finding: () => lanes.view.call("finding", [id], needs),
+    report: (...args) => lanes.view.call("outcomeReport", [id, ...args], needs),
     close: () => forget(id),
   };
 }

@@ -126,6 +126,12 @@ export const lanes: Readonly<Record<"view" | "scan" | "work", Lane>> = inNode
   ? { view: work, scan: work, work }
   : { view: new Lane(), scan: new Lane(), work };
 
+/** For work that parts into pieces. A lane starts its worker only when it gets a call. */
+export const pool: readonly Lane[] = Array.from(
+  { length: inNode ? 1 : Math.min(8, navigator.hardwareConcurrency || 2) },
+  () => new Lane(),
+);
+
 export function forget(id: number): void {
-  for (const lane of Object.values(lanes)) lane.forget(id);
+  for (const lane of [...Object.values(lanes), ...pool]) lane.forget(id);
 }

@@ -32,7 +32,7 @@ export function sourceOf({ files, settings }: Configured): Source {
 }
 
 /** A file that a setting names goes before any companion of the same name, and after the main file. */
-function withNamed(files: readonly Held[], named: readonly Held[]): Held[] {
+export function withNamed(files: readonly Held[], named: readonly Held[]): Held[] {
   const others = files.slice(1).filter((file) => !named.some(({ name }) => name === file.name));
   return [...files.slice(0, 1), ...others, ...named];
 }

@@ -1,13 +1,15 @@
 /** The built page in a real browser, opened from disk. */
 
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { mkdtempSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { join } from "node:path";
 import { after } from "node:test";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 import { pagePath } from "../../scripts/lib/page.js";
 import { findChromium } from "../../scripts/lib/setup.js";
+import { scratch } from "./program.js";
 
 export const pageUrl = pathToFileURL(pagePath).href;
 export const launchOptions = { executablePath: findChromium(), chromiumSandbox: process.getuid?.() !== 0 };
@@ -39,6 +41,29 @@ export async function start(t, ...files) {
   const page = await visit(t, context);
   if (files.length > 0) await give(page, ...files);
   return page;
+}
+
+/** Gives a function that starts a browser on one and the same profile, which is on disk. */
+export function profile(t, options = {}, folder = mkdtempSync(join(scratch, "profile-"))) {
+  return async () => {
+    const context = await chromium.launchPersistentContext(folder, {
+      ...launchOptions,
+      viewport: { width: 1400, height: 900 },
+      ...options,
+    });
+    t.after(() => context.close());
+    return context;
+  };
+}
+
+/** Ends every process of the browser without warning, as a power cut would. */
+export async function kill(context) {
+  const session = await context.browser().newBrowserCDPSession();
+  const { processInfo } = await session.send("SystemInfo.getProcessInfo");
+  const closed = new Promise((resolve) => context.once("close", resolve));
+  // The browser's own process leads the group of all the others.
+  process.kill(-processInfo.find(({ type }) => type === "browser").id, "SIGKILL");
+  await closed;
 }
 
 export async function give(page, ...files) {

@@ -111,7 +111,7 @@ impl Analysis {
         let (preset, settings) = self.resolve(given)?;
         let mut warnings = Vec::new();
         for (index, run) in runs.iter().enumerate() {
-            if self.takes != Takes::Runs && run.is_table() {
+            if self.takes == Takes::Table || self.takes == Takes::Patients && run.is_table() {
                 continue;
             }
             run.check_signals()?;

@@ -120,7 +120,10 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
             averaged(job, &selection, &mut settings, findings)?
         }
         _ => {
-            return Err(Error::new("runs_differ", "A dipole is fitted to one stored average at a time. Give one file."));
+            return Err(Error::new(
+                "runs_differ",
+                "A dipole is fitted to one stored average at a time. Give one file.",
+            ));
         }
     };
     let before = times_ms.partition_point(|&time_ms| time_ms < -1e-7);

@@ -11,7 +11,7 @@ pub mod detection;
 pub mod dipole;
 pub mod discharges;
 mod epochs;
-mod export;
+pub mod export;
 mod limits;
 mod naming;
 pub mod oddball;
@@ -19,11 +19,11 @@ mod outcome;
 pub mod sep;
 mod signals;
 mod sources;
+pub mod stats;
 pub mod tremor;
 
 pub use catalogue::{Analysis, Description, Offer, Preset, Takes, check_read_settings, describe_all, find, offers};
 pub use cursors::cursor_key;
-pub use export::{measures_csv, rows_csv};
 pub use limits::OUTSIDE;
 pub use outcome::{Input, Measure, Outcome, Qualifiers, Series};
 
@@ -36,4 +36,5 @@ const ANALYSES: &[&Analysis] = &[
     &discharges::ANALYSIS,
     &dipole::ANALYSIS,
     &clusters::ANALYSIS,
+    &stats::ANALYSIS,
 ];

@@ -5,9 +5,11 @@ use std::collections::BTreeMap;
 use std::error::Error;
 use std::path::PathBuf;
 
+use rolandic_analysis::export::Case;
 use rolandic_analysis::{Description, Offer, Outcome};
 use rolandic_figure::Presentation;
 use rolandic_figure::plot::{Drawn, View};
+use rolandic_figure::report::Chapter;
 use rolandic_figure::traces::{Measurement, Montage, MontageChoice, Page, PageRequest};
 use rolandic_recording::{Info, Summary};
 use rolandic_simulate::Sample;
@@ -41,6 +43,6 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let mut types = Declarations::default();
     <(Info, Summary, Outcome, Description, Offer, Presentation, Drawn, View)>::visit_generics(&mut types);
-    <(Montage, MontageChoice, Page, PageRequest, Measurement, Sample)>::visit_generics(&mut types);
+    <(Montage, MontageChoice, Page, PageRequest, Measurement, Sample, Case, Chapter)>::visit_generics(&mut types);
     Ok(std::fs::write(folder.join("types.ts"), types.by_name.into_values().collect::<String>())?)
 }

@@ -1,10 +1,19 @@
 //! Files on disk.
 
 use std::io::{Read, Seek, SeekFrom};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
-use rolandic_common::{Error, Result};
-use rolandic_recording::{File, Folder, Source};
+use rolandic_common::settings::Settings;
+use rolandic_common::{Error, Progress, Result};
+use rolandic_recording::{File, Folder, Recording, Source};
+
+static OPENED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// The real paths of all files that were opened, companions included.
+pub fn opened_paths() -> Vec<PathBuf> {
+    OPENED.lock().map(|paths| paths.clone()).unwrap_or_default()
+}
 
 struct OnDisk {
     handle: std::fs::File,
@@ -34,10 +43,17 @@ pub fn open(path: &Path) -> Result<File> {
             format!("{} is a folder or a device. Give the recording's file.", path.display()),
         ));
     }
+    if let Ok(mut paths) = OPENED.lock() {
+        paths.extend(path.canonicalize());
+    }
     Ok(File::new(
         &path.to_string_lossy(),
         OnDisk { handle: std::fs::File::open(path).map_err(failure)?, size: metadata.len() },
     ))
+}
+
+pub fn recording(path: &Path, settings: &Settings, progress: Progress) -> Result<Recording> {
+    Recording::open(&open(path)?, &Beside(path), settings, progress)
 }
 
 /// The folder that holds the file at this path.

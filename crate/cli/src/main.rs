@@ -1,22 +1,23 @@
 //! The `rolandic` program.
 
+mod analyze;
 mod disk;
+mod output;
 mod table;
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand};
 use indicatif::{ProgressBar, ProgressStyle};
 use rolandic_analysis::check_read_settings;
-use rolandic_common::settings::{Settings, Value};
+use rolandic_common::settings::Settings;
 use rolandic_common::text::quoted;
 use rolandic_common::{Error, Progress, Result};
-use rolandic_recording::Recording;
 use serde::Serialize;
 
-use crate::disk::Beside;
+use crate::analyze::Analyze;
 
 /// Clinical neurophysiology analyses of EEG, EMG and accelerometer recordings. Not a medical device.
 #[derive(Parser)]
@@ -38,23 +39,7 @@ enum Command {
         common: Common,
     },
     /// Run an analysis; several files are runs of one examination
-    Analyze {
-        /// The analysis
-        kind: String,
-        #[arg(required = true, value_name = "FILE")]
-        files: Vec<PathBuf>,
-        /// A named set of settings [default: clinical]
-        #[arg(long, value_name = "NAME")]
-        preset: Option<String>,
-        /// A JSON object of settings, or an earlier outcome to run again
-        #[arg(long, value_name = "FILE")]
-        settings: Option<PathBuf>,
-        /// Add the curves behind the figures to the JSON
-        #[arg(long)]
-        series: bool,
-        #[command(flatten)]
-        common: Common,
-    },
+    Analyze(Analyze),
 }
 
 #[derive(Args)]
@@ -79,8 +64,8 @@ impl Common {
         Ok(settings)
     }
 
-    fn show<T: Serialize>(&self, answer: &T, as_table: impl Fn(&T) -> Result<String>) -> Result<String> {
-        if self.json { Ok(json(answer)) } else { as_table(answer) }
+    fn show<T: Serialize>(&self, answer: &T, as_table: impl Fn(&T) -> Result<String>) -> Result<Answer> {
+        Ok(Answer { output: if self.json { json(answer) } else { as_table(answer)? }, failures: Vec::new() })
     }
 }
 
@@ -88,44 +73,22 @@ fn json(value: &impl Serialize) -> String {
     serde_json::to_string_pretty(value).expect("results hold only what JSON can") + "\n"
 }
 
-fn stored_settings(path: &Path) -> Result<Settings> {
-    let malformed = |problem: String| {
-        Error::new("bad_setting", format!("{} is not a JSON object of settings: {problem}.", path.display()))
-    };
-    let mut stored: Settings =
-        serde_json::from_str(&disk::open(path)?.text()?).map_err(|problem| malformed(problem.to_string()))?;
-    Ok(if let Some(Value::Object(of_outcome)) = stored.get_mut("settings") {
-        std::mem::take(of_outcome)
-    } else {
-        stored
-    })
+/// What is printed, and the failures that a batch went on after.
+struct Answer {
+    output: String,
+    failures: Vec<Error>,
 }
 
-fn open(path: &Path, settings: &Settings, progress: Progress) -> Result<Recording> {
-    Recording::open(&disk::open(path)?, &Beside(path), settings, progress)
-}
-
-fn execute(command: Command, progress: Progress) -> Result<String> {
+fn execute(command: Command, progress: Progress) -> Result<Answer> {
     match command {
         Command::Info { file, stats, common } => {
             let settings = common.over(Settings::new())?;
             check_read_settings(&settings)?;
-            common.show(&open(&file, &settings, progress)?.info(stats, progress)?, |info| Ok(table::info(info)))
+            common.show(&disk::recording(&file, &settings, progress)?.info(stats, progress)?, |info| {
+                Ok(table::info(info))
+            })
         }
-        Command::Analyze { kind, files, preset, settings, series, common } => {
-            let analysis = rolandic_analysis::find(&kind)?;
-            let mut settings = settings.as_deref().map(stored_settings).transpose()?.unwrap_or_default();
-            settings.extend(preset.map(|name| ("preset".to_owned(), name.into())));
-            let settings = common.over(settings)?;
-            analysis.resolve(&settings)?;
-            let runs = files.iter().map(|path| open(path, &settings, progress)).collect::<Result<Vec<_>>>()?;
-            let mut outcome =
-                analysis.analyze(&runs.iter().collect::<Vec<_>>(), &settings, &Beside(&files[0]), progress)?;
-            if !series {
-                outcome.series.clear();
-            }
-            common.show(&outcome, table::outcome)
-        }
+        Command::Analyze(analyze) => analyze.run(progress),
     }
 }
 
@@ -151,14 +114,16 @@ fn main() -> ExitCode {
         Err(usage) if wants_json && usage.use_stderr() => Err(Error::new("usage", usage.to_string().trim())),
         Err(usage) => usage.exit(),
     };
-    let (output, status) = match result {
-        Ok(output) => (output, ExitCode::SUCCESS),
-        Err(error) if wants_json => (json(&serde_json::json!({ "error": error })), ExitCode::FAILURE),
-        Err(error) => {
-            eprintln!("rolandic: {}", table::printable(&error.message));
-            return ExitCode::FAILURE;
-        }
+    let (output, failures) = match result {
+        Ok(Answer { output, failures }) => (output, failures),
+        Err(error) if wants_json => (json(&serde_json::json!({ "error": error })), vec![error]),
+        Err(error) => (String::new(), vec![error]),
     };
+    failures
+        .iter()
+        .filter(|_| !wants_json)
+        .for_each(|error| eprintln!("rolandic: {}", table::printable(&error.message)));
+    let status = if failures.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
     match std::io::stdout().write_all(output.as_bytes()) {
         Err(problem) if problem.kind() != std::io::ErrorKind::BrokenPipe => {
             eprintln!("rolandic: The result could not be written ({problem}).");

@@ -81,6 +81,12 @@ pub fn quoted(text: &str) -> String {
     format!("\"{shown}{}\"", if text.chars().nth(40).is_some() { "…" } else { "" })
 }
 
+/// A spreadsheet runs a cell of CSV that begins like a formula, so such text gets a leading apostrophe.
+pub fn inert(cell: String) -> String {
+    let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@']) || cell.starts_with(['\t', '\r']);
+    if is_formula && !cell.parse::<f64>().is_ok_and(f64::is_finite) { format!("'{cell}") } else { cell }
+}
+
 /// `count` and its noun: "1 trial", "2 trials".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

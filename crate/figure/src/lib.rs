@@ -2,10 +2,13 @@
 //!
 //! Internal to Rolandic; its interface changes without notice.
 
+mod course;
 pub mod panel;
 pub mod plot;
 mod presentation;
+pub mod report;
 mod screens;
 pub mod traces;
 
+pub use course::Course;
 pub use presentation::{Card, MeasureGroup, MeasureRow, Presentation};

@@ -18,6 +18,8 @@ pub struct Presentation {
     pub panels: Vec<Panel>,
     pub on_traces: Vec<TraceSpan>,
     pub measures: Vec<MeasureGroup>,
+    /// The keys of the settings that have no bearing on this outcome.
+    pub unused_settings: Vec<&'static str>,
 }
 
 /// A key number.
@@ -44,7 +46,7 @@ pub struct MeasureRow {
     pub of: String,
     pub value: String,
     pub unit: String,
-    /// Or the label, for a measure that has one.
+    /// With the label, for a measure that has one.
     pub interval: String,
 }
 
@@ -142,7 +144,11 @@ impl Presentation {
                 of: format!("{}{at}", measure.of.words()).trim().to_owned(),
                 value: rounded(measure.value, &measure.unit),
                 unit: unit_symbol(&measure.unit),
-                interval: interval(measure).or(measure.label.clone()).unwrap_or_default(),
+                interval: [interval(measure), measure.label.clone()]
+                    .into_iter()
+                    .flatten()
+                    .collect::<Vec<_>>()
+                    .join("; "),
             });
         }
         Ok(presentation)

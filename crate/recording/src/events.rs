@@ -41,6 +41,16 @@ impl Events {
         Ok(())
     }
 
+    /// A stimulus marker recurs; a label that is rare was typed by someone, and may name the patient or the condition.
+    pub(crate) fn hide_notes(&mut self) {
+        let markers: Vec<String> =
+            self.counts().into_iter().filter(|&(_, count)| count >= 10).map(|(label, _)| label.into()).collect();
+        self.list
+            .iter_mut()
+            .filter(|event| !markers.contains(&event.label))
+            .for_each(|event| event.label = "Hidden".into());
+    }
+
     /// Each label with its count, the most frequent first.
     pub fn counts(&self) -> Vec<(&str, usize)> {
         let mut counts = BTreeMap::new();

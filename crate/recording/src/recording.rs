@@ -45,6 +45,7 @@ impl Recording {
                 .warnings
                 .push(Warning::new("unused_setting", "The file states its own rate, so rate_hz was not used."));
         }
+        contents.warnings.retain(|warning| !settings.blind || warning.code != "renamed_file");
         name_uniquely(&mut contents);
         let labels = Labels::channels(contents.channels.iter().map(|channel| &channel.name));
         for (name, kind) in &settings.kinds.0 {
@@ -188,6 +189,9 @@ impl Recording {
             self.threshold_channel.map_or(Ok(()), |index| triggers::add_crossings(self, index, &mut events, last))
         };
         gather().map_err(|error: Error| error.about(self.name()))?;
+        if self.settings.blind {
+            events.hide_notes();
+        }
         events.list.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
         Ok(self.events.get_or_init(|| events))
     }

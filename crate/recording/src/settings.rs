@@ -21,6 +21,8 @@ settings! {
         decimal: String = "auto", Field::new("Decimal mark").one_of(&["auto", "point", "comma"]);
         /// For a table: the unit of the columns that state none, such as g, m/s^2 or uV.
         unit: String = "", Field::new("Unit of the samples");
+        /// Hides what may tell whose recording it is: rare event labels, a table's first rows, and stored file names.
+        blind: bool = "off", Field::new("Blind").control(Control::Hidden);
         /// The bits of a trigger channel that carry the code: 255 keeps the lowest eight.
         trigger_mask: u32 = "65535", Field::new("Trigger bits").within(1.0, 16_777_215.0, "");
         /// Makes an event each time this channel crosses the level.

@@ -1,9 +1,11 @@
 //! Files from JavaScript. Their bytes stay there until a range is asked for.
 
-use js_sys::Uint8Array;
+use js_sys::{Function, Uint8Array};
 use rolandic_recording::{File, Source};
 use wasm_bindgen::prelude::*;
 use web_sys::{Blob, FileReaderSync};
+
+use crate::convert::{Answer, with_progress};
 
 struct InBlob(Blob);
 
@@ -53,6 +55,14 @@ impl Files {
             Ok(bytes) => File::new(name, InArray(bytes)),
             Err(blob) => File::new(name, InBlob(blob.unchecked_into())),
         });
+    }
+
+    /// Each file's SHA-256.
+    pub fn hashes(&self, listener: &Function) -> Answer<Vec<String>> {
+        with_progress(listener, |progress| {
+            let files = self.0.iter().enumerate();
+            files.map(|(index, file)| Ok(file.sha256(progress.part(index, self.0.len()))?.to_owned())).collect()
+        })
     }
 
     /// The indices of the files that list electrodes.

@@ -4,6 +4,7 @@
 
 mod canvas;
 mod convert;
+mod export;
 mod files;
 mod presented;
 mod recording;
@@ -14,7 +15,7 @@ use rolandic_recording::ReadSettings;
 use rolandic_simulate::{SAMPLES, Sample};
 use wasm_bindgen::prelude::*;
 
-use crate::convert::{Answer, from_js, to_js};
+use crate::convert::{Answer, to_js};
 
 #[wasm_bindgen(typescript_custom_section)]
 const TYPES: &str = r#"import type * as T from "./types.ts";"#;
@@ -33,16 +34,6 @@ pub fn analyses() -> Answer {
 #[wasm_bindgen(js_name = readerFields, unchecked_return_type = "T.Field[]")]
 pub fn reader_fields() -> Answer {
     to_js(&ReadSettings::fields())
-}
-
-#[wasm_bindgen(js_name = measuresCsv)]
-pub fn measures_csv(measures: JsValue) -> Answer<String> {
-    Ok(rolandic_analysis::measures_csv(&from_js::<Vec<_>>(measures)?))
-}
-
-#[wasm_bindgen(js_name = rowsCsv)]
-pub fn rows_csv(rows: JsValue) -> Answer<String> {
-    Ok(rolandic_analysis::rows_csv(from_js::<Vec<Vec<String>>>(rows)?))
 }
 
 #[wasm_bindgen(unchecked_return_type = "T.SimulatedSample[]")]

@@ -10,8 +10,8 @@ let answers: Services;
 
 /** The core's own failures are plain objects. Anything else is a panic or a trap, and may have left it unsound. */
 function failure(problem: unknown): Reply {
-  if (problem instanceof Error || typeof problem !== "object")
-    return { type: "failure", code: FATAL, message: String(problem) };
+  const message = String(problem);
+  if (problem instanceof Error || typeof problem !== "object") return { type: "failure", code: FATAL, message };
   return { type: "failure", ...(problem as { code: string; message: string }) };
 }
 

@@ -3,7 +3,7 @@
 import * as core from "../../generated/core.js";
 import type * as T from "../../generated/types.ts";
 import { progress } from "./port.ts";
-import { presentedOf, recordingOf, type Source, withFiles } from "./store.ts";
+import { outcomeOf, presentedOf, recordingOf, type Source, withFiles } from "./store.ts";
 
 export interface Catalogue {
   analyses: T.Description[];
@@ -25,6 +25,7 @@ export interface Services {
   sampleFiles(index: number): [string, Uint8Array<ArrayBuffer>][];
   recordings(files: number[]): number[];
   electrodes(files: number[]): number[];
+  hashes(files: number[]): string[];
   summary(source: Source): T.Summary;
   info(source: Source, stats: boolean): T.Info;
   offers(source: Source): T.Offer[];
@@ -33,7 +34,14 @@ export interface Services {
   page(source: Source, request: T.PageRequest): TracePage;
   measure(source: Source, request: T.PageRequest): T.Measurement | null;
   analyze(kind: string, runs: Source[], request: Source, series: boolean): T.Outcome;
+  examine(kind: string, run: Source, request: Source): T.Finding;
   presentation(id: number): T.Presentation;
+  finding(id: number): T.Finding;
+  outcomeReport(id: number, cover: T.Cover, view: T.View): string;
+  studyReport(title: string, cover: T.Cover, chapters: readonly T.Chapter[]): string;
+  courseSvg(course: T.Course, view: T.View): string;
+  casesFile(cases: readonly T.Case[], wide: boolean, xlsx: boolean): Uint8Array;
+  caseRows(cases: readonly T.Case[]): string[][];
   draw(id: number, figure: number, view: T.View, scale: number): Picture;
   png(id: number, figure: number, view: T.View, scale: number, heading: string): Promise<Blob>;
   svg(id: number, figure: number, view: T.View, heading: string): string;
@@ -56,6 +64,19 @@ function paint(id: number, figure: number, view: T.View, scale: number, heading?
 
 export function services(): Services {
   const readerFields = core.readerFields();
+  const analyze: Services["analyze"] = (kind, sources, { files, settings }, series) => {
+    const forReaders = Object.fromEntries(
+      Object.entries(settings).filter(([key]) => readerFields.some((field) => field.key === key)),
+    );
+    const runs = new core.Runs();
+    try {
+      for (const source of sources)
+        runs.add(recordingOf({ ...source, settings: { ...source.settings, ...forReaders } }));
+      return withFiles(files, (files) => runs.analyze(kind, settings, files, series, progress));
+    } finally {
+      runs.free();
+    }
+  };
   return {
     catalogue: () => ({ analyses: core.analyses(), readerFields, samples: core.samples() }),
     sampleFiles: core.sampleFiles,
@@ -71,17 +92,15 @@ export function services(): Services {
       return { ...page, points };
     },
     measure: (source, request) => recordingOf(source).measure(request),
-    analyze(kind, sources, { files, settings }, series) {
-      const forReaders = Object.fromEntries(
-        Object.entries(settings).filter(([key]) => readerFields.some((field) => field.key === key)),
-      );
-      const runs = new core.Runs();
-      for (const source of sources)
-        runs.add(recordingOf({ ...source, settings: { ...source.settings, ...forReaders } }));
-      const outcome = withFiles(files, (files) => runs.analyze(kind, settings, files, series, progress));
-      runs.free();
-      return outcome;
-    },
+    analyze,
+    examine: (kind, run, request) => core.finding(analyze(kind, [run], request, true)),
+    finding: (id) => core.finding(outcomeOf(id)),
+    outcomeReport: (id, cover, view) => core.outcomeReport(outcomeOf(id), cover, view),
+    studyReport: core.studyReport,
+    courseSvg: core.courseSvg,
+    casesFile: core.casesFile,
+    caseRows: core.caseRows,
+    hashes: (ids) => withFiles(ids, (files) => files.hashes(progress)),
     presentation: (id) => presentedOf(id).contents(),
     draw(...args) {
       const [canvas, drawn] = paint(...args);

@@ -52,9 +52,13 @@ export function recordingOf(source: Source): Opened {
   return recording;
 }
 
-export function presentedOf(id: number): Presented {
+export function outcomeOf(id: number): unknown {
   const item = items.get(id);
-  const made = presented.get(id) ?? new Presented(item && "outcome" in item ? item.outcome : undefined);
+  return item && "outcome" in item ? item.outcome : undefined;
+}
+
+export function presentedOf(id: number): Presented {
+  const made = presented.get(id) ?? new Presented(outcomeOf(id));
   presented.set(id, made);
   return made;
 }

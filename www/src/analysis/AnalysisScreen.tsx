@@ -1,14 +1,19 @@
 /** The screen of any analysis. Its words, key numbers and figures all come from the core. */
 
+import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
 import { useEffect, useMemo } from "preact/hooks";
 import { type Card, measuresCsv, type Presented } from "rolandic/internal";
+import { AddDialog } from "../study/AddDialog.tsx";
+import { isBlind } from "../study/current.ts";
 import { Icon, Warnings } from "../ui/controls.tsx";
 import { download, stem } from "../ui/download.ts";
+import { BatchDialog } from "./BatchDialog.tsx";
 import { Display } from "./display.ts";
 import { FigureCard } from "./FigureCard.tsx";
 import { Measures } from "./Measures.tsx";
 import { PanelSheet } from "./Panels.tsx";
+import { ReportDialog } from "./ReportDialog.tsx";
 import type { Session } from "./session.ts";
 import { SettingsPanel } from "./SettingsPanel.tsx";
 
@@ -32,6 +37,9 @@ function Result({ session, result, display }: { session: Session; result: Presen
     download(`${name}-measures.csv`, await measuresCsv(result.outcome.measures), "text/csv");
   const saveOutcome = (): void =>
     download(`${name}.json`, JSON.stringify({ ...result.outcome, series: undefined }, null, 2), "application/json");
+  const dialog = useSignal<"report" | "study" | "batch" | undefined>(undefined);
+  const [onClose, isOfRuns] = [(): void => (dialog.value = undefined), session.description.takes === "runs"];
+  const isStale = session.failure.value !== undefined || session.progress.value !== undefined;
   const panels = (leading: boolean): VNode[] =>
     result.panels
       .filter(({ leads }) => leads === leading)
@@ -40,11 +48,29 @@ function Result({ session, result, display }: { session: Session; result: Presen
     <div class={session.failure.value ? "result stale" : "result"} aria-busy={session.progress.value !== undefined}>
       <header>
         <h1>{result.lead}</h1>
-        <button onClick={() => void saveMeasures()}>Measures as CSV</button>
-        <button onClick={saveOutcome} title="The measures, the warnings and the settings that give them again">
-          Outcome as JSON
+        <button disabled={isStale} onClick={() => (dialog.value = "report")}>
+          Report…
+        </button>
+        {isOfRuns && (
+          <button disabled={isStale} onClick={() => (dialog.value = "study")}>
+            Add to study…
+          </button>
+        )}
+        {isOfRuns && !isBlind.value && <button onClick={() => (dialog.value = "batch")}>Batch…</button>}
+        <button aria-label="Measures as CSV" title="The measures, as a table" onClick={() => void saveMeasures()}>
+          CSV
+        </button>
+        <button
+          aria-label="Outcome as JSON"
+          title="The measures, the warnings and the settings that give them again"
+          onClick={saveOutcome}
+        >
+          JSON
         </button>
       </header>
+      {dialog.value === "report" && <ReportDialog {...{ session, result, display, name, onClose }} />}
+      {dialog.value === "study" && <AddDialog {...{ session, result, onClose }} />}
+      {dialog.value === "batch" && <BatchDialog {...{ session, onClose }} />}
       <ul class="cards">{result.cards.map(KeyNumber)}</ul>
       <Warnings warnings={result.outcome.warnings} />
       {panels(true)}

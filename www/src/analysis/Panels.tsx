@@ -2,7 +2,6 @@
 
 import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
-import type { Settings } from "rolandic";
 import type { Action, Panel } from "rolandic/internal";
 import { workspace } from "../state/workspace.ts";
 import { viewOf } from "../viewer/view.ts";
@@ -11,7 +10,7 @@ import type { Session } from "./session.ts";
 const UNFOLDED_ROWS = 16;
 
 function take(session: Session, { act }: Action): void {
-  if ("set" in act) return session.edit(act.set as Settings);
+  if ("set" in act) return session.edit(act.set);
   const { run, start_s, end_s } = "show" in act ? act.show : act.mark_bad;
   const doc = session.runs.value[run];
   if (!doc) return;

@@ -52,7 +52,8 @@ export function SettingsPanel({ session, display }: { session: Session; display:
     runs: session.runs.value.map(({ summary }) => summary.name),
     columns: doc.summary.columns,
   };
-  const fields = description.fields.filter(({ key }) => !FROM_MARKS.includes(key));
+  const unused = (!session.failure.value && session.result.value?.unused_settings) || [];
+  const fields = description.fields.filter(({ key }) => ![...FROM_MARKS, ...unused].includes(key));
   const control = (field: Field): VNode => (
     <SettingField
       key={field.key}
@@ -67,12 +68,14 @@ export function SettingsPanel({ session, display }: { session: Session; display:
   return (
     <aside class="panel settings" aria-label="Settings">
       <Runs session={session} />
-      <Select
-        label="Preset"
-        value={session.preset.value?.name ?? ""}
-        options={description.presets.map(({ name, label }) => [name, label])}
-        onChange={(name) => session.choosePreset(name)}
-      />
+      {description.presets.length > 1 && (
+        <Select
+          label="Preset"
+          value={session.preset.value?.name ?? ""}
+          options={description.presets.map(({ name, label }) => [name, label])}
+          onChange={(name) => session.choosePreset(name)}
+        />
+      )}
       {fields.filter(({ main }) => main).map(control)}
       <Marked session={session} />
       {changed.cursors && <button onClick={() => session.edit({ cursors: undefined })}>Put the cursors back</button>}

@@ -23,6 +23,8 @@ export class Session {
   readonly failure = signal<string | undefined>(undefined);
   /** The share that is done, while it runs. */
   readonly progress = signal<number | undefined>(undefined);
+  /** The user's own words, for the report. */
+  readonly conclusion = signal("");
   readonly #joined = signal<readonly Doc[] | undefined>(undefined);
 
   /** The open recordings that can be analysed together with its own. */
@@ -62,7 +64,7 @@ export class Session {
 
   readonly #request = computed<Request>(() => ({
     recordings: this.runs.value.map((doc) => doc.opened.value.recording),
-    settings: { ...this.settings.value, ...(this.description.takes === "patients" && this.#decisions()) },
+    settings: { ...(this.description.takes === "patients" && this.#decisions()), ...this.settings.value },
   }));
 
   /** What the user chose and marked. */

@@ -5,6 +5,9 @@ import { sessionOf } from "../analysis/session.ts";
 import { Start } from "../start/Start.tsx";
 import { dismiss, messageOf, notices } from "../state/notices.ts";
 import { workspace } from "../state/workspace.ts";
+import { locked, study } from "../study/current.ts";
+import { Studies, UnlockDialog } from "../study/Keeping.tsx";
+import { StudyScreen } from "../study/StudyScreen.tsx";
 import { Icon, IconButton } from "../ui/controls.tsx";
 import { TableQuestion } from "../viewer/TableQuestion.tsx";
 import { viewOf } from "../viewer/view.ts";
@@ -24,6 +27,7 @@ function Screen(): VNode {
       </div>
     );
   }
+  if (screen === "study") return study.value ? <StudyScreen key={study.value} study={study.value} /> : <Studies />;
   if (!doc || screen === "start") return <Start />;
   if (!analysis && doc.summary.question) return <TableQuestion doc={doc} />;
   const shown = analysis ? sessionOf(doc, analysis) : viewOf(doc);
@@ -31,7 +35,7 @@ function Screen(): VNode {
 }
 
 export function App(): VNode {
-  const origin = workspace.screen.value === "start" ? undefined : workspace.current.value?.origin;
+  const origin = ["start", "study"].includes(workspace.screen.value) ? undefined : workspace.current.value?.origin;
   return (
     <>
       <Header />
@@ -48,6 +52,7 @@ export function App(): VNode {
           <b>{origin.simulated ? "Simulated data." : "Sample."}</b> {origin.credit}
         </footer>
       )}
+      {locked.value && <UnlockDialog open={locked.value} />}
       <DropVeil />
     </>
   );

@@ -4,18 +4,13 @@ import type { Doc } from "../state/doc.ts";
 import { openFiles } from "../state/opening.ts";
 import { dark, prefer } from "../state/preferences.ts";
 import { close, workspace } from "../state/workspace.ts";
-import { Icon, IconButton, Select } from "../ui/controls.tsx";
+import { FilesButton, Icon, IconButton, Select } from "../ui/controls.tsx";
 
 export function OpenButton({ primary, children }: { primary?: boolean; children: ComponentChildren }): VNode {
-  const chosen = (input: HTMLInputElement): void => {
-    void openFiles([...(input.files ?? [])].map((file) => ({ file, folder: "" })));
-    input.value = "";
-  };
   return (
-    <label class={primary ? "button primary" : "button"}>
+    <FilesButton primary={primary} onFiles={(files) => void openFiles(files.map((file) => ({ file, folder: "" })))}>
       {children}
-      <input type="file" class="hidden" multiple onChange={(event) => chosen(event.currentTarget)} />
-    </label>
+    </FilesButton>
   );
 }
 
@@ -45,7 +40,9 @@ function applies({ kind, takes }: Description, doc: Doc): boolean {
   if (workspace.screen.value === kind) return true;
   const isOffered = doc.offers.value.some((offer) => offer.kind === kind && !offer.obstacle);
   if (takes === "patients") return isOffered && (doc.summary.preview !== null || workspace.docs.value.length > 1);
-  return takes === "table" ? doc.summary.columns.length > 0 : !doc.summary.question || doc.summary.columns.length === 0;
+  return takes === "table"
+    ? doc.summary.columns.length > 0 && doc.summary.preview !== null
+    : !doc.summary.question || doc.summary.columns.length === 0;
 }
 
 export function Header(): VNode {
@@ -85,6 +82,7 @@ export function Header(): VNode {
           <IconButton icon="close" label="Close this recording" onClick={() => close(doc)} />
         </>
       )}
+      <Tab screen="study">Study</Tab>
       {workspace.screen.value !== "start" && <OpenButton>Open…</OpenButton>}
       <IconButton
         icon="theme"

@@ -2,6 +2,8 @@
 
 import medianAverage from "../../../assets/samples/median-nerve-sep.avr.gz?inline";
 import medianPositions from "../../../assets/samples/median-nerve-sep.sfp.gz?inline";
+import hartTable from "../../../assets/tables/hart-2003-consistency.csv?raw";
+import kovacsTable from "../../../assets/tables/kovacs-2008-surgery.csv?raw";
 import jungTable from "../../../assets/tables/jung-2007-dipoles.csv?raw";
 import { computed } from "@preact/signals";
 import type { Settings } from "rolandic";
@@ -51,6 +53,34 @@ function table(name: string, text: string): Pick<Sample, "runs" | "simulated" | 
 }
 
 const TABLES: readonly Sample[] = [
+  {
+    ...table("hart-2003-consistency.csv", hartTable),
+    title: "SEP consistency in patients",
+    about: "Corticobasal degeneration against other parkinsonian patients, hand by hand.",
+    credit: "The numbers of 't Hart (2003), first runs only.",
+    kind: "stats",
+    settings: {
+      test: "mann-whitney",
+      value: "p4",
+      group: "group",
+      where: ["group!=control"],
+      positive: "CBGD",
+    },
+  },
+  {
+    ...table("kovacs-2008-surgery.csv", kovacsTable),
+    title: "Tremor frequency after surgery",
+    about: "The shift after effective operations, in Parkinson's disease and essential tremor.",
+    credit: "The numbers of Kovács (2008).",
+    kind: "stats",
+    settings: {
+      test: "mann-whitney",
+      value: "shift_month3_hz",
+      group: "disease",
+      where: ["effective=yes"],
+      positive: "ET",
+    },
+  },
   {
     ...table("jung-2007-dipoles.csv", jungTable),
     title: "Sources of periodic discharges",

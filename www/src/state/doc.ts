@@ -64,9 +64,9 @@ export class Doc {
   /** The main file comes first. */
   static async open(
     files: readonly File[],
-    { origin, ...options }: { origin?: Origin } & WorkOptions = {},
+    { origin, settings = {}, ...options }: { origin?: Origin; settings?: Settings } & WorkOptions = {},
   ): Promise<Doc> {
-    return new Doc(await openFiles(files, {}, options), origin);
+    return new Doc(await openFiles(files, settings, options), origin);
   }
 
   get traces(): Traces {

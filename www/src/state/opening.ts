@@ -1,10 +1,14 @@
 /** Sorts the files that the user gives into recordings, their companions, and additions to what is open. */
 
 import { holdsElectrodes, recordingsAmong } from "rolandic/internal";
+import { isBlind, openStudyFile, study } from "../study/current.ts";
+import { studyIn } from "../study/file.ts";
+import { isOutcome } from "../study/model.ts";
+import { remember, runAgain } from "../study/recordings.ts";
 import { Doc } from "./doc.ts";
 import { readMarks } from "./marks.ts";
 import { hasCode, notices, notify, report } from "./notices.ts";
-import { show, workspace } from "./workspace.ts";
+import { ready, show, workspace } from "./workspace.ts";
 
 /** A file and the folder that it was dropped in; companions are sought only within one folder. */
 export interface Given {
@@ -48,6 +52,8 @@ async function addTo(docs: readonly Doc[], file: File): Promise<boolean> {
     owner.marks.load(marks);
     return true;
   }
+  const outcome: unknown = /\.json$/i.test(file.name) && (await new Response(file).json().catch(() => undefined));
+  if (isOutcome(outcome)) return ready.then(() => runAgain(outcome)).then(() => true);
   let added = false;
   for (const doc of docs) {
     if (COMPANIONS.test(file.name)) await doc.reopen({}, [file]);
@@ -57,7 +63,23 @@ async function addTo(docs: readonly Doc[], file: File): Promise<boolean> {
   return added;
 }
 
-async function openAll(given: readonly Given[]): Promise<void> {
+/** Opens a study, if one was given, and gives the other files. While a study is blind, files are only put at hand. */
+async function afterStudy(given: readonly Given[]): Promise<readonly Given[]> {
+  const studies = await Promise.all(given.map(({ file }) => studyIn(file)));
+  const [first, others] = [studies.find((found) => found), given.filter((_, index) => !studies[index])];
+  if (first) await openStudyFile(first);
+  if (others.length === 0 || (!first && !isBlind.value)) return others;
+  const hashes = new Set((await remember(others.map(({ file }) => file))).map(({ sha256 }) => sha256));
+  const inputs = study.value?.examinations.value.flatMap(({ recordings }) => recordings) ?? [];
+  if (isBlind.value)
+    notify(
+      `${inputs.filter(({ sha256 }) => hashes.has(sha256)).length} of the study's ${inputs.length} files were among these. While it is blind, open them from their examinations.`,
+    );
+  return [];
+}
+
+async function openAll(all: readonly Given[]): Promise<void> {
+  const given = await afterStudy(all);
   const sorted = given.toSorted((a, b) => a.file.name.localeCompare(b.file.name, undefined, { numeric: true }));
   const [docs, unused, strays]: [Doc[], File[], File[]] = [[], [], []];
   for (const folder of new Set(sorted.map(({ folder }) => folder))) {

@@ -49,6 +49,11 @@ export function prefer(change: Partial<Preferences>): void {
   }
 }
 
+export function forgetPreferences(): void {
+  localStorage.removeItem(KEY);
+  preferences.value = load();
+}
+
 const system = matchMedia("(prefers-color-scheme: dark)");
 const systemIsDark = signal(system.matches);
 system.addEventListener("change", () => (systemIsDark.value = system.matches));

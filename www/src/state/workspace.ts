@@ -3,12 +3,12 @@
 import { batch, signal } from "@preact/signals";
 import { catalogue, type Catalogue } from "rolandic/internal";
 import type { Doc } from "./doc.ts";
-import { report } from "./notices.ts";
+import { notices, report } from "./notices.ts";
 
 export const workspace = {
   docs: signal<readonly Doc[]>([]),
   current: signal<Doc | undefined>(undefined),
-  /** "start", "traces", or the kind of an analysis. */
+  /** "start", "study", "traces", or the kind of an analysis. */
   screen: signal("start"),
   /** The share of the file in hand that has been read, while files are being opened. */
   opening: signal<number | undefined>(undefined),
@@ -32,7 +32,12 @@ export function close(doc: Doc): void {
   batch(() => {
     workspace.docs.value = workspace.docs.value.filter((other) => other !== doc);
     workspace.current.value = workspace.docs.value.at(-1);
-    if (!workspace.current.value) workspace.screen.value = "start";
+    if (!workspace.current.value && workspace.screen.value !== "study") workspace.screen.value = "start";
   });
   doc.close();
+}
+
+export function closeAll(): void {
+  workspace.docs.peek().forEach((doc) => doc.close());
+  batch(() => ([workspace.docs.value, workspace.current.value, notices.value] = [[], undefined, []]));
 }

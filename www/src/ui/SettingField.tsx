@@ -25,7 +25,7 @@ interface Props {
 const MOST_LABELS = 200;
 
 /** A value as the command line would take it. */
-function asText(value: unknown, separator = ", "): string {
+export function asText(value: unknown, separator = ", "): string {
   if (value instanceof File) return value.name;
   if (Array.isArray(value)) return value.map((item) => asText(item, ":")).join(separator);
   if (typeof value === "object" && value !== null) return asText(Object.entries(value));
@@ -145,8 +145,13 @@ function Several({ field, value, choices, onChange }: Props): VNode {
   );
 }
 
+const SPELLINGS = "ROC EMG EEG ECG MNI Mann-Whitney Kruskal-Wallis ms ns s".split(" ");
+
 function capitalised(choice: string): readonly [string, string] {
-  return [choice, choice.charAt(0).toUpperCase() + choice.slice(1)];
+  return [
+    choice,
+    SPELLINGS.find((word) => word.toLowerCase() === choice) ?? choice.charAt(0).toUpperCase() + choice.slice(1),
+  ];
 }
 
 function EachRun({ field, value, choices: { runs }, onChange }: Props): VNode {

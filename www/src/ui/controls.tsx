@@ -1,7 +1,7 @@
 /** The small controls that every screen shares. */
 
 import type { ComponentChildren, VNode } from "preact";
-import { useLayoutEffect, useRef } from "preact/hooks";
+import { useId, useLayoutEffect, useRef } from "preact/hooks";
 
 const ICONS = {
   logo: "M2 13h4l3-9 5 17 3-8h5",
@@ -150,4 +150,62 @@ export function Warnings({ warnings }: { warnings: readonly { code: string; mess
 /** `list` with `item` in it or out of it. */
 export function toggled<T>(list: readonly T[], item: T, present: boolean): T[] {
   return [...list.filter((other) => other !== item), ...(present ? [item] : [])];
+}
+
+interface TextProps {
+  label: string;
+  value: string;
+  type?: "text" | "date" | "password" | "lines";
+  /** Values that are offered while typing. */
+  known?: readonly string[];
+  onInput: (text: string) => void;
+}
+
+/** Hands over every keystroke, so that nothing typed waits to be saved. */
+export function TextField({ label, value, type = "text", known, onInput }: TextProps): VNode {
+  const list = useId();
+  const shared = {
+    value,
+    "aria-label": label,
+    onInput: (event: { currentTarget: { value: string } }) => onInput(event.currentTarget.value),
+  };
+  return (
+    <label class={type === "lines" ? "field wide" : "field"}>
+      <span>{label}</span>
+      {type === "lines" ? (
+        <textarea rows={2} spellcheck={false} {...shared} />
+      ) : (
+        <input type={type} autocomplete="off" spellcheck={false} list={known && list} {...shared} />
+      )}
+      {known && (
+        <datalist id={list}>
+          {[...new Set(known)]
+            .filter(Boolean)
+            .slice(0, 100)
+            .map((text) => (
+              <option value={text} />
+            ))}
+        </datalist>
+      )}
+    </label>
+  );
+}
+
+interface FilesButtonProps {
+  primary?: boolean;
+  onFiles: (files: File[]) => void;
+  children: ComponentChildren;
+}
+
+export function FilesButton({ primary, onFiles, children }: FilesButtonProps): VNode {
+  const chosen = (input: HTMLInputElement): void => {
+    onFiles([...(input.files ?? [])]);
+    input.value = "";
+  };
+  return (
+    <label class={primary ? "button primary" : "button"}>
+      {children}
+      <input type="file" class="hidden" multiple onChange={(event) => chosen(event.currentTarget)} />
+    </label>
+  );
 }

@@ -2,12 +2,13 @@
 
 import type { VNode } from "preact";
 import type { Doc } from "../state/doc.ts";
+import { workspace } from "../state/workspace.ts";
 import { Cells } from "../ui/Cells.tsx";
 import { Warnings } from "../ui/controls.tsx";
 import { isForTables, ReaderSettings } from "./FileTab.tsx";
 
 export function TableQuestion({ doc }: { doc: Doc }): VNode {
-  const { name, preview, question } = doc.summary;
+  const { name, columns, preview, question } = doc.summary;
   return (
     <main class="analysis">
       <aside class="panel settings" aria-label="How to read the table">
@@ -19,6 +20,14 @@ export function TableQuestion({ doc }: { doc: Doc }): VNode {
             {question?.code === "rate_needed" ? `At what rate was ${name} sampled?` : `How should ${name} be read?`}
           </h1>
           <Warnings warnings={question ? [question] : []} />
+          {columns.length > 0 && (
+            <p class="buttons">
+              <span>If its rows are patients or examinations, and not samples, it needs no answer.</span>
+              <button class="primary" onClick={() => (workspace.screen.value = "stats")}>
+                Do statistics on it
+              </button>
+            </p>
+          )}
           <section class="sheet">
             <h2>The first rows</h2>
             <Cells label="The first rows" rows={preview ?? []} />

@@ -137,7 +137,7 @@ export function firstEventFrom(events: readonly RecordingEvent[], time_s: number
 
 function paintEvents(scene: Scene): void {
   const { context, view, theme } = scene;
-  const { left, top, height } = view.layout.value;
+  const { left, top } = view.layout.value;
   const [start_s, end_s, events] = [view.start_s.value, view.start_s.value + view.page_s.value, view.doc.events.value];
   let [lineFree, labelFree] = [-Infinity, left];
   for (let at = firstEventFrom(events, start_s - view.doc.longestEvent_s.value); at < events.length; at++) {

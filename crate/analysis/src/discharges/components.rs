@@ -192,7 +192,7 @@ impl Decomposed {
                 settings.exclude.contains(&number).then_some("your decision").or(artefact).map(String::from).or(misfit);
             let with_it = pvaf(&self.core, taken.iter().copied().chain([component]));
             // A component that adds under half a percent is no source of the discharge, however far off the target is.
-            let is_taken = excluded.is_none() && joint <= settings.target_pvaf && with_it > joint + 0.5;
+            let is_taken = excluded.is_none() && joint <= settings.target_pvaf && share > 0.0 && with_it > joint + 0.5;
             excluded.into_iter().for_each(|reason| findings.labelled("excluded", &of, 1.0, "", reason));
             findings.measure("selected", &of, f64::from(is_taken), "");
             if is_taken {

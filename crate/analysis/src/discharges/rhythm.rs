@@ -27,12 +27,15 @@ pub fn measure(eeg: &Eeg, matches: &[Match], findings: &mut Findings) {
     let pairs: Vec<&[Match]> =
         matches.windows(2).filter(|pair| pair[0].place.stretch == pair[1].place.stretch).collect();
     let period_s = |pair: &[Match]| (pair[1].place.first - pair[0].place.first) as f64 / eeg.rate_hz;
-    let runs = pairs.chunk_by(|a, b| {
-        let (short, long) = extent([period_s(a), period_s(b)]);
-        a[1].place == b[0].place && long < STEADY * short && long <= LONGEST_S
-    });
-    let longest = runs.clone().map(<[_]>::len).max().unwrap_or(0);
-    let steady: Vec<&[Match]> = runs.filter(|run| run.len() >= CYCLES).flatten().copied().collect();
+    let is_alike = |a: &&[Match], b: &&[Match]| period_s(a).max(period_s(b)) < STEADY * period_s(a).min(period_s(b));
+    let (mut longest, mut steady) = (0, Vec::<&[Match]>::new());
+    for train in pairs.chunk_by(|a, b| a[1].place == b[0].place && period_s(a).max(period_s(b)) <= LONGEST_S) {
+        let runs = train.chunk_by(is_alike);
+        longest = runs.clone().map(<[_]>::len).fold(longest, usize::max);
+        // The ACNS asks only that most periods be like the one before, which a short train can be by chance.
+        let is_regular = train.len() >= 2 * CYCLES && 2 * runs.clone().count() <= train.len();
+        steady.extend(runs.filter(|run| is_regular || run.len() >= CYCLES).flatten());
+    }
     findings.measure("longest_run", all, longest as f64, "");
     for (index, _) in eeg.stretches.iter().enumerate() {
         let of_stretch = pairs.iter().filter(|pair| pair[0].place.stretch == index);

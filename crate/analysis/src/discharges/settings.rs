@@ -18,7 +18,7 @@ settings! {
         /// The file that holds the marked discharge, counted from 1.
         template_run: u32 = "1", Field::new("Run of the marked discharge").within(1.0, 1e4, "");
         /// The looser correlation at which periodicity is judged, since a strict one misses discharges.
-        periodic_threshold: f64 = "0.6", Field::new("Threshold for periodicity").within(0.3, 0.99, "");
+        periodic_threshold: f64 = "0.7", Field::new("Threshold for periodicity").within(0.3, 0.99, "");
         /// Matches within these times, in seconds, are removed.
         removed_s: Vec<Span> = "", Field::new("Removed matches");
         /// The number of best matches that are joined for ICA.

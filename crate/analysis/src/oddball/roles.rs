@@ -1,6 +1,7 @@
 //! Which markers are targets, standards and presses.
 
 use rolandic_recording::{Event, Events};
+use rolandic_signal::moments::quantile;
 
 use crate::naming::{Vocabulary, word_in};
 
@@ -60,17 +61,23 @@ pub fn guess(events: &Events) -> Roles {
         word_in(press, WORDS) == Some("response")
             || (10 * explained >= 7 * presses && 10 * rare <= 4 * (list.len() - presses))
     };
+    // No hand is as punctual as the marker of the next stimulus, or of a feedback.
+    let is_punctual = |label: &str| {
+        let pairs = list.windows(2).filter(|pair| pair[1].label == label);
+        let delays_s: Vec<f64> = pairs.map(|pair| pair[1].onset_s - pair[0].onset_s).collect();
+        word_in(label, WORDS) != Some("response") && quantile(&delays_s, 0.75) - quantile(&delays_s, 0.25) < 0.005
+    };
+    let followers: Vec<&str> = labels.iter().filter(|label| is_press(label)).map(|(label, _)| *label).collect();
     let response: Vec<String> =
-        labels.iter().filter(|label| is_press(label)).map(|(label, _)| label.to_string()).collect();
-    let stimuli: Vec<usize> =
-        (0..labels.len()).filter(|&at| !response.iter().any(|press| press == labels[at].0)).collect();
+        followers.iter().filter(|label| !is_punctual(label)).map(|&label| label.into()).collect();
+    let stimuli: Vec<usize> = (0..labels.len()).filter(|&at| !followers.contains(&labels[at].0)).collect();
     let Some(most) = stimuli.first().map(|&at| labels[at].1) else { return Roles::default() };
 
     let mut targets: Vec<usize> =
         stimuli.iter().copied().filter(|&at| word_in(labels[at].0, WORDS) == Some("target")).collect();
     if targets.is_empty() {
         targets =
-            stimuli.iter().copied().filter(|at| response.iter().any(|press| answered(press).contains(at))).collect();
+            stimuli.iter().copied().filter(|at| followers.iter().any(|press| answered(press).contains(at))).collect();
     }
     let rare: Vec<usize> =
         stimuli.iter().copied().filter(|&at| (most / 20..=3 * most / 5).contains(&labels[at].1)).collect();

@@ -148,6 +148,11 @@ pub fn check_keys(given: &Settings, known: &[&str]) -> Result<()> {
     }
 }
 
+/// A setting whose key is one of Rust's own words is declared as a raw identifier.
+pub fn key(identifier: &'static str) -> &'static str {
+    identifier.trim_start_matches("r#")
+}
+
 /// Declares settings as `key: Type = "default", Field::new("Label")…;`. The doc comment is the help that users see.
 #[macro_export]
 macro_rules! settings {
@@ -162,16 +167,16 @@ macro_rules! settings {
 
         impl $crate::settings::Declared for $name {
             fn fields() -> Vec<$crate::settings::Field> {
-                vec![$($field.declared::<$type>(stringify!($key), $default, concat!($($help),+))),+]
+                vec![$($field.declared::<$type>($crate::settings::key(stringify!($key)), $default, concat!($($help),+))),+]
             }
 
             fn read(given: &$crate::settings::Settings) -> $crate::Result<Self> {
-                Ok(Self { $($key: $field.declared::<$type>(stringify!($key), $default, "").read(given)?,)+ })
+                Ok(Self { $($key: $field.declared::<$type>($crate::settings::key(stringify!($key)), $default, "").read(given)?,)+ })
             }
 
             fn to_settings(&self) -> $crate::settings::Settings {
                 use $crate::settings::SettingValue;
-                [$((stringify!($key).to_owned(), self.$key.to_value())),+].into_iter().collect()
+                [$(($crate::settings::key(stringify!($key)).to_owned(), self.$key.to_value())),+].into_iter().collect()
             }
         }
     };

@@ -6,6 +6,7 @@ mod discharges;
 mod oddball;
 mod sep;
 mod sources;
+pub mod stats;
 mod tremor;
 mod tremor_figures;
 
@@ -22,6 +23,7 @@ pub fn compose(outcome: &Outcome) -> Result<Presentation> {
         "discharges" => discharges::compose(outcome),
         "dipole" => sources::compose(outcome),
         "clusters" => clusters::compose(outcome),
+        "stats" => stats::compose(outcome),
         "tremor" => tremor::compose(outcome),
         other => Err(Error::new("unknown_analysis", format!("The analysis {other} has no figures."))),
     }

@@ -157,6 +157,9 @@ pub fn titles(file: &File, settings: &ReadSettings) -> Vec<String> {
 
 /// The first rows of a table as far as they can be split, for a person to look at.
 pub fn preview(file: &File, settings: &ReadSettings) -> Vec<Vec<String>> {
+    if settings.blind {
+        return Vec::new();
+    }
     let head = Rows::open(file, settings).map(|rows| rows.head).or_else(|_| {
         let text = rolandic_common::text::decode(&file.start(4096)?).into_owned();
         Ok::<_, Error>(rolandic_common::text::filled_lines(&text).map(|(_, line)| vec![line.to_owned()]).collect())

@@ -36,8 +36,9 @@ fn recognises(start: &[u8]) -> bool {
 
 /// A table that gives no signals still opens, since it may be meant for statistics. It keeps the reason.
 fn read(file: &File, context: &Context) -> Result<Contents> {
+    limits::check_text(file)?;
     let contents = read_samples(file, context).or_else(|error| match error.code {
-        "over_limit" | "cancelled" | "unreadable_file" => Err(error),
+        "cancelled" | "unreadable_file" => Err(error),
         _ => Ok(Contents { question: Some(error), ..Contents::new(NAME, file, Vec::new(), InMemory(Vec::new())) }),
     });
     Ok(Contents { is_table: true, ..contents? })

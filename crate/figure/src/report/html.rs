@@ -1,0 +1,61 @@
+//! Writes a page that loads nothing and runs nothing. All text is escaped here.
+
+pub struct Html(String);
+
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+impl Html {
+    pub fn new(title: &str) -> Self {
+        let policy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+        let mut html = Self(format!(
+            "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"{policy}\">\n\
+             <meta name=\"viewport\" content=\"width=device-width\">\n<style>{}</style>\n",
+            include_str!("style.css")
+        ));
+        html.text("title", title);
+        html.text("h1", title);
+        html
+    }
+
+    /// `tag` may carry attributes.
+    pub fn within(&mut self, tag: &'static str, content: impl FnOnce(&mut Self)) {
+        self.0 += &format!("<{tag}>");
+        content(self);
+        self.0 += &format!("</{}>", tag.split(' ').next().unwrap_or(tag));
+    }
+
+    pub fn text(&mut self, tag: &'static str, text: &str) {
+        self.within(tag, |html| html.0 += &escaped(text));
+    }
+
+    /// A heading and a paragraph, if there is any text.
+    pub fn section(&mut self, heading: &str, text: &str) {
+        if !text.trim().is_empty() {
+            self.text("h2", heading);
+            self.text("p", text);
+        }
+    }
+
+    /// A figure's own SVG, whose text was escaped as it was drawn.
+    pub fn drawing(&mut self, svg: &str) {
+        self.0 += svg;
+    }
+
+    pub fn table(&mut self, titles: &[impl AsRef<str>], rows: impl IntoIterator<Item = Vec<String>>) {
+        self.within("table", |html| {
+            html.within("thead", |html| {
+                html.within("tr", |html| titles.iter().for_each(|title| html.text("th", title.as_ref())))
+            });
+            for row in rows {
+                html.within("tr", |html| row.iter().for_each(|cell| html.text("td", cell)));
+            }
+        });
+    }
+
+    pub fn finish(self) -> String {
+        self.0 + "\n</html>\n"
+    }
+}

@@ -1,0 +1,145 @@
+/** Applies a screen's settings to many files, each as an examination of its own. */
+
+import { useSignal } from "@preact/signals";
+import type { VNode } from "preact";
+import { useEffect, useRef } from "preact/hooks";
+import { RolandicError, type Settings } from "rolandic";
+import { type Case, examineEach, type Finding, recordingsAmong } from "rolandic/internal";
+import { workspace } from "../state/workspace.ts";
+import { newStudy, study } from "../study/current.ts";
+import { Exports } from "../study/Exports.tsx";
+import { newExamination, newId, newSubject, withResult } from "../study/model.ts";
+import { filesOf } from "../study/recordings.ts";
+import { Cells } from "../ui/Cells.tsx";
+import { Dialog, FilesButton } from "../ui/controls.tsx";
+import { stem } from "../ui/download.ts";
+import { counted } from "../ui/format.ts";
+import { asText } from "../ui/SettingField.tsx";
+import type { Session } from "./session.ts";
+
+/** What was decided by looking at one recording does not hold for another. */
+const DECISIONS = [
+  "cursors",
+  "template_s",
+  "near_s",
+  "template_run",
+  "removed_s",
+  "exclude",
+  "include",
+  "decided_on",
+  "reference_s",
+];
+
+interface Row {
+  name: string;
+  result?: Finding | RolandicError;
+}
+
+function settingsOf({ doc, edits, description }: Session): Settings {
+  const apart = [
+    ...DECISIONS,
+    ...description.fields.filter(({ control }) => control === "each_run").map(({ key }) => key),
+  ];
+  const all = Object.entries({ ...doc.opened.value.settings, ...edits.value });
+  return Object.fromEntries(all.filter(([key, value]) => value !== undefined && !apart.includes(key)));
+}
+
+function isSimulated({ outcome }: Finding): boolean {
+  return outcome.inputs.some(({ name }) => name.startsWith("simulated-"));
+}
+
+function caseOf({ name, result }: Row): Case {
+  const outcome = result instanceof RolandicError ? undefined : result?.outcome;
+  const error = result instanceof RolandicError ? result.message : result ? "" : "Not analysed.";
+  return {
+    facts: [
+      ["file", name],
+      ["error", error],
+      ["warnings", outcome?.warnings.map(({ code }) => code).join(" ") ?? ""],
+    ],
+    results: outcome ? [[outcome.analysis, outcome.measures]] : [],
+  };
+}
+
+/** Each file's name is its subject's code. */
+function addToStudy(rows: readonly Row[]): void {
+  const into = study.value ?? newStudy();
+  for (const { name, result } of rows) {
+    if (!result || result instanceof RolandicError) continue;
+    const known = into.subjects.value.find(({ code }) => code === stem(name));
+    const subject = known ?? newSubject(stem(name));
+    into.add(
+      ...(known ? [] : [subject]),
+      withResult(newExamination(subject.id), { ...result, id: newId(), simulated: isSimulated(result) }, "open"),
+    );
+  }
+  workspace.screen.value = "study";
+}
+
+export function BatchDialog({ session, onClose }: { session: Session; onClose: () => void }): VNode {
+  const [rows, running, stopper] = [
+    useSignal<readonly Row[]>([]),
+    useSignal(false),
+    useRef<AbortController | undefined>(undefined),
+  ];
+  useEffect(() => () => stopper.current?.abort(), []);
+  const [settings, { kind }] = [settingsOf(session), session.description];
+  const run = async (recordings: File[][]): Promise<void> => {
+    stopper.current?.abort();
+    const { signal } = (stopper.current = new AbortController());
+    [rows.value, running.value] = [recordings.map(([main]) => ({ name: main?.name ?? "" })), true];
+    const hear = (index: number, result: Row["result"]): unknown =>
+      (rows.value = rows.value.map((row, at) => (at === index ? { ...row, result } : row)));
+    await examineEach(kind, recordings, settings, hear, signal);
+    if (signal === stopper.current.signal) running.value = false;
+  };
+  const runFiles = async (files: File[]): Promise<void> => {
+    const mains = await recordingsAmong(files);
+    const others = files.filter((file) => !mains.includes(file));
+    // A file that accompanies nothing gets a row, so that a damaged recording does not go missing unseen.
+    const isRow = (file: File): boolean =>
+      mains.includes(file) || !mains.some((main) => stem(main.name) === stem(file.name));
+    await run(files.filter(isRow).map((main) => [main, ...others.filter((file) => file !== main)]));
+  };
+  const cells = rows.value.map(({ name, result }) => {
+    if (!result || result instanceof RolandicError)
+      return [name, result ? `Failed. ${result.message}` : "Not analysed yet.", ""];
+    return [name, result.lead, String(result.outcome.warnings.length)];
+  });
+  const done = rows.value.filter(({ result }) => result);
+  const failed = done.filter(({ result }) => result instanceof RolandicError).length;
+  return (
+    <Dialog title="Batch" onClose={onClose}>
+      <p>
+        Each file is analysed by itself, with{" "}
+        {Object.entries(settings)
+          .map(([key, value]) => `${key}=${asText(value, ",")}`)
+          .join("; ") || "the default settings"}
+        .
+      </p>
+      <p class="hint">All else is guessed for each file. Marks, cursors, sides and conditions are not carried over.</p>
+      <p class="buttons">
+        <FilesButton primary onFiles={(files) => void runFiles(files)}>
+          Choose files
+        </FilesButton>
+        <button onClick={() => void run(workspace.docs.value.map((doc) => filesOf(doc)))}>
+          Take the {counted(workspace.docs.value.length, "open recording")}
+        </button>
+        {running.value && <progress aria-label="Batch" value={done.length / rows.value.length} />}
+        {running.value && <button onClick={() => stopper.current?.abort()}>Stop</button>}
+      </p>
+      {rows.value.length > 0 && (
+        <>
+          <p role="status">
+            {done.length} of {counted(rows.value.length, "file")} done, {failed} failed.
+          </p>
+          <Cells label="Results of the batch" titles={["File", "Result", "Warnings"]} rows={cells} />
+          <Exports name={`${kind}-batch`} cases={() => rows.value.map(caseOf)} />
+          <button disabled={running.value || done.length === failed} onClick={() => addToStudy(rows.value)}>
+            Add all to the study
+          </button>
+        </>
+      )}
+    </Dialog>
+  );
+}

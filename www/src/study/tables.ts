@@ -1,0 +1,148 @@
+/** A study as tables and as a report. While it is blind, these hold only the codes and what was judged blind. */
+
+import { type Case, caseRows, type Chapter, type Course, type Cover, type Entry } from "rolandic/internal";
+import { type Evaluation, type Examination, FACTS, type Subject } from "./model.ts";
+import { scaleMeasures, SCALES, standing } from "./scales.ts";
+import type { Study } from "./study.ts";
+
+type Facts = [string, string][];
+
+const DAY_MS = 86_400_000;
+const TAKEN = ["subject", "name", "group", "data", ...FACTS];
+
+/** Whether a title can name one of the user's own fields. */
+export function isFreeTitle(study: Study, title: string): boolean {
+  return (
+    title !== "" &&
+    ![...TAKEN, ...study.about.value.fields].some((taken) => taken.toLowerCase() === title.toLowerCase())
+  );
+}
+
+export function fieldOf(subject: Subject | undefined, title: string): string {
+  return subject?.fields.find(([own]) => own === title)?.[1] ?? "";
+}
+
+export function subjectFacts(study: Study, subject: Subject | undefined): Facts {
+  return [
+    ["subject", subject?.code ?? ""],
+    ["name", subject?.name ?? ""],
+    ["group", subject?.group ?? ""],
+    ...study.about.value.fields.map((title): Facts[0] => [title, fieldOf(subject, title)]),
+  ];
+}
+
+export function factsOf(study: Study, examination: Examination): Facts {
+  if (study.about.value.blind) return [["code", study.codeOf(examination)]];
+  return [
+    ...subjectFacts(study, study.subjectOf(examination)),
+    ...FACTS.map((key): Facts[0] => [key, examination[key]]),
+  ];
+}
+
+export function titleOf(examination: Examination): string {
+  return (
+    FACTS.map((key) => examination[key])
+      .filter(Boolean)
+      .join(", ") || "Examination"
+  );
+}
+
+/** Each evaluation that may be seen, after the prefix of its names. */
+function evaluations(study: Study, { open, blind }: Examination): [string, Evaluation][] {
+  return study.about.value.blind
+    ? [["blind_", blind]]
+    : [
+        ["", open],
+        ["blind_", blind],
+      ];
+}
+
+export function caseOf(study: Study, examination: Examination): Case {
+  const visible = evaluations(study, examination);
+  const results = visible.flatMap(([prefix, evaluation]): Case["results"] => [
+    [`${prefix}scales`, scaleMeasures(evaluation)],
+    ...evaluation.results.map(({ outcome: { analysis, measures } }, index): Case["results"][0] => {
+      const earlier = evaluation.results.slice(0, index).filter(({ outcome }) => outcome.analysis === analysis).length;
+      return [`${prefix}${analysis}${earlier > 0 ? `_${earlier + 1}` : ""}`, measures];
+    }),
+  ]);
+  const isSimulated = visible.some(([, { results }]) => results.some(({ simulated }) => simulated));
+  return {
+    facts: [...factsOf(study, examination), ...(isSimulated ? ([["data", "simulated"]] as Facts) : [])],
+    results,
+  };
+}
+
+export interface Courses {
+  /** The titles of the measures that the examinations have. */
+  measures: string[];
+  /** Of the dated examinations that have the measure. */
+  of(measure: string, subject: Subject): Course | undefined;
+}
+
+export async function coursesOf(study: Study, examinations: readonly Examination[]): Promise<Courses> {
+  const [titles = [], ...rows] = await caseRows(
+    examinations.map((examination) => ({ ...caseOf(study, examination), facts: [] })),
+  );
+  const of: Courses["of"] = (measure, subject) => {
+    const column = titles.indexOf(measure);
+    const points = examinations
+      .map((examination, row) => ({ ...examination, cell: rows[row]?.[column] }))
+      .filter((point) => point.subject === subject.id && point.cell && Date.parse(point.date));
+    const [since, lines] = [points[0]?.date, new Map<string, [number, number][]>()];
+    if (since === undefined) return undefined;
+    for (const { date, condition, side, treatment, cell } of points) {
+      const label = [condition, side, treatment].filter(Boolean).join(", ");
+      lines.set(label, [...(lines.get(label) ?? []), [(Date.parse(date) - Date.parse(since)) / DAY_MS, Number(cell)]]);
+    }
+    return { measure, since, lines: [...lines] };
+  };
+  return { measures: titles, of };
+}
+
+export function cover(facts: Facts, conclusion = "", simulated = false): Cover {
+  return {
+    facts: facts.map(([title, text]) => [title.charAt(0).toUpperCase() + title.slice(1), text]),
+    conclusion,
+    simulated,
+  };
+}
+
+function entriesOf(study: Study, examination: Examination): Entry[] {
+  const title = study.about.value.blind ? study.codeOf(examination) : titleOf(examination);
+  const entries = evaluations(study, examination).map(([prefix, evaluation]) => {
+    const scores = SCALES.map((scale): Facts[0] => [scale.title, standing(scale, evaluation)]).filter(
+      ([, text]) => text,
+    );
+    return {
+      title: prefix ? `${title}, judged blind` : title,
+      cover: cover(
+        scores,
+        evaluation.notes,
+        evaluation.results.some(({ simulated }) => simulated),
+      ),
+      findings: [...evaluation.results],
+    };
+  });
+  return entries.filter(
+    ({ cover, findings }, index) => index === 0 || cover.facts.length + findings.length > 0 || cover.conclusion,
+  );
+}
+
+export async function chaptersOf(
+  study: Study,
+  examinations: readonly Examination[],
+  measure: string,
+): Promise<Chapter[]> {
+  const entries = (of: readonly Examination[]): Entry[] => of.flatMap((examination) => entriesOf(study, examination));
+  if (study.about.value.blind)
+    return [{ title: "Blind evaluation", cover: cover([]), course: null, entries: entries(examinations) }];
+  const courses = await coursesOf(study, examinations);
+  const chapters = study.subjects.value.map((subject) => ({
+    title: subject.code,
+    cover: cover(subjectFacts(study, subject).slice(1), subject.notes),
+    course: courses.of(measure, subject) ?? null,
+    entries: entries(examinations.filter((examination) => examination.subject === subject.id)),
+  }));
+  return chapters.filter(({ entries }) => entries.length > 0);
+}
