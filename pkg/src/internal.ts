@@ -8,6 +8,7 @@ import type { Catalogue, Picture, TracePage } from "./worker/services.ts";
 
 export type * from "../generated/types.ts";
 export { examineEach } from "./batch.ts";
+export { compiledCore } from "./spawn.ts";
 export type { Catalogue, Picture, TracePage };
 
 export function catalogue(): Promise<Catalogue> {

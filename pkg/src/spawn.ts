@@ -34,6 +34,10 @@ async function compile(): Promise<WebAssembly.Module> {
 let compiled: Promise<WebAssembly.Module> | undefined;
 let workerUrl: string | undefined;
 
+export function compiledCore(): Promise<WebAssembly.Module> {
+  return (compiled ??= compile());
+}
+
 function browserThread(listener: Listener): Thread {
   workerUrl ??= URL.createObjectURL(new Blob([workerCode], { type: "text/javascript" }));
   const worker = new Worker(workerUrl);
@@ -57,7 +61,7 @@ function nodeThread(listener: Listener): Thread {
 }
 
 export async function spawn(listener: Listener): Promise<Thread> {
-  const module = await (compiled ??= compile());
+  const module = await compiledCore();
   const thread = (inNode ? nodeThread : browserThread)(listener);
   thread.post({ type: "start", module });
   return thread;

@@ -22,8 +22,9 @@ export async function buildPackage() {
   // A classic script, because a page opened from disk cannot start a module worker.
   const worker = { entry: "src/worker/main.ts", name: "worker", fileName: () => "worker.js" };
   await build({ ...common, build: { outDir: generated, emptyOutDir: false, lib: { ...worker, formats: ["iife"] } } });
-  const entry = { index: "src/index.ts", internal: "src/internal.ts" };
+  const entry = { index: "src/index.ts", internal: "src/internal.ts", core: "src/core.ts" };
   await build({ ...common, build: { minify: false, lib: { entry, formats: ["es"] } } });
   runInstalled("typescript/bin/tsc", ["-p", "pkg"]);
+  copyFileSync(join(generated, "core.d.ts"), join(root, "pkg/dist/types/generated/core.d.ts"));
   copyFileSync(join(root, "LICENSE"), join(root, "pkg/dist/LICENSE"));
 }

@@ -1,4 +1,5 @@
 import { render } from "preact";
+import { rig } from "./record/rig.ts";
 import { App } from "./shell/App.tsx";
 import { report } from "./state/notices.ts";
 import { workspace } from "./state/workspace.ts";
@@ -8,10 +9,12 @@ import "./style/shell.css";
 import "./style/viewer.css";
 import "./style/analysis.css";
 import "./style/study.css";
+import "./style/record.css";
 
 addEventListener("unhandledrejection", (event) => report(event.reason));
 addEventListener("beforeunload", (event) => {
-  if (study.value?.unsaved.value || workspace.docs.value.some((doc) => doc.marks.unsaved.value)) event.preventDefault();
+  if (rig.taking.value || study.value?.unsaved.value || workspace.docs.value.some((doc) => doc.marks.unsaved.value))
+    event.preventDefault();
 });
 
 render(<App />, document.getElementById("app") ?? document.body);

@@ -7,12 +7,15 @@ use std::path::PathBuf;
 
 use rolandic_analysis::export::Case;
 use rolandic_analysis::{Description, Offer, Outcome};
+use rolandic_device::{RecorderModel, Status};
 use rolandic_figure::Presentation;
 use rolandic_figure::plot::{Drawn, View};
 use rolandic_figure::report::Chapter;
 use rolandic_figure::traces::{Measurement, Montage, MontageChoice, Page, PageRequest};
+use rolandic_recording::take::Timing;
 use rolandic_recording::{Info, Summary};
 use rolandic_simulate::Sample;
+use rolandic_simulate::recorders::{Fault, Simulation};
 use ts_rs::{Config, TS, TypeVisitor};
 use wasm_bindgen_cli_support::Bindgen;
 
@@ -44,5 +47,6 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut types = Declarations::default();
     <(Info, Summary, Outcome, Description, Offer, Presentation, Drawn, View)>::visit_generics(&mut types);
     <(Montage, MontageChoice, Page, PageRequest, Measurement, Sample, Case, Chapter)>::visit_generics(&mut types);
+    <(RecorderModel, Status, Timing, Fault, Simulation)>::visit_generics(&mut types);
     Ok(std::fs::write(folder.join("types.ts"), types.by_name.into_values().collect::<String>())?)
 }

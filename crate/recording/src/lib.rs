@@ -14,6 +14,7 @@ mod positions;
 mod recording;
 mod settings;
 pub mod table;
+pub mod take;
 mod triggers;
 pub mod write;
 

@@ -7,6 +7,7 @@ pub mod eeg;
 pub mod evoked;
 pub mod noise;
 pub mod oddball;
+pub mod recorders;
 mod samples;
 pub mod tremor;
 

@@ -4,6 +4,7 @@
 
 mod canvas;
 mod convert;
+mod device;
 mod export;
 mod files;
 mod presented;

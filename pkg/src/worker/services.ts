@@ -9,6 +9,7 @@ export interface Catalogue {
   analyses: T.Description[];
   readerFields: T.Field[];
   samples: T.SimulatedSample[];
+  recorders: [T.RecorderModel[], T.Simulation[]];
 }
 
 export interface TracePage extends T.Page {
@@ -78,7 +79,12 @@ export function services(): Services {
     }
   };
   return {
-    catalogue: () => ({ analyses: core.analyses(), readerFields, samples: core.samples() }),
+    catalogue: () => ({
+      analyses: core.analyses(),
+      readerFields,
+      samples: core.samples(),
+      recorders: core.recorders(),
+    }),
     sampleFiles: core.sampleFiles,
     recordings: (ids) => withFiles(ids, (files) => [...files.recordings()]),
     electrodes: (ids) => withFiles(ids, (files) => [...files.electrodes()]),

@@ -108,17 +108,19 @@ function Status({ session }: { session: Session }): VNode | null {
   );
 }
 
-export function AnalysisScreen({ session }: { session: Session }): VNode {
+/** A `live` one stands within the screen of a recording that is being made. */
+export function AnalysisScreen({ session, live }: { session: Session; live?: boolean }): VNode {
+  const Frame = live ? "div" : "main";
   const display = useMemo(() => new Display(), []);
   useEffect(() => session.follow(), [session]);
   const result = session.result.value;
   return (
-    <main class="analysis">
+    <Frame class={live ? "analysis live" : "analysis"}>
       <SettingsPanel session={session} display={display} />
       <section class="results" aria-label="Results">
         <Status session={session} />
         {result && <Result session={session} result={result} display={display} />}
       </section>
-    </main>
+    </Frame>
   );
 }

@@ -30,6 +30,8 @@ export class Session {
   /** The open recordings that can be analysed together with its own. */
   readonly candidates = computed(() => {
     const isTable = (doc: Doc): boolean => this.description.takes !== "runs" && doc.summary.preview !== null;
+    // A recording that is being made is in no list, and stands alone.
+    if (!workspace.docs.value.includes(this.doc)) return [this.doc];
     return workspace.docs.value.filter((doc) => doc === this.doc || !(isTable(doc) || isTable(this.doc)));
   });
   /** Runs are joined by hand. Patients are all taken, until some are left out. */
@@ -155,7 +157,7 @@ export class Session {
   /** Keeps the result up to date, until the returned function is called. */
   follow(): () => void {
     return effect(() => {
-      if (this.#request.value !== this.#started && this.#request.value.recordings.length > 0) void this.run();
+      if (this.#request.value !== this.#started) void this.run();
     });
   }
 

@@ -2,9 +2,11 @@ import type { VNode } from "preact";
 import { useErrorBoundary } from "preact/hooks";
 import { AnalysisScreen } from "../analysis/AnalysisScreen.tsx";
 import { sessionOf } from "../analysis/session.ts";
+import { RecordScreen } from "../record/RecordScreen.tsx";
+import { rig } from "../record/rig.ts";
 import { Start } from "../start/Start.tsx";
 import { dismiss, messageOf, notices } from "../state/notices.ts";
-import { workspace } from "../state/workspace.ts";
+import { GENERAL, workspace } from "../state/workspace.ts";
 import { locked, study } from "../study/current.ts";
 import { Studies, UnlockDialog } from "../study/Keeping.tsx";
 import { StudyScreen } from "../study/StudyScreen.tsx";
@@ -27,6 +29,7 @@ function Screen(): VNode {
       </div>
     );
   }
+  if (screen === "record") return <RecordScreen />;
   if (screen === "study") return study.value ? <StudyScreen key={study.value} study={study.value} /> : <Studies />;
   if (!doc || screen === "start") return <Start />;
   if (!analysis && doc.summary.question) return <TableQuestion doc={doc} />;
@@ -35,7 +38,9 @@ function Screen(): VNode {
 }
 
 export function App(): VNode {
-  const origin = ["start", "study"].includes(workspace.screen.value) ? undefined : workspace.current.value?.origin;
+  const screen = workspace.screen.value;
+  const origin =
+    screen === "record" ? rig.origin.value : GENERAL.includes(screen) ? undefined : workspace.current.value?.origin;
   return (
     <>
       <Header />

@@ -1,5 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import type { Description } from "rolandic/internal";
+import { rig } from "../record/rig.ts";
 import type { Doc } from "../state/doc.ts";
 import { openFiles } from "../state/opening.ts";
 import { dark, prefer } from "../state/preferences.ts";
@@ -82,6 +83,7 @@ export function Header(): VNode {
           <IconButton icon="close" label="Close this recording" onClick={() => close(doc)} />
         </>
       )}
+      <Tab screen="record">{rig.taking.value ? <span class="timer running">Recording</span> : "Record"}</Tab>
       <Tab screen="study">Study</Tab>
       {workspace.screen.value !== "start" && <OpenButton>Open…</OpenButton>}
       <IconButton

@@ -4,6 +4,7 @@ import mneLicence from "../../../assets/licences/mne.txt?raw";
 import mricronLicence from "../../../assets/licences/mricron.txt?raw";
 import spharapyLicence from "../../../assets/licences/spharapy.txt?raw";
 import ownLicence from "../../../LICENSE?raw";
+import { Takes } from "../record/Takes.tsx";
 import { OpenButton } from "../shell/Header.tsx";
 import { Dialog, Icon } from "../ui/controls.tsx";
 import { openSample, samples } from "./samples.ts";
@@ -25,11 +26,15 @@ export function Start(): VNode {
       <div>
         <h1>A clinical neurophysiology laboratory in one page</h1>
         <p class="intro">Recordings are read and analysed on this machine. Nothing is sent anywhere.</p>
+        <Takes unfinished />
         <section class="dropzone" aria-label="Open a recording">
           <Icon name="open" />
           <p>Drop a recording or a folder here</p>
           <OpenButton primary>Choose files</OpenButton>
-          <p class="hint">EDF, BDF, BrainVision, Spike2, BESA averages, and tables of samples such as a phone’s CSV</p>
+          <p class="hint">
+            EDF, BDF, BrainVision, Spike2, EEGLAB, Nihon Kohden, Persyst, averages, tables such as a phone’s CSV, zips
+            and studies
+          </p>
         </section>
         <h2>Samples</h2>
         <ul class="samples">

@@ -39,6 +39,9 @@ export class Doc {
   /** What the latest analysis found along it. */
   readonly found = signal<readonly TraceSpan[]>([]);
 
+  /** With the time in the recording at which it begins. */
+  readonly video = signal<{ content: Blob; offset_s: number } | undefined>(undefined);
+
   readonly events = computed(() => this.info.value?.events ?? []);
   readonly duration_s = computed(() => this.summary.duration_s || (this.info.value?.duration_s ?? 0));
   readonly longestEvent_s = computed(() =>
@@ -58,7 +61,6 @@ export class Doc {
     readonly origin?: Origin,
   ) {
     this.opened = signal(opened);
-    void this.#readThrough();
   }
 
   /** The main file comes first. */
@@ -66,7 +68,20 @@ export class Doc {
     files: readonly File[],
     { origin, settings = {}, ...options }: { origin?: Origin; settings?: Settings } & WorkOptions = {},
   ): Promise<Doc> {
-    return new Doc(await openFiles(files, settings, options), origin);
+    const doc = new Doc(await openFiles(files, settings, options), origin);
+    void doc.#readThrough();
+    return doc;
+  }
+
+  /** Moves `doc` on to a later state of a recording that is being made. If its channels have changed, a new one begins. */
+  static async growing(doc: Doc | undefined, file: File, origin?: Origin): Promise<Doc> {
+    const [opened, before] = [await openFiles([file], {}), doc?.opened.value];
+    const info = await opened.recording.info();
+    const channels = (of?: Opened): string => String(of?.traces.summary.channels.map(({ name, kind }) => [name, kind]));
+    const next = doc && channels(before) === channels(opened) ? doc : new Doc(opened, origin);
+    batch(() => ([next.opened.value, next.info.value] = [opened, info]));
+    before?.recording.close();
+    return next;
   }
 
   get traces(): Traces {
@@ -92,6 +107,15 @@ export class Doc {
     this.opened.value.recording.close();
   }
 
+  /** The spans that a guided recording timed become marks. */
+  #takeConditions(): void {
+    const conditions = this.events.value.flatMap(({ label, onset_s, duration_s }) => {
+      const name = /^Condition\/(rest|posture(-500g|-1000g)?|kinetic|intention)$/.exec(label)?.[1];
+      return name && duration_s > 0 ? [{ name, start_s: onset_s, end_s: onset_s + duration_s }] : [];
+    });
+    if (conditions.length > 0 && !this.marks.canUndo.value) this.marks.load({ ...this.marks.now.value, conditions });
+  }
+
   async #readThrough(): Promise<void> {
     this.#scan.abort();
     const { signal } = (this.#scan = new AbortController());
@@ -102,6 +126,7 @@ export class Doc {
       this.info.value = traces.summary.question
         ? undefined
         : await recording.info({ signal, onProgress: (fraction) => (this.reading.value = fraction) });
+      this.#takeConditions();
       this.offers.value = await traces.offers({ signal });
     } catch (problem) {
       report(problem);

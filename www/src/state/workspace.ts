@@ -5,14 +5,17 @@ import { catalogue, type Catalogue } from "rolandic/internal";
 import type { Doc } from "./doc.ts";
 import { notices, report } from "./notices.ts";
 
+/** The screens that need no recording. */
+export const GENERAL: readonly string[] = ["start", "record", "study", "learn"];
+
 export const workspace = {
   docs: signal<readonly Doc[]>([]),
   current: signal<Doc | undefined>(undefined),
-  /** "start", "study", "traces", or the kind of an analysis. */
+  /** One of `GENERAL`, "traces", or the kind of an analysis. */
   screen: signal("start"),
   /** The share of the file in hand that has been read, while files are being opened. */
   opening: signal<number | undefined>(undefined),
-  catalogue: signal<Catalogue>({ analyses: [], readerFields: [], samples: [] }),
+  catalogue: signal<Catalogue>({ analyses: [], readerFields: [], samples: [], recorders: [[], []] }),
 };
 
 export const ready: Promise<unknown> = catalogue().then((found) => (workspace.catalogue.value = found), report);
@@ -32,7 +35,7 @@ export function close(doc: Doc): void {
   batch(() => {
     workspace.docs.value = workspace.docs.value.filter((other) => other !== doc);
     workspace.current.value = workspace.docs.value.at(-1);
-    if (!workspace.current.value && workspace.screen.value !== "study") workspace.screen.value = "start";
+    if (!workspace.current.value && !GENERAL.includes(workspace.screen.value)) workspace.screen.value = "start";
   });
   doc.close();
 }

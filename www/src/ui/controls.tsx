@@ -175,7 +175,13 @@ export function TextField({ label, value, type = "text", known, onInput }: TextP
       {type === "lines" ? (
         <textarea rows={2} spellcheck={false} {...shared} />
       ) : (
-        <input type={type} autocomplete="off" spellcheck={false} list={known && list} {...shared} />
+        <input
+          {...({ type } as { type: "date" })}
+          autocomplete="off"
+          spellcheck={false}
+          list={known && list}
+          {...shared}
+        />
       )}
       {known && (
         <datalist id={list}>

@@ -5,7 +5,7 @@ import { Check, Select, toggled } from "../ui/controls.tsx";
 import { digits, unitSymbol } from "../ui/format.ts";
 import type { TraceView } from "./view.ts";
 
-const KINDS: Readonly<Record<Kind, string>> = {
+export const KINDS: Readonly<Record<Kind, string>> = {
   eeg: "EEG",
   eog: "EOG",
   emg: "EMG",

@@ -13,16 +13,17 @@ import { Overview } from "./Overview.tsx";
 import { Paper } from "./Paper.tsx";
 import { StatusBar } from "./StatusBar.tsx";
 import { Toolbar } from "./Toolbar.tsx";
+import { VideoTab } from "./VideoTab.tsx";
 import type { TraceView } from "./view.ts";
 
-const TABS = { Events: EventsTab, Channels: ChannelsTab, Marks: MarksTab, File: FileTab };
+const TABS = { Events: EventsTab, Channels: ChannelsTab, Marks: MarksTab, File: FileTab, Video: VideoTab };
 
 function SidePanel({ view }: { view: TraceView }): VNode {
   const { info, summary, marks } = view.doc;
   const chosen = useSignal<keyof typeof TABS | undefined>(undefined);
   // What was repaired or left out on reading is the first thing to see.
   const warnings = (info.value ?? summary).warnings.length;
-  const shown = chosen.value ?? (warnings > 0 ? "File" : "Events");
+  const shown = chosen.value ?? (view.doc.video.value ? "Video" : warnings > 0 ? "File" : "Events");
   const counts: Record<string, number> = { Marks: marks.count.value, File: warnings };
   const Tab = TABS[shown];
   return (

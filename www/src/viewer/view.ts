@@ -202,7 +202,9 @@ export class TraceView {
       effect(
         () =>
           void this.doc.traces.montage(this.choice.peek()).then(
-            (montage) => (this.montage.value = montage),
+            // The page in view refers to these very traces, so an equal montage must not replace them.
+            (montage) =>
+              JSON.stringify(montage) !== JSON.stringify(this.montage.value) && (this.montage.value = montage),
             () => this.choose("recorded"),
           ),
       ),

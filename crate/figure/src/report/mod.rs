@@ -104,14 +104,16 @@ fn close(mut html: Html) -> String {
 
 fn measures(html: &mut Html, groups: &[MeasureGroup]) {
     let (short, long): (Vec<_>, Vec<_>) = groups.iter().partition(|group| group.rows.len() <= MOST_ROWS / 2);
-    let rows = short.into_iter().flat_map(|group| {
-        group.rows.iter().enumerate().map(|(index, row)| {
-            let label = if index == 0 { group.label.clone() } else { String::new() };
-            vec![label, row.of.clone(), format!("{} {}", row.value, row.unit), row.interval.clone()]
-        })
+    let rows = short.into_iter().map(|group| {
+        let each = group.rows.iter().map(|row| {
+            let of = if row.of.is_empty() { String::new() } else { format!("{}: ", row.of) };
+            let interval = if row.interval.is_empty() { String::new() } else { format!(" ({})", row.interval) };
+            format!("{of}{}{interval}", format!("{}\u{a0}{}", row.value, row.unit).trim_end())
+        });
+        vec![group.label.clone(), each.collect::<Vec<_>>().join("  ·  ")]
     });
     html.text("h2", "Measures");
-    html.table(&["Measure", "Of", "Value", "Interval or label"], rows);
+    html.within("div class=measures", |html| html.table(&["Measure", "Value, with its interval or label"], rows));
     if !long.is_empty() {
         let names: Vec<String> =
             long.iter().map(|group| format!("{} ({} rows)", group.label, group.rows.len())).collect();

@@ -9,6 +9,7 @@ mod foreign;
 mod samples;
 mod sheet;
 mod spike2;
+mod take;
 
 use std::ops::Range;
 
@@ -21,7 +22,7 @@ use rolandic_common::text::quoted;
 
 /// Tables come last, since much else looks like one.
 const FORMATS: &[Format] =
-    &[edf::FORMAT, brainvision::FORMAT, spike2::FORMAT, eeglab::FORMAT, besa::FORMAT, sheet::FORMAT];
+    &[edf::FORMAT, brainvision::FORMAT, spike2::FORMAT, eeglab::FORMAT, besa::FORMAT, take::FORMAT, sheet::FORMAT];
 
 /// The endings of files that accompany a recording, and would pass for tables.
 const COMPANIONS: &[&str] = &["ela", "vmrk", "amrk", "eeg"];
