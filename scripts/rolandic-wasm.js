@@ -24,7 +24,7 @@ function withCompanions(path) {
   const start = Buffer.from(main.bytes.subarray(0, 65536)).toString("latin1");
   const stem = main.name.replace(/[^.]*$/, "");
   const names = readdirSync(dirname(path)).filter(
-    (name) => name !== main.name && (name.startsWith(stem) || start.includes(name)),
+    (name) => name !== main.name && (name.toLowerCase().startsWith(stem.toLowerCase()) || start.includes(name)),
   );
   const paths = names.map((name) => join(dirname(path), name)).filter((path) => statSync(path).isFile());
   return [main, ...paths.map(file)];

@@ -1,23 +1,13 @@
 /** `npm start`: builds the page and serves it on loopback, at PORT or else 8080 or a free port. */
 
-import { readFileSync } from "node:fs";
-import { createServer } from "node:http";
+import { dirname } from "node:path";
 import { pagePath } from "./lib/page.js";
+import { serve } from "./lib/serve.js";
 
 await import("./build.js");
 
-const HOST = "127.0.0.1";
-const server = createServer((request, response) => {
-  const found = ["/", "/index.html"].includes(request.url?.split("?")[0] ?? "");
-  response.writeHead(found ? 200 : 404, { "content-type": "text/html; charset=utf-8", "cache-control": "no-store" });
-  response.end(found ? readFileSync(pagePath) : "Not found");
-});
-server.once("error", (problem) => {
+const { address } = await serve(dirname(pagePath), Number(process.env.PORT ?? 8080)).catch((problem) => {
   if (process.env.PORT) throw problem;
-  server.listen(0, HOST);
+  return serve(dirname(pagePath), 0);
 });
-server.on("listening", () => {
-  const { port } = /** @type {import("node:net").AddressInfo} */ (server.address());
-  console.log(`Rolandic is at http://${HOST}:${port}/ (Ctrl+C stops it).`);
-});
-server.listen(Number(process.env.PORT ?? 8080), HOST);
+console.log(`Rolandic is at ${address} (Ctrl+C stops it).`);

@@ -19,6 +19,7 @@ const GROUPS = [
   "discharges",
   "dipole",
   "stats",
+  "formats-other",
 ];
 
 for (const [where, path] of Object.entries({ natively: program, "in wasm": join(root, "scripts/rolandic-wasm.js") })) {

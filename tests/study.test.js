@@ -7,6 +7,7 @@ import {
   accessible,
   card,
   choose,
+  click,
   give,
   kill,
   profile,
@@ -23,7 +24,6 @@ import { near, written } from "./support/program.js";
 import { tremorFile } from "./support/tremor.js";
 
 const PASSPHRASE = "central sulcus";
-const click = (page, name) => page.getByRole("button", { name, exact: true }).first().click();
 const field = (page, label) => page.getByLabel(label, { exact: true }).last();
 const holds = (page, label, text) => until(async () => (await field(page, label).inputValue()) === text);
 const stored = (name) => join(import.meta.dirname, "stored", name);

@@ -4,7 +4,7 @@ import type * as T from "../generated/types.ts";
 import { type FileInput, hold, nextId } from "./inputs.ts";
 import { forget, lanes, type WorkOptions } from "./lane.ts";
 import { openingOf, type Recording, sourceOf } from "./recording.ts";
-import type { Catalogue, Picture, TracePage } from "./worker/services.ts";
+import type { Catalogue, Picture, TracePage, Written } from "./worker/services.ts";
 
 export type * from "../generated/types.ts";
 export { examineEach } from "./batch.ts";
@@ -37,6 +37,24 @@ export async function identify(files: readonly File[], options?: WorkOptions): P
   const held = await Promise.all(files.map(hold));
   const hashes = await lanes.scan.call("hashes", [held.map(({ id }) => id)], held, options);
   return files.map(({ name, size }, index) => ({ name, size, sha256: hashes[index] ?? "" }));
+}
+
+/** The paths and contents of the files in a zip; undefined for any other file. */
+export async function unpack(file: File, options?: WorkOptions): Promise<Written | undefined> {
+  if ((await file.slice(0, 2).text()) !== "PK") return undefined;
+  const held = await hold(file);
+  return lanes.scan.call("unpack", [held.id], [held], options);
+}
+
+/** In the format that the ending of `name` says, with what that could not hold. */
+export function write(
+  recording: Recording,
+  name: string,
+  settings: unknown,
+  options?: WorkOptions,
+): Promise<[Written, T.Warning[]]> {
+  const opening = openingOf(recording);
+  return lanes.work.call("write", [sourceOf(opening), name, settings], opening.files, options);
 }
 
 export function casesFile(cases: readonly T.Case[], wide: boolean, xlsx: boolean): Promise<Uint8Array<ArrayBuffer>> {

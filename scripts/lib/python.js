@@ -12,5 +12,7 @@ export function ensurePeers() {
   if (existsSync(stamp) && readFileSync(stamp, "utf8") === readFileSync(list, "utf8")) return;
   run(process.platform === "win32" ? "python" : "python3", ["-m", "venv", folder]);
   run(python, ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile", "-r", list]);
+  // Its Bluetooth dependency needs a compiler, and a serial port does without it.
+  run(python, ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps", "bitalino==1.2.6"]);
   writeFileSync(stamp, readFileSync(list));
 }

@@ -19,17 +19,18 @@ let launched;
 after(async () => (await launched)?.close());
 
 /** Opens the page in `context`. The test fails if the page asks the network for anything or logs an error. */
-export async function visit(t, context) {
+export async function visit(t, context, address = pageUrl) {
   const page = await context.newPage();
   const faults = [];
   page.setDefaultTimeout(patience);
   page.on("request", (request) => {
-    if (request.url() !== pageUrl && !/^(blob|data):/.test(request.url())) faults.push(`request ${request.url()}`);
+    if (!request.url().startsWith(address.replace(/[^/]*$/, "")) && !/^(blob|data):/.test(request.url()))
+      faults.push(`request ${request.url()}`);
   });
   page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
   page.on("pageerror", (problem) => faults.push(String(problem)));
   t.after(() => assert.deepEqual(faults, []));
-  await page.goto(pageUrl);
+  await page.goto(address);
   return page;
 }
 
@@ -68,6 +69,20 @@ export async function kill(context) {
 
 export async function give(page, ...files) {
   await page.locator("input[type=file][multiple]").first().setInputFiles(files);
+}
+
+export async function click(page, name) {
+  await page.getByRole("button", { name, exact: true }).first().click();
+}
+
+/** The files that the viewer's export gives. */
+export async function exported(page, format) {
+  await click(page, "Export…");
+  await choose(page, "Format", format);
+  await click(page, "Prepare");
+  const file = await saved(page, /^Save .* MB/);
+  await click(page, "Close");
+  return file;
 }
 
 export async function screen(page, name) {

@@ -67,7 +67,7 @@ fn examine(analysis: &Analysis, files: &[PathBuf], settings: &Settings, progress
 }
 
 /// `work` on each file, on every core. The results come in the files' order.
-fn on_each<T: Send>(files: &[PathBuf], progress: Progress, work: impl Fn(&PathBuf) -> T + Sync) -> Result<Vec<T>> {
+fn on_each<F: Sync, T: Send>(files: &[F], progress: Progress, work: impl Fn(&F) -> T + Sync) -> Result<Vec<T>> {
     let (next, (sender, receiver)) = (AtomicUsize::new(0), std::sync::mpsc::channel());
     let mut results = Vec::new();
     std::thread::scope(|scope| {
@@ -129,12 +129,21 @@ impl Analyze {
 
     /// One bad file is reported, and the others go on.
     fn batch(&self, analysis: &Analysis, settings: &Settings, progress: Progress) -> Result<Answer> {
-        let results = on_each(&self.files, progress, |file| {
-            let outcome = examine(analysis, std::slice::from_ref(file), settings, Progress::silent())?;
+        let within = |file| {
+            disk::entries(file)
+                .map_or(vec![(file, None)], |entries| entries.into_iter().map(|entry| (file, Some(entry))).collect())
+        };
+        let all: Vec<(&Path, Option<String>)> = self.files.iter().map(PathBuf::as_path).flat_map(within).collect();
+        let paths: Vec<PathBuf> =
+            all.iter().map(|(file, entry)| entry.as_ref().map_or(file.into(), |entry| file.join(entry))).collect();
+        let results = on_each(&all, progress, |(file, entry)| {
+            let settings =
+                settings.clone().into_iter().chain(entry.clone().map(|entry| ("entry".into(), entry.into()))).collect();
+            let outcome = examine(analysis, &[file.into()], &settings, Progress::silent())?;
             let series = if self.series { outcome.series.clone() } else { Vec::new() };
             Finding::of(outcome).map(|finding| Finding { outcome: Outcome { series, ..finding.outcome }, ..finding })
         })?;
-        let each = || self.files.iter().zip(results.iter().map(Result::as_ref));
+        let each = || paths.iter().zip(results.iter().map(Result::as_ref));
         let cases: Vec<Case> =
             each().map(|(file, result)| case(file, result.map(|finding| &finding.outcome))).collect();
         self.write(&cases, || {

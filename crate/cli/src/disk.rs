@@ -6,6 +6,7 @@ use std::sync::Mutex;
 
 use rolandic_common::settings::Settings;
 use rolandic_common::{Error, Progress, Result};
+use rolandic_recording::archive::{self, Tree, Zip};
 use rolandic_recording::{File, Folder, Recording, Source};
 
 static OPENED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -15,8 +16,9 @@ pub fn opened_paths() -> Vec<PathBuf> {
     OPENED.lock().map(|paths| paths.clone()).unwrap_or_default()
 }
 
+/// It is opened for each read, since a folder may hold more files than a program may keep open.
 struct OnDisk {
-    handle: std::fs::File,
+    path: PathBuf,
     size: u64,
 }
 
@@ -26,8 +28,9 @@ impl Source for OnDisk {
     }
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> std::io::Result<()> {
-        (&self.handle).seek(SeekFrom::Start(offset))?;
-        (&self.handle).read_exact(buffer)
+        let mut handle = std::fs::File::open(&self.path)?;
+        handle.seek(SeekFrom::Start(offset))?;
+        handle.read_exact(buffer)
     }
 }
 
@@ -46,31 +49,68 @@ pub fn open(path: &Path) -> Result<File> {
     if let Ok(mut paths) = OPENED.lock() {
         paths.extend(path.canonicalize());
     }
-    Ok(File::new(
-        &path.to_string_lossy(),
-        OnDisk { handle: std::fs::File::open(path).map_err(failure)?, size: metadata.len() },
-    ))
+    Ok(File::new(&path.to_string_lossy(), OnDisk { path: path.into(), size: metadata.len() }))
 }
 
 pub fn recording(path: &Path, settings: &Settings, progress: Progress) -> Result<Recording> {
+    if path.is_dir() {
+        return Recording::among(&tree(path)?, &path.to_string_lossy(), &Beside(path), settings, progress);
+    }
     Recording::open(&open(path)?, &Beside(path), settings, progress)
+}
+
+/// The files in a zip, or in a folder and those below it. Links to folders are not followed.
+fn tree(root: &Path) -> Result<Tree> {
+    if !root.is_dir() {
+        return Ok(Zip::open(&open(root)?)?.tree());
+    }
+    let (mut tree, mut folders) = (Tree::new(), vec![String::new()]);
+    while let Some(folder) = folders.pop() {
+        for entry in root.join(&folder).read_dir().into_iter().flatten().flatten() {
+            let path = format!("{folder}{}", entry.file_name().to_string_lossy());
+            match entry.file_type() {
+                _ if entry.file_name().to_string_lossy().starts_with('.') => {}
+                Ok(kind) if kind.is_dir() => folders.push(path + "/"),
+                _ => tree.extend(open(&entry.path()).ok().map(|file| (path, file))),
+            }
+        }
+    }
+    Ok(tree)
+}
+
+/// For a zip or a folder, the value of the setting `entry` for each recording in it.
+pub fn entries(path: &Path) -> Option<Vec<String>> {
+    let holds_several = path.is_dir() || open(path).is_ok_and(|file| archive::is_zip(&file));
+    holds_several
+        .then(|| tree(path).ok())
+        .flatten()
+        .map(|tree| archive::recordings(&tree))
+        .filter(|found| !found.is_empty())
 }
 
 /// The folder that holds the file at this path.
 pub struct Beside<'a>(pub &'a Path);
 
+impl Beside<'_> {
+    fn folder(&self) -> &Path {
+        self.0.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    }
+}
+
 impl Folder for Beside<'_> {
+    fn names(&self) -> Vec<String> {
+        self.folder()
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.file_name().to_string_lossy().into())
+            .collect()
+    }
+
     fn companion(&self, name: &str) -> Option<File> {
-        let folder = self.0.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        open(&folder.join(name)).ok().or_else(|| {
-            let mut entries = folder.read_dir().ok()?.flatten();
-            open(
-                &entries
-                    .find(|entry| entry.file_name().to_string_lossy().to_lowercase() == name.to_lowercase())?
-                    .path(),
-            )
-            .ok()
-        })
+        let in_any_case = || self.names().into_iter().find(|own| own.to_lowercase() == name.to_lowercase());
+        open(&self.folder().join(name)).ok().or_else(|| open(&self.folder().join(in_any_case()?)).ok())
     }
 
     /// A path from the working folder. Settings made on the page hold only a name, which is sought beside the recording.

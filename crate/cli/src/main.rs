@@ -1,6 +1,7 @@
 //! The `rolandic` program.
 
 mod analyze;
+mod convert;
 mod disk;
 mod output;
 mod table;
@@ -40,6 +41,18 @@ enum Command {
     },
     /// Run an analysis; several files are runs of one examination
     Analyze(Analyze),
+    /// Write a recording as .edf, .bdf, .vhdr, .csv or .avr; the settings channels and range_s choose a part
+    Convert {
+        #[arg(value_name = "IN")]
+        input: PathBuf,
+        #[arg(value_name = "OUT")]
+        output: PathBuf,
+        /// Leave out names, identifiers and dates, and list the free text that remains
+        #[arg(long)]
+        anonymize: bool,
+        #[command(flatten)]
+        common: Common,
+    },
 }
 
 #[derive(Args)]
@@ -89,6 +102,11 @@ fn execute(command: Command, progress: Progress) -> Result<Answer> {
             })
         }
         Command::Analyze(analyze) => analyze.run(progress),
+        Command::Convert { input, output, anonymize, common } => {
+            let settings = common.over(anonymize.then(|| ("anonymize".into(), true.into())).into_iter().collect())?;
+            common
+                .show(&convert::run(&input, &output, &settings, progress)?, |converted| Ok(table::converted(converted)))
+        }
     }
 }
 

@@ -80,3 +80,7 @@ pub fn outcome(outcome: &Outcome) -> Result<String> {
     let measures = columns(["Measure", "Of", "At", "Value", "Unit", "Interval", "Label"], rows);
     Ok(format!("{} ({preset}) of {inputs}\n{measures}{}", analysis.title, cautions(&outcome.warnings)))
 }
+
+pub fn converted(converted: &crate::convert::Converted) -> String {
+    format!("Wrote {}\n{}", printable(&converted.files.join(", ")), cautions(&converted.warnings))
+}

@@ -38,6 +38,19 @@ impl Clock {
         Self { rate_hz, segments: edges.windows(2).map(segment).collect() }
     }
 
+    /// Appends a segment at `start_s`, or straight after the last one if that ends later.
+    pub(crate) fn extend(&mut self, start_s: f64, samples: u64) {
+        self.segments.push(Segment { start_s: start_s.max(self.end_s()), first: self.samples(), samples });
+    }
+
+    /// The true time of what a file dates by its stored samples alone, as if there were no gaps.
+    pub(crate) fn with_gaps_s(&self, stored_s: f64) -> f64 {
+        let begun = self.segments.partition_point(|segment| segment.first as f64 / self.rate_hz <= stored_s);
+        self.segments[..begun]
+            .last()
+            .map_or(stored_s, |segment| segment.start_s + stored_s - segment.first as f64 / self.rate_hz)
+    }
+
     pub fn samples(&self) -> u64 {
         self.segments.last().map_or(0, |segment| segment.stored().end)
     }

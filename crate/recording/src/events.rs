@@ -41,6 +41,16 @@ impl Events {
         Ok(())
     }
 
+    /// A file that was converted has its trigger codes twice: among the first `stored` events, and in their channel.
+    pub(crate) fn drop_repeats(&mut self, stored: usize) {
+        let mut made = self.list.split_off(stored);
+        let key =
+            |event: &Event| ((event.onset_s * 1e5).round() as i64, event.label.rsplit('/').next().map(String::from));
+        let known: std::collections::HashSet<_> = self.list.iter().filter(|_| !made.is_empty()).map(key).collect();
+        made.retain(|event| !known.contains(&key(event)));
+        self.list.extend(made);
+    }
+
     /// A stimulus marker recurs; a label that is rare was typed by someone, and may name the patient or the condition.
     pub(crate) fn hide_notes(&mut self) {
         let markers: Vec<String> =

@@ -1,6 +1,6 @@
 //! Bytes by range, wherever they are kept.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -9,6 +9,7 @@ use rolandic_common::{Error, Progress, Result};
 use sha2::{Digest, Sha256};
 
 use crate::limits;
+use crate::table::Sheet;
 
 /// A browser pays for each read, so reads are joined up to this size, across holes up to [`LARGEST_HOLE`].
 pub(crate) const SLICE_BYTES: u64 = 4 << 20;
@@ -38,6 +39,8 @@ pub struct File {
     name: String,
     source: Rc<dyn Source>,
     sha256: Rc<OnceCell<String>>,
+    /// For a workbook: the sheet that was last asked for.
+    pub(crate) sheet: Rc<RefCell<Option<Sheet>>>,
 }
 
 /// The last part of a path, with either kind of slash.
@@ -48,7 +51,7 @@ pub(crate) fn base_name(path: &str) -> &str {
 impl File {
     /// `path` may lead through folders; only its last part is ever shown.
     pub fn new(path: &str, source: impl Source + 'static) -> Self {
-        Self { name: base_name(path).to_owned(), source: Rc::new(source), sha256: Rc::default() }
+        Self { name: base_name(path).to_owned(), source: Rc::new(source), sha256: Rc::default(), sheet: Rc::default() }
     }
 
     pub fn name(&self) -> &str {
@@ -128,6 +131,11 @@ impl File {
         std::io::BufReader::with_capacity(256 << 10, Reader { file: self.clone(), at: range.start, range })
     }
 
+    /// The whole file, for libraries that jump about in it.
+    pub(crate) fn seekable(&self) -> Reader {
+        Reader { file: self.clone(), at: 0, range: 0..self.size() }
+    }
+
     pub(crate) fn window(&self) -> Window<'_> {
         Window { file: self, start: 0, bytes: Vec::new() }
     }
@@ -154,6 +162,7 @@ impl File {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Reader {
     file: File,
     range: Range<u64>,
@@ -168,6 +177,18 @@ impl std::io::Read for Reader {
         }
         self.at += length as u64;
         Ok(length)
+    }
+}
+
+impl std::io::Seek for Reader {
+    fn seek(&mut self, to: std::io::SeekFrom) -> std::io::Result<u64> {
+        let at = match to {
+            std::io::SeekFrom::Start(at) => Some(at),
+            std::io::SeekFrom::End(by) => self.range.end.checked_add_signed(by),
+            std::io::SeekFrom::Current(by) => self.at.checked_add_signed(by),
+        };
+        self.at = at.ok_or(std::io::ErrorKind::InvalidInput)?;
+        Ok(self.at)
     }
 }
 
@@ -192,8 +213,10 @@ impl Window<'_> {
 
 /// The files that lie beside a recording.
 pub trait Folder {
-    /// The file of this name, in any letter case. The name comes from a file's content, so it never holds a path.
+    /// The file of this name, in any letter case. A name that comes from a file's content must hold no path.
     fn companion(&self, name: &str) -> Option<File>;
+
+    fn names(&self) -> Vec<String>;
 
     /// The file that a setting names.
     fn named(&self, path: &str) -> Result<File> {
@@ -203,7 +226,12 @@ pub trait Folder {
 }
 
 impl Folder for Vec<File> {
+    fn names(&self) -> Vec<String> {
+        self.iter().map(|file| file.name.clone()).collect()
+    }
+
     fn companion(&self, name: &str) -> Option<File> {
+        let name = base_name(name);
         let exact = self.iter().find(|file| file.name == name);
         exact.or_else(|| self.iter().find(|file| file.name.to_lowercase() == name.to_lowercase())).cloned()
     }

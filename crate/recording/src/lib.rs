@@ -2,17 +2,21 @@
 //!
 //! Internal to Rolandic; its interface changes without notice.
 
+pub mod archive;
+mod calendar;
 mod channel;
 mod clock;
 mod events;
 mod file;
 mod formats;
+mod identity;
 mod info;
 pub mod limits;
 mod memory;
 mod positions;
 mod recording;
 mod settings;
+mod sidecars;
 pub mod table;
 pub mod take;
 mod triggers;
@@ -23,6 +27,7 @@ pub use clock::{Clock, Segment};
 pub use events::{Event, Events};
 pub use file::{File, Folder, Source};
 pub use formats::recordings_among;
+pub(crate) use identity::Identity;
 pub use info::{ChannelInfo, Info, Summary};
 pub use memory::Waveform;
 pub use positions::holds_electrodes;

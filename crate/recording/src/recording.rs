@@ -9,8 +9,9 @@ use rolandic_common::settings::{Declared, Settings};
 use rolandic_common::text::{brief, counted, listed, quoted};
 use rolandic_common::{Error, Progress, Result, Warning};
 
+use crate::archive::{self, Tree, Zip};
 use crate::formats::{self, Contents, Context};
-use crate::{Channel, Events, File, Folder, Kind, ReadSettings, Segment, positions, triggers};
+use crate::{Channel, Events, File, Folder, Kind, ReadSettings, Segment, positions, sidecars, triggers};
 
 /// The number of values that a pass over a recording holds at a time.
 const BLOCK_VALUES: u64 = 1 << 20;
@@ -34,6 +35,35 @@ impl Recording {
     /// Reads the headers of `file`, whose format is told by its content. Keys in `settings` that are not
     /// [`ReadSettings`] are left for the caller to check.
     pub fn open(file: &File, folder: &dyn Folder, settings: &Settings, progress: Progress) -> Result<Self> {
+        if archive::is_zip(file) {
+            let tree = Zip::open(file).map_err(|error| error.about(file.name()))?.tree();
+            return Self::among(&tree, file.name(), folder, settings, progress);
+        }
+        Self::open_plain(file, folder, folder, settings, progress)
+    }
+
+    /// Opens the one recording in a zip or a folder called `name`. Files that settings name are sought `outside` it.
+    pub fn among(
+        tree: &Tree,
+        name: &str,
+        outside: &dyn Folder,
+        settings: &Settings,
+        progress: Progress,
+    ) -> Result<Self> {
+        let (main, beside, warning) =
+            archive::choose(tree, &ReadSettings::read(settings)?.entry).map_err(|error| error.about(name))?;
+        let mut recording = Self::open_plain(&main, &beside, outside, settings, progress)?;
+        recording.contents.warnings.extend(warning);
+        Ok(recording)
+    }
+
+    fn open_plain(
+        file: &File,
+        folder: &dyn Folder,
+        outside: &dyn Folder,
+        settings: &Settings,
+        progress: Progress,
+    ) -> Result<Self> {
         let settings = ReadSettings::read(settings)?;
         let context = Context { folder, settings: &settings, progress };
         let mut contents = formats::read(file, &context).map_err(|error| error.about(file.name()))?;
@@ -47,6 +77,7 @@ impl Recording {
         }
         contents.warnings.retain(|warning| !settings.blind || warning.code != "renamed_file");
         name_uniquely(&mut contents);
+        sidecars::apply(&mut contents, folder);
         let labels = Labels::channels(contents.channels.iter().map(|channel| &channel.name));
         for (name, kind) in &settings.kinds.0 {
             let known = Kind::NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(kind));
@@ -55,7 +86,8 @@ impl Recording {
                 || Error::setting("kinds", format!("has the kind {}, but the kinds are {}.", quoted(kind), kinds()));
             contents.channels[labels.require(name)?].kind = known.ok_or_else(unknown)?.1;
         }
-        place_electrodes(&mut contents, folder, &settings)?;
+        let named = settings.electrodes.0.as_ref().map(|path| outside.named(path)).transpose()?;
+        place_electrodes(&mut contents, folder, named)?;
         note_gaps(&mut contents);
         let threshold_channel = Some(&settings.threshold_channel).filter(|name| !name.is_empty());
         let threshold_channel = threshold_channel.map(|name| labels.require(name)).transpose()?;
@@ -73,6 +105,10 @@ impl Recording {
     /// The main file, and then every companion that was used.
     pub fn files(&self) -> &[File] {
         &self.contents.files
+    }
+
+    pub(crate) fn identity(&self) -> &crate::Identity {
+        &self.contents.identity
     }
 
     pub fn format(&self) -> &'static str {
@@ -177,14 +213,18 @@ impl Recording {
             return Ok(events);
         }
         let triggers = self.of_kind(Kind::Trigger).into_iter().filter(|&index| Some(index) != self.threshold_channel);
-        let triggers: Vec<usize> = triggers.collect();
+        let triggers: Vec<usize> = triggers.filter(|_| !self.contents.has_all_events).collect();
         let passes = 1 + triggers.len() + usize::from(self.threshold_channel.is_some());
         let mut events = self.contents.events.clone();
         let mut gather = || {
-            self.contents.decoder.read_events(&mut events, progress.part(0, passes))?;
+            if !self.contents.has_all_events {
+                self.contents.decoder.read_events(&mut events, progress.part(0, passes))?;
+            }
+            let stored = events.list.len();
             for (pass, &index) in (1..).zip(&triggers) {
                 triggers::add_codes(self, index, &mut events, progress.part(pass, passes))?;
             }
+            events.drop_repeats(stored);
             let last = progress.part(passes - 1, passes);
             self.threshold_channel.map_or(Ok(()), |index| triggers::add_crossings(self, index, &mut events, last))
         };
@@ -219,8 +259,7 @@ fn name_uniquely(contents: &mut Contents) {
 }
 
 /// A file that the user named has to work. One that merely lies beside the recording may fail with a warning.
-fn place_electrodes(contents: &mut Contents, folder: &dyn Folder, settings: &ReadSettings) -> Result<()> {
-    let named = settings.electrodes.0.as_ref().map(|path| folder.named(path)).transpose()?;
+fn place_electrodes(contents: &mut Contents, folder: &dyn Folder, named: Option<File>) -> Result<()> {
     // A reader that has used such a file has found its positions already.
     let beside = || {
         let mut found = positions::ENDINGS
@@ -228,7 +267,11 @@ fn place_electrodes(contents: &mut Contents, folder: &dyn Folder, settings: &Rea
             .filter_map(|ending| folder.companion(&format!("{}.{ending}", contents.files[0].stem())));
         found.find(|file| contents.files.iter().all(|used| used.name() != file.name()))
     };
-    let Some(file) = named.clone().or_else(beside) else { return Ok(()) };
+    let Some(file) =
+        named.clone().or_else(beside).or_else(|| sidecars::bids_file(&contents.files[0], folder, "_electrodes.tsv"))
+    else {
+        return Ok(());
+    };
     match positions::apply(&file, &mut contents.channels) {
         Ok(warning) => contents.warnings.extend(warning),
         Err(error) if named.is_none() => contents.warnings.push(error.into()),

@@ -21,6 +21,10 @@ settings! {
         decimal: String = "auto", Field::new("Decimal mark").one_of(&["auto", "point", "comma"]);
         /// For a table: the unit of the columns that state none, such as g, m/s^2 or uV.
         unit: String = "", Field::new("Unit of the samples");
+        /// For a workbook: the name or number of its sheet. When empty, the first.
+        sheet: String = "", Field::new("Sheet");
+        /// For a zip or a folder with several recordings: a part of the path of the one that is wanted.
+        entry: String = "", Field::new("Recording within").control(Control::Hidden);
         /// Hides what may tell whose recording it is: rare event labels, a table's first rows, and stored file names.
         blind: bool = "off", Field::new("Blind").control(Control::Hidden);
         /// The bits of a trigger channel that carry the code: 255 keeps the lowest eight.

@@ -1,11 +1,13 @@
 //! Files from JavaScript. Their bytes stay there until a range is asked for.
 
 use js_sys::{Function, Uint8Array};
+use rolandic_common::Progress;
+use rolandic_recording::archive::{Zip, is_zip};
 use rolandic_recording::{File, Source};
 use wasm_bindgen::prelude::*;
 use web_sys::{Blob, FileReaderSync};
 
-use crate::convert::{Answer, with_progress};
+use crate::convert::{Answer, hand_over, with_progress};
 
 struct InBlob(Blob);
 
@@ -55,6 +57,20 @@ impl Files {
             Ok(bytes) => File::new(name, InArray(bytes)),
             Err(blob) => File::new(name, InBlob(blob.unchecked_into())),
         });
+    }
+
+    /// If the first file is a zip, hands `sink` the path and the bytes of each file in it, piece by piece.
+    pub fn unpack(&self, sink: &Function, listener: &Function) -> Answer<bool> {
+        let Some(file) = self.0.first().filter(|file| is_zip(file)) else { return Ok(false) };
+        let unpack = |progress: Progress| {
+            let zip = Zip::open(file)?;
+            zip.entries.iter().enumerate().try_for_each(|(number, (index, path, size))| {
+                zip.extract(*index, *size, progress.part(number, zip.entries.len()), |bytes| {
+                    hand_over(sink, path, bytes)
+                })
+            })
+        };
+        Ok(with_progress(listener, unpack).map(|()| true).map_err(|error| error.about(file.name()))?)
     }
 
     /// Each file's SHA-256.

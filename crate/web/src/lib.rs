@@ -37,6 +37,11 @@ pub fn reader_fields() -> Answer {
     to_js(&ReadSettings::fields())
 }
 
+#[wasm_bindgen(js_name = writerFields, unchecked_return_type = "T.Field[]")]
+pub fn writer_fields() -> Answer {
+    to_js(&rolandic_recording::write::WriteSettings::fields())
+}
+
 #[wasm_bindgen(unchecked_return_type = "T.SimulatedSample[]")]
 pub fn samples() -> Answer {
     to_js(&SAMPLES)

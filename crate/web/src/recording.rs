@@ -3,13 +3,14 @@
 use std::rc::Rc;
 
 use js_sys::{Array, Float32Array, Function};
-use rolandic_common::settings::Settings;
+use rolandic_common::settings::{Declared, Settings};
 use rolandic_common::{Error, Progress};
 use rolandic_figure::traces::{self, Viewer};
 use rolandic_recording::Recording;
+use rolandic_recording::write::{WriteSettings, write};
 use wasm_bindgen::prelude::*;
 
-use crate::convert::{Answer, from_js, to_js, with_progress};
+use crate::convert::{Answer, from_js, hand_over, to_js, with_progress};
 use crate::files::Files;
 
 #[wasm_bindgen]
@@ -39,6 +40,15 @@ impl Opened {
     #[wasm_bindgen(unchecked_return_type = "T.Info")]
     pub fn info(&self, stats: bool, listener: &Function) -> Answer {
         to_js(&with_progress(listener, |progress| self.recording.info(stats, progress))?)
+    }
+
+    /// `sink` gets a file's name and a copy of its next bytes.
+    #[wasm_bindgen(unchecked_return_type = "T.Warning[]")]
+    pub fn write(&self, name: &str, settings: JsValue, sink: &Function, listener: &Function) -> Answer {
+        let settings = WriteSettings::read(&from_js(settings)?)?;
+        to_js(&with_progress(listener, |progress| {
+            write(&self.recording, name, &settings, progress, &mut |name, bytes| hand_over(sink, name, bytes))
+        })?)
     }
 
     #[wasm_bindgen(unchecked_return_type = "T.Offer[]")]

@@ -8,6 +8,7 @@ import { outcomeOf, presentedOf, recordingOf, type Source, withFiles } from "./s
 export interface Catalogue {
   analyses: T.Description[];
   readerFields: T.Field[];
+  writerFields: T.Field[];
   samples: T.SimulatedSample[];
   recorders: [T.RecorderModel[], T.Simulation[]];
 }
@@ -21,12 +22,17 @@ export interface Picture extends T.Drawn {
   image: ImageBitmap;
 }
 
+/** Paths with contents. */
+export type Written = [string, Blob][];
+
 export interface Services {
   catalogue(): Catalogue;
   sampleFiles(index: number): [string, Uint8Array<ArrayBuffer>][];
   recordings(files: number[]): number[];
   electrodes(files: number[]): number[];
   hashes(files: number[]): string[];
+  unpack(file: number): Written | undefined;
+  write(source: Source, name: string, settings: unknown): [Written, T.Warning[]];
   summary(source: Source): T.Summary;
   info(source: Source, stats: boolean): T.Info;
   offers(source: Source): T.Offer[];
@@ -63,6 +69,15 @@ function paint(id: number, figure: number, view: T.View, scale: number, heading?
   return [canvas, presentedOf(id).draw(figure, view, heading, context)];
 }
 
+/** Each piece becomes a Blob at once, which the browser may keep on disk. */
+function collected<R>(work: (sink: (name: string, bytes: Uint8Array<ArrayBuffer>) => void) => R): [Written, R] {
+  const files = new Map<string, Blob[]>();
+  const result = work(
+    (name, bytes) => files.get(name)?.push(new Blob([bytes])) ?? files.set(name, [new Blob([bytes])]),
+  );
+  return [[...files].map(([name, pieces]) => [name, new Blob(pieces)]), result];
+}
+
 export function services(): Services {
   const readerFields = core.readerFields();
   const analyze: Services["analyze"] = (kind, sources, { files, settings }, series) => {
@@ -82,6 +97,7 @@ export function services(): Services {
     catalogue: () => ({
       analyses: core.analyses(),
       readerFields,
+      writerFields: core.writerFields(),
       samples: core.samples(),
       recorders: core.recorders(),
     }),
@@ -106,6 +122,11 @@ export function services(): Services {
     courseSvg: core.courseSvg,
     casesFile: core.casesFile,
     caseRows: core.caseRows,
+    unpack(id) {
+      const [files, isZip] = collected((sink) => withFiles([id], (files) => files.unpack(sink, progress)));
+      return isZip ? files : undefined;
+    },
+    write: (source, name, settings) => collected((sink) => recordingOf(source).write(name, settings, sink, progress)),
     hashes: (ids) => withFiles(ids, (files) => files.hashes(progress)),
     presentation: (id) => presentedOf(id).contents(),
     draw(...args) {

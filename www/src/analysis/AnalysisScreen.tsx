@@ -23,7 +23,7 @@ function KeyNumber({ label, value, unit, note, doubt }: Card): VNode {
       <span>
         {label} {doubt && <em class="badge">{doubt}</em>}
       </span>
-      <strong>
+      <strong class={/\d/.test(value) ? undefined : "words"}>
         {value} <small>{unit}</small>
       </strong>
       <small>{note}</small>

@@ -26,6 +26,8 @@ function LiveTraces({ doc }: { doc: Doc }): VNode {
     const stops = [view.follow(), doc.duration_s.subscribe(() => view.goTo(Infinity))];
     return () => stops.forEach((stop) => stop());
   }, [view]);
+  // The first samples are too few to choose scales by, and a live analysis takes half the height.
+  useEffect(() => view.fitScales(true), [view.size.value.height, doc.duration_s.value > 3]);
   return (
     <>
       <Toolbar view={view} />

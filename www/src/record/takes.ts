@@ -32,11 +32,9 @@ export async function putLabel(label: TakeLabel): Promise<void> {
 /** Stores `chunk` in the place of those from `first` to `last`, all at once or not at all. */
 export async function putChunk(owner: string, first: number, last: number, chunk: Chunk): Promise<void> {
   const { store, done } = (await database()).transaction("recording chunks", "readwrite", { durability: "strict" });
-  await Promise.all([
-    store.delete(IDBKeyRange.bound([owner, first], [owner, last])),
-    store.put(chunk, [owner, first]),
-    done,
-  ]);
+  // The new chunk goes in first, so that a refusal has deleted nothing.
+  const stored = store.put(chunk, [owner, first]);
+  await Promise.all([stored, first < last && store.delete(IDBKeyRange.bound([owner, first + 1], [owner, last])), done]);
 }
 
 export async function joined(owner: string): Promise<Blob> {

@@ -1,6 +1,6 @@
 /** Sorts the files that the user gives into recordings, their companions, and additions to what is open. */
 
-import { holdsElectrodes, recordingsAmong } from "rolandic/internal";
+import { holdsElectrodes, recordingsAmong, unpack } from "rolandic/internal";
 import { isBlind, openStudyFile, study } from "../study/current.ts";
 import { studyIn } from "../study/file.ts";
 import { isOutcome } from "../study/model.ts";
@@ -16,7 +16,9 @@ export interface Given {
   folder: string;
 }
 
-const COMPANIONS = /\.(vmrk|amrk|elp|ela)$/i;
+const COMPANIONS = /(\.(vmrk|amrk|elp|ela|21e|log)|_(events|channels)\.tsv)$/i;
+/** What lies beside recordings, and is of no use here. */
+const IGNORED = /(\.(json|pnt)|^(README|CHANGES|LICENSE|device\.csv|Metadata\.csv|Annotation\.csv))$/i;
 
 /** Files that could not be opened alone, kept so that the missing part can follow in a second drop. */
 let waiting: File[] = [];
@@ -63,6 +65,22 @@ async function addTo(docs: readonly Doc[], file: File): Promise<boolean> {
   return added;
 }
 
+/** A zip stands for a folder. phyphox keeps what describes a table in a folder below it. */
+async function unpacked(given: readonly Given[]): Promise<Given[]> {
+  const all: Given[] = [];
+  for (const { file, folder } of given) {
+    const inside = await unpack(file, { onProgress: (share) => (workspace.opening.value = share) }).catch(
+      (problem) => (report(problem), []),
+    );
+    if (!inside) all.push({ file, folder });
+    for (const [path, content] of inside ?? []) {
+      const parts = [folder, file.name, ...path.split("/")];
+      all.push({ file: new File([content], parts.pop() ?? ""), folder: parts.join("/") });
+    }
+  }
+  return all.map(({ file, folder }) => ({ file, folder: folder.replace(/\/meta$/, "") }));
+}
+
 /** Opens a study, if one was given, and gives the other files. While a study is blind, files are only put at hand. */
 async function afterStudy(given: readonly Given[]): Promise<readonly Given[]> {
   const studies = await Promise.all(given.map(({ file }) => studyIn(file)));
@@ -79,19 +97,23 @@ async function afterStudy(given: readonly Given[]): Promise<readonly Given[]> {
 }
 
 async function openAll(all: readonly Given[]): Promise<void> {
-  const given = await afterStudy(all);
+  const given = await afterStudy(await unpacked(all));
   const sorted = given.toSorted((a, b) => a.file.name.localeCompare(b.file.name, undefined, { numeric: true }));
-  const [docs, unused, strays]: [Doc[], File[], File[]] = [[], [], []];
+  const [docs, unused]: [Doc[], File[]] = [[], []];
+  let strays: File[] = [];
   for (const folder of new Set(sorted.map(({ folder }) => folder))) {
     const found = await openFolder(sorted.filter((item) => item.folder === folder).map(({ file }) => file));
     docs.push(...found.docs);
     unused.push(...found.unused);
   }
-  show(docs);
+  // A table that only describes the recordings must not come before them.
+  show(docs.toSorted((a, b) => Number(a.summary.question !== null) - Number(b.summary.question !== null)));
   const targets = docs.length > 0 ? docs : [workspace.current.value].filter((doc) => doc !== undefined);
   for (const file of unused) await addTo(targets, file).then((added) => added || strays.push(file), report);
   if (strays.length === 0) return;
   if (docs.length > 0) {
+    strays = strays.filter(({ name }) => !IGNORED.test(name));
+    if (strays.length === 0) return;
     const names = strays.slice(0, 8).map(({ name }) => name);
     return notify(
       `Not opened, for being no recording that Rolandic reads: ${names.join(", ")}${strays.length > 8 ? " and more" : ""}.`,

@@ -9,7 +9,7 @@ import { SettingField } from "../ui/SettingField.tsx";
 import type { TraceView } from "./view.ts";
 
 export function isForTables({ key }: Field): boolean {
-  return ["rate_hz", "time_column", "time_unit", "separator", "decimal", "unit"].includes(key);
+  return ["rate_hz", "time_column", "time_unit", "separator", "decimal", "unit", "sheet"].includes(key);
 }
 
 /** Settings that change how the file is read. A change opens it again. */
@@ -17,15 +17,17 @@ export function ReaderSettings({ doc, which }: { doc: Doc; which: (field: Field)
   const choices = { events: [], runs: [], columns: [], channels: doc.summary.channels.map(({ name }) => name) };
   return (
     <>
-      {workspace.catalogue.value.readerFields.filter(which).map((field) => (
-        <SettingField
-          key={field.key}
-          field={field}
-          value={doc.opened.value.settings[field.key] ?? field.default}
-          choices={choices}
-          onChange={(value) => void doc.reopen({ [field.key]: value }).catch(report)}
-        />
-      ))}
+      {workspace.catalogue.value.readerFields
+        .filter((field) => which(field) && (field.key !== "sheet" || /\.xls/i.test(doc.summary.name)))
+        .map((field) => (
+          <SettingField
+            key={field.key}
+            field={field}
+            value={doc.opened.value.settings[field.key] ?? field.default}
+            choices={choices}
+            onChange={(value) => void doc.reopen({ [field.key]: value }).catch(report)}
+          />
+        ))}
     </>
   );
 }

@@ -48,7 +48,7 @@ function MontageSelect({ view }: { view: TraceView }): VNode {
   );
 }
 
-export function Toolbar({ view }: { view: TraceView }): VNode {
+export function Toolbar({ view, onExport }: { view: TraceView; onExport?: () => void }): VNode {
   const { scales, filters } = view;
   const speed = view.speed.value;
   const speeds = [...new Set([...view.speeds, ...(speed === "whole" ? [] : [speed])])].sort((a, b) => a - b);
@@ -94,6 +94,8 @@ export function Toolbar({ view }: { view: TraceView }): VNode {
       <Check checked={view.negativeUp.value} onChange={(checked) => (view.negativeUp.value = checked)}>
         Negative up
       </Check>
+      <span class="spacer" />
+      {onExport && <button onClick={onExport}>Export…</button>}
     </div>
   );
 }

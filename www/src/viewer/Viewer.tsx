@@ -6,6 +6,7 @@ import { useEffect } from "preact/hooks";
 import { Dialog, Warnings } from "../ui/controls.tsx";
 import { ChannelsTab } from "./ChannelsTab.tsx";
 import { EventsTab } from "./EventsTab.tsx";
+import { ExportDialog } from "./ExportDialog.tsx";
 import { FileTab } from "./FileTab.tsx";
 import { actionOf, SHORTCUTS } from "./keys.ts";
 import { MarksTab } from "./MarksTab.tsx";
@@ -71,7 +72,7 @@ function Notes({ view }: { view: TraceView }): VNode | null {
 }
 
 export function Viewer({ view }: { view: TraceView }): VNode {
-  const dialog = useSignal<"note" | "help" | undefined>(undefined);
+  const dialog = useSignal<"note" | "help" | "export" | undefined>(undefined);
   const [addNote, close] = [() => (dialog.value = "note"), () => (dialog.value = undefined)];
   useEffect(() => view.follow(), [view]);
   useEffect(() => {
@@ -89,7 +90,7 @@ export function Viewer({ view }: { view: TraceView }): VNode {
   return (
     <main class="viewer">
       <h1 class="hidden">Traces of {view.doc.summary.name}</h1>
-      <Toolbar view={view} />
+      <Toolbar view={view} onExport={() => (dialog.value = "export")} />
       <div class="traces">
         <Notes view={view} />
         <Paper view={view} />
@@ -98,6 +99,7 @@ export function Viewer({ view }: { view: TraceView }): VNode {
       </div>
       <SidePanel view={view} />
       {dialog.value === "note" && <NoteDialog view={view} onClose={close} />}
+      {dialog.value === "export" && <ExportDialog doc={view.doc} onClose={close} />}
       {dialog.value === "help" && (
         <Dialog title="Keys and mouse" onClose={close}>
           <dl>{SHORTCUTS.flatMap(([keys, effect]) => [<dt>{keys}</dt>, <dd>{effect}</dd>])}</dl>

@@ -119,6 +119,7 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
         return Err(Error::new("not_a_table", message).about(recording.name()));
     }
     let table = Table::read(&recording.files()[0], recording.settings())?;
+    findings.warnings.extend(recording.warnings().iter().filter(|warning| warning.code.starts_with("other_")).cloned());
     let mut rows = Rows::all(&table);
     settings.r#where.iter().try_for_each(|condition| rows.keep(condition))?;
     guess(&mut settings, &rows, findings)?;

@@ -16,13 +16,10 @@ const SIGNATURES: &[(&[u8], &str, &str)] = &[
     (b"GDF ", "a GDF file", WITH_MNE),
     (b"XDF:", "an XDF file", "Load it with pyxdf or MNELAB and export the stream as EDF."),
     (b"Version 3.0", "a Neuroscan file", WITH_MNE),
-    (b"EEG-1", "a Nihon Kohden file", FROM_SOURCE),
-    (b"EEG-2", "a Nihon Kohden file", FROM_SOURCE),
-    (b"QI-403A", "a Nihon Kohden file", FROM_SOURCE),
-    (b"[FileInfo]", "a Persyst layout", FROM_SOURCE),
+    (b"EEG-1", "a part of a Nihon Kohden recording", "Open its .EEG file, with the others beside it."),
     (b"* MICROMED", "a Micromed file", FROM_SOURCE),
-    (b"\x26\0\x10\0", "an ANT EEProbe binary average", "Export it as a text .avr or as BrainVision."),
-    (b"PK\x03\x04", "a zip archive", UNPACK),
+    (b"\xd0\xcf\x11\xe0", "an old Excel workbook or another Office file", "Save it as .xlsx or CSV."),
+    (b"PK\x03\x04", "an archive within an archive", UNPACK),
     (b"\x1f\x8b", "a gzip archive", UNPACK),
     (b"%PDF", "a PDF document", NOT_A_RECORDING),
     (b"\x89PNG", "a picture", NOT_A_RECORDING),
@@ -38,11 +35,17 @@ pub fn refusal(file: &File, start: &[u8], readable: &[&str]) -> Error {
         }
         (_, "eeg" | "vmrk" | "amrk") => {
             let message = format!(
-                "If this is part of a BrainVision recording, its header is missing. Open it together with {}.vhdr.",
+                "If this is part of a BrainVision recording, its header is missing. Open it together with {}.vhdr. If it is from Natus or Nicolet, export it as EDF there.",
                 file.stem()
             );
             return Error::unsupported(message);
         }
+        (_, "erd" | "ent" | "etc" | "stc" | "snc") => ("a part of a Natus NeuroWorks (XLTEK) study", FROM_SOURCE),
+        (_, "e") => ("a Nicolet file", FROM_SOURCE),
+        (_, "sdy" | "rda") => ("a part of a Compumedics study", FROM_SOURCE),
+        (_, "ezdata" | "ezdataindex" | "flex") => ("a part of a Cadwell study", FROM_SOURCE),
+        (_, "mff") => ("an EGI file", WITH_MNE),
+        (_, "msm") => ("the values of an ASA average", "Open its .msr file with it."),
         (_, "fdt") => ("the samples of an EEGLAB set", "Open its .set file with it."),
         (_, ending) if ending == "ela" || crate::holds_electrodes(file) => {
             ("a list of electrodes", "Open it together with its recording.")

@@ -1,11 +1,15 @@
 //! The readers. A new format is one module, and one line in [`FORMATS`].
 
+mod ant;
 mod besa;
 mod brainvision;
 mod edf;
 mod eeglab;
 mod fields;
 mod foreign;
+mod ini;
+mod nihon;
+mod persyst;
 mod samples;
 mod sheet;
 mod spike2;
@@ -17,18 +21,29 @@ use rolandic_common::{Error, Progress, Result, Warning};
 
 pub(crate) use self::samples::InMemory;
 use crate::file::base_name;
-use crate::{Channel, Events, File, Folder, Layout, ReadSettings, positions};
+use crate::{Channel, Events, File, Folder, Identity, Layout, ReadSettings, positions, sidecars};
 use rolandic_common::text::quoted;
 
 /// Tables come last, since much else looks like one.
-const FORMATS: &[Format] =
-    &[edf::FORMAT, brainvision::FORMAT, spike2::FORMAT, eeglab::FORMAT, besa::FORMAT, take::FORMAT, sheet::FORMAT];
+const FORMATS: &[Format] = &[
+    edf::FORMAT,
+    brainvision::FORMAT,
+    spike2::FORMAT,
+    eeglab::FORMAT,
+    nihon::FORMAT,
+    persyst::FORMAT,
+    besa::FORMAT,
+    ant::EEPROBE,
+    ant::ASA,
+    take::FORMAT,
+    sheet::FORMAT,
+];
 
 /// The endings of files that accompany a recording, and would pass for tables.
-const COMPANIONS: &[&str] = &["ela", "vmrk", "amrk", "eeg"];
+const COMPANIONS: &[&str] = &["ela", "vmrk", "amrk", "eeg", "21e"];
 
 /// How much of a file's start a format is recognised by.
-const PROBE_BYTES: u64 = 32 << 10;
+pub(crate) const PROBE_BYTES: u64 = 32 << 10;
 
 struct Format {
     /// For the message about a file that no format recognises.
@@ -66,6 +81,9 @@ pub(crate) struct Contents {
     pub events: Events,
     pub warnings: Vec<Warning>,
     pub decoder: Box<dyn Decoder>,
+    /// Whether `events` replaces those that are spread through the file.
+    pub has_all_events: bool,
+    pub identity: Identity,
     pub is_table: bool,
     /// Why a table gives no signals as yet.
     pub question: Option<Error>,
@@ -86,6 +104,8 @@ impl Contents {
             events,
             warnings,
             decoder,
+            has_all_events: false,
+            identity: Identity::default(),
             is_table: false,
             question: None,
         }
@@ -106,7 +126,11 @@ fn format_of(file: &File, folder: &dyn Folder) -> Result<Option<&'static Format>
 /// Which of `files` are recordings, as opposed to their companions and to strays.
 pub fn recordings_among(files: &[File]) -> Vec<usize> {
     let folder = files.to_vec();
-    (0..files.len()).filter(|&index| matches!(format_of(&files[index], &folder), Ok(Some(_)))).collect()
+    let is_recording = |&index: &usize| matches!(format_of(&files[index], &folder), Ok(Some(_)));
+    (0..files.len())
+        .filter(is_recording)
+        .filter(|&index| files.len() == 1 || !sidecars::is_one(&files[index]))
+        .collect()
 }
 
 pub(crate) fn read(file: &File, context: &Context) -> Result<Contents> {
@@ -118,6 +142,11 @@ pub(crate) fn read(file: &File, context: &Context) -> Result<Contents> {
     }
     if let Some(header) = brainvision::header_beside(file, context.folder) {
         return (brainvision::FORMAT.read)(&header, context);
+    }
+    if let Some(layout) =
+        context.folder.companion(&format!("{}.lay", file.stem())).filter(|_| file.extension() == "dat")
+    {
+        return (persyst::FORMAT.read)(&layout, context);
     }
     Err(foreign::refusal(
         file,

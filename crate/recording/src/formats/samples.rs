@@ -132,3 +132,26 @@ impl Decoder for Matrix {
         Ok(rows)
     }
 }
+
+impl Matrix {
+    /// One by time point that runs from `start` to the end of the file, or for `most` samples if that is sooner.
+    pub fn to_end(file: &File, encoding: Encoding, start: u64, columns: usize, most: u64) -> Self {
+        let samples = most.min(file.size().saturating_sub(start) / (columns as u64 * encoding.bytes()));
+        Self { file: file.clone(), encoding, start, vectorized: false, columns, samples }
+    }
+}
+
+/// Stretches of one recording, whose stored samples follow one another.
+impl Decoder for Vec<Matrix> {
+    fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
+        let (mut rows, mut first) = (empty_rows(channels, &range), 0);
+        for matrix in self {
+            let [start, end] = [range.start, range.end].map(|at| at.saturating_sub(first).min(matrix.samples));
+            if start < end {
+                rows.iter_mut().zip(matrix.read(channels, start..end)?).for_each(|(row, part)| row.extend(part));
+            }
+            first += matrix.samples;
+        }
+        Ok(rows)
+    }
+}

@@ -3,6 +3,7 @@
 mod dialect;
 mod numbers;
 mod rows;
+mod workbook;
 
 use rolandic_common::labels::plain;
 use rolandic_common::text::{listed, quoted};
@@ -11,6 +12,7 @@ use rolandic_common::{Error, Progress, Result};
 pub use self::numbers::Decimal;
 pub(crate) use self::numbers::{clock_time, is_missing};
 pub(crate) use self::rows::{Row, Rows, is_comment};
+pub(crate) use self::workbook::{Sheet, sheet};
 use crate::{File, ReadSettings};
 
 /// A table that is kept as text has at most this many cells.

@@ -113,6 +113,13 @@ pub(super) fn split(text: &str, separator: u8) -> Vec<Vec<String>> {
 impl Rows {
     pub fn open(file: &File, settings: &ReadSettings) -> Result<Self> {
         limits::check_text(file)?;
+        if let Some(sheet) = super::sheet(file, &settings.sheet)? {
+            // Its numbers have been written with points, whatever its texts hold.
+            return Self::open(
+                &sheet.text,
+                &ReadSettings { separator: "tab".into(), decimal: "point".into(), ..settings.clone() },
+            );
+        }
         let mut start = file.start(HEAD_BYTES)?;
         if file.size() > HEAD_BYTES {
             // The last line may be cut inside a number or a character.

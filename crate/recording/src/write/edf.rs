@@ -6,7 +6,8 @@ use rolandic_common::{Error, Result};
 use rolandic_signal::moments::extent;
 
 use super::{Export, Sink};
-use crate::Channel;
+use crate::calendar::{self, MONTHS};
+use crate::{Channel, Identity};
 
 /// `value` in a header's eight characters, rounded by `round`.
 fn fitted(value: f64, round: fn(f64) -> f64) -> Option<(String, f64)> {
@@ -158,6 +159,25 @@ fn annotations<'a>(export: &'a Export, records: &'a Records) -> impl Iterator<It
     })
 }
 
+/// The header's patient, recording, date and time, in the form that EDF+ demands. X stands for what is not known.
+fn identity(Identity { code, sex, birth, name, start_s }: &Identity) -> [String; 4] {
+    let field = |text: &str, width: usize| {
+        Some(ascii(text.trim(), width).replace(' ', "_")).filter(|text| !text.is_empty()).unwrap_or("X".into())
+    };
+    let is_date = matches!(birth.split('-').collect::<Vec<_>>()[..], [day, month, year] if day.len() == 2 && MONTHS.contains(&month) && year.len() == 4);
+    let (sex, birth) = (if ["F", "M"].contains(&sex.as_str()) { sex } else { "X" }, if is_date { birth } else { "X" });
+    let patient = format!("{} {sex} {birth} {}", field(code, 24), field(name, 40));
+    match start_s.map(calendar::parts).filter(|parts| (1985..2085).contains(&parts[0])) {
+        Some([year, month, day, hour, minute, second]) => [
+            patient,
+            format!("Startdate {day:02}-{}-{year} X X X", MONTHS[month as usize - 1]),
+            format!("{day:02}.{month:02}.{:02}", year % 100),
+            format!("{hour:02}.{minute:02}.{second:02}"),
+        ],
+        None => [patient, "Startdate X X X X".into(), "01.01.85".into(), "00.00.00".into()],
+    }
+}
+
 fn header(
     export: &mut Export,
     records: &Records,
@@ -170,13 +190,14 @@ fn header(
     let mut renamed = Vec::new();
     for (row, Scale { physical: [low, high], digital }) in scales.iter().enumerate() {
         let channel = export.channel(row);
-        let (mut label, unit) = (ascii(&channel.name, 16), ascii(&channel.unit, 8));
-        if label != channel.name && channel.name.len() > 16 {
+        let name = &export.names[row];
+        let (mut label, unit) = (ascii(name, 16), ascii(&channel.unit, 8));
+        if name.len() > 16 {
             // The end of a long name is what tells its axis.
-            let full = ascii(&channel.name, usize::MAX);
+            let full = ascii(name, usize::MAX);
             label = format!("{} {}", full[..full.len().min(9)].trim(), full[full.len().saturating_sub(6)..].trim());
         }
-        renamed.extend((label != channel.name).then(|| format!("{} to {label}", channel.name)));
+        renamed.extend((label != *name).then(|| format!("{name} to {label}")));
         let [least, most] = digital.map(|limit| limit.to_string());
         let (samples, blank) = (records.samples(channel).to_string(), String::new);
         signals.push([label, blank(), unit, low.0.clone(), high.0.clone(), least, most, blank(), samples, blank()]);
@@ -191,8 +212,8 @@ fn header(
     let flag = format!("{family}+{}", if records.spans.len() > 1 { 'D' } else { 'C' });
     let [size, count, total] =
         [256 * (signals.len() as u64 + 1), records.count(), signals.len() as u64].map(|number| number.to_string());
-    let fixed =
-        ["X X X X", "Startdate X X X X", "01.01.85", "00.00.00", &size, &flag, &count, &records.stated.0, &total];
+    let [patient, recording, date, time] = identity(&export.identity);
+    let fixed = [&patient, &recording, &date, &time, &size, &flag, &count, &records.stated.0, &total];
     let mut bytes = if width == 3 { b"\xffBIOSEMI".to_vec() } else { b"0       ".to_vec() };
     let mut put = |field: &str, width: usize| bytes.extend(format!("{:width$}", ascii(field, width)).bytes());
     fixed.iter().zip([80, 80, 8, 8, 8, 44, 8, 8, 4]).for_each(|(field, width)| put(field, width));
@@ -231,6 +252,7 @@ pub fn write(export: &mut Export, width: usize, sink: Sink) -> Result<()> {
     let scales = seen.iter().enumerate().map(scale).collect::<Result<Vec<_>>>()?;
     report(export, &records, &scales, &seen.iter().map(|seen| seen.2).collect::<Vec<_>>());
 
+    export.report(&["patient", "date"]);
     let annotation_samples = annotations(export, &records).map(|list| list.len().div_ceil(width)).max().unwrap_or(0);
     let mut bytes = header(export, &records, &scales, width, annotation_samples);
     let (mut lists, mut held) = (annotations(export, &records), vec![0.0; scales.len()]);

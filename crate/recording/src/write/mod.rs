@@ -1,12 +1,14 @@
 //! The writers. Each streams its files in pieces, and says what its format could not hold.
 
+mod brainvision;
 mod edf;
+mod text;
 
 use rolandic_common::settings::{Control, Field, Interval};
-use rolandic_common::text::{brief, quoted};
+use rolandic_common::text::{brief, counted, listed, quoted};
 use rolandic_common::{Error, Progress, Result, Warning, settings};
 
-use crate::{Channel, Event, Recording};
+use crate::{Channel, Clock, Event, Identity, Recording};
 
 settings! {
     pub struct WriteSettings {
@@ -14,6 +16,8 @@ settings! {
         channels: Vec<String> = "", Field::new("Channels").control(Control::Channels);
         /// The part to write. Times in the new file count from its first sample.
         range_s: Option<Interval> = "off", Field::new("Time range").within(0.0, 1e9, "s");
+        /// Leaves out the patient's name, code and dates, also where labels repeat them.
+        anonymize: bool = "off", Field::new("Anonymize");
     }
 }
 
@@ -25,6 +29,10 @@ struct Export<'a> {
     recording: &'a Recording,
     name: &'a str,
     channels: Vec<usize>,
+    /// Of those channels, as they are to be written.
+    names: Vec<String>,
+    /// With the date of the first sample that is written.
+    identity: Identity,
     /// Where any of the channels has samples, in the recording's own time. Spans may touch.
     spans_s: Vec<Interval>,
     /// In the recording's own time.
@@ -36,6 +44,105 @@ struct Export<'a> {
 impl Export<'_> {
     fn channel(&self, row: usize) -> &Channel {
         &self.recording.channels()[self.channels[row]]
+    }
+
+    /// For a format with one rate: the clock of what is written, in the recording's own time.
+    fn one_clock(&self, format: &str) -> Result<Clock> {
+        let groups = self.recording.by_clock(self.channels.iter().copied());
+        if groups.len() > 1 {
+            let each = groups
+                .iter()
+                .map(|group| &self.recording.channels()[group[0]])
+                .map(|first| format!("{} at {} Hz", first.name, brief(first.rate_hz())));
+            let message = format!(
+                "{format} has one rate and one start for all channels, and these differ: {}. Write those of one kind with the setting channels, or write EDF.",
+                listed(each)
+            );
+            return Err(Error::unsupported(message));
+        }
+        let mut clock = Clock { rate_hz: self.channel(0).rate_hz(), segments: Vec::new() };
+        self.spans_s
+            .iter()
+            .for_each(|span| clock.extend(span.start, ((span.end - span.start) * clock.rate_hz).round() as u64));
+        Ok(clock)
+    }
+
+    /// Passes over the samples of [`one_clock`](Self::one_clock) in blocks, each with its time and its first sample.
+    fn each_block(&self, clock: &Clock, mut visit: impl FnMut(f64, u64, Vec<Vec<f64>>) -> Result<()>) -> Result<()> {
+        let step = ((1 << 19) / self.channels.len()).max(1);
+        for segment in &clock.segments {
+            for first in segment.stored().step_by(step) {
+                self.progress.report(first, clock.samples())?;
+                let (start_s, count) = (clock.time_s(segment, first), (segment.stored().end - first).min(step as u64));
+                visit(start_s, first, self.read(start_s, clock.end_of_s(segment), |_| count as usize)?)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Each event with the stored sample that is nearest, or else the next one.
+    fn on_samples(&mut self, clock: &Clock) -> Vec<(u64, Event)> {
+        let strays = self.events.iter().filter(|event| clock.nearest(event.onset_s).is_none()).count();
+        if strays > 0 {
+            self.lost(format!(
+                "Events can stand only on samples, so {} outside them moved to the next one.",
+                counted(strays, "event")
+            ));
+        }
+        let next = |time_s: f64| {
+            clock
+                .segments
+                .iter()
+                .find(|segment| segment.start_s > time_s)
+                .map_or(clock.samples() - 1, |segment| segment.first)
+        };
+        let place =
+            |event: &Event| clock.nearest(event.onset_s).map_or_else(|| next(event.onset_s), |(_, sample)| sample);
+        self.events.iter().map(|event| (place(event), event.clone())).collect()
+    }
+
+    /// Takes out what tells whose recording it is, and lists the text that a person still has to read.
+    fn anonymize(&mut self) {
+        let identity = std::mem::take(&mut self.identity);
+        self.names
+            .iter_mut()
+            .chain(self.events.iter_mut().map(|event| &mut event.label))
+            .for_each(|text| *text = identity.scrub(text));
+        let labels: std::collections::BTreeSet<String> =
+            self.events.iter().map(|event| format!("\"{}\"", event.label)).collect();
+        let labels = if labels.is_empty() { "none".into() } else { Vec::from_iter(labels).join(", ") };
+        let message = format!(
+            "Read the free text that remains, since a name that the header lacks is not found in it. File name: {}. Channels: {}. Events: {labels}.",
+            self.name,
+            self.names.join(", ")
+        );
+        self.warnings.push(Warning::new("free_text", message));
+    }
+
+    /// Reports what only some formats hold. `holds` lists those of "patient", "date" and "average" that this one does.
+    fn report(&mut self, holds: &[&str]) {
+        let channels = || (0..self.channels.len()).map(|row| self.channel(row));
+        let is_named = !format!("{}{}", self.identity.name, self.identity.code).trim_matches(['X', ' ']).is_empty();
+        let parts = [
+            ("patient", is_named, "the patient's name and code"),
+            ("date", self.identity.start_s.is_some(), "the date"),
+            (
+                "average",
+                self.recording.layout() != crate::Layout::Raw,
+                "that it is an average, and where its stimulus lies",
+            ),
+            ("", channels().any(|channel| channel.position.is_some()), "the electrodes' positions"),
+            (
+                "",
+                channels().any(|channel| channel.kind != crate::Kind::guess(&channel.name, &channel.unit)),
+                "the channels' kinds, where their names do not say them",
+            ),
+        ];
+        let lost: Vec<&str> =
+            parts.iter().filter(|(key, is_there, _)| *is_there && !holds.contains(key)).map(|part| part.2).collect();
+        if !lost.is_empty() {
+            self.lost(format!("The new file does not keep: {}.", lost.join("; ")));
+        }
     }
 
     fn lost(&mut self, message: impl Into<String>) {
@@ -104,19 +211,33 @@ pub fn write(
     }
     let events = recording.events(progress.between(0.0, 0.1))?.list.iter().filter(|event| range_s.holds(event.onset_s));
     let progress = progress.between(0.1, 1.0);
+    let identity = recording.identity();
     let mut export = Export {
         recording,
         name,
+        names: channels.iter().map(|&index| recording.channels()[index].name.clone()).collect(),
+        identity: Identity {
+            start_s: identity.start_s.map(|start_s| start_s + spans_s[0].start as i64),
+            ..identity.clone()
+        },
         channels,
         spans_s,
         events: events.cloned().collect(),
         warnings: Vec::new(),
         progress,
     };
+    if settings.anonymize {
+        export.anonymize();
+    }
     match name.rsplit_once('.').map_or("", |(_, ending)| ending).to_lowercase().as_str() {
         "edf" => edf::write(&mut export, 2, sink)?,
         "bdf" => edf::write(&mut export, 3, sink)?,
-        _ => return Err(Error::unsupported(format!("{} has to end in .edf or .bdf.", quoted(name)))),
+        "vhdr" => brainvision::write(&mut export, sink)?,
+        "csv" => text::csv(&mut export, sink)?,
+        "avr" => text::avr(&mut export, sink)?,
+        _ => {
+            return Err(Error::unsupported(format!("{} has to end in .edf, .bdf, .vhdr, .csv or .avr.", quoted(name))));
+        }
     }
     Ok(export.warnings)
 }

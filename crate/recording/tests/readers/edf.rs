@@ -136,3 +136,24 @@ fn status_codes_come_from_the_raw_low_bits_under_a_mask() {
     assert_eq!(events(&open(&edf.files()))[0], (1.2, "Status/65482"));
     assert_eq!(events(&open_with(&edf.files(), &[("trigger_mask", "255")]).unwrap()), [(1.2, "Status/202")]);
 }
+
+#[test]
+fn a_list_may_hold_several_texts_in_any_code_page_and_may_lack_its_end() {
+    let lists: [&[u8]; 4] = [
+        b"+0\x14\x14\0+0.5\x14A\x14B\x14",
+        b"+1\x14\x14\0+1\x14\xe4\x14\xc3\xa4\x14",
+        b"+2\x14\x14+2.5\x14Go\x14",
+        b"+3\x14\x14",
+    ];
+    assert_eq!(
+        events(&open(&Edf::plus("EDF+C", lists).files())),
+        [(0.5, "A"), (0.5, "B"), (1.0, "ä"), (1.0, "ä"), (2.5, "Go")]
+    );
+}
+
+#[test]
+fn trouble_with_the_events_is_a_warning_and_not_a_refusal() {
+    let recording =
+        open(&Edf::plus("EDF+C", [UNBROKEN[0], UNBROKEN[1], b"+2\x14\x14\0junk\x14Stop\x14", UNBROKEN[3]]).files());
+    assert_eq!((events(&recording), warnings(&recording)), (vec![(1.5, "Go")], vec!["damaged_events".into()]));
+}

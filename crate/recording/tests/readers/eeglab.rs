@@ -112,3 +112,31 @@ fn a_renamed_pair_opens_only_if_the_size_fits() {
     files[1].1.truncate(80);
     assert!(refusal(&files).message.contains("belongs to another set"));
 }
+
+/// MATLAB 7.3.
+pub fn hdf5() -> Files {
+    #[derive(serde::Serialize)]
+    struct Set {
+        nbchan: f64,
+        pnts: f64,
+        trials: f64,
+        srate: f64,
+        xmin: f64,
+        data: &'static str,
+        chanlocs: Labels,
+    }
+    #[derive(serde::Serialize)]
+    struct Labels {
+        labels: Vec<&'static str>,
+    }
+    let set = Set {
+        nbchan: 2.0,
+        pnts: 40.0,
+        trials: 1.0,
+        srate: 10.0,
+        xmin: 0.0,
+        data: "test.fdt",
+        chanlocs: Labels { labels: vec!["Cz", "Pz"] },
+    };
+    vec![("test.set", hdf5_pure::mat::to_bytes(&set).expect("it holds only numbers and texts")), ("test.fdt", floats())]
+}

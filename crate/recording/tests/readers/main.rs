@@ -2,11 +2,14 @@
 
 mod besa;
 mod brainvision;
+mod bundles;
 mod conformance;
 mod edf;
 mod eeglab;
+mod hospital;
 mod spike2;
 mod tables;
+mod writers;
 
 use rolandic_common::settings::Settings;
 use rolandic_common::{Progress, Result};

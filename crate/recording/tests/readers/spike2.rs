@@ -3,7 +3,7 @@ use crate::{Files, events, open, samples, truth, warnings};
 /// A kind, a title, the ticks between samples, and blocks of a first tick, a count and the items' bytes.
 type Slot = (u8, &'static str, i32, Vec<(i32, u16, Vec<u8>)>);
 
-fn put(bytes: &mut [u8], at: usize, field: &[u8]) {
+pub fn put(bytes: &mut [u8], at: usize, field: &[u8]) {
     bytes[at..at + field.len()].copy_from_slice(field);
 }
 
@@ -86,4 +86,28 @@ fn a_chain_that_loops_ends_with_a_warning() {
     let mut files = smr(6);
     put(&mut files[0].1, 1536 + 4, &1024i32.to_le_bytes());
     assert_eq!(warnings(&open(&files)), ["cut_off"]);
+}
+
+/// The 64-bit format, under the old one's name. A tick is 0.1 s, and a count is 1 µV.
+pub fn smrx() -> Files {
+    let mut bytes = vec![0; 4096];
+    put(&mut bytes, 0, b"S64pl\0\0\x01");
+    put(&mut bytes, 32, &0.1f64.to_le_bytes());
+    put(&mut bytes, 48, &[2048u32, 3072, 2, 272].map(u32::to_le_bytes).concat());
+    let texts = [b"Cz\0\0", b"Pz\0\0", b"mV\0\0"].map(|text| [&[1, 0, 0, 0], &text[..]].concat());
+    put(&mut bytes, 3072, &[&[8, 0, 0, 0, 3, 0, 0, 0][..], &texts.concat()].concat());
+    for channel in 0..2 {
+        let (slot, index) = (2048 + 272 * channel, bytes.len());
+        put(&mut bytes, slot, &[index as u64, 39, 1, 0, 2].map(u64::to_le_bytes).concat());
+        put(&mut bytes, slot + 46, &[1, 0, 0, 0, 0, 0, channel as u8 + 1, 0, 0, 0, 3]);
+        put(&mut bytes, slot + 64, &[1]);
+        put(&mut bytes, slot + 80, &6.5536f64.to_le_bytes());
+        bytes.resize(index + 4096 + 32, 0);
+        put(&mut bytes, index, &[0, 1, 0, 0, 0, 0, 0, 0, channel as u8, 0, 0, 0, 1]);
+        put(&mut bytes, index + 24, &(index as u64 + 4096).to_le_bytes());
+        put(&mut bytes, index + 4096 + 8, &[channel as u8, 0, 0, 0, 1]);
+        put(&mut bytes, index + 4096 + 24, &[40]);
+        bytes.extend(block(0, &truth(channel)).2);
+    }
+    vec![("test.smr", bytes)]
 }

@@ -4,9 +4,9 @@ use rolandic_common::text::{counted, number, quoted};
 use rolandic_common::{Error, Result, Warning};
 
 use super::COMMON;
-use super::ini::{Ini, bad_value};
 use crate::File;
 use crate::formats::Decoder;
+use crate::formats::ini::{Ini, bad_value};
 use crate::formats::samples::{Encoding, InMemory, Matrix};
 
 const BINARY: &str = "Binary Infos";

@@ -3,8 +3,8 @@
 use rolandic_common::text::counted;
 use rolandic_common::{Result, Warning};
 
-use super::ini::{Ini, fields};
-use crate::Events;
+use crate::formats::ini::{Ini, fields};
+use crate::{Events, calendar};
 
 #[derive(Default)]
 pub struct Markers {
@@ -13,6 +13,8 @@ pub struct Markers {
     pub breaks: Vec<u64>,
     /// The sample of the first "Time 0".
     pub time_zero: Option<u64>,
+    /// The date of the first sample.
+    pub start_s: Option<i64>,
 }
 
 pub fn read(text: &str, rate_hz: f64, samples: u64) -> Result<Markers> {
@@ -35,6 +37,8 @@ pub fn read(text: &str, rate_hz: f64, samples: u64) -> Result<Markers> {
         if kind.eq_ignore_ascii_case("New Segment") {
             markers.breaks.push(sample);
             if sample == 0 {
+                let part = |at: std::ops::Range<usize>| fields.get(5)?.trim().get(at)?.parse().ok();
+                markers.start_s = calendar::seconds([0..4, 4..6, 6..8, 8..10, 10..12, 12..14].map(part));
                 continue;
             }
         } else if kind.eq_ignore_ascii_case("Time 0") {

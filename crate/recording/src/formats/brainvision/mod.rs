@@ -1,7 +1,6 @@
 //! BrainVision: a header (`.vhdr`, or V-Amp's `.ahdr`) that names a data file and a marker file.
 
 mod data;
-mod ini;
 mod markers;
 
 use std::rc::Rc;
@@ -9,12 +8,12 @@ use std::rc::Rc;
 use rolandic_common::text::{decode, number, quoted};
 use rolandic_common::{Error, Result, Warning};
 
-use self::ini::{Ini, bad_value, fields};
 use self::markers::Markers;
+use super::ini::{Ini, bad_value, fields};
 use super::{Contents, Context, Format, renamed_companion};
 use crate::file::base_name;
 use crate::positions::from_angles;
-use crate::{Channel, Clock, File, Folder, Layout, limits};
+use crate::{Channel, Clock, File, Folder, Identity, Layout, limits};
 
 pub(super) const FORMAT: Format = Format { name: "BrainVision", recognises, read };
 
@@ -97,6 +96,7 @@ fn read(file: &File, &Context { folder, .. }: &Context) -> Result<Contents> {
     };
     let channels = (1..=data.channels).map(|number| channel(&header, number, clock.clone())).collect::<Result<_>>()?;
     Ok(Contents {
+        identity: Identity { start_s: markers.start_s, ..Identity::default() },
         files,
         layout,
         events: markers.events,
@@ -119,5 +119,14 @@ fn channel(header: &Ini, index: usize, clock: Rc<Clock>) -> Result<Channel> {
         Some(&[radius, theta, phi]) if radius > 0.0 => Some(from_angles(theta, phi)),
         _ => None,
     };
-    Ok(Channel { position, ..Channel::new(field(0).unwrap_or(""), field(3).unwrap_or("uV"), resolution, 0.0, clock) })
+    Ok(Channel {
+        position,
+        ..Channel::new(
+            field(0).unwrap_or(""),
+            field(3).map_or("uV", |unit| if unit == "n/a" { "" } else { unit }),
+            resolution,
+            0.0,
+            clock,
+        )
+    })
 }

@@ -3,8 +3,8 @@
 use rolandic_common::text::{decode, number, quoted};
 use rolandic_common::{Error, Result, Warning};
 
-use crate::File;
 use crate::formats::samples::Encoding;
+use crate::{File, Identity, calendar};
 
 pub struct Signal {
     pub label: String,
@@ -33,6 +33,7 @@ pub struct Header {
     pub record_s: f64,
     pub record_bytes: u64,
     pub signals: Vec<Signal>,
+    pub identity: Identity,
 }
 
 /// Fields are cut by position first and decoded afterwards, so that a stray byte moves nothing.
@@ -95,7 +96,29 @@ impl Header {
         // Writers mix the two families of flags, so only the magic byte tells the width of a sample.
         let (plus, discontinuous) = (&fixed[193..196] == b"DF+", &fixed[193..197] == b"DF+D");
         let declared_records = whole(&fixed[236..244]);
-        Ok(Self { encoding, plus, discontinuous, bytes, declared_records, record_s, record_bytes, signals })
+        Ok(Self {
+            encoding,
+            plus,
+            discontinuous,
+            bytes,
+            declared_records,
+            record_s,
+            record_bytes,
+            signals,
+            identity: identity(&fixed, plus),
+        })
+    }
+}
+
+fn identity(fixed: &[u8], plus: bool) -> Identity {
+    let [day, month, year, hour, minute, second] =
+        [168, 171, 174, 176, 179, 182].map(|at| whole(&fixed[at..at + 2]).map(|part| part as i64));
+    let start_s = calendar::seconds([year.map(calendar::of_two_digits), month, day, hour, minute, second]);
+    let start_s = start_s.filter(|_| !text(&fixed[88..168]).starts_with("Startdate X"));
+    let patient = text(&fixed[8..88]);
+    match <[String; 4]>::try_from(patient.splitn(4, ' ').map(String::from).collect::<Vec<_>>()) {
+        Ok([code, sex, birth, name]) if plus => Identity { code, sex, birth, name, start_s },
+        _ => Identity { name: patient, start_s, ..Identity::default() },
     }
 }
 

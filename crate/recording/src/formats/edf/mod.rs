@@ -65,7 +65,7 @@ fn read(file: &File, _: &Context) -> Result<Contents> {
         (_, true) => "EDF+",
         (_, false) => "EDF",
     };
-    Ok(Contents { warnings, ..Contents::new(format, file, channels, edf) })
+    Ok(Contents { warnings, identity: edf.header.identity.clone(), ..Contents::new(format, file, channels, edf) })
 }
 
 impl Edf {

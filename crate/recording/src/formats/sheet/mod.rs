@@ -22,6 +22,9 @@ const NAME: &str = "Table";
 
 /// Text in which most of the last lines hold a number.
 fn recognises(start: &[u8]) -> bool {
+    if crate::archive::is_workbook(start) {
+        return true;
+    }
     let text = decode(start);
     let lines: Vec<&str> = filled_lines(&text).map(|(_, line)| line).collect();
     let has_number = |line: &&&str| {
@@ -37,11 +40,14 @@ fn recognises(start: &[u8]) -> bool {
 /// A table that gives no signals still opens, since it may be meant for statistics. It keeps the reason.
 fn read(file: &File, context: &Context) -> Result<Contents> {
     limits::check_text(file)?;
+    let of_sheets = crate::table::sheet(file, &context.settings.sheet)?.and_then(|sheet| sheet.warning);
     let contents = read_samples(file, context).or_else(|error| match error.code {
         "cancelled" | "unreadable_file" => Err(error),
         _ => Ok(Contents { question: Some(error), ..Contents::new(NAME, file, Vec::new(), InMemory(Vec::new())) }),
     });
-    Ok(Contents { is_table: true, ..contents? })
+    let mut contents = Contents { is_table: true, ..contents? };
+    contents.warnings.extend(of_sheets);
+    Ok(contents)
 }
 
 fn read_samples(file: &File, context: &Context) -> Result<Contents> {

@@ -1,4 +1,4 @@
-//! The sections of keys and values that BrainVision's header and marker files are made of.
+//! The sections of keys and values that BrainVision's and Persyst's headers are made of.
 
 use rolandic_common::text::{filled_lines, number, quoted};
 use rolandic_common::{Error, Result};

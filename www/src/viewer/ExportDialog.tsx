@@ -1,0 +1,96 @@
+/** Writes the recording in a format that other programs open. */
+
+import { useSignal } from "@preact/signals";
+import type { VNode } from "preact";
+import { useEffect, useRef } from "preact/hooks";
+import type { Settings, Warning } from "rolandic";
+import { write } from "rolandic/internal";
+import type { Doc } from "../state/doc.ts";
+import { hasCode, messageOf } from "../state/notices.ts";
+import { workspace } from "../state/workspace.ts";
+import { isBlind } from "../study/current.ts";
+import { Dialog, Select, TextField, Warnings } from "../ui/controls.tsx";
+import { download, fileName, stem } from "../ui/download.ts";
+import { digits } from "../ui/format.ts";
+import { SettingField } from "../ui/SettingField.tsx";
+
+const FORMATS = [
+  ["edf", "EDF+, 16 bits"],
+  ["bdf", "BDF+, 24 bits"],
+  ["vhdr", "BrainVision"],
+  ["csv", "CSV"],
+  ["avr", "BESA .avr"],
+] as const;
+
+export function ExportDialog({ doc, onClose }: { doc: Doc; onClose: () => void }): VNode {
+  const [format, typed, settings] = [
+    useSignal<string>("edf"),
+    useSignal<string | undefined>(undefined),
+    useSignal<Settings>({}),
+  ];
+  const [progress, failure] = [useSignal<number | undefined>(undefined), useSignal("")];
+  const written = useSignal<[[string, Blob][], Warning[]] | undefined>(undefined);
+  const stopper = useRef(new AbortController());
+  useEffect(() => () => stopper.current.abort(), []);
+  const used = { ...settings.value, ...(isBlind.value && { anonymize: "on" }) };
+  const name =
+    typed.value ??
+    (used.anonymize === "on" ? `${doc.origin?.simulated ? "simulated-" : ""}recording` : stem(doc.summary.name));
+  const changed = (): void => {
+    stopper.current.abort();
+    [written.value, failure.value] = [undefined, ""];
+  };
+  const prepare = async (): Promise<void> => {
+    changed();
+    const { signal } = (stopper.current = new AbortController());
+    progress.value = 0;
+    try {
+      written.value = await write(doc.opened.value.recording, fileName(`${name}.${format.value}`), used, {
+        signal,
+        onProgress: (share) => (progress.value = share),
+      });
+    } catch (problem) {
+      if (!hasCode(problem, "cancelled")) failure.value = messageOf(problem);
+    }
+    progress.value = undefined;
+  };
+  const choices = { events: [], runs: [], columns: [], channels: doc.summary.channels.map((channel) => channel.name) };
+  return (
+    <Dialog title="Export the recording" onClose={onClose}>
+      <div class="pair" onChange={changed}>
+        <TextField label="File name" value={name} onInput={(text) => (typed.value = text)} />
+        <Select label="Format" value={format.value} options={FORMATS} onChange={(ending) => (format.value = ending)} />
+        {workspace.catalogue.value.writerFields.map((field) => (
+          <SettingField
+            field={field}
+            value={(used as Settings)[field.key] ?? field.default}
+            choices={choices}
+            onChange={(value) => (settings.value = { ...settings.value, [field.key]: value ?? field.default })}
+          />
+        ))}
+      </div>
+      <p class="hint">
+        The samples are written as they were recorded, without the viewer’s filters or montage. With no channels chosen,
+        all are.
+      </p>
+      {failure.value && (
+        <p class="notice failure" role="alert">
+          {failure.value}
+        </p>
+      )}
+      <Warnings warnings={written.value?.[1] ?? []} />
+      <footer class="buttons">
+        {progress.value !== undefined && <progress aria-label="Writing" value={progress.value} />}
+        {written.value?.[0].map(([own, content]) => (
+          <button class="primary" onClick={() => download(own, content)}>
+            Save {own} ({digits(content.size / 1e6, 2)} MB)
+          </button>
+        )) ?? (
+          <button class="primary" disabled={progress.value !== undefined} onClick={() => void prepare()}>
+            Prepare
+          </button>
+        )}
+      </footer>
+    </Dialog>
+  );
+}
