@@ -8,7 +8,7 @@ export default defineConfig(
   js.configs.recommended,
   { files: ["**/*.js"], languageOptions: { globals: globals.node } },
   // Tests and benchmarks hand functions to the page.
-  { files: ["tests/**", "bench/**"], languageOptions: { globals: globals.browser } },
+  { files: ["tests/**", "bench/**", "www/hosting/**"], languageOptions: { globals: globals.browser } },
   {
     files: ["**/*.{ts,tsx}"],
     extends: [ts.configs.recommendedTypeChecked],

@@ -136,7 +136,7 @@ test(
       );
     }
     const page = await start(t, at("bids.zip"));
-    await page.getByRole("complementary").getByText("knock").first().waitFor();
+    await page.getByRole("complementary").getByRole("button", { name: /knock/ }).waitFor();
     await screen(page, "Tremor");
     near(await card(page, "Frequency"), 4, 0.05);
   },

@@ -57,6 +57,12 @@ export function write(
   return lanes.work.call("write", [sourceOf(opening), name, settings], opening.files, options);
 }
 
+/** A lesson's recording with its sliders at `values`, and the settings of its analysis. */
+export async function lessonSetup(id: string, values: [number, number]): Promise<[File, Record<string, string>]> {
+  const [name, bytes, settings] = await lanes.work.call("lessonSetup", [id, values]);
+  return [new File([bytes], name), Object.fromEntries(settings)];
+}
+
 export function casesFile(cases: readonly T.Case[], wide: boolean, xlsx: boolean): Promise<Uint8Array<ArrayBuffer>> {
   return lanes.work.call("casesFile", [cases, wide, xlsx]) as Promise<Uint8Array<ArrayBuffer>>;
 }
@@ -114,6 +120,8 @@ export interface Presented extends T.Presentation {
   readout(figure: number, view: T.View, x: number, y?: number): Promise<string | undefined>;
   table(figure: number, view: T.View): Promise<string[][]>;
   finding(): Promise<T.Finding>;
+  /** With the truth of the lesson that it comes from. */
+  compared(lesson: string, values: [number, number]): Promise<T.Comparison[]>;
   report(cover: T.Cover, view: T.View): Promise<string>;
   close(): void;
 }
@@ -130,6 +138,7 @@ export async function present(outcome: T.Outcome): Promise<Presented> {
     svg: (...args) => lanes.view.call("svg", [id, ...args], needs),
     readout: (...args) => lanes.view.call("readout", [id, ...args], needs),
     table: (...args) => lanes.view.call("table", [id, ...args], needs),
+    compared: (...args) => lanes.view.call("lessonComparisons", [...args, id], needs),
     finding: () => lanes.view.call("finding", [id], needs),
     report: (...args) => lanes.view.call("outcomeReport", [id, ...args], needs),
     close: () => forget(id),

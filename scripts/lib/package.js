@@ -3,6 +3,7 @@
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
+import { licences } from "./licences.js";
 import { WASM_TARGET } from "./setup.js";
 import { root, run, runInstalled, target } from "./shell.js";
 
@@ -26,5 +27,5 @@ export async function buildPackage() {
   await build({ ...common, build: { minify: false, lib: { entry, formats: ["es"] } } });
   runInstalled("typescript/bin/tsc", ["-p", "pkg"]);
   copyFileSync(join(generated, "core.d.ts"), join(root, "pkg/dist/types/generated/core.d.ts"));
-  copyFileSync(join(root, "LICENSE"), join(root, "pkg/dist/LICENSE"));
+  writeFileSync(join(root, "pkg/dist/LICENCES.txt"), licences());
 }

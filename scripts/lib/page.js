@@ -1,7 +1,7 @@
 /** Builds the page as one file, under a policy that lets it load and send nothing. */
 
 import { createHash } from "node:crypto";
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { root } from "./shell.js";
 
@@ -56,5 +56,11 @@ export async function buildPage() {
   if (bytes > LARGEST_BYTES) throw new Error(`The page has ${bytes} bytes, over its limit of ${LARGEST_BYTES}.`);
   mkdirSync(join(root, "dist"), { recursive: true });
   writeFileSync(pagePath, page);
+  const version = createHash("sha256").update(page).digest("hex");
+  for (const name of readdirSync(join(root, "www/hosting")))
+    writeFileSync(
+      join(root, "dist", name),
+      readFileSync(join(root, "www/hosting", name), "utf8").replace("}VERSION", `}${version}`),
+    );
   console.log(`Built dist/index.html (${(bytes / 1e6).toFixed(2)} MB), pkg/ and target/release/rolandic.`);
 }

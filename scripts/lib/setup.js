@@ -14,7 +14,8 @@ export function ensureBuildTools() {
   }
   if (!existsSync(libraries)) run("rustup", ["target", "add", WASM_TARGET]);
   const installed = statSync(join(root, "node_modules/.package-lock.json"), { throwIfNoEntry: false });
-  if (!installed || installed.mtimeMs < statSync(join(root, "package-lock.json")).mtimeMs) run("npm", ["ci"]);
+  if (!installed || installed.mtimeMs < statSync(join(root, "package-lock.json")).mtimeMs)
+    run("npm", ["ci", "--ignore-scripts", "--no-audit", "--no-fund"]);
 }
 
 /** @returns {string | undefined} The browser for tests: `CHROMIUM`, or one in a usual place. */
@@ -30,17 +31,23 @@ export function findChromium() {
   );
 }
 
+/** @returns {string | undefined} */
+export function findFirefox() {
+  return process.env.FIREFOX ?? onPath(["firefox-esr", "firefox"]);
+}
+
 export function ensureTestTools() {
   for (const [command, component] of Object.entries({ fmt: "rustfmt", clippy: "clippy" })) {
     if (output("cargo", [command, "--version"]) === undefined) run("rustup", ["component", "add", component]);
   }
-  if (findChromium()) return;
-  if (process.getuid?.() !== 0 || !onPath(["apt-get"])) {
-    console.error("The browser tests need Chromium or Chrome. Install one, or set CHROMIUM to its path.");
-    process.exit(1);
+  const missing = [!findChromium() && "chromium", !findFirefox() && "firefox-esr"].filter((name) => name !== false);
+  if (missing.length > 0 && process.getuid?.() === 0 && onPath(["apt-get"])) {
+    run("apt-get", ["update", "-qq"]);
+    run("apt-get", ["install", "-y", "-qq", "--no-install-recommends", ...missing, "fonts-liberation"], {
+      DEBIAN_FRONTEND: "noninteractive",
+    });
   }
-  run("apt-get", ["update", "-qq"]);
-  run("apt-get", ["install", "-y", "-qq", "--no-install-recommends", "chromium", "fonts-liberation"], {
-    DEBIAN_FRONTEND: "noninteractive",
-  });
+  if (findChromium()) return;
+  console.error("The browser tests need Chromium or Chrome. Install one, or set CHROMIUM to its path.");
+  process.exit(1);
 }

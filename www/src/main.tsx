@@ -10,6 +10,7 @@ import "./style/viewer.css";
 import "./style/analysis.css";
 import "./style/study.css";
 import "./style/record.css";
+import "./style/learn.css";
 
 addEventListener("unhandledrejection", (event) => report(event.reason));
 addEventListener("beforeunload", (event) => {

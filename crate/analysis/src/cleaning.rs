@@ -50,6 +50,16 @@ impl Cleaning {
         self.filter.settling_samples(share) + self.taps.len() / 2
     }
 
+    /// For rows of one length. What lies between missing values is filtered by itself.
+    pub fn apply_to_rows(&self, rows: &mut [Vec<f64>]) {
+        match self.padding.filter(|_| self.taps.is_empty()) {
+            Some(padding) => self.filter.zero_phase_rows(rows, padding),
+            None => {
+                rows.iter_mut().flat_map(|row| row.split_mut(|value| value.is_nan())).for_each(|part| self.apply(part))
+            }
+        }
+    }
+
     pub fn apply(&self, samples: &mut [f64]) {
         match self.padding {
             Some(padding) => self.filter.zero_phase(samples, padding),

@@ -10,7 +10,7 @@ use rolandic_signal::peaks::largest;
 use crate::catalogue::Job;
 use crate::channels::Selection;
 use crate::cleaning::Cleaning;
-use crate::epochs::{Epochs, SETTLED, finite_stretches, guess_trigger, guessed_trigger, lags};
+use crate::epochs::{Epochs, SETTLED, guess_trigger, guessed_trigger, lags};
 use crate::outcome::Findings;
 use crate::signals::Signal;
 use crate::sources::{self, Anatomy, FEWEST_ELECTRODES, Localiser, SourceSettings, sound_channels};
@@ -90,7 +90,7 @@ fn averaged(
         let bad_s = Span::of_run(&settings.bad_spans_s, index);
         let epochs = Epochs::new(&run.channels()[channels[0]].clock, &onsets_s, lags.clone(), &bad_s);
         epochs.account(Qualifiers::NONE, findings)?;
-        let prepare = |stretch: &mut [f64], _| finite_stretches(stretch).for_each(|part| cleaning.apply(part));
+        let prepare = |rows: &mut [Vec<f64>], _| cleaning.apply_to_rows(rows);
         epochs.read(
             run,
             channels,

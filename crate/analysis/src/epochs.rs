@@ -11,7 +11,7 @@ use crate::Qualifiers;
 use crate::outcome::Findings;
 
 /// The number of values that are read and filtered at a time.
-const BLOCK_VALUES: u64 = 1 << 21;
+const BLOCK_VALUES: u64 = 1 << 19;
 
 /// A filter's transient counts as over once it is below the precision of any recorder.
 pub(crate) const SETTLED: f64 = 1e-10;
@@ -133,31 +133,35 @@ impl Epochs {
     /// Hands `visit` the number of each epoch, the row of each of `channels`, and the samples.
     ///
     /// Neighbouring epochs are read as one stretch with `margin` samples on both sides, as far as their segment
-    /// reaches. `prepare` gets each channel's stretch and its first stored index, to filter it. With a margin in which
+    /// reaches. `prepare` gets the stretches of a few channels and their first stored index, to filter them. With a margin in which
     /// the filter settles, that equals filtering the whole segment.
     pub fn read(
         &self,
         recording: &Recording,
         channels: &[usize],
         margin: usize,
-        prepare: impl Fn(&mut [f64], u64),
+        prepare: impl Fn(&mut [Vec<f64>], u64),
         progress: Progress,
         mut visit: impl FnMut(usize, usize, &[f64]),
     ) -> Result<()> {
         let margin = margin as u64;
         for (batch, Range { start, end }) in self.batches(channels.len(), margin) {
             progress.report(batch.start as u64, self.list.len() as u64)?;
-            if end - start > 32 * BLOCK_VALUES {
+            if end - start > 128 * BLOCK_VALUES {
                 return Err(Error::over_limit(
                     "The filter rings for longer than fits in memory. Raise its lower edge.",
                 ));
             }
             // A slow filter needs long stretches, which are then read a few channels at a time.
-            let at_once = (4 * BLOCK_VALUES / (end - start)).max(1) as usize;
+            let at_once = (16 * BLOCK_VALUES / (end - start)).max(1) as usize;
             for (group, indices) in channels.chunks(at_once).enumerate() {
-                for (row, mut stretch) in (group * at_once..).zip(recording.read(indices, start..end)?) {
-                    prepare(&mut stretch, start);
-                    for number in batch.clone() {
+                let mut stretches = recording.read(indices, start..end)?;
+                // A few at a time, which are still in the processor's cache when their epochs are cut.
+                for (first, few) in (group * at_once..).step_by(4).zip(stretches.chunks_mut(4)) {
+                    prepare(few, start);
+                    for ((row, stretch), number) in
+                        (first..).zip(&*few).flat_map(|row| batch.clone().map(move |number| (row, number)))
+                    {
                         let samples = self.samples(&self.list[number]);
                         visit(number, row, &stretch[(samples.start - start) as usize..(samples.end - start) as usize]);
                     }
@@ -189,7 +193,7 @@ impl Epochs {
 
     /// The numbers of epochs that are read together, and their stored samples with `margin` more on both sides.
     fn batches(&self, channels: usize, margin: u64) -> impl Iterator<Item = (Range<usize>, Range<u64>)> {
-        let longest = (BLOCK_VALUES / channels as u64).max(margin.saturating_mul(4));
+        let longest = (BLOCK_VALUES / channels as u64).max(margin.saturating_mul(8));
         let mut first = 0;
         std::iter::from_fn(move || {
             let epoch = self.list.get(first)?;
@@ -202,9 +206,4 @@ impl Epochs {
             Some((batch, start..end))
         })
     }
-}
-
-/// The stretches between missing values. Each is filtered on its own, or one NaN would spread through all.
-pub(crate) fn finite_stretches(samples: &mut [f64]) -> impl Iterator<Item = &mut [f64]> {
-    samples.split_mut(|sample| sample.is_nan())
 }

@@ -12,6 +12,7 @@ pub mod dipole;
 pub mod discharges;
 mod epochs;
 pub mod export;
+pub mod kernels;
 mod limits;
 mod naming;
 pub mod oddball;

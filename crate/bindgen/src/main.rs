@@ -12,6 +12,7 @@ use rolandic_figure::Presentation;
 use rolandic_figure::plot::{Drawn, View};
 use rolandic_figure::report::Chapter;
 use rolandic_figure::traces::{Measurement, Montage, MontageChoice, Page, PageRequest};
+use rolandic_lesson::{Comparison, Lesson};
 use rolandic_recording::take::Timing;
 use rolandic_recording::{Info, Summary};
 use rolandic_simulate::Sample;
@@ -47,6 +48,6 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut types = Declarations::default();
     <(Info, Summary, Outcome, Description, Offer, Presentation, Drawn, View)>::visit_generics(&mut types);
     <(Montage, MontageChoice, Page, PageRequest, Measurement, Sample, Case, Chapter)>::visit_generics(&mut types);
-    <(RecorderModel, Status, Timing, Fault, Simulation)>::visit_generics(&mut types);
+    <(RecorderModel, Status, Timing, Fault, Simulation, Lesson, Comparison)>::visit_generics(&mut types);
     Ok(std::fs::write(folder.join("types.ts"), types.by_name.into_values().collect::<String>())?)
 }

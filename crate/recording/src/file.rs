@@ -8,6 +8,7 @@ use rolandic_common::text::{decode, quoted};
 use rolandic_common::{Error, Progress, Result};
 use sha2::{Digest, Sha256};
 
+use crate::formats::PROBE_BYTES;
 use crate::limits;
 use crate::table::Sheet;
 
@@ -39,6 +40,8 @@ pub struct File {
     name: String,
     source: Rc<dyn Source>,
     sha256: Rc<OnceCell<String>>,
+    /// Its first bytes, which recognising it and reading its header ask for many times.
+    head: Rc<OnceCell<Vec<u8>>>,
     /// For a workbook: the sheet that was last asked for.
     pub(crate) sheet: Rc<RefCell<Option<Sheet>>>,
 }
@@ -51,7 +54,13 @@ pub(crate) fn base_name(path: &str) -> &str {
 impl File {
     /// `path` may lead through folders; only its last part is ever shown.
     pub fn new(path: &str, source: impl Source + 'static) -> Self {
-        Self { name: base_name(path).to_owned(), source: Rc::new(source), sha256: Rc::default(), sheet: Rc::default() }
+        Self {
+            name: base_name(path).to_owned(),
+            source: Rc::new(source),
+            sha256: Rc::default(),
+            head: Rc::default(),
+            sheet: Rc::default(),
+        }
     }
 
     pub fn name(&self) -> &str {
@@ -89,11 +98,29 @@ impl File {
             return Err(Error::over_limit(format!("{} does not fit in memory. Export a shorter part.", self.name)));
         }
         bytes.resize(length, 0);
-        self.source.read_at(range.start, bytes).map_err(|problem| {
+        self.fill(range.start, bytes).map_err(|problem| {
             let message =
                 format!("{} could not be read ({problem}). If it was moved or changed, open it again.", self.name);
             Error::new("unreadable_file", message)
         })
+    }
+
+    fn fill(&self, offset: u64, buffer: &mut [u8]) -> std::io::Result<()> {
+        if offset + buffer.len() as u64 > PROBE_BYTES {
+            return self.source.read_at(offset, buffer);
+        }
+        if let Some(head) = self.head.get() {
+            return head.read_at(offset, buffer);
+        }
+        let mut head = vec![0; self.size().min(PROBE_BYTES) as usize];
+        self.source.read_at(0, &mut head)?;
+        self.head.get_or_init(|| head).read_at(offset, buffer)
+    }
+
+    /// For a host that hashes faster by itself: what [`sha256`](Self::sha256) is to give.
+    #[must_use]
+    pub fn hashed_as(self, sha256: String) -> Self {
+        Self { sha256: Rc::new(sha256.into()), ..self }
     }
 
     /// The first `most` bytes, or all if there are fewer.

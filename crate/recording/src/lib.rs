@@ -15,6 +15,7 @@ pub mod limits;
 mod memory;
 mod positions;
 mod recording;
+mod reuse;
 mod settings;
 mod sidecars;
 pub mod table;

@@ -29,6 +29,7 @@ pub struct Recording {
     settings: ReadSettings,
     threshold_channel: Option<usize>,
     events: OnceCell<Events>,
+    pub(crate) results: crate::reuse::Results,
 }
 
 impl Recording {
@@ -95,7 +96,7 @@ impl Recording {
     }
 
     pub(crate) fn of(contents: Contents, settings: ReadSettings, threshold_channel: Option<usize>) -> Self {
-        Self { contents, settings, threshold_channel, events: OnceCell::new() }
+        Self { contents, settings, threshold_channel, events: OnceCell::new(), results: Default::default() }
     }
 
     pub fn name(&self) -> &str {

@@ -9,6 +9,9 @@ use realfft::num_complex::Complex64;
 /// The highest edge of a filter, as a share of the sampling rate.
 pub const HIGHEST_EDGE: f64 = 0.45;
 
+/// The signals that are filtered side by side.
+const LANES: usize = 4;
+
 /// `(b0 + b1/z + b2/z²) / (1 + a1/z + a2/z²)`.
 #[derive(Clone, Copy, Debug)]
 struct Section {
@@ -123,48 +126,81 @@ impl Filter {
         ((share.ln() / slowest.ln()).ceil() as usize).saturating_add(2 * self.sections.len())
     }
 
+    /// Runs over `N` signals side by side, each starting in the steady state of its first sample. One signal alone
+    /// leaves the processor waiting for each output; several fill that time, and its vector lanes.
+    fn run<const N: usize>(&self, samples: &mut [[f64; N]], is_backward: bool) {
+        for &Section { b, a } in &self.sections {
+            let Some(&first) = (if is_backward { samples.last() } else { samples.first() }) else { return };
+            let settled = first.map(|first| first * (b[0] + b[1] + b[2]) / (1.0 + a[0] + a[1]));
+            let mut near: [f64; N] = std::array::from_fn(|lane| settled[lane] - b[0] * first[lane]);
+            let mut far: [f64; N] = std::array::from_fn(|lane| b[2] * first[lane] - a[1] * settled[lane]);
+            let step = |sample: &mut [f64; N]| {
+                for lane in 0..N {
+                    let output = b[0] * sample[lane] + near[lane];
+                    near[lane] = (b[1] * sample[lane] + far[lane]) - a[0] * output;
+                    far[lane] = b[2] * sample[lane] - a[1] * output;
+                    sample[lane] = output;
+                }
+            };
+            if is_backward { samples.iter_mut().rev().for_each(step) } else { samples.iter_mut().for_each(step) }
+        }
+    }
+
     /// Filters forward, starting in the steady state of the first sample.
     pub fn causal(&self, samples: &mut [f64]) {
-        for Section { b, a } in &self.sections {
-            let Some(&first) = samples.first() else { return };
-            let settled = first * (b[0] + b[1] + b[2]) / (1.0 + a[0] + a[1]);
-            let mut state = [settled - b[0] * first, b[2] * first - a[1] * settled];
-            for sample in samples.iter_mut() {
-                let output = b[0] * *sample + state[0];
-                state = [(b[1] * *sample + state[1]) - a[0] * output, b[2] * *sample - a[1] * output];
-                *sample = output;
-            }
-        }
+        self.run::<1>(samples.as_chunks_mut().0, false);
     }
 
     /// Filters forward and backward, after extending each end by `padding` samples reflected through the last one,
     /// as SciPy's `sosfiltfilt` does.
     pub fn zero_phase(&self, samples: &mut [f64], padding: usize) {
-        self.both_ways(samples, padding, |end, value| 2.0 * end - value);
+        self.both_ways([samples], padding, through_the_end);
     }
 
     /// As [`zero_phase`](Self::zero_phase), with the ends mirrored in time alone. A high-pass then does not pull the
     /// first and last sample to zero, which suits a trace that is looked at up to its ends.
     pub fn zero_phase_mirrored(&self, samples: &mut [f64], padding: usize) {
-        self.both_ways(samples, padding, |_, value| value);
+        self.both_ways([samples], padding, |_, value| value);
     }
 
-    fn both_ways(&self, samples: &mut [f64], padding: usize, reflect: impl Fn(f64, f64) -> f64) {
-        let (Some(&first), Some(&last)) = (samples.first(), samples.last()) else { return };
-        if self.sections.is_empty() {
+    /// [`zero_phase`](Self::zero_phase) on each of `rows`, which have one length. What lies between missing values is
+    /// filtered by itself, or one NaN would spread through all.
+    pub fn zero_phase_rows(&self, rows: &mut [Vec<f64>], padding: usize) {
+        for group in rows.chunks_mut(LANES) {
+            let is_whole = |row: &Vec<f64>| !row.iter().fold(false, |found, value| found | value.is_nan());
+            match <&mut [Vec<f64>; LANES]>::try_from(&mut *group) {
+                Ok(lanes) if lanes.iter().all(is_whole) => {
+                    self.both_ways(lanes.each_mut().map(|row| &mut row[..]), padding, through_the_end)
+                }
+                _ => group
+                    .iter_mut()
+                    .flat_map(|row| row.split_mut(|value| value.is_nan()))
+                    .for_each(|part| self.zero_phase(part, padding)),
+            }
+        }
+    }
+
+    fn both_ways<const N: usize>(&self, rows: [&mut [f64]; N], padding: usize, reflect: impl Fn(f64, f64) -> f64) {
+        let length = rows[0].len();
+        if length == 0 || self.sections.is_empty() {
             return;
         }
-        let padding = padding.min(samples.len() - 1);
-        let mut extended = Vec::with_capacity(samples.len() + 2 * padding);
-        extended.extend(samples[1..=padding].iter().rev().map(|&value| reflect(first, value)));
-        extended.extend_from_slice(samples);
-        extended.extend(samples.iter().rev().skip(1).take(padding).map(|&value| reflect(last, value)));
-        for _ in 0..2 {
-            self.causal(&mut extended);
-            extended.reverse();
+        let (mut rows, padding) = (rows.map(|row| &mut row[..length]), padding.min(length - 1));
+        let beyond = |end: usize, at: usize| std::array::from_fn(|lane| reflect(rows[lane][end], rows[lane][at]));
+        let mut extended: Vec<[f64; N]> = Vec::with_capacity(length + 2 * padding);
+        extended.extend((1..=padding).rev().map(|at| beyond(0, at)));
+        extended.extend((0..length).map(|at| std::array::from_fn(|lane| rows[lane][at])));
+        extended.extend((1..=padding).map(|back| beyond(length - 1, length - 1 - back)));
+        self.run(&mut extended, false);
+        self.run(&mut extended, true);
+        for (at, values) in extended[padding..][..length].iter().enumerate() {
+            (0..N).for_each(|lane| rows[lane][at] = values[lane]);
         }
-        samples.copy_from_slice(&extended[padding..padding + samples.len()]);
     }
+}
+
+fn through_the_end(end: f64, value: f64) -> f64 {
+    2.0 * end - value
 }
 
 #[cfg(test)]
@@ -210,6 +246,21 @@ mod tests {
                 assert!((forward[at] - causal[index]).abs() + (both_ways[at] - zero_phase[index]).abs() < 1e-8);
             }
         }
+    }
+
+    #[test]
+    fn rows_side_by_side_equal_each_row_alone() {
+        let filter = Filter::band_pass(4, 0.7, 35.0, 200.0);
+        let mut rows: Vec<Vec<f64>> =
+            (0..9).map(|row| (0..50).map(|at| f64::from((at * at + 7 * row) % 23)).collect()).collect();
+        rows[5][20] = f64::NAN;
+        let mut alone = rows.clone();
+        alone
+            .iter_mut()
+            .flat_map(|row| row.split_mut(|value| value.is_nan()))
+            .for_each(|part| filter.zero_phase(part, 9));
+        filter.zero_phase_rows(&mut rows, 9);
+        assert_eq!(format!("{rows:?}"), format!("{alone:?}"));
     }
 
     #[test]

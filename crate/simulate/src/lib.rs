@@ -11,4 +11,4 @@ pub mod recorders;
 mod samples;
 pub mod tremor;
 
-pub use samples::{SAMPLES, Sample};
+pub use samples::{SAMPLES, Sample, as_edf};

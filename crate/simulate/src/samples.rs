@@ -23,19 +23,20 @@ pub struct Sample {
     pub make: fn() -> Vec<Recording>,
 }
 
+/// As a named EDF+ file, so that a simulation takes the same way as any recording.
+pub fn as_edf(recording: &Recording) -> Result<(String, Vec<u8>)> {
+    let (name, mut bytes) = (format!("{}.edf", recording.name()), Vec::new());
+    let mut sink = |_: &str, piece: &[u8]| {
+        bytes.extend_from_slice(piece);
+        Ok(())
+    };
+    write(recording, &name, &WriteSettings::read(&Settings::new())?, Progress::silent(), &mut sink)?;
+    Ok((name, bytes))
+}
+
 impl Sample {
-    /// Each run as a named EDF+ file, so that a sample takes the same way as any recording.
     pub fn files(&self) -> Result<Vec<(String, Vec<u8>)>> {
-        let file = |recording: Recording| {
-            let (name, mut bytes) = (format!("{}.edf", recording.name()), Vec::new());
-            let mut sink = |_: &str, piece: &[u8]| {
-                bytes.extend_from_slice(piece);
-                Ok(())
-            };
-            write(&recording, &name, &WriteSettings::read(&Settings::new())?, Progress::silent(), &mut sink)?;
-            Ok((name, bytes))
-        };
-        (self.make)().into_iter().map(file).collect()
+        (self.make)().iter().map(as_edf).collect()
     }
 }
 

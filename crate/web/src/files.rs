@@ -52,11 +52,18 @@ impl Files {
         Self::default()
     }
 
-    pub fn add(&mut self, name: &str, #[wasm_bindgen(unchecked_param_type = "Blob | Uint8Array")] content: JsValue) {
-        self.0.push(match content.dyn_into::<Uint8Array>() {
+    /// A `stand_in` takes the place of its hash in outcomes, for a caller that fills that in.
+    pub fn add(
+        &mut self,
+        name: &str,
+        #[wasm_bindgen(unchecked_param_type = "Blob | Uint8Array")] content: JsValue,
+        stand_in: Option<String>,
+    ) {
+        let file = match content.dyn_into::<Uint8Array>() {
             Ok(bytes) => File::new(name, InArray(bytes)),
             Err(blob) => File::new(name, InBlob(blob.unchecked_into())),
-        });
+        };
+        self.0.push(stand_in.into_iter().fold(file, File::hashed_as));
     }
 
     /// If the first file is a zip, hands `sink` the path and the bytes of each file in it, piece by piece.

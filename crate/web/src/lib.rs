@@ -37,6 +37,29 @@ pub fn reader_fields() -> Answer {
     to_js(&ReadSettings::fields())
 }
 
+#[wasm_bindgen]
+pub fn kernel(name: &str, values: &[f64], size: usize) -> Vec<f64> {
+    rolandic_analysis::kernels::run(name, values, size)
+}
+
+#[wasm_bindgen(unchecked_return_type = "T.Lesson[]")]
+pub fn lessons() -> Answer {
+    to_js(&rolandic_lesson::LESSONS)
+}
+
+/// The lesson's recording as a named file, and the settings of its analysis.
+#[wasm_bindgen(js_name = lessonSetup, unchecked_return_type = "[string, Uint8Array<ArrayBuffer>, [string, string][]]")]
+pub fn lesson_setup(id: &str, first: f64, second: f64) -> Answer<Array> {
+    let rolandic_lesson::Setup { recording, settings } = rolandic_lesson::find(id)?.set_up([first, second]);
+    let (name, bytes) = rolandic_simulate::as_edf(&recording)?;
+    Ok(Array::of3(&name.into(), &Uint8Array::from(&bytes[..]), &to_js(&settings)?))
+}
+
+#[wasm_bindgen(js_name = lessonComparisons, unchecked_return_type = "T.Comparison[]")]
+pub fn lesson_comparisons(id: &str, first: f64, second: f64, outcome: JsValue) -> Answer {
+    to_js(&rolandic_lesson::find(id)?.compared([first, second], &convert::from_js(outcome)?))
+}
+
 #[wasm_bindgen(js_name = writerFields, unchecked_return_type = "T.Field[]")]
 pub fn writer_fields() -> Answer {
     to_js(&rolandic_recording::write::WriteSettings::fields())

@@ -3,12 +3,13 @@
 import * as core from "../../generated/core.js";
 import type * as T from "../../generated/types.ts";
 import { progress } from "./port.ts";
-import { outcomeOf, presentedOf, recordingOf, type Source, withFiles } from "./store.ts";
+import { outcomeOf, presentedOf, recordingOf, type Source, withFiles, withLoaded } from "./store.ts";
 
 export interface Catalogue {
   analyses: T.Description[];
   readerFields: T.Field[];
   writerFields: T.Field[];
+  lessons: T.Lesson[];
   samples: T.SimulatedSample[];
   recorders: [T.RecorderModel[], T.Simulation[]];
 }
@@ -40,8 +41,10 @@ export interface Services {
   montage(source: Source, choice: T.MontageChoice): T.Montage;
   page(source: Source, request: T.PageRequest): TracePage;
   measure(source: Source, request: T.PageRequest): T.Measurement | null;
-  analyze(kind: string, runs: Source[], request: Source, series: boolean): T.Outcome;
-  examine(kind: string, run: Source, request: Source): T.Finding;
+  analyze(kind: string, runs: Source[], request: Source, series: boolean): Promise<T.Outcome>;
+  examine(kind: string, run: Source, request: Source): Promise<T.Finding>;
+  lessonSetup(id: string, values: [number, number]): [string, Uint8Array<ArrayBuffer>, [string, string][]];
+  lessonComparisons(id: string, values: [number, number], outcome: number): T.Comparison[];
   presentation(id: number): T.Presentation;
   finding(id: number): T.Finding;
   outcomeReport(id: number, cover: T.Cover, view: T.View): string;
@@ -80,7 +83,7 @@ function collected<R>(work: (sink: (name: string, bytes: Uint8Array<ArrayBuffer>
 
 export function services(): Services {
   const readerFields = core.readerFields();
-  const analyze: Services["analyze"] = (kind, sources, { files, settings }, series) => {
+  const run = (kind: string, sources: Source[], { files, settings }: Source, series: boolean): T.Outcome => {
     const forReaders = Object.fromEntries(
       Object.entries(settings).filter(([key]) => readerFields.some((field) => field.key === key)),
     );
@@ -93,11 +96,17 @@ export function services(): Services {
       runs.free();
     }
   };
+  const analyze: Services["analyze"] = (kind, sources, request, series) =>
+    withLoaded(
+      [request, ...sources].flatMap(({ files }) => files),
+      () => run(kind, sources, request, series),
+    );
   return {
     catalogue: () => ({
       analyses: core.analyses(),
       readerFields,
       writerFields: core.writerFields(),
+      lessons: core.lessons(),
       samples: core.samples(),
       recorders: core.recorders(),
     }),
@@ -115,7 +124,9 @@ export function services(): Services {
     },
     measure: (source, request) => recordingOf(source).measure(request),
     analyze,
-    examine: (kind, run, request) => core.finding(analyze(kind, [run], request, true)),
+    examine: async (kind, source, request) => core.finding(await analyze(kind, [source], request, true)),
+    lessonSetup: (id, values) => core.lessonSetup(id, ...values),
+    lessonComparisons: (id, values, outcome) => core.lessonComparisons(id, ...values, outcomeOf(outcome)),
     finding: (id) => core.finding(outcomeOf(id)),
     outcomeReport: (id, cover, view) => core.outcomeReport(outcomeOf(id), cover, view),
     studyReport: core.studyReport,

@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import { useErrorBoundary } from "preact/hooks";
 import { AnalysisScreen } from "../analysis/AnalysisScreen.tsx";
 import { sessionOf } from "../analysis/session.ts";
+import { Learn } from "../learn/Learn.tsx";
 import { RecordScreen } from "../record/RecordScreen.tsx";
 import { rig } from "../record/rig.ts";
 import { Start } from "../start/Start.tsx";
@@ -16,6 +17,7 @@ import { viewOf } from "../viewer/view.ts";
 import { Viewer } from "../viewer/Viewer.tsx";
 import { DropVeil } from "./DropVeil.tsx";
 import { Header } from "./Header.tsx";
+import { update } from "./offline.ts";
 
 function Screen(): VNode {
   const [failure, retry] = useErrorBoundary() as [unknown, () => void];
@@ -29,6 +31,7 @@ function Screen(): VNode {
       </div>
     );
   }
+  if (screen === "learn") return <Learn />;
   if (screen === "record") return <RecordScreen />;
   if (screen === "study") return study.value ? <StudyScreen key={study.value} study={study.value} /> : <Studies />;
   if (!doc || screen === "start") return <Start />;
@@ -51,6 +54,15 @@ export function App(): VNode {
           <IconButton icon="close" label="Dismiss" onClick={() => dismiss(notice)} />
         </div>
       ))}
+      {update.value && (
+        <div class="notice" role="status">
+          <span>
+            A new version of Rolandic is ready. It starts when you choose, or once all its windows are closed.
+          </span>
+          <button onClick={update.value}>Update and reload</button>
+          <IconButton icon="close" label="Later" onClick={() => (update.value = undefined)} />
+        </div>
+      )}
       <Screen />
       {origin && (
         <footer class="origin">

@@ -85,6 +85,9 @@ export function Header(): VNode {
       )}
       <Tab screen="record">{rig.taking.value ? <span class="timer running">Recording</span> : "Record"}</Tab>
       <Tab screen="study">Study</Tab>
+      <a class="button tab" href="#learn" aria-current={workspace.screen.value === "learn" ? "page" : undefined}>
+        Learn
+      </a>
       {workspace.screen.value !== "start" && <OpenButton>Open…</OpenButton>}
       <IconButton
         icon="theme"

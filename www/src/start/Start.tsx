@@ -1,23 +1,11 @@
 import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
-import mneLicence from "../../../assets/licences/mne.txt?raw";
-import mricronLicence from "../../../assets/licences/mricron.txt?raw";
-import spharapyLicence from "../../../assets/licences/spharapy.txt?raw";
-import ownLicence from "../../../LICENSE?raw";
+import licenceTexts from "../../../pkg/dist/LICENCES.txt?raw";
 import { Takes } from "../record/Takes.tsx";
 import { OpenButton } from "../shell/Header.tsx";
+import { saveCopy } from "../shell/offline.ts";
 import { Dialog, Icon } from "../ui/controls.tsx";
 import { openSample, samples } from "./samples.ts";
-
-const LICENCES = [
-  ["Rolandic", ownLicence],
-  ["The median-nerve SEP, from SpharaPy", spharapyLicence],
-  ["The 10-05 positions (Oostenveld and Praamstra 2001), from MNE-Python", mneLicence],
-  [
-    "The Colin 27 brain (Holmes and others 1998), AAL (Tzourio-Mazoyer and others 2002) and Brodmann's areas, from MRIcron",
-    mricronLicence,
-  ],
-];
 
 export function Start(): VNode {
   const licences = useSignal(false);
@@ -49,8 +37,13 @@ export function Start(): VNode {
             </li>
           ))}
         </ul>
-        <p class="hint">
-          Rolandic is not a medical device. It gives measurements, never a diagnosis.{" "}
+        <p class="hint">Rolandic is not a medical device. It gives measurements, never a diagnosis.</p>
+        <p class="hint links">
+          <a href="#manual/first-analysis">A first analysis</a>
+          <a href="#manual/privacy">Privacy</a>
+          <button class="link" onClick={saveCopy}>
+            Save a copy of Rolandic
+          </button>
           <button class="link" onClick={() => (licences.value = true)}>
             Licences
           </button>
@@ -58,12 +51,7 @@ export function Start(): VNode {
       </div>
       {licences.value && (
         <Dialog title="Licences" onClose={() => (licences.value = false)}>
-          {LICENCES.map(([title, text]) => (
-            <section>
-              <h3>{title}</h3>
-              <pre>{text}</pre>
-            </section>
-          ))}
+          <pre tabindex={0}>{licenceTexts}</pre>
         </Dialog>
       )}
     </main>

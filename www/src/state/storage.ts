@@ -7,7 +7,7 @@ export type Database = IDBPDatabase<Record<(typeof STORES)[number], unknown>>;
 
 let opened: Promise<Database> | undefined;
 
-export function database(): Promise<Database> {
+export async function database(): Promise<Database> {
   return (opened ??= openDB("rolandic", 1, {
     upgrade: (db) => STORES.forEach((name) => db.createObjectStore(name)),
     terminated: () => (opened = undefined),

@@ -15,7 +15,14 @@ export const workspace = {
   screen: signal("start"),
   /** The share of the file in hand that has been read, while files are being opened. */
   opening: signal<number | undefined>(undefined),
-  catalogue: signal<Catalogue>({ analyses: [], readerFields: [], writerFields: [], samples: [], recorders: [[], []] }),
+  catalogue: signal<Catalogue>({
+    analyses: [],
+    readerFields: [],
+    writerFields: [],
+    lessons: [],
+    samples: [],
+    recorders: [[], []],
+  }),
 };
 
 export const ready: Promise<unknown> = catalogue().then((found) => (workspace.catalogue.value = found), report);

@@ -9,6 +9,11 @@ export interface Size {
   scale: number;
 }
 
+/** A lesson is magnified as a whole. */
+function zoomOf(element: Element | null): number {
+  return element?.currentCSSZoom ?? 1;
+}
+
 /** Follows an element's size, and the screen's density. */
 export function useSize(element: RefObject<HTMLElement | null>): Signal<Size> {
   const size = useSignal<Size>({ width: 0, height: 0, scale: 1 });
@@ -17,7 +22,7 @@ export function useSize(element: RefObject<HTMLElement | null>): Signal<Size> {
       const next = {
         width: element.current?.clientWidth ?? 0,
         height: element.current?.clientHeight ?? 0,
-        scale: devicePixelRatio,
+        scale: devicePixelRatio * zoomOf(element.current),
       };
       if (JSON.stringify(next) !== JSON.stringify(size.peek())) size.value = next;
     };
@@ -50,5 +55,5 @@ export function contextOf(
 /** Where the pointer is within the element that listens to it. */
 export function pointerAt(event: MouseEvent, element = event.currentTarget as Element): { x: number; y: number } {
   const { left, top } = element.getBoundingClientRect();
-  return { x: event.clientX - left, y: event.clientY - top };
+  return { x: (event.clientX - left) / zoomOf(element), y: (event.clientY - top) / zoomOf(element) };
 }

@@ -4,6 +4,7 @@ use ndarray::{Array1, Array2, Axis, concatenate, s};
 use rolandic_common::text::{brief, counted, significant};
 use rolandic_common::{Error, Progress, Result};
 use rolandic_head::Point;
+use rolandic_recording::Recording;
 use rolandic_signal::ica::{Options, infomax};
 use rolandic_signal::peaks::largest;
 use rolandic_signal::spectrum::Welch;
@@ -48,6 +49,7 @@ fn joined(parts: &[Array2<f64>]) -> Array2<f64> {
 }
 
 pub fn decompose(
+    recording: &Recording,
     eeg: &Eeg,
     matches: &[Match],
     settings: &DischargeSettings,
@@ -77,9 +79,13 @@ pub fn decompose(
         most_iterations: settings.max_iterations as usize,
         seed: settings.seed,
     };
-    let found = infomax(&data, options, |share| progress.report((100.0 * share) as u64, 100).is_ok());
-    progress.report(1, 1)?;
-    let found = found.ok_or_else(|| Error::new("flat_channel", "The matches hold no signal to decompose."))?;
+    let inputs =
+        (format!("{options:?} {}", data.nrows()), data.iter().map(|value| value.to_bits()).collect::<Vec<_>>());
+    let found = recording.reused(&inputs, 2 * data.nrows().pow(2), || {
+        let found = infomax(&data, options, |share| progress.report((100.0 * share) as u64, 100).is_ok());
+        progress.report(1, 1)?;
+        found.ok_or_else(|| Error::new("flat_channel", "The matches hold no signal to decompose."))
+    })?;
     if !found.converged {
         let message = format!(
             "ICA did not converge in {}, so no component is given. Raise max_iterations, ask for fewer components, or try another seed.",

@@ -75,7 +75,7 @@ fn prepare(
     for (run, mut signal) in signals.into_iter().enumerate() {
         for stretch in &mut signal.stretches {
             stretch.rows = rows.iter().map(|&row| std::mem::take(&mut stretch.rows[row])).collect();
-            stretch.rows.iter_mut().for_each(|row| cleaning.apply(row));
+            cleaning.apply_to_rows(&mut stretch.rows);
             for at in 0..stretch.len() {
                 let level = stretch.rows.iter().map(|row| row[at]).sum::<f64>() / rows.len() as f64;
                 stretch.rows.iter_mut().for_each(|row| row[at] -= level);
@@ -167,7 +167,7 @@ pub(crate) fn run(job: Job, findings: &mut Findings) -> Result<()> {
     }
     findings.used(&settings);
     let anatomy = Anatomy::new(job, findings)?;
-    match components::decompose(&eeg, best, &settings, findings, job.progress.between(0.3, 1.0)) {
+    match components::decompose(job.runs[0], &eeg, best, &settings, findings, job.progress.between(0.3, 1.0)) {
         Ok(decomposed) => {
             let signature = decomposed.signature();
             if !["", &signature].contains(&settings.decided_on.as_str())

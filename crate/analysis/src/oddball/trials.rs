@@ -13,7 +13,7 @@ use super::behaviour::Stimulus;
 use crate::Qualifiers;
 use crate::channels::check_edge;
 use crate::cleaning::Cleaning;
-use crate::epochs::{Epochs, finite_stretches, lags};
+use crate::epochs::{Epochs, lags};
 use crate::outcome::Findings;
 
 const MOST_VALUES: usize = 300_000_000;
@@ -71,7 +71,7 @@ impl Trials {
             Array3::zeros((epochs.list.len(), channels.len(), times_ms.len())),
             times_ms.partition_point(|&time_ms| time_ms < 0.0),
         );
-        let prepare = |stretch: &mut [f64], _| finite_stretches(stretch).for_each(|stretch| cleaning.apply(stretch));
+        let prepare = |rows: &mut [Vec<f64>], _| cleaning.apply_to_rows(rows);
         epochs.read(recording, channels, cleaning.margin(1e-8), prepare, progress, |number, row, samples| {
             let level = if before > 0 { mean(&samples[..before]) } else { 0.0 };
             data.slice_mut(s![number, row, ..]).assign(&ArrayView1::from(samples).mapv(|value| (value - level) as f32));

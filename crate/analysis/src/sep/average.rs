@@ -1,8 +1,9 @@
 //! From a run to its average: blanking, filtering, epochs, rejection and the baseline.
 
 use std::ops::Range;
+use std::rc::Rc;
 
-use ndarray::{Array2, Array3, ArrayView1, Axis, s};
+use ndarray::{Array2, Array3, Axis, s};
 use rolandic_common::settings::Interval;
 use rolandic_common::text::brief;
 use rolandic_common::{Error, Progress, Result};
@@ -12,7 +13,7 @@ use rolandic_signal::filter::{Filter, HIGHEST_EDGE, Pass};
 use super::SepSettings;
 use crate::Qualifiers;
 use crate::channels::check_edge;
-use crate::epochs::{Epochs, SETTLED, finite_stretches, lags};
+use crate::epochs::{Epochs, SETTLED, lags};
 use crate::outcome::Findings;
 
 /// Trials are dealt in turn into at most this many sums, so that memory does not grow with their number. It is even,
@@ -93,7 +94,7 @@ impl Trials<'_> {
         of: &Qualifiers,
         findings: &mut Findings,
         progress: Progress,
-    ) -> Result<(Average, Piles)> {
+    ) -> Result<(Average, Rc<Piles>)> {
         let clock: &Clock = &self.recording.channels()[self.channels[0]].clock;
         let filter = filter(settings, clock.rate_hz)?;
         let epochs = Epochs::new(clock, self.onsets_s, lags(settings.epoch_ms, clock.rate_hz), &self.bad_s);
@@ -106,25 +107,35 @@ impl Trials<'_> {
         }
         let times_ms = epochs.times_ms();
         let piles = (MOST_PILES.min(PILE_VALUES / values as usize) & !1).min(epochs.list.len());
-        let mut sums = Array3::zeros((self.channels.len(), piles, times_ms.len()));
-        let mut counts = Array2::zeros((self.channels.len(), piles));
 
         let mut stimuli: Vec<u64> =
             self.stimuli_s.iter().filter_map(|&onset_s| Some(clock.nearest(onset_s)?.1)).collect();
         stimuli.sort_unstable();
         let blanked = settings.blank_ms.map(|blank_ms| lags(blank_ms, clock.rate_hz));
-        let prepare = |stretch: &mut [f64], first: u64| {
-            blanked.iter().for_each(|lags| blank(stretch, first, &stimuli, lags));
-            finite_stretches(stretch).for_each(|stretch| filter.zero_phase(stretch, PADDING));
+        let prepare = |rows: &mut [Vec<f64>], first: u64| {
+            blanked.iter().for_each(|lags| rows.iter_mut().for_each(|row| blank(row, first, &stimuli, lags)));
+            filter.zero_phase_rows(rows, PADDING);
         };
         let margin = filter.settling_samples(SETTLED) + blanked.clone().map_or(0, |lags| lags.count() + 1);
         let limit_uv = settings.reject_uv.unwrap_or(f64::INFINITY);
-        epochs.read(self.recording, self.channels, margin, prepare, progress, |number, row, trial| {
-            if trial.iter().all(|value| value.abs() <= limit_uv) {
-                sums.slice_mut(s![row, number % piles, ..]).scaled_add(1.0, &ArrayView1::from(trial));
-                counts[(row, number % piles)] += 1.0;
-            }
+        let zeros: Vec<u64> = epochs.list.iter().map(|epoch| epoch.zero).collect();
+        let inputs = format!("{:?}", (self.channels, zeros, &epochs.lags, &filter, &stimuli, &blanked, limit_uv));
+        let piled = self.recording.reused(&inputs, values as usize * piles, || {
+            let (rows, length) = (self.channels.len(), times_ms.len());
+            let (mut sums, mut counts) = (vec![0.0; rows * piles * length], Array2::zeros((rows, piles)));
+            epochs.read(self.recording, self.channels, margin, prepare, progress, |number, row, trial| {
+                // Without an early way out, the check runs in vector instructions.
+                if trial.iter().fold(true, |is_within, value| is_within & (value.abs() <= limit_uv)) {
+                    sums[(row * piles + number % piles) * length..]
+                        .iter_mut()
+                        .zip(trial)
+                        .for_each(|(sum, value)| *sum += value);
+                    counts[(row, number % piles)] += 1.0;
+                }
+            })?;
+            Ok(Piles { sums: Array3::from_shape_vec((rows, piles, length), sums).expect("the sizes agree"), counts })
         })?;
+        let Piles { sums, counts } = &*piled;
 
         let mean_of = |first: usize, step: isize| {
             let trials = counts.slice(s![.., first..;step]).sum_axis(Axis(1));
@@ -135,7 +146,7 @@ impl Trials<'_> {
         let (waves, halves) = (mean_of(0, 1), (piles > 1).then(|| [mean_of(0, 2), mean_of(1, 2)]));
         let trials = counts.sum_axis(Axis(1)).to_vec();
         findings.measure("stimuli", of, epochs.list.len() as f64, "");
-        Ok((Average { times_ms, waves, trials, trials_known: true, halves }, Piles { sums, counts }))
+        Ok((Average { times_ms, waves, trials, trials_known: true, halves }, piled))
     }
 }
 

@@ -9,6 +9,8 @@ mod scalp;
 mod settings;
 mod source;
 
+use std::rc::Rc;
+
 use rolandic_common::labels::plain;
 use rolandic_common::settings::{Declared, Interval, Span};
 use rolandic_common::text::{brief, listed};
@@ -162,7 +164,7 @@ impl<'a> Examination<'a> {
             let progress = progress.part(index, runs.len());
             let averaged = self.average(run, &of_run(run), findings, progress.between(0.0, 0.8));
             let (average, piles) = averaged.map_err(|error| error.about(self.files[run.file].name()))?;
-            let trials = (&average, piles.as_ref());
+            let trials = (&average, piles.as_deref());
             resampled.push(consistency::measure(
                 trials,
                 &self.scalp,
@@ -215,7 +217,7 @@ impl<'a> Examination<'a> {
         of: &Qualifiers,
         findings: &mut Findings,
         progress: Progress,
-    ) -> Result<(Average, Option<Piles>)> {
+    ) -> Result<(Average, Option<Rc<Piles>>)> {
         let (recording, channels) = (self.files[run.file], &self.selection.indices[run.file]);
         let (average, piles) = match recording.layout() {
             Layout::Average { first_ms, trials } => {

@@ -240,7 +240,7 @@ impl Examination<'_> {
             roles::milli_g_in(&unit).or(settings.calibration).map_or((1.0, unit.as_str()), |factor| (factor, MILLI_G));
         let signal = signal.changed(|row| row.iter_mut().for_each(|value| *value *= factor));
         self.propose(part, &signal, of, findings);
-        Sensor::measure(&signal, unit, settings, of, findings, progress).map(Some)
+        Sensor::measure(self.files[0], &signal, unit, settings, of, findings, progress).map(Some)
     }
 
     /// Adds `proposed_artefact` for each suspect span: its length, at its start within its own file.

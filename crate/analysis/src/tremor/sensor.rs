@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use ndarray::Array2;
 use rolandic_common::text::{brief, significant};
 use rolandic_common::{Progress, Result};
+use rolandic_recording::Recording;
 use rolandic_signal::components::eigen;
 use rolandic_signal::correlation;
 use rolandic_signal::entropy::Matches;
@@ -92,6 +93,7 @@ pub fn smoothed_peak_hz(spectrum: &Spectrum) -> Option<f64> {
 }
 
 fn add_entropy(
+    recording: &Recording,
     motion: &Signal,
     scales: usize,
     of: &Qualifiers,
@@ -99,18 +101,25 @@ fn add_entropy(
     progress: Progress,
 ) -> Result<()> {
     let r = 0.2 * motion.moments(0).population_sd();
-    let mut undefined = Vec::new();
-    for scale in 1..=scales {
+    let at_scale = |scale: usize| {
         // The work at each scale falls with its length.
         progress.report((1e3 * (scale as f64).ln()) as u64, (1e3 * (scales as f64 + 1.0).ln()) as u64)?;
         let coarse: Vec<Vec<f64>> =
             motion.row(0).iter().map(|values| values.chunks_exact(scale).map(mean).collect()).collect();
         let matches = Matches::count(&coarse.iter().map(Vec::as_slice).collect::<Vec<_>>(), r);
-        if scale == 1 {
-            findings.measure("approximate_entropy", of, matches.approximate_entropy().unwrap_or(f64::NAN), "");
-        }
-        match matches.sample_entropy() {
-            Some(entropy) => findings.measure("multiscale_entropy", &of.at(scale as f64), entropy, ""),
+        Ok(((scale == 1).then(|| matches.approximate_entropy()), matches.sample_entropy()))
+    };
+    let bits: Vec<Vec<u64>> =
+        motion.row(0).iter().map(|values| values.iter().map(|value| value.to_bits()).collect()).collect();
+    let entropies =
+        recording.reused(&(scales, bits), scales, || (1..=scales).map(at_scale).collect::<Result<Vec<_>>>())?;
+    let mut undefined = Vec::new();
+    for (scale, &(approximate, sample)) in (1u32..).zip(entropies.iter()) {
+        approximate
+            .into_iter()
+            .for_each(|entropy| findings.measure("approximate_entropy", of, entropy.unwrap_or(f64::NAN), ""));
+        match sample {
+            Some(entropy) => findings.measure("multiscale_entropy", &of.at(scale.into()), entropy, ""),
             None => undefined.push(scale.to_string()),
         }
     }
@@ -125,7 +134,9 @@ fn add_entropy(
 }
 
 impl Sensor {
+    /// Slow steps are kept with `recording`.
     pub fn measure(
+        recording: &Recording,
         axes: &Signal,
         unit: &str,
         settings: &TremorSettings,
@@ -163,7 +174,7 @@ impl Sensor {
         }
         course::follow(axes, unit, settings, of, findings);
         if let Some(scales) = settings.scales {
-            add_entropy(&sensor.motion, scales as usize, of, findings, progress)?;
+            add_entropy(recording, &sensor.motion, scales as usize, of, findings, progress)?;
         }
         Ok(sensor)
     }

@@ -26,7 +26,7 @@ trait Firmware {
 pub enum Fault {
     /// Ten packets are not sent.
     Loss,
-    /// Three packets each lose a byte.
+    /// Three packets each lose a byte. A line of text loses a separator, since a lost digit cannot be noticed.
     Corruption,
     /// Nothing is sent for three seconds.
     Silence,
@@ -124,7 +124,10 @@ impl Simulator {
             self.fault = self.fault.and_then(|(fault, left)| Some((fault, left.checked_sub(1)?)));
             match self.fault {
                 Some((Fault::Loss | Fault::Silence, _)) => packet.clear(),
-                Some((Fault::Corruption, _)) => drop(packet.remove(packet.len() / 2)),
+                Some((Fault::Corruption, _)) => {
+                    let separator = packet.iter().position(|&byte| byte == b',').filter(|_| packet.is_ascii());
+                    packet.remove(separator.unwrap_or(packet.len() / 2));
+                }
                 _ => {}
             }
             sent.extend(packet);

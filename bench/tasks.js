@@ -1,0 +1,64 @@
+/** The benchmark's jobs. `size` is the count of channels for a kernel, and of samples for a page. */
+
+/**
+ * @typedef {object} Task
+ * @property {string} task
+ * @property {number} target The speed-up to reach.
+ * @property {number} [size] For a job that is no whole analysis.
+ * @property {Record<string, string>} [settings]
+ * @property {string[]} [measures] Those that make up the answer, of the first channel.
+ * @property {(ours: number[], theirs: number[]) => boolean} agree
+ */
+
+/**
+ * @param {number} share
+ * @param {number} [amount]
+ * @returns {Task["agree"]}
+ */
+function within(share, amount = 0) {
+  return (ours, theirs) =>
+    ours.length === theirs.length &&
+    theirs.every((value, at) => Math.abs((ours[at] ?? NaN) - value) <= share * Math.abs(value) + amount);
+}
+
+/**
+ * ICA has many optima of nearly one likelihood, so most maps and not all are found again.
+ * @type {Task["agree"]}
+ */
+function mostMapsAlike(ours, theirs) {
+  const maps = (/** @type {number[]} */ values) =>
+    Array.from({ length: values.length / 32 }, (_, at) => values.slice(32 * at, 32 * at + 32));
+  const cosine = (/** @type {number[]} */ a, /** @type {number[]} */ b) =>
+    a.reduce((sum, value, at) => sum + value * (b[at] ?? 0), 0) / Math.hypot(...a) / Math.hypot(...b);
+  return maps(theirs).filter((map) => maps(ours).some((own) => Math.abs(cosine(map, own)) > 0.95)).length >= 24;
+}
+
+/** @type {Task[]} */
+export const TASKS = [
+  { task: "entropy", target: 40, size: 1, agree: within(1e-9) },
+  {
+    task: "tremor",
+    target: 30,
+    settings: { preset: "kovacs-2008" },
+    measures: ["frequency_spectrum", "total_power", "approximate_entropy", "multiscale_entropy"],
+    agree: within(1e-4),
+  },
+  {
+    task: "sep",
+    target: 3,
+    settings: { preset: "hart-2003", derivations: "E1", bootstrap: "off" },
+    measures: ["p30_amplitude"],
+    agree: within(1e-4),
+  },
+  {
+    task: "detection",
+    target: 3,
+    settings: { preset: "melges-2008", reference_s: "0,20", most_epochs: "off" },
+    measures: ["msc"],
+    agree: within(1e-4),
+  },
+  { task: "ica", target: 2, size: 32, agree: mostMapsAlike },
+  // MNE stands three dipoles in one sphere in for the four shells, so the positions differ a little, in mm.
+  { task: "dipoles", target: 20, size: 19, agree: within(0, 2) },
+  { task: "open", target: 3, size: 10_000, agree: within(1e-5) },
+];

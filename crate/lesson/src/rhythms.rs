@@ -1,0 +1,172 @@
+//! The lessons on rhythms: sampling, spectra, entropy and coherence.
+
+use std::f64::consts::TAU;
+
+use rolandic_analysis::Qualifiers;
+use rolandic_recording::{Recording, Waveform};
+use rolandic_signal::distributions::normal_tail;
+use rolandic_signal::random::Random;
+use rolandic_simulate::eeg::TEN_TWENTY;
+use rolandic_simulate::tremor::Tremor;
+
+use crate::{Lesson, Setup, comparison, found, slider};
+
+/// A sine with this RMS, in white noise with that one.
+fn noisy_sine(hz: f64, [size, noise]: [f64; 2], rate_hz: f64, seconds: f64, random: &mut Random) -> Vec<f64> {
+    let sine = |at: u32| 2f64.sqrt() * size * (TAU * hz * f64::from(at) / rate_hz + 1.0).sin();
+    (0..(seconds * rate_hz) as u32).map(|at| sine(at) + noise * random.normal()).collect()
+}
+
+fn sensor(name: &str, rate_hz: f64, values: Vec<f64>) -> Recording {
+    Recording::in_memory(name, vec![Waveform::new("Right acc", "mg", rate_hz, values)], Vec::new())
+}
+
+pub const ALIASING: Lesson = Lesson {
+    id: "aliasing",
+    title: "Sampling and aliasing",
+    text: "Samples can show only frequencies below half their rate. A faster vibration does not vanish: it folds back, and looks exactly like a slow one. Nothing afterwards can tell the two apart, so a recorder has to filter before it samples.",
+    task: "A motor at 44 Hz, sampled at 50 Hz, passes for a tremor. Raise the rate until that ends. Tremor is sought from 3 to 15 Hz.",
+    kind: "tremor",
+    figures: &["Trace", "Spectrum"],
+    sliders: [
+        slider("Vibration", "Hz", [4.0, 60.0], 0.5, 44.0),
+        slider("Sampling rate", "Hz", [40.0, 120.0], 5.0, 50.0),
+    ],
+    make: |[hz, rate_hz]| {
+        let values = noisy_sine(hz, [50.0, 8.0], rate_hz, 60.0, &mut Random::new(1));
+        Setup::new(sensor("simulated-aliasing", rate_hz, values), &[("scales", "off")])
+    },
+    compare: |[hz, rate_hz], outcome| {
+        let estimate = found(outcome, "frequency_spectrum", None)
+            .filter(|_| !outcome.warns("no_dominant_tremor") && !outcome.warns("peak_at_edge"));
+        let folded_hz = (hz - rate_hz * (hz / rate_hz).round()).abs();
+        vec![
+            comparison("The vibration", "Hz", hz, estimate),
+            comparison("Where it folds to", "Hz", folded_hz, estimate),
+        ]
+    },
+};
+
+pub const HARMONICS: Lesson = Lesson {
+    id: "harmonics",
+    title: "Spectrum, autocorrelation and harmonics",
+    text: "A tremor that is no pure sine has a second peak in its spectrum, at twice its frequency. That peak can be the taller one. The autocorrelation asks instead after what time the whole wave repeats.",
+    task: "Raise the harmonic above 100%. The spectrum's highest peak doubles, while the autocorrelation keeps the true frequency.",
+    kind: "tremor",
+    figures: &["Spectrum", "Autocorrelation"],
+    sliders: [slider("Tremor", "Hz", [3.5, 7.0], 0.1, 5.0), slider("Second harmonic", "%", [0.0, 200.0], 10.0, 40.0)],
+    make: |[frequency_hz, percent]| {
+        let hand = Tremor {
+            frequency_hz,
+            harmonic: percent / 100.0,
+            wander_hz: 0.02,
+            rate_hz: 200.0,
+            with_emg: false,
+            ..Tremor::PARKINSONIAN
+        };
+        Setup::new(hand.recording("simulated-harmonics", 40.0, 1), &[("scales", "off")])
+    },
+    compare: |[hz, _], outcome| {
+        vec![
+            comparison("By the autocorrelation", "Hz", hz, found(outcome, "frequency_autocorrelation", None)),
+            comparison("By the spectrum", "Hz", hz, found(outcome, "frequency_spectrum", None)),
+        ]
+    },
+};
+
+const RHYTHM_HZ: f64 = 5.37;
+
+/// The sample entropy of an endless sine in white noise, sampled at 100 Hz. At two given phases each place of two runs
+/// matches by chance alone, so the share of matching runs is a mean over the phases.
+fn sample_entropy(size: f64, noise: f64) -> f64 {
+    const PHASES: u32 = 200;
+    let (r, spread) = (0.2 * size.hypot(noise), 2f64.sqrt() * noise);
+    let sine = |phase: u32, lag: f64| {
+        2f64.sqrt() * size * (TAU * (f64::from(phase) / f64::from(PHASES) + lag * RHYTHM_HZ / 100.0)).sin()
+    };
+    let (mut twos, mut threes) = (0.0, 0.0);
+    for pair in 0..PHASES * PHASES {
+        let apart = [0.0, 1.0, 2.0].map(|lag| sine(pair / PHASES, lag) - sine(pair % PHASES, lag));
+        let [first, second, third] =
+            apart.map(|apart| normal_tail((-r - apart) / spread) - normal_tail((r - apart) / spread));
+        (twos, threes) = (twos + first * second, threes + first * second * third);
+    }
+    (twos / threes).ln()
+}
+
+pub const ENTROPY: Lesson = Lesson {
+    id: "entropy",
+    title: "Entropy",
+    text: "Where two samples in a row resemble an earlier two, how often does the third as well? In a steady rhythm nearly always, and entropy is low. In noise seldom, and it is high. A pathological tremor is more regular than a physiological one.",
+    task: "Turn the rhythm into noise. Then shorten the recording: sample entropy stays near the truth, and approximate entropy sinks.",
+    kind: "tremor",
+    figures: &["Trace", "Entropy by scale"],
+    sliders: [
+        slider("Share of noise in the power", "%", [2.0, 100.0], 2.0, 10.0),
+        slider("Length", "s", [10.0, 120.0], 5.0, 60.0),
+    ],
+    make: |[percent, seconds]| {
+        let values =
+            noisy_sine(RHYTHM_HZ, [(100.0 - percent).sqrt(), percent.sqrt()], 100.0, seconds, &mut Random::new(1));
+        Setup::new(
+            sensor("simulated-entropy", 100.0, values),
+            &[("band_hz", "0.3,45"), ("causal", "on"), ("block_s", "4")],
+        )
+    },
+    compare: |[percent, _], outcome| {
+        // The band up to 45 Hz keeps nine tenths of the noise's power.
+        let truth = sample_entropy((100.0 - percent).sqrt(), (0.9 * percent).sqrt());
+        vec![
+            comparison("By sample entropy", "", truth, found(outcome, "multiscale_entropy", None)),
+            comparison("By approximate entropy", "", truth, found(outcome, "approximate_entropy", None)),
+        ]
+    },
+};
+
+const STIMULUS_HZ: f64 = 8.0;
+const NOISE_UV: f64 = 10.0;
+/// Of an epoch, which lasts a second.
+const SAMPLES: f64 = 250.0;
+
+pub const COHERENCE: Lesson = Lesson {
+    id: "coherence",
+    title: "Coherence and false alarms",
+    text: "Coherence says how much of a frequency's power keeps step with the stimulus. Noise alone passes the critical value once in twenty tries, so among many leads and frequencies some always do. The verdict allows for all the tries.",
+    task: "With no response at all, count the false alarms. Then find the smallest response in Cz that the verdict detects, with few epochs and with many.",
+    kind: "detection",
+    figures: &["MSC spectra", "Evidence for the verdict"],
+    sliders: [slider("Response in Cz", "µV", [0.0, 1.0], 0.02, 0.0), slider("Epochs", "", [40.0, 400.0], 20.0, 100.0)],
+    make: |[size_uv, epochs]| {
+        let mut random = Random::new(2);
+        let lead = |&name: &&str| {
+            let sizes = [if name == "Cz" { size_uv } else { 0.0 }, NOISE_UV];
+            Waveform::new(name, "uV", SAMPLES, noisy_sine(STIMULUS_HZ, sizes, SAMPLES, epochs, &mut random))
+        };
+        let recording = Recording::in_memory("simulated-coherence", TEN_TWENTY.iter().map(lead).collect(), Vec::new());
+        Setup::new(
+            recording,
+            &[("preset", "steady-state"), ("stimulus_hz", "8"), ("epoch_ms", "1000"), ("mains", "off")],
+        )
+    },
+    compare: |[size_uv, _], outcome| {
+        let (ratio, driven) =
+            (SAMPLES * size_uv.powi(2) / (2.0 * NOISE_UV.powi(2)), Qualifiers::NONE.channel("Cz").at(STIMULUS_HZ));
+        let critical = found(outcome, "critical_value", None).unwrap_or(1.0);
+        let empty = || outcome.measures_named("msc").filter(|row| row.of != driven);
+        vec![
+            comparison("MSC in Cz at 8 Hz", "", ratio / (1.0 + ratio), outcome.value("msc", &driven)),
+            comparison(
+                "False alarms elsewhere",
+                "",
+                0.05 * empty().count() as f64,
+                Some(empty().filter(|row| row.value > critical).count() as f64),
+            ),
+            comparison(
+                "A response (1 is yes)",
+                "",
+                f64::from(size_uv > 0.0),
+                found(outcome, "response_detected", None),
+            ),
+        ]
+    },
+};
