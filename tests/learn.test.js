@@ -10,7 +10,7 @@ import { near } from "./support/program.js";
 const MOVES = {
   averaging: ["Trials", 2000, { "Noise left": 0.04, "N20 latency": 0.5, "N20 to P30": 0.5 }],
   aliasing: ["Vibration", 41, { "Where it folds": 0.1 }],
-  filters: ["Passes: 1 is forward only", 2, { Latency: 2 }],
+  filters: ["Passes (1 is forward only)", 2, { Latency: 2 }],
   harmonics: ["Second harmonic", 160, { "By the autocorrelation": 0.05 }],
   entropy: ["Share of noise in the power", 60, { "By sample entropy": 0.06 }],
   coherence: ["Response in Cz", 1, { "MSC in Cz": 0.1, "False alarms": 8, "A response": 0 }],

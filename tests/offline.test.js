@@ -5,9 +5,37 @@ import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import { pagePath } from "../scripts/lib/page.js";
 import { serve } from "../scripts/lib/serve.js";
-import { accessible, card, click, profile, sample, saved, settled, start, until, visit } from "./support/browser.js";
+import {
+  accessible,
+  card,
+  click,
+  colours,
+  profile,
+  sample,
+  saved,
+  settled,
+  start,
+  until,
+  visit,
+} from "./support/browser.js";
 import { near, scratch, written } from "./support/program.js";
-import { everySample } from "./support/samples.js";
+
+/** Takes every sample to a result with all its figures drawn. `check` looks at each. */
+async function everySample(page, check) {
+  await page.getByText("Parkinsonian rest").waitFor();
+  const count = await page.locator(".samples button").count();
+  assert.ok(count >= 13);
+  for (let index = 0; index < count; index++) {
+    await page.locator(".samples button").nth(index).click();
+    await settled(page);
+    assert.ok((await page.locator("[data-card]").count()) > 0);
+    for (const canvas of await page.locator("figure canvas").all())
+      await until(async () => (await colours(canvas)) > 8);
+    assert.equal(await page.getByRole("alert").count(), 0);
+    await check();
+    await click(page, "Rolandic");
+  }
+}
 
 async function hosted(t, name) {
   cpSync(dirname(pagePath), join(scratch, name), { recursive: true });

@@ -29,13 +29,18 @@ test("generalised discharges have their leading source where the reference calcu
   assert.ok(codes(outcome).includes("pvaf_short"));
 });
 
-test("lateralised discharges come from the right, and an ordinary clip is not periodic", withShared, () => {
-  const outcome = discharges("lpd-sample1", { template_s: 34.645, threshold: 0.75 });
-  assert.ok(position(outcome, leading(outcome))[0] > 10);
-  near(measure(outcome, "interval"), 1.22, 0.05);
-  for (const template_s of ["off", 5, 12, 19, 26, 33, 40, 47])
-    assert.equal(measure(discharges("other-sample1", { template_s }), "periodic"), 0, `marked at ${template_s}`);
-});
+test(
+  "lateralised discharges come from the right, and neither an ordinary clip nor rhythmic delta is periodic",
+  withShared,
+  () => {
+    const outcome = discharges("lpd-sample1", { template_s: 34.645, threshold: 0.75 });
+    assert.ok(position(outcome, leading(outcome))[0] > 10);
+    near(measure(outcome, "interval"), 1.22, 0.05);
+    for (const template_s of ["off", 5, 12, 19, 26, 33, 40, 47])
+      assert.equal(measure(discharges("other-sample1", { template_s }), "periodic"), 0, `marked at ${template_s}`);
+    assert.equal(measure(discharges("grda-sample1", {}), "periodic"), 0);
+  },
+);
 
 function correlation(a, b) {
   const dot = (x, y) => Object.keys(x).reduce((sum, name) => sum + x[name] * y[name], 0);

@@ -90,7 +90,7 @@ export async function screen(page, name) {
 }
 
 export async function sample(page, title) {
-  await page.locator(".samples button", { hasText: title }).click();
+  await page.locator(".samples button", { has: page.locator("b", { hasText: title }) }).click();
 }
 
 export async function settled(page) {

@@ -65,7 +65,7 @@ pub const FILTERS: Lesson = Lesson {
     figures: &["Averages"],
     sliders: [
         slider("Low-pass", "Hz", [4.0, 70.0], 1.0, 8.0),
-        slider("Passes: 1 is forward only", "", [1.0, 2.0], 1.0, 1.0),
+        slider("Passes (1 is forward only)", "", [1.0, 2.0], 1.0, 1.0),
     ],
     make: |[edge_hz, passes]| {
         let mut eeg =
@@ -90,7 +90,7 @@ pub const P300: Lesson = Lesson {
     id: "p300",
     title: "The P300",
     text: "Every tone evokes an N100 and a P200. Only a rare tone that the listener attends to adds a P300, which is largest at the back of the head. With few targets, noise rides on its broad top and moves the peak.",
-    task: "Move the true latency, and see the estimate follow. Then take ten targets, and see how far to trust it.",
+    task: "Move the true latency, and see the estimate follow. Then take nine targets, and see how far to trust it.",
     kind: "oddball",
     figures: &["Averages", "Maps at the peaks"],
     sliders: [slider("True latency", "ms", [280.0, 500.0], 10.0, 340.0), slider("Targets", "", [9.0, 90.0], 3.0, 48.0)],
@@ -154,6 +154,7 @@ pub const SOURCES: Lesson = Lesson {
         let axes = ["To the right", "To the front", "Upward"].into_iter().enumerate();
         let mut rows: Vec<_> =
             axes.map(|(axis, label)| comparison(label, "mm", truth[axis], fitted.map(|point| point[axis]))).collect();
+        rows.push(comparison("Residual variance", "%", 0.0, outcome.value("residual_variance", &of)));
         let error_mm = fitted.map(|point| rolandic_signal::clusters::distance(point, truth));
         rows.extend(error_mm.map(|error_mm| {
             comparison(

@@ -27,7 +27,7 @@ pub const ALIASING: Lesson = Lesson {
     text: "Samples can show only frequencies below half their rate. A faster vibration does not vanish: it folds back, and looks exactly like a slow one. Nothing afterwards can tell the two apart, so a recorder has to filter before it samples.",
     task: "A motor at 44 Hz, sampled at 50 Hz, passes for a tremor. Raise the rate until that ends. Tremor is sought from 3 to 15 Hz.",
     kind: "tremor",
-    figures: &["Trace", "Spectrum"],
+    figures: &["Two seconds", "Spectrum"],
     sliders: [
         slider("Vibration", "Hz", [4.0, 60.0], 0.5, 44.0),
         slider("Sampling rate", "Hz", [40.0, 120.0], 5.0, 50.0),
@@ -100,7 +100,7 @@ pub const ENTROPY: Lesson = Lesson {
     text: "Where two samples in a row resemble an earlier two, how often does the third as well? In a steady rhythm nearly always, and entropy is low. In noise seldom, and it is high. A pathological tremor is more regular than a physiological one.",
     task: "Turn the rhythm into noise. Then shorten the recording: sample entropy stays near the truth, and approximate entropy sinks.",
     kind: "tremor",
-    figures: &["Trace", "Entropy by scale"],
+    figures: &["Two seconds", "Entropy by scale"],
     sliders: [
         slider("Share of noise in the power", "%", [2.0, 100.0], 2.0, 10.0),
         slider("Length", "s", [10.0, 120.0], 5.0, 60.0),
@@ -137,7 +137,7 @@ pub const COHERENCE: Lesson = Lesson {
     figures: &["MSC spectra", "Evidence for the verdict"],
     sliders: [slider("Response in Cz", "µV", [0.0, 1.0], 0.02, 0.0), slider("Epochs", "", [40.0, 400.0], 20.0, 100.0)],
     make: |[size_uv, epochs]| {
-        let mut random = Random::new(2);
+        let mut random = Random::new(3);
         let lead = |&name: &&str| {
             let sizes = [if name == "Cz" { size_uv } else { 0.0 }, NOISE_UV];
             Waveform::new(name, "uV", SAMPLES, noisy_sine(STIMULUS_HZ, sizes, SAMPLES, epochs, &mut random))

@@ -52,7 +52,7 @@ impl Lead {
     }
 
     fn look(&mut self, plan: &Plan, share: f64) {
-        let log_p = plan.tested().map(|bin| self.blocks[bin].closed.log_p()).fold(0.0, f64::min);
+        let log_p = plan.tested().map(|bin| self.blocks[bin].log_p()).fold(0.0, f64::min);
         let msc = self.sums[..plan.place(View::Guarded).start].iter().map(Sums::msc).collect();
         self.looks.push(Look { epochs: self.epochs(), time_s: self.time_s, log_p, share, msc });
     }

@@ -174,7 +174,7 @@ impl Subject<'_> {
                 &self.leads[row].sums[self.plan.place(View::Guarded).end + 3 * index + offset]
             };
             let shows = |&row: &usize| {
-                probe(row, 0).log_p() < (0.01 / self.sound.len() as f64).ln()
+                probe(row, 0).log_p(None) < (0.01 / self.sound.len() as f64).ln()
                     && (1..3).all(|side| probe(row, 0).mean().norm() > 2.0 * probe(row, side).mean().norm())
             };
             let size_uv = |row: usize| 2.0 * probe(row, 0).mean().norm() / self.plan.shape.taper.iter().sum::<f64>();

@@ -3,12 +3,17 @@
 use ndarray::Array2;
 use rolandic_signal::fourier::Complex64;
 
+/// Of the real parts, of the imaginary parts, and of one with the other.
+fn products(a: Complex64, b: Complex64) -> [f64; 3] {
+    [a.re * b.re, a.im * b.im, (a.re * b.im + a.im * b.re) / 2.0]
+}
+
 /// One frequency's coefficients over the epochs.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sums {
     pub count: u32,
     sum: Complex64,
-    /// Of the real part squared, the imaginary part squared, and their product.
+    /// The sum of each one's [`products`] with itself.
     squares: [f64; 3],
 }
 
@@ -16,8 +21,7 @@ impl Sums {
     pub fn add(&mut self, value: Complex64) {
         self.count += 1;
         self.sum += value;
-        let products = [value.re * value.re, value.im * value.im, value.re * value.im];
-        self.squares.iter_mut().zip(products).for_each(|(sum, product)| *sum += product);
+        self.squares.iter_mut().zip(products(value, value)).for_each(|(sum, product)| *sum += product);
     }
 
     pub fn mean(&self) -> Complex64 {
@@ -37,13 +41,18 @@ impl Sums {
     /// The natural logarithm of the chance of so much coherence without a response.
     ///
     /// MSC's own null assumes that noise has no preferred phase, which a taper, a trend and leakage from slow waves all
-    /// break. So the two parts are first made uncorrelated and equally large, which is Hotelling's T².
-    pub fn log_p(&self) -> f64 {
-        let ([xx, yy, xy], Complex64 { re: x, im: y }, count) = (self.squares, self.sum, f64::from(self.count));
-        // The trace keeps a noiseless response, whose coefficients all lie on one line, from dividing by zero.
-        let [xx, yy] = [xx, yy].map(|part| part + 1e-12 * (xx + yy));
-        let share = (yy * x * x - 2.0 * xy * x * y + xx * y * y) / (xx * yy - xy * xy) / count;
-        if count > 2.0 && share.is_finite() { (count - 2.0) / 2.0 * (-share.min(1.0 - 1e-15)).ln_1p() } else { 0.0 }
+    /// break. So the two parts are first made uncorrelated and equally large, which is Hotelling's T². If `lagged`
+    /// shows that neighbours correlate by ρ, their mean varies 1 + 2ρ times as much, and T² is divided by that.
+    pub fn log_p(&self, lagged: Option<[f64; 3]>) -> f64 {
+        let (count, level) = (f64::from(self.count), products(self.mean(), self.mean()));
+        let about_mean = |sums: [f64; 3], count: f64| [0, 1, 2].map(|at| sums[at] / count - level[at]);
+        let [xx, yy, xy] = about_mean(self.squares, count);
+        // This keeps a noiseless response from dividing by zero.
+        let [xx, yy] = [xx, yy].map(|part| part + 1e-12 * (xx + yy + level[0] + level[1]));
+        let whitened = |parts: [f64; 3]| (yy * parts[0] + xx * parts[1] - 2.0 * xy * parts[2]) / (xx * yy - xy * xy);
+        let correlation = lagged.map_or(0.0, |lagged| whitened(about_mean(lagged, count - 1.0)) / 2.0);
+        let ratio = whitened(level) / (1.0 + 2.0 * correlation.clamp(0.0, 1.0));
+        if count > 2.0 && ratio.is_finite() { -(count - 2.0) / 2.0 * ratio.max(0.0).ln_1p() } else { 0.0 }
     }
 }
 
@@ -53,19 +62,29 @@ impl Sums {
 pub struct Blocks {
     size: u32,
     open: Sums,
-    pub closed: Sums,
+    closed: Sums,
+    /// The latest block, and the sum of each one's [`products`] with the one before.
+    last: Complex64,
+    lagged: [f64; 3],
 }
 
 impl Blocks {
     pub fn of(size: u32) -> Self {
-        Self { size, open: Sums::default(), closed: Sums::default() }
+        Self { size, open: Sums::default(), closed: Sums::default(), last: Complex64::ZERO, lagged: [0.0; 3] }
     }
 
     pub fn add(&mut self, value: Complex64) {
-        self.open.add(value);
+        (self.open.count, self.open.sum) = (self.open.count + 1, self.open.sum + value);
         if self.open.count == self.size {
-            self.closed.add(std::mem::take(&mut self.open).sum);
+            let block = std::mem::take(&mut self.open).sum;
+            self.closed.add(block);
+            self.lagged.iter_mut().zip(products(block, self.last)).for_each(|(sum, product)| *sum += product);
+            self.last = block;
         }
+    }
+
+    pub fn log_p(&self) -> f64 {
+        self.closed.log_p(Some(self.lagged))
     }
 }
 

@@ -14,6 +14,10 @@ const STEADY: f64 = 1.5;
 const LONGEST_S: f64 = 4.0;
 /// A discharge has at least this many times the power of the EEG between discharges. A rhythm has no such pause.
 const PROMINENCE: f64 = 1.3;
+/// The times that its field rises above half its peak. Bursts of alpha have seven or more.
+const MOST_PHASES: usize = 5;
+/// Of the interval, that a discharge may fill.
+const WIDEST_SHARE: f64 = 0.6;
 
 /// The mean power over all channels within 50 ms of the middle of the window that starts at `first`.
 fn power(eeg: &Eeg, found: &Match, first: usize) -> f64 {
@@ -49,10 +53,11 @@ pub fn measure(eeg: &Eeg, matches: &[Match], findings: &mut Findings) {
         );
     }
 
-    let mut width_ms = None;
+    let (mut width_ms, mut phases) = (None, 0);
     if !matches.is_empty() {
         let field = eeg.average(matches).map_axis(Axis(0), |map| map.dot(&map).sqrt()).to_vec();
         let is_high = |value: &f64| *value >= extent(field.iter().copied()).1 / 2.0;
+        phases = field.chunk_by(|a, b| is_high(a) == is_high(b)).filter(|run| is_high(&run[0])).count();
         let ends = field.iter().position(is_high).zip(field.iter().rposition(is_high));
         width_ms = ends.map(|(first, last)| (last + 1 - first) as f64 * 1000.0 / eeg.rate_hz);
     }
@@ -62,18 +67,22 @@ pub fn measure(eeg: &Eeg, matches: &[Match], findings: &mut Findings) {
         let [first, next] = [0, 1].map(|at| pair[at].place.first);
         power(eeg, &pair[0], first) / power(eeg, &pair[0], first.midpoint(next))
     };
-    let is_periodic = median(&steady.iter().map(contrast).collect::<Vec<_>>()) >= PROMINENCE;
-    findings.measure("periodic", all, f64::from(is_periodic), "");
-    if !is_periodic {
-        let why = if steady.is_empty() {
-            format!("their longest steady run has {longest} cycles, and it takes {CYCLES}")
-        } else {
-            "they do not stand out from the EEG between them, as in a rhythm".into()
-        };
-        return findings.warn("not_periodic", format!("The waves that match are not periodic: {why}."));
-    }
     let periods_s: Vec<f64> = steady.iter().map(|pair| period_s(pair)).collect();
     let (interval_s, moments) = (median(&periods_s), Moments::of(&periods_s));
+    let why_not = if steady.is_empty() {
+        Some(format!("their longest steady run has {longest} cycles, and it takes {CYCLES}"))
+    } else if median(&steady.iter().map(contrast).collect::<Vec<_>>()) < PROMINENCE {
+        Some("they do not stand out from the EEG between them, as in a rhythm".into())
+    } else if phases > MOST_PHASES {
+        Some(format!("they have {phases} phases, as a burst of a rhythm has"))
+    } else {
+        let is_wide = width_ms.is_some_and(|width_ms| width_ms > 1000.0 * WIDEST_SHARE * interval_s);
+        is_wide.then(|| "they follow one another without a pause, as in a rhythm".into())
+    };
+    findings.measure("periodic", all, f64::from(why_not.is_none()), "");
+    if let Some(why) = why_not {
+        return findings.warn("not_periodic", format!("The waves that match are not periodic: {why}."));
+    }
     let samples: usize = eeg.stretches.iter().map(|(_, stretch)| stretch.len()).sum();
     findings.estimate("interval", all, interval_s, Some((quantile(&periods_s, 0.25), quantile(&periods_s, 0.75))), "s");
     findings.measure("interval_variation", all, 100.0 * moments.sample_variance().sqrt() / moments.mean, "%");

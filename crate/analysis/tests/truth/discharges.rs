@@ -54,9 +54,9 @@ fn the_stated_uncertainty_holds_the_truth_nine_times_in_ten() {
 
 #[test]
 fn background_alone_is_not_periodic() {
-    for seed in 0..10 {
+    for seed in 0..30 {
         let mut eeg = unusual_head(60.0, 0.0, seed);
-        eeg.background(8, 15.0, 3.0 * f64::from(seed), 1.0);
+        eeg.background(8, 15.0, 3.0 * f64::from(seed % 15), 1.0);
         assert_eq!(value(&of(eeg, &[("components", "4")]), "periodic", ALL), 0.0, "seed {seed}");
     }
 }

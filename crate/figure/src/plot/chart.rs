@@ -329,11 +329,15 @@ impl Chart {
         if let Some(image) = self.image() {
             return image.table(&self.x, &self.y);
         }
-        let lines: Vec<&Line> = self.lines().filter(|line| !line.label.is_empty()).collect();
+        // Among named lines, one without a name is a guide to the eye.
+        let has_names = self.lines().any(|line| !line.label.is_empty());
+        let lines: Vec<&Line> = self.lines().filter(|line| !has_names || !line.label.is_empty()).collect();
         let x_cell = |x: f64| self.x.category(x).cloned().unwrap_or_else(|| brief(x));
         let Some(first) = lines.first() else { return Vec::new() };
         if self.row_uv.is_none() && lines.iter().all(|line| line.x == first.x) {
-            let named = |line: &&Line| Axis { label: line.label.clone(), ..self.y.clone() }.title();
+            let named = |line: &&Line| {
+                if has_names { Axis { label: line.label.clone(), ..self.y.clone() }.title() } else { self.y.title() }
+            };
             let row = |at: usize| {
                 [x_cell(first.x[at])].into_iter().chain(lines.iter().map(|line| brief(line.y[at]))).collect()
             };
