@@ -22,15 +22,19 @@ function within(share, amount = 0) {
 }
 
 /**
- * ICA has many optima of nearly one likelihood, so most maps and not all are found again.
+ * ICA has many optima of nearly one likelihood, and two seeds of the peer share only about 18 of their 32 maps.
+ * So 7 of its 10 largest have to be found again.
  * @type {Task["agree"]}
  */
-function mostMapsAlike(ours, theirs) {
+function largestMapsAlike(ours, theirs) {
   const maps = (/** @type {number[]} */ values) =>
     Array.from({ length: values.length / 32 }, (_, at) => values.slice(32 * at, 32 * at + 32));
   const cosine = (/** @type {number[]} */ a, /** @type {number[]} */ b) =>
     a.reduce((sum, value, at) => sum + value * (b[at] ?? 0), 0) / Math.hypot(...a) / Math.hypot(...b);
-  return maps(theirs).filter((map) => maps(ours).some((own) => Math.abs(cosine(map, own)) > 0.95)).length >= 24;
+  const largest = maps(theirs)
+    .sort((a, b) => Math.hypot(...b) - Math.hypot(...a))
+    .slice(0, 10);
+  return largest.filter((map) => maps(ours).some((own) => Math.abs(cosine(map, own)) > 0.95)).length >= 7;
 }
 
 /** @type {Task[]} */
@@ -57,7 +61,7 @@ export const TASKS = [
     measures: ["msc"],
     agree: within(1e-4),
   },
-  { task: "ica", target: 2, size: 32, agree: mostMapsAlike },
+  { task: "ica", target: 2, size: 32, agree: largestMapsAlike },
   // MNE stands three dipoles in one sphere in for the four shells, so the positions differ a little, in mm.
   { task: "dipoles", target: 20, size: 19, agree: within(0, 2) },
   { task: "open", target: 3, size: 10_000, agree: within(1e-5) },

@@ -2,6 +2,7 @@
 
 import type { Finding } from "../generated/types.ts";
 import type { RolandicError } from "./error.ts";
+import { hashed } from "./hashes.ts";
 import { configure, type FileInput, hold, type Settings } from "./inputs.ts";
 import { pool } from "./lane.ts";
 import { sourceOf, withNamed } from "./recording.ts";
@@ -21,6 +22,7 @@ export async function examineEach(
       const files = withNamed(await Promise.all(next[1].map(hold)), named.files);
       const result = await lane
         .call("examine", [kind, sourceOf({ files, settings: {} }), sourceOf(named)], files, { signal })
+        .then(async (finding) => ({ ...finding, outcome: await hashed(finding.outcome, files, lane, { signal }) }))
         .catch((problem: RolandicError) => problem);
       files.forEach(({ id }) => lane.forget(id));
       if (!signal?.aborted) onResult(next[0], result);

@@ -2,6 +2,7 @@
 
 import type * as T from "../generated/types.ts";
 import { type FileInput, hold, nextId } from "./inputs.ts";
+import { hashOf } from "./hashes.ts";
 import { forget, lanes, type WorkOptions } from "./lane.ts";
 import { openingOf, type Recording, sourceOf } from "./recording.ts";
 import type { Catalogue, Picture, TracePage, Written } from "./worker/services.ts";
@@ -35,7 +36,7 @@ export async function holdsElectrodes(file: FileInput): Promise<boolean> {
 /** Each file's name, size and SHA-256. */
 export async function identify(files: readonly File[], options?: WorkOptions): Promise<T.Input[]> {
   const held = await Promise.all(files.map(hold));
-  const hashes = await lanes.scan.call("hashes", [held.map(({ id }) => id)], held, options);
+  const hashes = await Promise.all(held.map((file) => hashOf(file, lanes.hash, options)));
   return files.map(({ name, size }, index) => ({ name, size, sha256: hashes[index] ?? "" }));
 }
 

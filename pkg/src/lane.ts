@@ -28,7 +28,7 @@ function cancelled(): RolandicError {
 /** Frees what workers keep of an item once the program has dropped it. */
 const collector = new FinalizationRegistry(forget);
 
-class Lane {
+export class Lane {
   #thread: Thread | undefined;
   #kept = new Set<number>();
   #queue: Call[] = [];
@@ -121,10 +121,10 @@ class Lane {
 
 const work = new Lane();
 
-/** A page stays lively with three: one that answers at once, one that reads through files, and one that analyses. */
-export const lanes: Readonly<Record<"view" | "scan" | "work", Lane>> = inNode
-  ? { view: work, scan: work, work }
-  : { view: new Lane(), scan: new Lane(), work };
+/** A page stays lively with four: one answers at once, one reads through files, one analyses and one hashes. */
+export const lanes: Readonly<Record<"view" | "scan" | "work" | "hash", Lane>> = inNode
+  ? { view: work, scan: work, work, hash: work }
+  : { view: new Lane(), scan: new Lane(), work, hash: new Lane() };
 
 /** For work that parts into pieces. A lane starts its worker only when it gets a call. */
 export const pool: readonly Lane[] = Array.from(

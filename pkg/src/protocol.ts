@@ -21,3 +21,8 @@ export type Reply =
 
 /** The code of a failure after which the worker must be replaced. */
 export const FATAL = "internal_error";
+
+/** What a worker's outcome has in place of a file's hash. */
+export function standIn(id: number): string {
+  return `file ${id}`;
+}

@@ -2,6 +2,7 @@
 
 import type { Info, Outcome, Summary } from "../generated/types.ts";
 import { RolandicError } from "./error.ts";
+import { whileHashing } from "./hashes.ts";
 import { configure, type Configured, type FileInput, type Held, hold, type Settings } from "./inputs.ts";
 import { forget, lanes, type WorkOptions } from "./lane.ts";
 import type { Source } from "./worker/store.ts";
@@ -76,5 +77,11 @@ export async function analyze(
   const sources = runs.map((run) => ({ files: withNamed(run.files, named.files), settings: run.settings }));
   const needs = [...named.files, ...sources.flatMap(({ files }) => files)];
   const request = { files: needs.map(({ id }) => id), settings: named.settings };
-  return lanes.work.call("analyze", [kind, sources.map(sourceOf), request, series], needs, options);
+  const analysis = lanes.work.call("analyze", [kind, sources.map(sourceOf), request, series], needs, options);
+  return whileHashing(
+    analysis,
+    runs.map(({ files }) => files),
+    needs,
+    options,
+  );
 }

@@ -58,20 +58,23 @@ fn decay(size: f32) -> f32 {
     let power = -2.0 * std::f32::consts::LOG2_E * if size < 20.0 { size } else { 20.0 };
     let shifted = power + SHIFT;
     let x = (power - (shifted - SHIFT)) * std::f32::consts::LN_2;
-    let series = 1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * (1.0 / 24.0 + x * (1.0 / 120.0 + x / 720.0)))));
+    let series =
+        1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * (1.0 / 24.0 + x * (1.0 / 120.0 + x * (1.0 / 720.0))))));
     series * f32::from_bits(shifted.to_bits().wrapping_add(127) << 23)
 }
 
 /// Writes the tanh of a block's `values` to `scores`, and gives the sum of ln(2·cosh).
 fn tanh_and_cost(values: &[f32], scores: &mut [f32]) -> f64 {
+    // The compiler vectorises these two loops, and does not if they are one.
+    let mut factors = [1f32; BLOCK];
+    for ((value, score), factor) in values.iter().zip(scores).zip(&mut factors) {
+        let small = decay(value.abs());
+        (*score, *factor) = (((1.0 - small) / (1.0 + small)).copysign(*value), 1.0 + small);
+    }
     let (mut sums, mut products) = ([0f32; LANES], [1f32; LANES]);
-    for (values, scores) in values.as_chunks::<LANES>().0.iter().zip(scores.as_chunks_mut::<LANES>().0) {
-        for lane in 0..LANES {
-            let (size, small) = (values[lane].abs(), decay(values[lane].abs()));
-            scores[lane] = ((1.0 - small) / (1.0 + small)).copysign(values[lane]);
-            sums[lane] += size;
-            products[lane] *= 1.0 + small;
-        }
+    for (values, factors) in values.as_chunks::<LANES>().0.iter().zip(factors.as_chunks::<LANES>().0) {
+        sums = std::array::from_fn(|lane| sums[lane] + values[lane].abs());
+        products = std::array::from_fn(|lane| products[lane] * factors[lane]);
     }
     sums.map(f64::from).iter().sum::<f64>() + products.map(f64::from).iter().product::<f64>().ln()
 }

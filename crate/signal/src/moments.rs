@@ -46,7 +46,10 @@ impl Moments {
 
 /// NaN for no values.
 pub fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
+    // Four sums side by side need not wait for one another.
+    let (fours, rest) = values.as_chunks::<4>();
+    let sums = fours.iter().fold([0.0; 4], |sums, four| std::array::from_fn(|lane| sums[lane] + four[lane]));
+    sums.iter().chain(rest).sum::<f64>() / values.len() as f64
 }
 
 pub fn rms(values: &[f64]) -> f64 {

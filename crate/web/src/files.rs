@@ -1,5 +1,7 @@
 //! Files from JavaScript. Their bytes stay there until a range is asked for.
 
+use std::cell::RefCell;
+
 use js_sys::{Function, Uint8Array};
 use rolandic_common::Progress;
 use rolandic_recording::archive::{Zip, is_zip};
@@ -9,20 +11,35 @@ use web_sys::{Blob, FileReaderSync};
 
 use crate::convert::{Answer, hand_over, with_progress};
 
-struct InBlob(Blob);
+/// Each read of a Blob waits for the browser's own process. So a read that goes on from the last one takes this many
+/// times its size, up to this many bytes.
+const AHEAD: (u64, u64) = (5, 3 << 19);
+
+struct InBlob {
+    blob: Blob,
+    /// Where the last read began, and its bytes.
+    last: RefCell<Option<(u64, InArray)>>,
+}
 
 impl Source for InBlob {
     fn size(&self) -> u64 {
-        self.0.size() as u64
+        self.blob.size() as u64
     }
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> std::io::Result<()> {
-        let slice = self.0.slice_with_f64_and_f64(offset as f64, offset as f64 + buffer.len() as f64);
-        let bytes = slice
-            .and_then(|slice| FileReaderSync::new()?.read_as_array_buffer(&slice))
-            .map(|bytes| Uint8Array::new(&bytes));
-        let bytes = bytes.ok().filter(|bytes| bytes.length() as usize == buffer.len());
-        bytes.ok_or_else(|| std::io::Error::other("the browser refused"))?.copy_to(buffer);
+        let (mut last, mut length) = (self.last.borrow_mut(), buffer.len() as u64);
+        match last.as_ref().and_then(|(start, bytes)| Some((offset.checked_sub(*start)?, bytes))) {
+            Some((within, bytes)) if within + length <= bytes.size() => return bytes.read_at(within, buffer),
+            Some((within, bytes)) if within <= bytes.size() => length = length.max((AHEAD.0 * length).min(AHEAD.1)),
+            _ => {}
+        }
+        let slice = self.blob.slice_with_f64_and_f64(offset as f64, (offset + length) as f64);
+        let bytes = slice.and_then(|slice| FileReaderSync::new()?.read_as_array_buffer(&slice));
+        let bytes = bytes.ok().map(|bytes| InArray(Uint8Array::new(&bytes)));
+        let bytes = bytes.filter(|bytes| bytes.size() >= buffer.len() as u64);
+        let bytes = bytes.ok_or_else(|| std::io::Error::other("the browser refused"))?;
+        bytes.read_at(0, buffer)?;
+        *last = (bytes.size() <= 2 * AHEAD.1).then_some((offset, bytes));
         Ok(())
     }
 }
@@ -40,6 +57,22 @@ impl Source for InArray {
     }
 }
 
+fn file(name: &str, content: JsValue) -> File {
+    match content.dyn_into::<Uint8Array>() {
+        Ok(bytes) => File::new(name, InArray(bytes)),
+        Err(blob) => File::new(name, InBlob { blob: blob.unchecked_into(), last: RefCell::default() }),
+    }
+}
+
+#[wasm_bindgen]
+pub fn sha256(
+    name: &str,
+    #[wasm_bindgen(unchecked_param_type = "Blob | Uint8Array")] content: JsValue,
+    listener: &Function,
+) -> Answer<String> {
+    with_progress(listener, |progress| Ok(file(name, content).sha256(progress)?.to_owned()))
+}
+
 /// A recording's files: the main one, its companions, and those that settings name.
 #[wasm_bindgen]
 #[derive(Default)]
@@ -52,18 +85,14 @@ impl Files {
         Self::default()
     }
 
-    /// A `stand_in` takes the place of its hash in outcomes, for a caller that fills that in.
+    /// `stand_in` takes the place of its hash in outcomes, which the caller then fills in.
     pub fn add(
         &mut self,
         name: &str,
         #[wasm_bindgen(unchecked_param_type = "Blob | Uint8Array")] content: JsValue,
-        stand_in: Option<String>,
+        stand_in: String,
     ) {
-        let file = match content.dyn_into::<Uint8Array>() {
-            Ok(bytes) => File::new(name, InArray(bytes)),
-            Err(blob) => File::new(name, InBlob(blob.unchecked_into())),
-        };
-        self.0.push(stand_in.into_iter().fold(file, File::hashed_as));
+        self.0.push(file(name, content).hashed_as(stand_in));
     }
 
     /// If the first file is a zip, hands `sink` the path and the bytes of each file in it, piece by piece.
@@ -78,14 +107,6 @@ impl Files {
             })
         };
         Ok(with_progress(listener, unpack).map(|()| true).map_err(|error| error.about(file.name()))?)
-    }
-
-    /// Each file's SHA-256.
-    pub fn hashes(&self, listener: &Function) -> Answer<Vec<String>> {
-        with_progress(listener, |progress| {
-            let files = self.0.iter().enumerate();
-            files.map(|(index, file)| Ok(file.sha256(progress.part(index, self.0.len()))?.to_owned())).collect()
-        })
     }
 
     /// The indices of the files that list electrodes.

@@ -3,7 +3,7 @@
 import * as core from "../../generated/core.js";
 import type * as T from "../../generated/types.ts";
 import { progress } from "./port.ts";
-import { outcomeOf, presentedOf, recordingOf, type Source, withFiles, withLoaded } from "./store.ts";
+import { hash, load, outcomeOf, presentedOf, recordingOf, type Source, withFiles } from "./store.ts";
 
 export interface Catalogue {
   analyses: T.Description[];
@@ -31,7 +31,7 @@ export interface Services {
   sampleFiles(index: number): [string, Uint8Array<ArrayBuffer>][];
   recordings(files: number[]): number[];
   electrodes(files: number[]): number[];
-  hashes(files: number[]): string[];
+  hash(file: number): Promise<string>;
   unpack(file: number): Written | undefined;
   write(source: Source, name: string, settings: unknown): [Written, T.Warning[]];
   summary(source: Source): T.Summary;
@@ -83,7 +83,8 @@ function collected<R>(work: (sink: (name: string, bytes: Uint8Array<ArrayBuffer>
 
 export function services(): Services {
   const readerFields = core.readerFields();
-  const run = (kind: string, sources: Source[], { files, settings }: Source, series: boolean): T.Outcome => {
+  const analyze: Services["analyze"] = async (kind, sources, { files, settings }, series) => {
+    await load([...files, ...sources.flatMap((source) => source.files)]);
     const forReaders = Object.fromEntries(
       Object.entries(settings).filter(([key]) => readerFields.some((field) => field.key === key)),
     );
@@ -96,11 +97,6 @@ export function services(): Services {
       runs.free();
     }
   };
-  const analyze: Services["analyze"] = (kind, sources, request, series) =>
-    withLoaded(
-      [request, ...sources].flatMap(({ files }) => files),
-      () => run(kind, sources, request, series),
-    );
   return {
     catalogue: () => ({
       analyses: core.analyses(),
@@ -138,7 +134,7 @@ export function services(): Services {
       return isZip ? files : undefined;
     },
     write: (source, name, settings) => collected((sink) => recordingOf(source).write(name, settings, sink, progress)),
-    hashes: (ids) => withFiles(ids, (files) => files.hashes(progress)),
+    hash,
     presentation: (id) => presentedOf(id).contents(),
     draw(...args) {
       const [canvas, drawn] = paint(...args);

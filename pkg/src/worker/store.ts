@@ -1,9 +1,8 @@
 /** What a worker keeps between calls: the files and outcomes it was sent, and the wasm objects made from them. */
 
-import { Files, Opened, Presented } from "../../generated/core.js";
-import type { Input, Outcome } from "../../generated/types.ts";
+import { Files, Opened, Presented, sha256 } from "../../generated/core.js";
 import type { Held } from "../inputs.ts";
-import type { Kept } from "../protocol.ts";
+import { type Kept, standIn } from "../protocol.ts";
 import { progress } from "./port.ts";
 
 /** A recording, by the numbers of its files and the readers' settings. */
@@ -15,12 +14,11 @@ export interface Source {
 /** Recordings reopen cheaply, and each one that stays open may hold parsed text and filtered pages. */
 const MOST_OPEN = 4;
 const MOST_LOADED_BYTES = 128 << 20;
-const STAND_IN = "file ";
 
 const items = new Map<number, Kept>();
 const presented = new Map<number, Presented>();
-/** Small files, read once and whole, and their hashes. */
-const loaded = new Map<number, { bytes: Uint8Array; sha256: Promise<string> }>();
+/** Small files, read once and whole. */
+const loaded = new Map<number, Uint8Array>();
 /** The most recently used last. */
 const opened = new Map<string, { recording: Opened; files: number[] }>();
 
@@ -47,10 +45,8 @@ export function forget(id: number): void {
 
 export function withFiles<T>(ids: readonly number[], use: (files: Files) => T): T {
   const files = new Files();
-  for (const id of ids) {
-    const [item, bytes] = [items.get(id), loaded.get(id)?.bytes];
-    if (item && "content" in item) files.add(item.name, bytes ?? item.content, bytes && STAND_IN + id);
-  }
+  for (const { id, name, content } of ids.flatMap((id) => heldFile(id) ?? []))
+    files.add(name, loaded.get(id) ?? content, standIn(id));
   try {
     return use(files);
   } finally {
@@ -58,41 +54,42 @@ export function withFiles<T>(ids: readonly number[], use: (files: Files) => T): 
   }
 }
 
-async function load(id: number, content: Blob | Uint8Array): Promise<void> {
-  // A file that cannot be read is left for the core to say so.
-  const bytes =
-    content instanceof Blob
-      ? await content.arrayBuffer().then(
-          (read) => new Uint8Array(read),
-          () => undefined,
-        )
-      : content;
-  if (!bytes) return;
-  const hex = (digest: ArrayBuffer): string =>
-    Array.from(new Uint8Array(digest), (byte) => byte.toString(16).padStart(2, "0")).join("");
-  loaded.set(id, { bytes, sha256: crypto.subtle.digest("SHA-256", bytes as Uint8Array<ArrayBuffer>).then(hex) });
+function heldFile(id: number): Held | undefined {
+  const item = items.get(id);
+  return item && "content" in item ? item : undefined;
 }
 
-/**
- * An analysis passes over a file for its events, its samples and its hash. Reading a small one once is much faster, and
- * the platform then hashes it on another core meanwhile.
- */
-export async function withLoaded(ids: readonly number[], analyze: () => Outcome): Promise<Outcome> {
-  const sizeOf = (content: Blob | Uint8Array): number => (content instanceof Blob ? content.size : content.length);
-  const files = [...new Set(ids)].flatMap(
-    (id) => [items.get(id)].filter((item) => item && "content" in item) as Held[],
+function sizeOf(content: Blob | Uint8Array): number {
+  return content instanceof Blob ? content.size : content.length;
+}
+
+/** A file that cannot be read is left for the core to say so. */
+async function whole(content: Blob | Uint8Array): Promise<Uint8Array | undefined> {
+  if (!(content instanceof Blob)) return content;
+  return content.arrayBuffer().then(
+    (bytes) => new Uint8Array(bytes),
+    () => undefined,
   );
-  if (crypto.subtle && files.reduce((sum, { content }) => sum + sizeOf(content), 0) <= MOST_LOADED_BYTES) {
-    const fresh = files.filter(({ id }) => !loaded.has(id));
-    for (const id of fresh.length > 0 ? loaded.keys() : []) if (!ids.includes(id)) unload(id);
-    await Promise.all(fresh.map(({ id, content }) => load(id, content)));
-  }
-  const outcome = analyze();
-  for (const input of outcome.inputs.filter(({ sha256 }) => sha256.startsWith(STAND_IN)))
-    input.sha256 = (await loaded.get(Number(input.sha256.slice(STAND_IN.length)))?.sha256) ?? "";
-  const isFirst = ({ name, sha256 }: Input, at: number): boolean =>
-    outcome.inputs.findIndex((other) => other.name === name && other.sha256 === sha256) === at;
-  return { ...outcome, inputs: outcome.inputs.filter(isFirst) };
+}
+
+/** An analysis passes over a file for its events and for its samples. Reading a small one once is much faster. */
+export async function load(ids: readonly number[]): Promise<void> {
+  const files = [...new Set(ids)].flatMap((id) => heldFile(id) ?? []);
+  const fresh = files.filter(({ id }) => !loaded.has(id));
+  if (fresh.length === 0 || files.reduce((sum, { content }) => sum + sizeOf(content), 0) > MOST_LOADED_BYTES) return;
+  for (const id of loaded.keys()) if (!ids.includes(id)) unload(id);
+  const contents = await Promise.all(fresh.map(({ content }) => whole(content)));
+  // One may have been forgotten meanwhile.
+  fresh.forEach(({ id }, at) => contents[at] && items.has(id) && loaded.set(id, contents[at]));
+}
+
+/** The platform hashes faster, but only what is in memory at once. */
+export async function hash(id: number): Promise<string> {
+  const { name = "", content = new Uint8Array() } = heldFile(id) ?? {};
+  const bytes = loaded.get(id) ?? (sizeOf(content) <= MOST_LOADED_BYTES ? await whole(content) : undefined);
+  if (!bytes || !globalThis.crypto?.subtle) return sha256(name, bytes ?? content, progress);
+  const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", bytes as Uint8Array<ArrayBuffer>));
+  return Array.from(digest, (byte) => byte.toString(16).padStart(2, "0")).join("");
 }
 
 export function recordingOf(source: Source): Opened {

@@ -1,13 +1,9 @@
-//! Turns an epoch into its Fourier coefficients. Level, trend, mains and taper are all linear, so each way of treating
-//! an epoch is one row of weights for each frequency.
+//! What is done to an epoch before its transform: the taper, and the curves that are fitted and subtracted.
 
 use std::f64::consts::{PI, TAU};
 
-use ndarray::{Array1, Array2, s};
+use ndarray::{Array1, s};
 use rolandic_signal::fourier::Complex64;
-
-/// A bin that keeps less than this share of its energy after the mains is removed says nothing any more.
-const KEPT: f64 = 0.25;
 
 /// What is fitted to an epoch and subtracted, besides its level.
 #[derive(Clone, Debug, Default)]
@@ -46,13 +42,13 @@ impl Shape {
     }
 
     /// Curves over the whole epoch that are orthonormal over its middle, to which they are fitted.
-    fn nuisances(&self, removed: &Removed) -> Vec<Array1<f64>> {
+    /// The level comes first and the trend last.
+    pub fn nuisances(&self, removed: &Removed) -> Vec<Array1<f64>> {
         let length = self.taper.len();
         let curve = |shape: &dyn Fn(f64) -> f64| {
             Array1::from_shape_fn(length, |at| shape((at as f64 - length as f64 / 2.0) / self.rate_hz))
         };
         let mut curves = vec![curve(&|_| 1.0)];
-        curves.extend(removed.trend.then(|| curve(&|time_s| time_s)));
         for &hz in &removed.lines_hz {
             // The mains strays from its nominal frequency, which a slope in the fundamental's size takes up.
             for (turn, power) in
@@ -61,6 +57,7 @@ impl Shape {
                 curves.push(curve(&|time_s| time_s.powi(power) * (TAU * (hz * time_s + turn)).cos()));
             }
         }
+        curves.extend(removed.trend.then(|| curve(&|time_s| time_s)));
         let inner = |a: &Array1<f64>, b: &Array1<f64>| a.slice(s![self.middle()]).dot(&b.slice(s![self.middle()]));
         let mut kept: Vec<Array1<f64>> = Vec::new();
         for mut curve in curves {
@@ -72,25 +69,6 @@ impl Shape {
             kept.extend((left > 1e-10 * size).then(|| curve / left.sqrt()));
         }
         kept
-    }
-
-    /// Two rows for each of `frequencies_hz`, which give the real and the imaginary part, and whether each is usable.
-    pub fn weights(&self, frequencies_hz: &[f64], removed: &Removed) -> (Array2<f64>, Vec<bool>) {
-        let plain = Array2::from_shape_fn((2 * frequencies_hz.len(), self.taper.len()), |(row, at)| {
-            let turn = Complex64::cis(-TAU * frequencies_hz[row / 2] * at as f64 / self.rate_hz);
-            self.taper[at] * if row % 2 == 0 { turn.re } else { turn.im }
-        });
-        let mut weights = plain.clone();
-        for curve in self.nuisances(removed) {
-            for (mut row, share) in weights.rows_mut().into_iter().zip(plain.dot(&curve)) {
-                row.slice_mut(s![self.middle()]).scaled_add(-share, &curve.slice(s![self.middle()]));
-            }
-        }
-        let energy = |other: &Array2<f64>, bin: usize| {
-            (&plain.slice(s![2 * bin..2 * bin + 2, ..]) * &other.slice(s![2 * bin..2 * bin + 2, ..])).sum()
-        };
-        let usable = (0..frequencies_hz.len()).map(|bin| energy(&weights, bin) > KEPT * energy(&plain, bin)).collect();
-        (weights, usable)
     }
 
     /// `samples` less what `removed` names, without a taper.

@@ -2,21 +2,19 @@
 
 use std::f64::consts::TAU;
 
-use ndarray::Array2;
 use rolandic_common::settings::Interval;
 use rolandic_common::{Error, Progress, Result};
 use rolandic_signal::fourier::Complex64;
 use rolandic_signal::moments::{Moments, mean};
 
 use super::DetectionSettings;
-use super::plan::{Plan, Run, View};
-use super::sums::{Blocks, Joint, Sums};
+use super::plan::{Plan, Run};
+use super::sums::{Blocks, Joint, MOST_JOINT_LEADS, Sums};
+use super::transform::View;
 
 /// The first look, and the factor between one and the next.
 pub const FIRST_LOOK: u32 = 20;
 const LOOK_RATIO: f64 = 1.25;
-/// More leads than this leave a multichannel test too few degrees of freedom to be of use.
-pub const MOST_JOINT_LEADS: usize = 32;
 
 /// One lead's state after some of its epochs.
 pub struct Look {
@@ -107,13 +105,10 @@ fn quiet_sd(run: &Run, given_s: Option<Interval>) -> Result<Vec<f64>> {
 
 /// The paper's rule, on the tapered epoch less its level.
 fn is_artefact(samples: &[f64], taper: &[f64], limit: f64) -> bool {
-    let (mut total, mut run, mut longest) = (0, 0, 0);
-    for (value, weight) in samples.iter().zip(taper) {
-        let over = usize::from((value * weight).abs() > limit);
-        (total, run) = (total + over, (run + 1) * over);
-        longest = longest.max(run);
-    }
-    20 * longest > samples.len() || 10 * total > samples.len()
+    let over = || samples.iter().zip(taper).map(|(value, weight)| usize::from((value * weight).abs() > limit));
+    let longest = || over().fold((0, 0), |(run, longest), over| ((run + 1) * over, longest.max((run + 1) * over))).1;
+    let total: usize = over().sum();
+    10 * total > samples.len() || (20 * total > samples.len() && 20 * longest() > samples.len())
 }
 
 /// An epoch of one lead that was kept.
@@ -132,39 +127,33 @@ impl Plan<'_> {
         progress: Progress,
         mut visit: impl FnMut(f64, f64, &[Option<Kept>]),
     ) -> Result<()> {
-        let (length, bins) = (self.shape.taper.len(), self.frequencies_hz.len());
+        let (length, bins, count) = (self.shape.taper.len(), self.frequencies_hz.len(), self.transform.count());
         let (mut passed_s, mut earlier_s) = (0.0, 0.0);
         for (index, run) in self.runs.iter().enumerate() {
             let spreads = settings.reject_sd.map(|_| quiet_sd(run, settings.reference_s)).transpose()?;
             let limit =
                 |row: usize| spreads.as_ref().zip(settings.reject_sd).map(|(spreads, times)| times * spreads[row]);
-            let (channels, mut block) =
-                (rows.iter().map(|&row| run.channels[row]).collect::<Vec<_>>(), Array2::zeros((rows.len(), length)));
+            let channels: Vec<usize> = rows.iter().map(|&row| run.channels[row]).collect();
+            let (mut block, mut coefficients) =
+                (vec![0.0; rows.len() * length], vec![Complex64::ZERO; rows.len() * count]);
             let end_s = |number: usize| run.starts_s[number] + length as f64 / self.shape.rate_hz;
             run.epochs.each(run.recording, &channels, progress.part(index, self.runs.len()), |number, epoch| {
-                for (mut row, samples) in block.rows_mut().into_iter().zip(epoch) {
+                for (row, samples) in block.chunks_mut(length).zip(epoch) {
                     let level = mean(&samples[self.shape.middle()]);
                     row.iter_mut().zip(*samples).for_each(|(slot, value)| *slot = value - level);
                 }
+                self.transform.apply(&block, &mut coefficients);
                 // A steady-state epoch may begin at any phase of the stimulus.
-                let turn = |place: usize| match self.steady_hz {
-                    None => Complex64::ONE,
-                    Some(_) if place < 3 * bins => {
-                        Complex64::cis(-TAU * self.frequencies_hz[place % bins] * run.starts_s[number])
-                    }
-                    Some(_) => Complex64::cis(-TAU * self.suspects_hz[(place - 3 * bins) / 3] * run.starts_s[number]),
-                };
-                let (parts, turns) =
-                    (block.dot(&self.weights.t()), (0..self.weights.nrows() / 2).map(turn).collect::<Vec<_>>());
-                let of_lead = |lead: usize| {
-                    turns
-                        .iter()
-                        .enumerate()
-                        .map(|(at, turn)| turn * Complex64::new(parts[(lead, 2 * at)], parts[(lead, 2 * at + 1)]))
-                        .collect()
-                };
-                let coefficients: Vec<Vec<Complex64>> = (0..rows.len()).map(of_lead).collect();
-                let kept = block.as_slice().unwrap_or_default().chunks(length).zip(rows).zip(&coefficients).map(
+                for place in (0..count).filter(|_| self.steady_hz.is_some()) {
+                    let hz = if place < 3 * bins {
+                        self.frequencies_hz[place % bins]
+                    } else {
+                        self.suspects_hz[(place - 3 * bins) / 3]
+                    };
+                    let turn = Complex64::cis(-TAU * hz * run.starts_s[number]);
+                    coefficients.iter_mut().skip(place).step_by(count).for_each(|value| *value *= turn);
+                }
+                let kept = block.chunks(length).zip(rows).zip(coefficients.chunks(count)).map(
                     |((samples, &row), coefficients)| {
                         let is_sound = coefficients[0].is_finite()
                             && !limit(row).is_some_and(|limit| is_artefact(samples, &self.shape.taper, limit));
@@ -183,7 +172,7 @@ impl Plan<'_> {
     pub fn gather(&self, settings: &DetectionSettings, progress: Progress) -> Result<(Vec<Lead>, Vec<Joint>)> {
         let rows: Vec<usize> = (0..self.runs[0].channels.len()).collect();
         let new = |_| Lead {
-            sums: vec![Sums::default(); self.weights.nrows() / 2],
+            sums: vec![Sums::default(); self.transform.count()],
             blocks: self.blocks.iter().map(|&size| Blocks::of(size)).collect(),
             wave: vec![0.0; self.shape.taper.len()],
             looks: Vec::new(),
@@ -204,7 +193,7 @@ impl Plan<'_> {
             }
             if epoch.iter().all(Option::is_some) {
                 for (place, joint) in joint.iter_mut().enumerate().filter(|(_, joint)| joint.count < most) {
-                    joint.add(&epoch.iter().flatten().map(|kept| kept.coefficients[place]).collect::<Vec<_>>());
+                    joint.add(epoch.iter().flatten().map(|kept| kept.coefficients[place]));
                 }
             }
         })?;

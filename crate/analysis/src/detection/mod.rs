@@ -7,6 +7,7 @@ mod plan;
 mod search;
 mod settings;
 mod sums;
+mod transform;
 mod verdict;
 
 use rolandic_common::settings::Declared;
@@ -20,11 +21,12 @@ use rolandic_signal::peaks::largest;
 use rolandic_signal::spectrum::coherence_limit;
 
 use self::basis::Removed;
-use self::gather::{Lead, MOST_JOINT_LEADS};
+use self::gather::Lead;
 use self::monitor::Monitor;
-use self::plan::{Plan, View};
+use self::plan::Plan;
 pub use self::settings::DetectionSettings;
-use self::sums::Joint;
+use self::sums::{Joint, MOST_JOINT_LEADS};
+use self::transform::View;
 use crate::catalogue::Job;
 use crate::channels::Selection;
 use crate::epochs::guess_trigger;
@@ -203,7 +205,8 @@ impl Subject<'_> {
     }
 
     fn bins(&self, view: View) -> impl Iterator<Item = (usize, f64)> + Clone {
-        let usable = self.plan.place(view).zip(&self.plan.frequencies_hz).zip(&self.plan.usable[view as usize]);
+        let usable =
+            self.plan.place(view).zip(&self.plan.frequencies_hz).zip(&self.plan.transform.usable[view as usize]);
         usable.filter(|(_, usable)| **usable).map(|((place, &hz), _)| (place, hz))
     }
 

@@ -1,6 +1,5 @@
 //! Where the epochs lie, which frequencies are tested, and what is taken out first.
 
-use ndarray::{Array2, Axis, concatenate};
 use rolandic_common::settings::{Interval, Span};
 use rolandic_common::text::{brief, counted};
 use rolandic_common::{Error, Progress, Result};
@@ -9,7 +8,8 @@ use rolandic_signal::filter::HIGHEST_EDGE;
 use rolandic_signal::moments::{median, quantile};
 
 use super::DetectionSettings;
-use super::basis::{Removed, Shape, locked_lines};
+use super::basis::{Shape, locked_lines};
+use super::transform::{Transform, View};
 use crate::Qualifiers;
 use crate::epochs::{Epochs, guessed_trigger};
 use crate::outcome::Findings;
@@ -26,16 +26,6 @@ pub struct Run<'a> {
     pub starts_s: Vec<f64>,
 }
 
-/// The three ways in which each epoch is transformed, in the order of their rows.
-#[derive(Clone, Copy)]
-pub enum View {
-    /// As the paper has it.
-    Plain,
-    WithoutMains,
-    /// Without the trend too, and without any mains that could be mistaken.
-    Guarded,
-}
-
 pub struct Plan<'a> {
     pub runs: Vec<Run<'a>>,
     pub shape: Shape,
@@ -46,10 +36,8 @@ pub struct Plan<'a> {
     pub suspects_hz: Vec<f64>,
     /// The mains' multiples that are locked to the epochs.
     pub lines_hz: Vec<f64>,
-    /// Two rows for each frequency of each [`View`], and then for each suspect and the frequencies on either side of it.
-    pub weights: Array2<f64>,
-    /// For each view and frequency.
-    pub usable: [Vec<bool>; 3],
+    /// Its probes are each suspect, and the frequencies on either side of it.
+    pub transform: Transform,
     /// For each frequency, the epochs that the verdict sums into one.
     pub blocks: Vec<u32>,
 }
@@ -181,27 +169,10 @@ impl<'a> Plan<'a> {
             suspects_hz.extend((locked.contains(&mains_hz) && is_harmonic).then_some(mains_hz));
             lines_hz.extend(locked);
         }
-        let removed = [
-            Removed::default(),
-            Removed { trend: false, lines_hz: lines_hz.clone() },
-            Removed { trend: true, lines_hz: lines_hz.clone() },
-        ];
-        let [plain, clean, guarded] = removed.map(|removed| shape.weights(&frequencies_hz, &removed));
         let beside_hz = 2.0 * rate_hz / length as f64;
         let probes_hz: Vec<f64> = suspects_hz.iter().flat_map(|hz| [*hz, hz - beside_hz, hz + beside_hz]).collect();
-        let probes = shape.weights(&probes_hz, &Removed::default()).0;
-        let weights = concatenate![Axis(0), plain.0, clean.0, guarded.0, probes];
-        Ok(Self {
-            runs,
-            shape,
-            steady_hz,
-            frequencies_hz,
-            suspects_hz,
-            lines_hz,
-            weights,
-            usable: [plain.1, clean.1, guarded.1],
-            blocks,
-        })
+        let transform = Transform::new(&shape, &frequencies_hz, &probes_hz, &lines_hz);
+        Ok(Self { runs, shape, steady_hz, frequencies_hz, suspects_hz, lines_hz, transform, blocks })
     }
 
     /// Where a view's frequencies lie among an epoch's coefficients.
@@ -211,6 +182,6 @@ impl<'a> Plan<'a> {
 
     /// The bins that the verdict tests.
     pub fn tested(&self) -> impl Iterator<Item = usize> + Clone {
-        (0..self.frequencies_hz.len()).filter(|&bin| self.usable[View::Guarded as usize][bin])
+        (0..self.frequencies_hz.len()).filter(|&bin| self.transform.usable[View::Guarded as usize][bin])
     }
 }

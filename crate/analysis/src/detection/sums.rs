@@ -3,6 +3,9 @@
 use ndarray::Array2;
 use rolandic_signal::fourier::Complex64;
 
+/// More leads than this leave a multichannel test too few degrees of freedom to be of use.
+pub const MOST_JOINT_LEADS: usize = 32;
+
 /// Of the real parts, of the imaginary parts, and of one with the other.
 fn products(a: Complex64, b: Complex64) -> [f64; 3] {
     [a.re * b.re, a.im * b.im, (a.re * b.im + a.im * b.re) / 2.0]
@@ -92,31 +95,50 @@ impl Blocks {
 pub struct Joint {
     pub count: u32,
     sum: Vec<Complex64>,
-    /// The sum of their outer products.
-    products: Array2<Complex64>,
+    /// The parts of each [`product`](Self::product), row by row, up to the diagonal.
+    real: Vec<f64>,
+    imaginary: Vec<f64>,
 }
 
 impl Joint {
     pub fn new(leads: usize) -> Self {
-        Self { count: 0, sum: vec![Complex64::ZERO; leads], products: Array2::zeros((leads, leads)) }
+        Self {
+            count: 0,
+            sum: vec![Complex64::ZERO; leads],
+            real: vec![0.0; leads * leads],
+            imaginary: vec![0.0; leads * leads],
+        }
     }
 
-    pub fn add(&mut self, values: &[Complex64]) {
+    pub fn add(&mut self, values: impl Iterator<Item = Complex64>) {
+        let (leads, mut re, mut im) = (self.sum.len(), [0.0; MOST_JOINT_LEADS], [0.0; MOST_JOINT_LEADS]);
         self.count += 1;
-        for ((sum, value), mut row) in self.sum.iter_mut().zip(values).zip(self.products.rows_mut()) {
-            *sum += value;
-            row.iter_mut().zip(values).for_each(|(product, other)| *product += value * other.conj());
+        let rows = self.real.chunks_mut(leads).zip(self.imaginary.chunks_mut(leads));
+        for (lead, (value, (real, imaginary))) in values.zip(rows).enumerate() {
+            (re[lead], im[lead]) = (value.re, value.im);
+            self.sum[lead] += value;
+            for ((real, imaginary), (re, im)) in real[..=lead].iter_mut().zip(imaginary).zip(re.iter().zip(&im)) {
+                *real += value.re * re + value.im * im;
+                *imaginary += value.im * re - value.re * im;
+            }
         }
+    }
+
+    /// The sum of one lead's coefficients times the conjugates of the other's.
+    fn product(&self, (row, column): (usize, usize)) -> Complex64 {
+        let at = row.max(column) * self.sum.len() + row.min(column);
+        Complex64::new(self.real[at], if row < column { -self.imaginary[at] } else { self.imaginary[at] })
     }
 
     /// The multichannel MSC (Miranda de Sá and others 2004), and the number of leads that are independent. A lead that
     /// the others determine, as under an average reference, adds nothing and is passed over.
     pub fn msc(&self) -> (f64, usize) {
-        let (mut products, mut sum) = (self.products.clone(), self.sum.clone());
+        let (mut products, mut sum) =
+            (Array2::from_shape_fn((self.sum.len(), self.sum.len()), |at| self.product(at)), self.sum.clone());
         let (mut total, mut rank) = (0.0, 0);
         for lead in 0..sum.len() {
             let pivot = products[(lead, lead)].re;
-            if pivot <= 1e-9 * self.products[(lead, lead)].re {
+            if pivot <= 1e-9 * self.product((lead, lead)).re {
                 continue;
             }
             (total, rank) = (total + sum[lead].norm_sqr() / pivot, rank + 1);

@@ -1,0 +1,62 @@
+/** The files' SHA-256. An analysis leaves a stand-in for each, so that another worker can hash meanwhile. */
+
+import type { Input, Outcome } from "../generated/types.ts";
+import type { Held } from "./inputs.ts";
+import { type Lane, lanes, type WorkOptions } from "./lane.ts";
+import { standIn } from "./protocol.ts";
+
+/** The progress that the core has reported when it comes to the hashes. */
+const ANALYSED = 0.85;
+
+const known = new WeakMap<Held, string>();
+
+export async function hashOf(file: Held, lane: Lane, options?: WorkOptions): Promise<string> {
+  const hash = known.get(file) ?? (await lane.call("hash", [file.id], [file], options));
+  known.set(file, hash);
+  return hash;
+}
+
+/** With true hashes, and a file that was given twice named once. */
+export async function hashed(
+  outcome: Outcome,
+  files: readonly Held[],
+  lane: Lane,
+  options: WorkOptions,
+): Promise<Outcome> {
+  const inputs: Input[] = [];
+  for (const input of outcome.inputs) {
+    const file = files.find(({ id }) => standIn(id) === input.sha256);
+    const sha256 = file ? await hashOf(file, lane, options) : input.sha256;
+    if (!inputs.some((other) => other.name === input.name && other.sha256 === sha256))
+      inputs.push({ ...input, sha256 });
+  }
+  return { ...outcome, inputs };
+}
+
+/** Hashes each run's main file, and those named like it, while `analysis` runs. `files` are all that it may use. */
+export async function whileHashing(
+  analysis: Promise<Outcome>,
+  runs: readonly (readonly Held[])[],
+  files: readonly Held[],
+  options: WorkOptions,
+): Promise<Outcome> {
+  const [ended, stem] = [
+    new AbortController(),
+    (file?: Held): string | undefined => file?.name.replace(/\.[^.]*$/, ""),
+  ];
+  const signal = options.signal ? AbortSignal.any([options.signal, ended.signal]) : ended.signal;
+  const likely = runs.flatMap((run) => run.filter((file) => stem(file) === stem(run[0])));
+  let tell: WorkOptions["onProgress"];
+  const hashing = { signal, onProgress: (share: number) => tell?.(ANALYSED + (1 - ANALYSED) * share) };
+  const early = new Map(
+    likely.map((file) => [standIn(file.id), hashOf(file, lanes.hash, hashing).catch(() => undefined)]),
+  );
+  try {
+    const outcome = await analysis;
+    tell = options.onProgress;
+    for (const { sha256 } of outcome.inputs) await early.get(sha256);
+    return await hashed(outcome, files, lanes.hash, hashing);
+  } finally {
+    ended.abort();
+  }
+}
