@@ -52,3 +52,17 @@ export async function processMegabytes(page) {
   );
   return sizes.reduce((sum, size) => sum + size, 0) / 1000;
 }
+
+/**
+ * A file input `#bench` that holds this file.
+ * @param {import("playwright-core").Page} page
+ * @param {string} path
+ * @returns {Promise<import("playwright-core").Locator>}
+ */
+export async function chosen(page, path) {
+  await page.evaluate(
+    () => void document.body.append(Object.assign(document.createElement("input"), { type: "file", id: "bench" })),
+  );
+  await page.locator("#bench").setInputFiles(path);
+  return page.locator("#bench");
+}

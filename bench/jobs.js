@@ -5,7 +5,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { python } from "../scripts/lib/python.js";
 import { root, target } from "../scripts/lib/shell.js";
-import { launch, wasmMegabytes } from "./browser.js";
+import { chosen, launch, wasmMegabytes } from "./browser.js";
 
 /** @typedef {import("./tasks.js").Task} Task */
 
@@ -60,10 +60,7 @@ async function bundle() {
 export async function inBrowser(folder, task, runs) {
   const page = await launch(join(folder, "profile"));
   await page.evaluate(await (bundled ??= bundle()));
-  await page.evaluate(
-    () => void document.body.append(Object.assign(document.createElement("input"), { type: "file", id: "bench" })),
-  );
-  await page.locator("#bench").setInputFiles(inputOf(folder, task));
+  await chosen(page, inputOf(folder, task));
   /** @type {{ seconds: number, answer: number[], megabytes: number }[]} */
   const results = [];
   while (results.length < 2 * runs)

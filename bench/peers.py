@@ -127,4 +127,6 @@ if __name__ == "__main__":
         "dipoles": [("MNE", partial(dipoles, given, jobs)) for jobs in (1, -1)],
         "open": [("MNE", partial(open_with_mne, given)), ("edfio", partial(open_with_edfio, given))],
     }
-    print(json.dumps(min((timed(*way) for way in ways[task]), key=lambda result: result["peer_s"])))
+    results = [timed(*way) for way in ways[task]]
+    print(f"{task}:", ", ".join(f"{result['peer']} {result['peer_s']:.3g} s" for result in results), file=sys.stderr)
+    print(json.dumps(min(results, key=lambda result: result["peer_s"])))

@@ -42,7 +42,7 @@ const folder = inputs(1);
 const rows = [];
 for (const task of TASKS.filter(({ task }) => wants(task))) {
   const { peer, peer_s, answer: theirs } = JSON.parse(runPython("peers.py", [folder, task.task]));
-  const { ours_s, answer, wasm_mb } = await inBrowser(folder, task, 5);
+  const { ours_s, answer, wasm_mb } = await inBrowser(folder, task, 9);
   if (!task.agree(answer, theirs))
     throw new Error(`${task.task}: our answer ${answer.slice(0, 24)} is not ${peer}'s ${theirs.slice(0, 24)}.`);
   const [speedup, native_s] = [peer_s / ours_s, natively(folder, task)].map(short);

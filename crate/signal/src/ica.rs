@@ -3,17 +3,19 @@
 use std::collections::VecDeque;
 
 use nalgebra::DMatrix;
-use ndarray::linalg::general_mat_mul;
 use ndarray::{Array2, ArrayView2, Axis, s};
 
 use crate::components::eigen;
 use crate::random::Random;
+use crate::rows::{self, BLOCK, Row, TILE};
 
-/// Samples are taken this many at a time: few enough for the cache, and for sums in f32 to stay exact to 10⁻⁷.
-const BLOCK: usize = 256;
 const LANES: usize = 8;
 /// The number of past steps from which the curvature is estimated.
-const MEMORY: usize = 7;
+const MEMORY: usize = 60;
+/// A flatter direction would give a step that overshoots.
+const LEAST_CURVATURE: f64 = 0.05;
+/// The first, rough steps take one sample in this many, if that leaves four for each unknown.
+const STRIDE: usize = 7;
 /// A direction with less than this share of the largest variance holds only rounding.
 const RANK_TOLERANCE: f64 = 1e-9;
 
@@ -48,7 +50,7 @@ fn inverse(matrix: &Array2<f64>) -> Option<Array2<f64>> {
 }
 
 fn inner(a: &Array2<f64>, b: &Array2<f64>) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    (a * b).sum()
 }
 
 /// e^(−2·size) to the precision of f32, without a call or a branch, so that it runs in vector instructions.
@@ -64,7 +66,7 @@ fn decay(size: f32) -> f32 {
 }
 
 /// Writes the tanh of a block's `values` to `scores`, and gives the sum of ln(2·cosh).
-fn tanh_and_cost(values: &[f32], scores: &mut [f32]) -> f64 {
+fn tanh_and_cost(values: &Row, scores: &mut Row) -> f64 {
     // The compiler vectorises these two loops, and does not if they are one.
     let mut factors = [1f32; BLOCK];
     for ((value, score), factor) in values.iter().zip(scores).zip(&mut factors) {
@@ -92,15 +94,17 @@ struct State {
 /// The sources at an unmixing near the present one, in blocks padded with zeros. Only the small remaining change is
 /// applied in f32, which keeps the gradient exact far below the precision of f32 itself.
 struct Sources {
-    blocks: Vec<Array2<f32>>,
+    blocks: Vec<Vec<Row>>,
     count: usize,
 }
 
 impl Sources {
     fn new(unmixing: &Array2<f64>, data: ArrayView2<f64>) -> Self {
         let block = |part: ArrayView2<f64>| {
-            let mut block = Array2::zeros((unmixing.nrows(), BLOCK));
-            block.slice_mut(s![.., ..part.ncols()]).assign(&unmixing.dot(&part).mapv(|value| value as f32));
+            let mut block = vec![[0.0; BLOCK]; unmixing.nrows().next_multiple_of(TILE)];
+            for (row, values) in block.iter_mut().zip(unmixing.dot(&part).rows()) {
+                row.iter_mut().zip(values).for_each(|(slot, &value)| *slot = value as f32);
+            }
             block
         };
         Self { blocks: data.axis_chunks_iter(Axis(1), BLOCK).map(block).collect(), count: data.ncols() }
@@ -110,18 +114,14 @@ impl Sources {
     fn state(&self, change: &Array2<f64>, signs: &[f32], with_curvature: bool) -> State {
         let (size, count) = (change.nrows(), self.count as f64);
         let identity = Array2::<f64>::eye(size);
-        let step = (change - &identity).mapv(|value| value as f32);
-        let [mut values, mut scores, mut slopes] = [(); 3].map(|()| Array2::<f32>::zeros((size, BLOCK)));
-        let (mut product, mut loss) = (Array2::<f32>::zeros((size, size)), 0.0);
+        let (step, mut loss) = (rows::tiled(&(change - &identity)), 0.0);
+        let [mut values, mut scores, mut slopes] = [(); 3].map(|()| vec![[0.0; BLOCK]; size.next_multiple_of(TILE)]);
         let [mut gradient, mut curvature] = [(); 2].map(|()| Array2::<f64>::zeros((size, size)));
         let mut shapes = vec![[0.0; 3]; signs.len()];
         for block in &self.blocks {
-            values.assign(block);
-            general_mat_mul(1.0, &step, block, 1.0, &mut values);
-            let [values_flat, scores_flat, slopes_flat] =
-                [&mut values, &mut scores, &mut slopes].map(|array| array.as_slice_mut().expect("it is in row order"));
-            let rows = values_flat.chunks(BLOCK).zip(scores_flat.chunks_mut(BLOCK)).zip(slopes_flat.chunks_mut(BLOCK));
-            for (row, ((values, scores), slopes)) in rows.enumerate() {
+            rows::moved(&step, block, &mut values);
+            for (row, ((values, scores), slopes)) in values[..size].iter().zip(&mut scores).zip(&mut slopes).enumerate()
+            {
                 let cost = tanh_and_cost(values, scores);
                 let Some(&sign) = signs.get(row) else {
                     loss += cost;
@@ -138,12 +138,10 @@ impl Sources {
                 loss += f64::from(sign) * cost + f64::from(sums[0]) / 2.0;
                 shapes[row].iter_mut().zip(sums).for_each(|(total, sum)| *total += f64::from(sum) / count);
             }
-            general_mat_mul(1.0, &scores, &values.t(), 0.0, &mut product);
-            gradient.zip_mut_with(&product, |sum, &part| *sum += f64::from(part));
+            rows::add_products(&scores, &values, &mut gradient);
             if with_curvature {
-                values.mapv_inplace(|value| value * value);
-                general_mat_mul(1.0, &slopes, &values.t(), 0.0, &mut product);
-                curvature.zip_mut_with(&product, |sum, &part| *sum += f64::from(part));
+                values.as_flattened_mut().iter_mut().for_each(|value| *value *= *value);
+                rows::add_products(&slopes, &values, &mut curvature);
             }
         }
         let sign = |[power, squared, crossed]: [f64; 3]| ((1.0 - squared) * power - crossed).signum() as f32;
@@ -167,7 +165,7 @@ fn direction(gradient: &Array2<f64>, curvature: &Array2<f64>, past: &VecDeque<[A
     }
     let mut solved = Array2::from_shape_fn(rest.dim(), |(i, j)| {
         let (own, other) = (curvature[(i, j)], curvature[(j, i)]);
-        let lift = (0.01 - (own + other - (own - other).hypot(2.0)) / 2.0).max(0.0);
+        let lift = (LEAST_CURVATURE - (own + other - (own - other).hypot(2.0)) / 2.0).max(0.0);
         if i == j {
             rest[(i, i)] / (1.0 + own)
         } else {
@@ -181,12 +179,14 @@ fn direction(gradient: &Array2<f64>, curvature: &Array2<f64>, past: &VecDeque<[A
     -solved
 }
 
-/// The unmixing of white `data`, the number of steps, and whether they reached the tolerance.
-fn solve(data: ArrayView2<f64>, options: Options, mut go_on: impl FnMut(f64) -> bool) -> (Array2<f64>, usize, bool) {
+/// The unmixing of white `data` from the start `base`, the number of steps, and whether they reached the tolerance.
+fn solve(
+    data: ArrayView2<f64>,
+    mut base: Array2<f64>,
+    options: Options,
+    mut go_on: impl FnMut(f64) -> bool,
+) -> (Array2<f64>, usize, bool) {
     let size = data.nrows();
-    let mut random = Random::new(options.seed);
-    let start = Array2::from_shape_simple_fn((size, size), || random.normal());
-    let mut base = eigen(&(&start + &start.t())).1;
     let (mut sources, mut change, mut is_near) = (Sources::new(&base, data), Array2::eye(size), false);
     let mut signs = vec![1.0; if options.extended { size } else { 0 }];
     let mut state = sources.state(&change, &signs, true);
@@ -211,7 +211,7 @@ fn solve(data: ArrayView2<f64>, options: Options, mut go_on: impl FnMut(f64) -> 
             (0..10).find_map(|halvings| {
                 let step = &direction / f64::from(1 << halvings);
                 let moved = &change + &step.dot(&change);
-                let next = sources.state(&moved, &signs, steepest > 0.02 || iteration % 6 == 0);
+                let next = sources.state(&moved, &signs, steepest > 0.1 || iteration % 6 == 0);
                 // A fall too small to show in the loss still shows in its slopes at both ends.
                 let by_slopes = (inner(&state.gradient, &step) + inner(&next.gradient, &step)) / 2.0;
                 let rise = next.loss - state.loss;
@@ -235,13 +235,19 @@ fn solve(data: ArrayView2<f64>, options: Options, mut go_on: impl FnMut(f64) -> 
 
 /// Decomposes `data`, channels by samples with no mean, at its rank. None if it is flat. `go_on` hears the share that
 /// is done, and may stop the work.
-pub fn infomax(data: &Array2<f64>, options: Options, go_on: impl FnMut(f64) -> bool) -> Option<Decomposition> {
+pub fn infomax(data: &Array2<f64>, options: Options, mut go_on: impl FnMut(f64) -> bool) -> Option<Decomposition> {
     let (variances, axes) = eigen(&(data.dot(&data.t()) / data.ncols() as f64));
     let rank = variances.iter().take_while(|&&variance| variance > RANK_TOLERANCE * variances[0]).count();
     let size = Some(rank.min(options.most_components)).filter(|&size| size > 0)?;
     let spread = Array2::from_shape_fn((size, 1), |(at, _)| variances[at].sqrt());
     let whitening = &axes.slice(s![..size, ..]) / &spread;
-    let (rotation, iterations, converged) = solve(whitening.dot(data).view(), options, go_on);
+    let (white, mut random) = (whitening.dot(data), Random::new(options.seed));
+    let noise = Array2::from_shape_simple_fn((size, size), || random.normal());
+    let mut start = eigen(&(&noise + &noise.t())).1;
+    if data.ncols() / STRIDE >= 4 * size * size {
+        start = solve(white.slice(s![.., ..;STRIDE]), start, Options { tolerance: 0.01, ..options }, |_| go_on(0.0)).0;
+    }
+    let (rotation, iterations, converged) = solve(white.view(), start, options, go_on);
     let mixing = (&axes.slice(s![..size, ..]) * &spread).t().dot(&inverse(&rotation)?);
     Some(Decomposition { mixing, unmixing: rotation.dot(&whitening), rank, iterations, converged })
 }

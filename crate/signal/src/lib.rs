@@ -22,4 +22,5 @@ pub mod random;
 pub mod ranks;
 pub mod resample;
 pub mod roc;
+mod rows;
 pub mod spectrum;
