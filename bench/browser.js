@@ -15,10 +15,10 @@ export async function launch(folder) {
   const options = {
     executablePath: findChromium(),
     chromiumSandbox: process.getuid?.() !== 0,
-    viewport: { width: 1600, height: 1250 },
+    viewport: { width: 1600, height: 1400 },
   };
   const page = await (await chromium.launchPersistentContext(folder, options)).newPage();
-  page.setDefaultTimeout(300_000);
+  page.setDefaultTimeout(120_000);
   await page.goto(pathToFileURL(pagePath).href);
   return page;
 }

@@ -3,14 +3,14 @@
 import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
+import { buildAll } from "../scripts/lib/product.js";
 import { ensurePeers } from "../scripts/lib/python.js";
 import { ensureTestTools } from "../scripts/lib/setup.js";
-import { root, run, target } from "../scripts/lib/shell.js";
+import { root, target } from "../scripts/lib/shell.js";
 
-await import("../scripts/build.js");
+await buildAll(["--examples"]);
 ensureTestTools();
 ensurePeers();
-run("cargo", ["build", "--locked", "--release", "-p", "rolandic", "-p", "rolandic-bindgen", "--bins", "--examples"]);
 // These need the packages that the build installs.
 const [{ inBrowser, natively, runPython }, { pageFigures }, { TASKS }] = await Promise.all([
   import("./jobs.js"),

@@ -1,10 +1,5 @@
 /** `npm run build`. */
 
-import { buildPackage, buildRust } from "./lib/package.js";
-import { buildPage } from "./lib/page.js";
-import { ensureBuildTools } from "./lib/setup.js";
+import { buildAll } from "./lib/product.js";
 
-ensureBuildTools();
-buildRust();
-await buildPackage();
-await buildPage();
+await buildAll();

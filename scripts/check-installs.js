@@ -10,11 +10,12 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { gunzipSync } from "node:zlib";
+import { buildAll } from "./lib/product.js";
 import { serve } from "./lib/serve.js";
 import { findChromium } from "./lib/setup.js";
 import { root, target } from "./lib/shell.js";
 
-await import("./build.js");
+await buildAll();
 const { chromium } = await import("playwright-core");
 
 const scratch = mkdtempSync(join(tmpdir(), "rolandic-installs-"));

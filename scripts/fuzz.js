@@ -4,6 +4,7 @@ import { spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
+import { NATIVE } from "./lib/package.js";
 import { output, root, run, target } from "./lib/shell.js";
 
 const [seconds = "120", ...wanted] = process.argv.slice(2);
@@ -26,7 +27,7 @@ const seeds = {
 };
 
 if (wanted.length === 0) {
-  run("cargo", ["test", "-p", "rolandic-recording", "--test", "readers", "--", "--ignored", "seed_the_fuzzer"], {
+  run("cargo", ["test", ...NATIVE, "--test", "readers", "--", "--ignored", "seed_the_fuzzer"], {
     FUZZ_CORPUS: corpus,
   });
   for (const [name, inputs] of Object.entries(seeds)) {

@@ -2,9 +2,10 @@
 
 import { dirname } from "node:path";
 import { pagePath } from "./lib/page.js";
+import { buildAll } from "./lib/product.js";
 import { serve } from "./lib/serve.js";
 
-await import("./build.js");
+await buildAll();
 
 const { address } = await serve(dirname(pagePath), Number(process.env.PORT ?? 8080)).catch((problem) => {
   if (process.env.PORT) throw problem;

@@ -3,6 +3,8 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { ensureBuildTools, ensureTestTools, WASM_TARGET } from "./lib/setup.js";
+import { NATIVE } from "./lib/package.js";
+import { buildAll } from "./lib/product.js";
 import { ensurePeers } from "./lib/python.js";
 import { output, root, run, runInstalled } from "./lib/shell.js";
 
@@ -14,10 +16,10 @@ run("cargo", ["fmt", "--check"]);
 runInstalled("prettier/bin/prettier.cjs", ["--check", "--log-level", "warn", "."]);
 run("cargo", ["clippy", "--locked", "--workspace", "--all-targets", "--", "-D", "warnings"]);
 run("cargo", ["clippy", "--locked", "--target", WASM_TARGET, "-p", "rolandic-web", "--", "-D", "warnings"]);
-run("cargo", ["test", "--locked", "--workspace", "--exclude", "rolandic-bindgen", "--exclude", "rolandic-web"]);
 
-// The linter and the type checker need the types that the build generates.
-await import("./build.js");
+// The Rust tests run on whole recordings, so they are optimised. The linter and the type checker need the build's types.
+await buildAll(["--tests"]);
+run("cargo", ["test", ...NATIVE]);
 runInstalled("typescript/bin/tsc", []);
 runInstalled("eslint/bin/eslint.js", ["--max-warnings", "0"]);
 

@@ -9,8 +9,12 @@ import { root, run, runInstalled, target } from "./shell.js";
 
 const generated = join(root, "pkg/generated");
 
-export function buildRust() {
-  run("cargo", ["build", "--locked", "--release", "-p", "rolandic", "-p", "rolandic-bindgen"]);
+/** Cargo's arguments for all that runs natively. */
+export const NATIVE = ["--locked", "--release", "--workspace", "--exclude", "rolandic-web"];
+
+/** @param {string[]} [also] Further targets, such as `--tests`. Built together with the programs, they share every crate. */
+export function buildRust(also = []) {
+  run("cargo", ["build", ...NATIVE, "--bins", ...also]);
   run("cargo", ["build", "--locked", "--profile", "wasm", "--target", WASM_TARGET, "-p", "rolandic-web"]);
   run(join(target, "release/rolandic-bindgen"), [join(target, WASM_TARGET, "wasm/rolandic_web.wasm"), generated]);
   const packed = gzipSync(readFileSync(join(generated, "core_bg.wasm")), { level: 9 });

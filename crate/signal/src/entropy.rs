@@ -1,9 +1,10 @@
 //! Approximate entropy (Pincus 1991) and sample entropy (Richman and Moorman 2000), exact, with m = 2.
 //!
 //! Both count, for each run of two and of three samples, the runs that lie within `r` of it in every place. In ranks
-//! that is a count of points in a box. A sweep handles the first coordinate, a wavelet tree the second and a Fenwick
+//! that is a count of points in a box. A sweep handles the first coordinate, a wavelet tree the second and a counting
 //! tree the third, in N·log²N steps.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 /// A wavelet node of this many points is counted directly, which vector instructions do faster than descending.
@@ -11,54 +12,72 @@ const LEAF: usize = 128;
 /// The place of a point that is in no box.
 const NOWHERE: u32 = u32::MAX;
 
-/// A set of places that counts its members in a range: a bit for each place, under a Fenwick tree of the words.
+/// The children of a node of [`Members`].
+const FAN: usize = 16;
+
+/// For each child of a node, a mask of the children after it.
+static LATER: [[u32; FAN]; FAN] = {
+    let (mut masks, mut at) = ([[0; FAN]; FAN], 0);
+    while at < FAN * FAN {
+        masks[at / FAN][at % FAN] = if at % FAN > at / FAN { u32::MAX } else { 0 };
+        at += 1;
+    }
+    masks
+};
+
+/// A set of places that counts its members in a range: a bit for each place, under a wide tree of the words. Each child
+/// holds the members in the children before it, so a change is a few vector additions and a count has no branch.
 struct Members {
     words: Vec<u64>,
-    tree: Vec<u32>,
-    /// Ranges lie within one aligned block of this many words, so the tree needs no larger nodes.
-    block: usize,
+    levels: Vec<Vec<[u32; FAN]>>,
 }
 
 impl Members {
-    fn new(places: usize, block_places: usize) -> Self {
-        Self { words: vec![0; places / 64 + 1], tree: vec![0; places / 64 + 2], block: block_places / 64 }
+    /// A range has to lie in the first half of an aligned block of twice `block` places, so the tree needs no larger nodes.
+    fn new(places: usize, block: usize) -> Self {
+        let (words, depth) = (places / 64 + 1, (block / 64).ilog(FAN) + 1);
+        Self {
+            words: vec![0; words],
+            levels: (1..=depth).map(|level| vec![[0; FAN]; words / FAN.pow(level) + 1]).collect(),
+        }
     }
 
     fn toggle(&mut self, place: u32, change: u32) {
-        if place == NOWHERE {
-            return;
-        }
-        let word = place as usize / 64;
-        self.words[word] ^= 1 << (place % 64);
-        let (mut node, end) = (word + 1, ((word | (self.block - 1)) + 2).min(self.tree.len()));
-        while node < end {
-            self.tree[node] = self.tree[node].wrapping_add(change);
-            node += node & node.wrapping_neg();
+        let mut at = place as usize / 64;
+        self.words[at] ^= 1 << (place % 64);
+        for level in &mut self.levels {
+            let node = &mut level[at / FAN];
+            *node = std::array::from_fn(|child| node[child].wrapping_add(change & LATER[at % FAN][child]));
+            at /= FAN;
         }
     }
 
+    #[inline(always)]
     fn count(&self, [start, end]: [u32; 2]) -> u32 {
-        let below = |place: u32| (self.words[place as usize / 64] & ((1 << (place % 64)) - 1)).count_ones();
-        let (mut left, mut right, mut count) =
-            (start as usize / 64, end as usize / 64, below(end).wrapping_sub(below(start)));
-        while right > left {
-            count = count.wrapping_add(self.tree[right]);
-            right &= right - 1;
-        }
-        while left > right {
-            count = count.wrapping_sub(self.tree[left]);
-            left &= left - 1;
-        }
-        count
+        let below = |place: u32| {
+            let mut at = place as usize / 64;
+            let mut count = (self.words[at] & ((1 << (place % 64)) - 1)).count_ones();
+            for level in &self.levels {
+                (count, at) = (count + level.as_flattened()[at], at / FAN);
+            }
+            count
+        };
+        below(end) - below(start)
     }
 
     /// Calls `ask` for each rank, while the set holds the places of just the ranks that are near it.
     fn sweep(mut self, places: &[u32], near: &[[u32; 2]], mut ask: impl FnMut(usize, &Self)) {
+        // Whether a rank has a place cannot be predicted, so those that have are gathered first, without a branch.
+        let (mut placed, mut before) = (vec![0; places.len() + 1], vec![0u32; places.len() + 1]);
+        for (rank, &place) in places.iter().enumerate() {
+            (placed[before[rank] as usize], before[rank + 1]) = (place, before[rank] + u32::from(place != NOWHERE));
+        }
         let [mut left, mut entered] = [0, 0];
         for (rank, &[start, end]) in near.iter().enumerate() {
-            places[entered..end as usize].iter().for_each(|&place| self.toggle(place, 1));
-            places[left..start as usize].iter().for_each(|&place| self.toggle(place, u32::MAX));
-            [left, entered] = [start as usize, end as usize];
+            let [start, end] = [before[start as usize] as usize, before[end as usize] as usize];
+            placed[entered..end].iter().for_each(|&place| self.toggle(place, 1));
+            placed[left..start].iter().for_each(|&place| self.toggle(place, u32::MAX));
+            [left, entered] = [start, end];
             ask(rank, &self);
         }
     }
@@ -160,13 +179,13 @@ fn count_in_boxes(y: &[u32], z: &[u32], exists: &[bool], near: &[[u32; 2]]) -> V
         // Every earlier node is full, so just half its points are lower ones.
         let descend = |node: u32, at: u32, upper: bool| {
             let lower = lower_before[at as usize] - node / 2;
-            if upper { at + bit - lower } else { node + lower }
+            select_unpredictable(upper, (at + bit).wrapping_sub(lower), node + lower)
         };
         let node_of = |y: u32| y & !(2 * bit - 1);
         for (at, &y) in (0..).zip(&order) {
             let place = descend(node_of(y), at, y & bit != 0);
             next[place as usize] = y;
-            place_of[y as usize] = if y & bit == 0 { place } else { NOWHERE };
+            place_of[y as usize] = select_unpredictable(y & bit == 0, place, NOWHERE);
         }
         (0..total).for_each(|x| places[x] = if exists[x] { place_of[y[x] as usize] } else { NOWHERE });
         Members::new(total, half).sweep(&places, near, |x, members| {
@@ -175,11 +194,11 @@ fn count_in_boxes(y: &[u32], z: &[u32], exists: &[bool], near: &[[u32; 2]]) -> V
             for (side, sign) in [(0, u32::MAX), (1, 1)] {
                 let (bound, range) = (bounds[x][side], ranges[x][side]);
                 let (node, upper) = (node_of(bound), bound & bit != 0);
-                if upper && parted {
-                    let count = members.count(range.map(|at| descend(node, at, false)));
-                    counts[x] = counts[x].wrapping_add(count.wrapping_mul(sign));
+                let lower = [descend(node, range[0], false), descend(node, range[1], false)];
+                if parted {
+                    counts[x] = counts[x].wrapping_add((members.count(lower) * u32::from(upper)).wrapping_mul(sign));
                 }
-                ranges[x][side] = range.map(|at| descend(node, at, upper));
+                ranges[x][side] = [descend(node, range[0], upper), descend(node, range[1], upper)];
             }
         });
         std::mem::swap(&mut order, &mut next);
