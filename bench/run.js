@@ -5,11 +5,11 @@ import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { buildAll } from "../scripts/lib/product.js";
 import { ensurePeers } from "../scripts/lib/python.js";
-import { ensureTestTools } from "../scripts/lib/setup.js";
+import { ensureBrowsers } from "../scripts/lib/setup.js";
 import { root, target } from "../scripts/lib/shell.js";
 
 await buildAll(["--examples"]);
-ensureTestTools();
+ensureBrowsers();
 ensurePeers();
 // These need the packages that the build installs.
 const [{ inBrowser, natively, runPython }, { pageFigures }, { TASKS }] = await Promise.all([

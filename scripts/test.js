@@ -1,16 +1,20 @@
 /** `npm test`: every check, the quick ones first. */
 
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { ensureBuildTools, ensureTestTools, WASM_TARGET } from "./lib/setup.js";
+import { ensureBuildTools, ensureLinters, WASM_TARGET } from "./lib/setup.js";
 import { NATIVE } from "./lib/package.js";
 import { buildAll } from "./lib/product.js";
-import { ensurePeers } from "./lib/python.js";
-import { output, root, run, runInstalled } from "./lib/shell.js";
+import { root, run, runInstalled } from "./lib/shell.js";
 
 ensureBuildTools();
-ensureTestTools();
-if (output("python3", ["-c", "import ensurepip"]) !== undefined) ensurePeers();
+ensureLinters();
+const installed = once(
+  spawn(process.execPath, [join(root, "scripts/install-test-tools.js")], { stdio: "inherit" }),
+  "exit",
+);
 
 run("cargo", ["fmt", "--check"]);
 runInstalled("prettier/bin/prettier.cjs", ["--check", "--log-level", "warn", "."]);
@@ -23,6 +27,7 @@ run("cargo", ["test", ...NATIVE]);
 runInstalled("typescript/bin/tsc", []);
 runInstalled("eslint/bin/eslint.js", ["--max-warnings", "0"]);
 
+if ((await installed)[0] !== 0) process.exit(1);
 const tests = readdirSync(join(root, "tests")).filter((name) => name.endsWith(".test.js"));
 run(process.execPath, [
   "--test",

@@ -35,13 +35,11 @@ function decoded(kind, bytes, chunk = 4096) {
 }
 
 test("a real Cyton capture gives its good packets, however it is split", withShared, () => {
-  // The counter restarts in the last packet, which is believed only once another follows it. That one holds zeros.
-  const next = Buffer.from([0xa0, 1, ...Array(30).fill(0), 0xc0]);
-  const capture = Buffer.concat([readFileSync(data("devices/cyton-capture.bin")), next]);
+  // Of its 1,637 framed packets the last is all zeros, out of count, and followed by garbage. It is rightly not believed.
   for (const chunk of [1, 7, 33, 64, 100_000]) {
-    const frames = decoded("cyton", capture, chunk)[0].slice(0, -1);
+    const [frames] = decoded("cyton", readFileSync(data("devices/cyton-capture.bin")), chunk);
     const sum = (channel) => frames.reduce((total, frame) => total + frame[channel], 0);
-    assert.deepEqual([frames.length, sum(0), sum(1)], [1637, 3285235372, -4940442495]);
+    assert.deepEqual([frames.length, sum(0), sum(1)], [1636, 3285235372, -4940442495]);
   }
 });
 

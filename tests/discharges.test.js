@@ -31,7 +31,7 @@ test("one click leads from a real file to labelled sources, and decisions change
 
 test("a click marks a discharge, on the figure and on the traces", async (t) => {
   const page = await start(t);
-  await sample(page, "Three sources");
+  await sample(page, /^Periodic discharges$/);
   near(await card(page, "Interval"), 1.1, 0.03);
   for (const canvas of await page.locator("figure canvas").all()) await until(async () => (await colours(canvas)) > 10);
   await accessible(page);

@@ -161,7 +161,9 @@ test(
     await page.getByLabel("Anonymize").check();
     await click(page, "Prepare");
     await page.locator('[data-code="free_text"]').waitFor();
-    await page.getByRole("button", { name: /^Save recording\.edf/ }).waitFor();
+    assert.match(await page.locator(":focus").innerText(), /^Save recording\.edf/);
     await accessible(page);
+    await page.keyboard.press("Escape");
+    await page.getByRole("dialog").waitFor({ state: "detached" });
   },
 );

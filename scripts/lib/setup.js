@@ -36,10 +36,13 @@ export function findFirefox() {
   return process.env.FIREFOX ?? onPath(["firefox-esr", "firefox"]);
 }
 
-export function ensureTestTools() {
+export function ensureLinters() {
   for (const [command, component] of Object.entries({ fmt: "rustfmt", clippy: "clippy" })) {
     if (output("cargo", [command, "--version"]) === undefined) run("rustup", ["component", "add", component]);
   }
+}
+
+export function ensureBrowsers() {
   const missing = [!findChromium() && "chromium", !findFirefox() && "firefox-esr"].filter((name) => name !== false);
   if (missing.length > 0 && process.getuid?.() === 0 && onPath(["apt-get"])) {
     run("apt-get", ["update", "-qq"]);

@@ -122,6 +122,7 @@ impl Analysis {
             warnings.extend(run.warnings().iter().chain(of_events).map(named));
         }
         let mut findings = Findings::default();
+        progress.report(1, 10)?;
         (self.run)(Job { runs, settings: &settings, folder, progress: progress.between(0.1, 0.85) }, &mut findings)?;
         let limits = LimitSettings::read(&settings)?;
         if let Some(file) = limits.limits.0.as_ref().map(|path| folder.named(path)).transpose()? {

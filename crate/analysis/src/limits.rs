@@ -72,6 +72,9 @@ pub fn apply(file: &File, findings: &mut Findings) -> Result<()> {
             format!("{name} is {value}, outside the limits in {}.", table.name),
         );
     }
+    if judged.is_empty() && unused.is_empty() {
+        return Err(Error::setting("limits", format!("finds no measure in {}. Give each a row.", table.name)));
+    }
     if !unused.is_empty() {
         findings.warn("unused_limits", format!("This result has no measure for these limits: {}.", listed(unused)));
     }

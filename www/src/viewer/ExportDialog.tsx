@@ -85,11 +85,12 @@ export function ExportDialog({ doc, onClose }: { doc: Doc; onClose: () => void }
           <button class="primary" onClick={() => download(own, content)}>
             Save {own} ({digits(content.size / 1e6, 2)} MB)
           </button>
-        )) ?? (
-          <button class="primary" disabled={progress.value !== undefined} onClick={() => void prepare()}>
+        )) ?? [
+          // In a list as well, so that it becomes the first of those and keeps the focus.
+          <button class="primary" onClick={() => progress.value === undefined && void prepare()}>
             Prepare
-          </button>
-        )}
+          </button>,
+        ]}
       </footer>
     </Dialog>
   );

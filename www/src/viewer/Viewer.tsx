@@ -79,7 +79,8 @@ export function Viewer({ view }: { view: TraceView }): VNode {
     const onKey = (event: KeyboardEvent): void => {
       const target = event.target as Element;
       const pressesButton = event.key === " " && target.closest("button, summary, input");
-      if (pressesButton || target.closest("input[type=text], textarea, select, dialog, .rows")) return;
+      if (pressesButton || target.closest("input[type=text], textarea, select, .rows")) return;
+      if (document.querySelector("dialog[open]")) return;
       const action = actionOf(event, view, addNote);
       if (action) event.preventDefault();
       action?.();

@@ -29,10 +29,17 @@ fn read_mask(file: &File, recording: &Recording) -> Result<Vec<bool>> {
         let flag = |cell: &&str| number(cell).filter(|value| [0.0, 1.0].contains(value)).map(|value| value == 1.0);
         if let Some(flags) = cells.iter().map(flag).collect::<Option<Vec<bool>>>() {
             in_order.extend(flags);
-        } else if let Some(flag) = cells.last().and_then(flag) {
-            by_name[labels.require(&cells[..cells.len() - 1].join(" ")).map_err(|error| error.about(file.name()))?] =
-                Some(flag);
-        } else if !in_order.is_empty() || by_name.iter().any(Option::is_some) {
+            continue;
+        }
+        let (flags, words): (Vec<&str>, Vec<&str>) = cells.iter().partition(|cell| flag(cell).is_some());
+        // Spaces may have split a name, and other columns may hold notes.
+        let name = words.join(" ");
+        let channel = [name.as_str()].iter().chain(&words).find_map(|word| labels.find(word).ok().flatten());
+        if let Some(flag) = flags.last().and_then(flag) {
+            let channel = channel.map_or_else(|| labels.require(&name), Ok);
+            by_name[channel.map_err(|error| error.about(file.name()))?] = Some(flag);
+        } else if (channel.is_some() && words.len() <= 2) || !in_order.is_empty() || by_name.iter().any(Option::is_some)
+        {
             return Err(Error::damaged(format!(
                 "Line {line_number} of {} is {}, but a mask holds only 1 and 0. Correct it.",
                 file.name(),

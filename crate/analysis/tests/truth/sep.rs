@@ -104,6 +104,8 @@ fn a_mask_and_a_table_of_limits_are_applied() {
         attempt("sep", runs, &[(key, "table.csv")], vec![File::new("table.csv", text.as_bytes().to_vec())])
     };
     assert_eq!(value(&with("mask", "Channel;Use\nFp1;0\nFp2;0\n").unwrap(), "scalp_channels", ALL), 19.0);
+    assert_eq!(value(&with("mask", "Use,Channel,Note\n0,Fp1,loose\n1,Fp2,\n").unwrap(), "scalp_channels", ALL), 20.0);
+    assert!(with("mask", "Channel,Use\nFp1,n/a\nFp2,0\n").unwrap_err().message.contains("Line 2"));
     let outcome =
         with("limits", "Measure;Low;High;Unit\nn20_latency;;21,5;ms\nn9_latency;8;11;ms\nn99_latency;1;2\n").unwrap();
     let outside: Vec<f64> = ["n20", "n9"]

@@ -28,7 +28,7 @@ pub(crate) fn unit_in(cell: &str) -> Option<&str> {
     const UNITS: &str = "s sec secs seconds ms msec milliseconds us usec microseconds ns nanoseconds min h hz khz v volt \
         volts mv uv nv g mg milli-g m/s2 m/s^2 m/s² m/s/s m/s mm/s m cm mm rad/s deg/s °/s dps rad deg ° °c % n ut us \
         a.u. au counts years y kg uv^2 uv²";
-    let unit = cell.trim().trim_start_matches(['(', '[']).trim_end_matches([')', ']']).trim();
+    let unit = cell.trim().trim_start_matches(['(', '[', '（']).trim_end_matches([')', ']', '）']).trim();
     let key = plain(unit).replace(['µ', 'μ'], "u");
     UNITS.split_whitespace().any(|known| known == key).then_some(unit)
 }

@@ -41,7 +41,7 @@ pub struct Heading {
 
 impl Column {
     fn titled(title: &str) -> Self {
-        let bracketed = title.rfind(['(', '[']).and_then(|at| Some((title[..at].trim(), unit_in(&title[at..])?)));
+        let bracketed = title.rfind(['(', '[', '（']).and_then(|at| Some((title[..at].trim(), unit_in(&title[at..])?)));
         let (name, unit) = bracketed.filter(|(name, _)| !name.is_empty()).unwrap_or((title, ""));
         Self { name: name.into(), unit: unit.into(), role: Role::Signal, kind: None, gain: 1.0, offset: 0.0 }
     }
