@@ -39,7 +39,27 @@ async function opening(page, path, result) {
 }
 
 /**
- * Each step is a turn of the wheel, up to the painting of the page that the worker sends for it.
+ * Runs in the page. The first painting shifts the old picture, and it ends a frame after that of a new one.
+ * @returns {Promise<number>} The ms until the new one.
+ */
+function turnWheel() {
+  const [began, seen, { drawImage }] = [performance.now(), new Set(), CanvasRenderingContext2D.prototype];
+  return new Promise((resolve) => {
+    CanvasRenderingContext2D.prototype.drawImage = function (/** @type {unknown[]} */ ...args) {
+      Reflect.apply(drawImage, this, args);
+      if (seen.add(args[0]).size < 2) return;
+      CanvasRenderingContext2D.prototype.drawImage = drawImage;
+      const wait = performance.now() - began;
+      requestAnimationFrame(() => requestAnimationFrame(() => resolve(wait)));
+    };
+    document
+      .querySelector(".paper")
+      ?.dispatchEvent(new WheelEvent("wheel", { deltaY: 25, clientX: 600, clientY: 400 }));
+  });
+}
+
+/**
+ * A step is a turn of the wheel and all that the main thread does for it, which is two frames or three.
  * @param {Page} page
  * @returns {Promise<string>}
  */
@@ -55,27 +75,18 @@ async function scrolling(page) {
   /** @type {number[][]} */
   const steps = [];
   for (let before = await spent(); steps.length < 200;) {
-    await page.evaluate(() => {
-      const paper = /** @type {Element} */ (document.querySelector(".paper"));
-      const answered = new Promise((resolve) =>
-        new MutationObserver((_, observer) => resolve(observer.disconnect())).observe(paper, {
-          attributeFilter: ["aria-label"],
-        }),
-      );
-      paper.dispatchEvent(new WheelEvent("wheel", { deltaY: 25, clientX: 600, clientY: 400 }));
-      return answered.then(() => new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve))));
-    });
+    const wait = await page.evaluate(turnWheel);
     const after = await spent();
-    steps.push(after.map((total, at) => total - (before[at] ?? 0)));
+    steps.push([...after.map((total, at) => total - (before[at] ?? 0)), wait]);
     before = after;
   }
-  const [script, all] = [0, 1].map((at) =>
+  const [script, all, wait] = [0, 1, 2].map((at) =>
     quantile(
       steps.map((step) => step[at] ?? NaN),
       0.95,
     ).toFixed(1),
   );
-  return `95% of steps take at most ${script} ms of script, and ${all} ms with the browser's own drawing`;
+  return `95% of steps take at most ${script} ms of script, and ${all} ms with the browser's own drawing. The new edge is drawn after ${wait} ms`;
 }
 
 /**

@@ -26,6 +26,12 @@ async function measured(page) {
   return { size: await read("Peak to peak"), hz: await read("Rhythm") };
 }
 
+/** Runs in the page. The grid alone covers under 5% of the paper. */
+function inkedShare(canvas) {
+  const { data } = canvas.getContext("2d").getImageData(200, 50, canvas.width - 300, canvas.height - 100);
+  return data.filter((value, at) => at % 4 === 3 && value > 0).length / (data.length / 4);
+}
+
 test("a clinical EEG is paged through in a bipolar montage", withShared, async (t) => {
   const page = await start(t, data("recordings/discharges/gpd-sample1.edf"));
   await choose(page, "Montage", "Longitudinal bipolar");
@@ -38,6 +44,7 @@ test("a clinical EEG is paged through in a bipolar montage", withShared, async (
     const before = await traces(page, /Fp1-F7/);
     await page.keyboard.press("PageDown");
     await until(async () => (await traces(page, /Fp1-F7/)) !== before);
+    await until(async () => (await canvas.evaluate(inkedShare)) > 0.08);
     pictures.add(await canvas.evaluate((element) => element.toDataURL()));
     assert.ok((await colours(canvas)) > 20);
   }

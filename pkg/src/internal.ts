@@ -5,12 +5,19 @@ import { type FileInput, hold, nextId } from "./inputs.ts";
 import { hashOf } from "./hashes.ts";
 import { forget, lanes, type WorkOptions } from "./lane.ts";
 import { openingOf, type Recording, sourceOf } from "./recording.ts";
+import type { Strokes } from "./strokes.ts";
 import type { Catalogue, Picture, TracePage, Written } from "./worker/services.ts";
 
 export type * from "../generated/types.ts";
 export { examineEach } from "./batch.ts";
 export { compiledCore } from "./spawn.ts";
+export { stroke, type Strokes } from "./strokes.ts";
 export type { Catalogue, Picture, TracePage };
+
+/** As a picture that a worker draws, with second 0 at its left edge. */
+export async function strokesImage(strokes: Strokes, width: number, height: number): Promise<ImageBitmap> {
+  return (await lanes.view.call("strokes", [strokes, width, height])).image;
+}
 
 export function catalogue(): Promise<Catalogue> {
   return lanes.view.call("catalogue", []);

@@ -2,6 +2,7 @@
 
 import * as core from "../../generated/core.js";
 import type * as T from "../../generated/types.ts";
+import { stroke, type Strokes } from "../strokes.ts";
 import { progress } from "./port.ts";
 import { hash, load, outcomeOf, presentedOf, recordingOf, type Source, withFiles } from "./store.ts";
 
@@ -40,6 +41,7 @@ export interface Services {
   overview(source: Source, columns: number): (number | null)[];
   montage(source: Source, choice: T.MontageChoice): T.Montage;
   page(source: Source, request: T.PageRequest): TracePage;
+  strokes(strokes: Strokes, width: number, height: number): { image: ImageBitmap };
   measure(source: Source, request: T.PageRequest): T.Measurement | null;
   analyze(kind: string, runs: Source[], request: Source, series: boolean): Promise<T.Outcome>;
   examine(kind: string, run: Source, request: Source): Promise<T.Finding>;
@@ -61,15 +63,17 @@ export interface Services {
   rowsCsv(rows: readonly string[][]): string;
 }
 
-function paint(id: number, figure: number, view: T.View, scale: number, heading?: string): [OffscreenCanvas, T.Drawn] {
-  const canvas = new OffscreenCanvas(
-    Math.max(1, Math.round(view.width * scale)),
-    Math.max(1, Math.round(view.height * scale)),
-  );
-  const context = canvas.getContext("2d");
+function canvasOf(width: number, height: number, scale: number): OffscreenCanvasRenderingContext2D {
+  const pixels = (length: number): number => Math.max(1, Math.round(length * scale));
+  const context = new OffscreenCanvas(pixels(width), pixels(height)).getContext("2d");
   if (!context) throw new Error("no canvas is available to draw on");
   context.scale(scale, scale);
-  return [canvas, presentedOf(id).draw(figure, view, heading, context)];
+  return context;
+}
+
+function paint(id: number, figure: number, view: T.View, scale: number, heading?: string): [OffscreenCanvas, T.Drawn] {
+  const context = canvasOf(view.width, view.height, scale);
+  return [context.canvas, presentedOf(id).draw(figure, view, heading, context)];
 }
 
 /** Each piece becomes a Blob at once, which the browser may keep on disk. */
@@ -117,6 +121,11 @@ export function services(): Services {
     page(source, request) {
       const [page, points] = recordingOf(source).page(request);
       return { ...page, points };
+    },
+    strokes(strokes, width, height) {
+      const context = canvasOf(width, height, strokes.scale);
+      stroke(context, strokes, 0);
+      return { image: context.canvas.transferToImageBitmap() };
     },
     measure: (source, request) => recordingOf(source).measure(request),
     analyze,

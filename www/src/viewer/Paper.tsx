@@ -7,6 +7,7 @@ import type { Span } from "../state/marks.ts";
 import { clamp } from "../ui/format.ts";
 import { contextOf, pointerAt, useSize } from "../ui/size.ts";
 import { rowAt } from "./layout.ts";
+import { followPicture } from "./lines.ts";
 import { paintPage, paintSelection } from "./paint.ts";
 import { theme } from "./theme.ts";
 import type { TraceView } from "./view.ts";
@@ -61,6 +62,7 @@ export function Paper({ view }: { view: TraceView }): VNode {
   const drag = useRef<{ x: number; start_s: number; pans: boolean; edges?: Edge[] } | undefined>(undefined);
   const wheel = useRef(0);
   useEffect(() => paper.current?.focus({ preventScroll: true }), []);
+  useEffect(() => followPicture(view), [view]);
   useSignalEffect(() => void (view.size.value = size.value));
   for (const [canvas, paint] of [[traces, paintPage] as const, [cursor, paintSelection] as const]) {
     useSignalEffect(() => {

@@ -1,9 +1,10 @@
-/** Paints a page of traces. The worker has already reduced each to two points for a column of pixels. */
+/** Paints a page of traces: the grid, the lines, and all that is marked on them. */
 
-import type { RecordingEvent, Trace } from "rolandic/internal";
+import type { RecordingEvent } from "rolandic/internal";
 import type { Span } from "../state/marks.ts";
 import { digits, roundStep, unitSymbol } from "../ui/format.ts";
 import { PIXELS_PER_MM } from "./layout.ts";
+import { colourOf, isBad, paintLines, scaleOf } from "./lines.ts";
 import { sharesScale } from "./scales.ts";
 import { type Theme, wash } from "./theme.ts";
 import type { TraceView } from "./view.ts";
@@ -58,52 +59,6 @@ function paintGrid(scene: Scene): void {
     if (fifth % 5 === 0 && view.xOf(time_s) < view.size.value.width - 40)
       write(scene, view.timeText(time_s, step_s), view.xOf(time_s) + 3, top + height + 12, theme.muted);
   }
-}
-
-/** Where a value of a trace in view is drawn. */
-export function scaleOf(view: TraceView, trace: Trace): ((value: number) => number) | undefined {
-  const { request, page } = view.shown.value ?? {};
-  const line = page?.lines[request?.traces.indexOf(trace) ?? -1];
-  const [row, channel] = [view.layout.value.rows.find((row) => row.trace === trace), view.channelOf(trace)];
-  if (!line || !row || !channel) return undefined;
-  const inverted = view.negativeUp.value && !["trigger", "motion", "other", "ecg"].includes(channel.kind);
-  const pixels = ((inverted ? 1 : -1) * PIXELS_PER_MM) / view.scales.perMm(trace.label, channel);
-  return (value) => row.y + (value - line.level) * pixels;
-}
-
-function isBad(view: TraceView, { channel, reference }: Trace): boolean {
-  return view.bad.value.some((bad) => bad === channel || (typeof reference === "object" && bad === reference.channel));
-}
-
-function colourOf({ view, theme }: Scene, trace: Trace): string {
-  return isBad(view, trace) ? theme.muted : ([theme.left, theme.text, theme.right][trace.side + 1] ?? theme.text);
-}
-
-function paintTraces(scene: Scene): void {
-  const { context, view } = scene;
-  const { request, page } = view.shown.value ?? {};
-  if (!request || !page) return;
-  // The page may be a moment old; it is drawn where its own times now lie.
-  const [origin, perSecond] = [view.xOf(request.start_s), view.layout.value.width / view.page_s.value];
-  // A line of one device pixel takes the browser's fast path.
-  context.lineWidth = 1 / view.size.value.scale;
-  request.traces.forEach((trace, index) => {
-    const yOf = scaleOf(view, trace);
-    if (!yOf) return;
-    const points = page.points.subarray(page.lines[index - 1]?.end ?? 0, page.lines[index]?.end);
-    context.beginPath();
-    for (let at = 0, down = false; at < points.length; at += 2) {
-      const [x, y] = [origin + (points[at] ?? 0) * perSecond, yOf(points[at + 1] ?? NaN)];
-      if (down) context.lineTo(x, y);
-      else context.moveTo(x, y);
-      down = !Number.isNaN(y);
-    }
-    Object.assign(context, {
-      strokeStyle: colourOf(scene, trace),
-      globalAlpha: isBad(view, trace) ? 0.35 : 1,
-    }).stroke();
-  });
-  context.globalAlpha = 1;
 }
 
 function paintGaps(scene: Scene): void {
@@ -190,7 +145,7 @@ function paintLabels(scene: Scene): void {
   wash(context, theme.line, 1, left - 1, 0, 1, view.size.value.height);
   for (const { trace, y } of rows) {
     const channel = view.channelOf(trace);
-    write(scene, trace.label, left - 8, y, colourOf(scene, trace), "right", left - 14);
+    write(scene, trace.label, left - 8, y, colourOf(view, theme, trace), "right", left - 14);
     const width = Math.min(left - 14, context.measureText(trace.label).width);
     if (isBad(view, trace)) wash(context, theme.bad, 1, left - 10 - width, Math.round(y), width + 4, 1);
     if (!channel || sharesScale(channel)) continue;
@@ -224,7 +179,7 @@ export function paintPage(context: CanvasRenderingContext2D, view: TraceView, th
   const scene = { context, view, theme };
   paintGrid(scene);
   paintGaps(scene);
-  paintTraces(scene);
+  paintLines(context, view, theme);
   paintEvents(scene);
   paintMarks(scene);
   paintLabels(scene);

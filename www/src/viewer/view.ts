@@ -46,6 +46,8 @@ export class TraceView {
   readonly negativeUp = signal(true);
   readonly scales = new Scales();
   readonly shown = signal<Shown | undefined>(undefined);
+  /** The lines of a crowded page, and the time that they cover. */
+  readonly picture = signal<{ image: ImageBitmap; start_s: number; length_s: number } | undefined>(undefined);
   readonly selection = signal<Selection | undefined>(undefined);
   readonly measurement = signal<Measurement | null>(null);
   /** A bad span while it is being dragged: as it is marked, and where it is now. */
