@@ -22,7 +22,7 @@ import { near, scratch, written } from "./support/program.js";
 
 /** Takes every sample to a result with all its figures drawn. `check` looks at each. */
 async function everySample(page, check) {
-  await page.getByText("Parkinsonian rest").waitFor();
+  await page.locator(".samples button").first().waitFor();
   const count = await page.locator(".samples button").count();
   assert.ok(count >= 13);
   for (let index = 0; index < count; index++) {
@@ -112,4 +112,7 @@ test("without WebAssembly the page says so, and without storage the rest works",
   await page.reload();
   await page.getByRole("alert").getByText("needs WebAssembly").waitFor();
   await page.getByRole("heading", { name: "What is stored" }).waitFor();
+  await page.getByRole("button", { name: "Rolandic" }).click();
+  await page.getByRole("heading", { name: "Samples" }).waitFor();
+  assert.equal(await page.locator(".samples button").count(), 0);
 });

@@ -11,7 +11,7 @@ import { sampleFiles } from "rolandic/internal";
 import { sessionOf } from "../analysis/session.ts";
 import { Doc, type Origin } from "../state/doc.ts";
 import { opening } from "../state/opening.ts";
-import { ready, show, workspace } from "../state/workspace.ts";
+import { show, workspace } from "../state/workspace.ts";
 
 export interface Sample extends Origin {
   title: string;
@@ -91,22 +91,21 @@ const TABLES: readonly Sample[] = [
   },
 ];
 
-export const samples = computed<Sample[]>(() => [
-  ...REAL,
-  ...workspace.catalogue.value.samples.map(({ truth, settings, ...sample }, index) => ({
+/** None until the core has named its own, so that no sample moves away under the pointer. */
+export const samples = computed<Sample[]>(() => {
+  const simulated = workspace.catalogue.value.samples.map(({ truth, settings, ...sample }, index) => ({
     ...sample,
     credit: `The truth: ${truth}`,
     simulated: true,
     badge: "Simulated",
     settings: Object.fromEntries(settings),
     runs: async () => (await sampleFiles(index)).map((file) => [file]),
-  })),
-  ...TABLES,
-]);
+  }));
+  return simulated.length > 0 ? [...REAL, ...simulated, ...TABLES] : [];
+});
 
 export function openSample(sample: Sample): Promise<void> {
   return opening(async () => {
-    await ready;
     const docs = await Promise.all((await sample.runs()).map((files) => Doc.open(files, { origin: sample })));
     const analysis = workspace.catalogue.value.analyses.find(({ kind }) => kind === sample.kind);
     for (const doc of docs) {
