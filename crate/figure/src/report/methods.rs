@@ -17,7 +17,7 @@ fn sentences(kind: &str) -> Vec<&'static str> {
             "The response to stimulation of the {nerve} nerve was averaged from {epoch_ms..} ms around the markers {trigger}.",
             "In single trials, a straight line replaced the stimulus artefact from {blank_ms..} ms.",
             "Single trials were high-passed at {high_pass_hz} Hz, with zero phase.",
-            "They were low-passed at {low_pass_hz} Hz.",
+            "They were low-passed at {low_pass_hz} Hz, or at 45% of the sampling rate if that is lower.",
             "A trial beyond ±{reject_uv} µV was left out of that channel.",
             "A file that held an average was not filtered again.",
             "The mean from {baseline_ms..} ms was subtracted.",
