@@ -64,7 +64,10 @@ fn run(bytes: &[u8]) -> Result<()> {
                 "sub-1_eeg.elp",
             ];
             let main = File::new("sub-1_eeg.csv", b"time (s),Cz,Pz\n0,1,2\n1,2,3\n2,3,4\n".to_vec());
-            names.iter().try_for_each(|name| read(&vec![main.clone(), File::new(name, bytes.to_vec())], &[]))
+            for name in names {
+                drop(read(&vec![main.clone(), File::new(name, bytes.to_vec())], &[]));
+            }
+            Ok(())
         }
         "nifti" => rolandic_head::volume::Volume::read(bytes).map(|volume| _ = volume.at([1.0, 2.0, 3.0])),
         "recorders" => decode(bytes),
