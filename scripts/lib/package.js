@@ -1,6 +1,6 @@
 /** Builds the program, the wasm, and the npm package around it. */
 
-import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { licences } from "./licences.js";
@@ -30,6 +30,10 @@ export async function buildPackage() {
   const entry = { index: "src/index.ts", internal: "src/internal.ts", core: "src/core.ts" };
   await build({ ...common, build: { minify: false, lib: { entry, formats: ["es"] } } });
   runInstalled("typescript/bin/tsc", ["-p", "pkg"]);
-  copyFileSync(join(generated, "core.d.ts"), join(root, "pkg/dist/types/generated/core.d.ts"));
+  // The generated classes name `Symbol.dispose`, which a program that targets an older standard does not know.
+  writeFileSync(
+    join(root, "pkg/dist/types/generated/core.d.ts"),
+    `/// <reference lib="esnext.disposable" />\n${readFileSync(join(generated, "core.d.ts"), "utf8")}`,
+  );
   writeFileSync(join(root, "pkg/dist/LICENCES.txt"), licences());
 }
