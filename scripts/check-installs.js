@@ -12,9 +12,10 @@ import { pathToFileURL } from "node:url";
 import { gunzipSync } from "node:zlib";
 import { buildAll } from "./lib/product.js";
 import { serve } from "./lib/serve.js";
-import { findChromium } from "./lib/setup.js";
+import { ensureBrowsers, findChromium } from "./lib/setup.js";
 import { root, target } from "./lib/shell.js";
 
+ensureBrowsers();
 await buildAll();
 const { chromium } = await import("playwright-core");
 
