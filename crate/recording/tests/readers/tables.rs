@@ -136,3 +136,11 @@ fn a_table_of_text_finds_its_titles_and_names_a_cell_that_is_no_number() {
     assert_eq!([table.number(0, shift), table.number(1, shift)], [Ok(Some(1.5)), Ok(None)]);
     assert!(table.number(2, shift).unwrap_err().message.starts_with("Line 8 of t.csv has \"?!\""));
 }
+
+#[test]
+fn a_spike2_title_that_names_too_few_columns_is_warned_about() {
+    let rows: String = (0..40).map(|at| format!("{}\t{}\t{}\n", f64::from(at) / 10.0, at % 7, at % 5)).collect();
+    let recording = open(&vec![("test.txt", format!("\"Time\"\n{rows}").into())]);
+    assert_eq!(names(&recording), ["column 2", "column 3"]);
+    assert!(warnings(&recording).contains(&"unnamed_channels".into()));
+}

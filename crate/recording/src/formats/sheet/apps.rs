@@ -80,7 +80,9 @@ pub fn describe(heading: &mut Heading, text: &str, file: &File) -> Option<&'stat
         // The length of the vector doubles a tremor's frequency, so it is no axis.
         by_name(&[("absolute", Kind::Other, "")]);
         Some("phyphox")
-    } else if text.starts_with("\"Time\"") && heading.titles[1..].iter().all(|title| is_numbered(title)) {
+    } else if text.starts_with("\"Time\"")
+        && heading.titles.split_first().is_some_and(|(_, rest)| rest.iter().all(|title| is_numbered(title)))
+    {
         heading.columns[0].unit = "s".into();
         Some("Spike2 text")
     } else {
