@@ -13,6 +13,8 @@ use crate::formats::PROBE_BYTES;
 use crate::{File, Source, limits, recordings_among};
 
 const MOST_ENTRIES: usize = 20_000;
+/// Deflate spends at least two bits on a run of 258 bytes.
+const BEST_COMPRESSION: u64 = 1032;
 
 /// Files by their paths, with slashes.
 pub type Tree = Vec<(String, File)>;
@@ -52,16 +54,21 @@ impl Zip {
                 "The archive has more files than the limit of 20,000. Unpack it, and open a part.",
             ));
         }
-        let (mut unpacked, mut entries) = (limits::Unpacked::default(), Vec::new());
+        let (mut unpacked, mut entries, mut overstated) = (limits::Unpacked::default(), Vec::new(), false);
         for index in 0..archive.len() {
             let entry = archive.by_index_raw(index).map_err(broken)?;
             let path = String::from_utf8_lossy(entry.name_raw()).replace('\\', "/");
             unpacked.charge(entry.size())?;
+            overstated |= entry.size() / BEST_COMPRESSION > entry.compressed_size().min(file.size());
             if !entry.is_dir()
                 && !path.split('/').any(|part| part.starts_with('.') && part != "." || part == "__MACOSX")
             {
                 entries.push((index, path, entry.size()));
             }
+        }
+        // Readers allocate by a file's size.
+        if overstated {
+            return Err(broken("its list gives a file more bytes than the archive can hold"));
         }
         Ok(Self { archive, entries })
     }

@@ -66,6 +66,15 @@ fn a_zip_that_claims_too_much_is_refused_before_anything_is_unpacked() {
 }
 
 #[test]
+fn a_size_that_the_packed_bytes_cannot_give_is_refused_and_the_best_compression_is_not() {
+    let mut files = zip(&[("a.csv", tables::clean().remove(0).1), ("zeros.bin", vec![0; 20 << 20])]);
+    assert_eq!(names(&open(&files)), ["Cz", "Pz"]);
+    let listed = files[0].1.windows(4).position(|bytes| bytes == b"PK\x01\x02").unwrap();
+    files[0].1[listed + 27] = 0x60;
+    assert!(refusal(&files).message.contains("more bytes than the archive can hold"));
+}
+
+#[test]
 fn phyphoxs_pauses_become_gaps() {
     let rows: String = (0..40).map(|at| format!("{},{at}\n", f64::from(at) / 10.0)).collect();
     let pauses = "\"event\",\"experiment time\",\"system time\"\n\"START\",0E0,1.7E9\n\"PAUSE\",2E0,1.700000002E9\n\"START\",2E0,1.70000001E9\n";
