@@ -4,7 +4,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { ensureBuildTools, ensureLinters } from "./lib/setup.js";
+import { ensureBuildTools, ensureLinters, WASM_TARGET } from "./lib/setup.js";
 import { NATIVE } from "./lib/package.js";
 import { buildAll } from "./lib/product.js";
 import { root, run, runInstalled } from "./lib/shell.js";
@@ -18,8 +18,13 @@ const installed = once(
 
 run("cargo", ["fmt", "--check"]);
 runInstalled("prettier/bin/prettier.cjs", ["--check", "--log-level", "warn", "."]);
-// No code depends on the target, so one run covers wasm too. In this profile the build below reuses its macros.
-run("cargo", ["clippy", "--locked", "--release", "--workspace", "--all-targets", "--", "-D", "warnings"]);
+// In these profiles the build below reuses the macros and build scripts.
+for (const what of [
+  ["--release", "--workspace", "--all-targets"],
+  ["--profile", "wasm", "--target", WASM_TARGET, "-p", "rolandic-web"],
+]) {
+  run("cargo", ["clippy", "--locked", ...what, "--", "-D", "warnings"]);
+}
 
 // The Rust tests run on whole recordings, so they are optimised. The linter and the type checker need the build's types.
 await buildAll(["--tests"]);
