@@ -58,10 +58,20 @@ pub struct Analysis {
 }
 
 pub fn find(kind: &str) -> Result<&'static Analysis> {
-    ANALYSES.iter().copied().find(|analysis| analysis.kind == kind).ok_or_else(|| {
-        let kinds = listed(ANALYSES.iter().map(|analysis| analysis.kind));
-        Error::new("unknown_analysis", format!("There is no analysis {}. The analyses are {kinds}.", quoted(kind)))
-    })
+    ANALYSES
+        .iter()
+        .copied()
+        .find(|analysis| analysis.kind == kind)
+        .ok_or_else(|| {
+            let kinds = listed(ANALYSES.iter().map(|analysis| analysis.kind));
+            Error::new(
+                "unknown_analysis",
+                format!(
+                    "There is no analysis {}. The analyses are {kinds}.",
+                    quoted(kind)
+                ),
+            )
+        })
 }
 
 fn keys(fields: Vec<Field>) -> impl Iterator<Item = &'static str> {
@@ -87,14 +97,33 @@ impl Analysis {
 
     /// The preset's name, and `given` laid over its values. Refuses a key that neither the analysis nor a reader has.
     pub fn resolve(&self, given: &Settings) -> Result<(&'static str, Settings)> {
-        let known: Vec<_> =
-            ["preset"].into_iter().chain(keys(self.all_fields())).chain(keys(ReadSettings::fields())).collect();
+        let known: Vec<_> = ["preset"]
+            .into_iter()
+            .chain(keys(self.all_fields()))
+            .chain(keys(ReadSettings::fields()))
+            .collect();
         check_keys(given, &known)?;
         let names: Vec<_> = self.presets.iter().map(|preset| preset.name).collect();
-        let name: String = Field::new("").one_of(&names).declared::<String>("preset", names[0], "").read(given)?;
-        let preset = self.presets.iter().find(|preset| preset.name == name).unwrap_or(&self.presets[0]);
-        let mut settings: Settings = preset.values.iter().map(|&(key, value)| (key.to_owned(), value.into())).collect();
-        settings.extend(given.clone().into_iter().filter(|(_, value)| !value.is_null()));
+        let name: String = Field::new("")
+            .one_of(&names)
+            .declared::<String>("preset", names[0], "")
+            .read(given)?;
+        let preset = self
+            .presets
+            .iter()
+            .find(|preset| preset.name == name)
+            .unwrap_or(&self.presets[0]);
+        let mut settings: Settings = preset
+            .values
+            .iter()
+            .map(|&(key, value)| (key.to_owned(), value.into()))
+            .collect();
+        settings.extend(
+            given
+                .clone()
+                .into_iter()
+                .filter(|(_, value)| !value.is_null()),
+        );
         Ok((preset.name, settings))
     }
 
@@ -106,8 +135,9 @@ impl Analysis {
         folder: &dyn Folder,
         progress: Progress,
     ) -> Result<Outcome> {
-        let first =
-            runs.first().ok_or_else(|| Error::new("missing_file", "No recording was given. Give at least one."))?;
+        let first = runs.first().ok_or_else(|| {
+            Error::new("missing_file", "No recording was given. Give at least one.")
+        })?;
         let (preset, settings) = self.resolve(given)?;
         let mut warnings = Vec::new();
         for (index, run) in runs.iter().enumerate() {
@@ -115,29 +145,62 @@ impl Analysis {
                 continue;
             }
             run.check_signals()?;
-            let of_events = &run.events(progress.between(0.0, 0.1).part(index, runs.len()))?.warnings;
+            let of_events = &run
+                .events(progress.between(0.0, 0.1).part(index, runs.len()))?
+                .warnings;
             let named = |warning: &rolandic_common::Warning| {
-                if runs.len() > 1 { warning.clone().about(run.name()) } else { warning.clone() }
+                if runs.len() > 1 {
+                    warning.clone().about(run.name())
+                } else {
+                    warning.clone()
+                }
             };
             warnings.extend(run.warnings().iter().chain(of_events).map(named));
         }
         let mut findings = Findings::default();
         progress.report(1, 10)?;
-        (self.run)(Job { runs, settings: &settings, folder, progress: progress.between(0.1, 0.85) }, &mut findings)?;
+        (self.run)(
+            Job {
+                runs,
+                settings: &settings,
+                folder,
+                progress: progress.between(0.1, 0.85),
+            },
+            &mut findings,
+        )?;
         let limits = LimitSettings::read(&settings)?;
-        if let Some(file) = limits.limits.0.as_ref().map(|path| folder.named(path)).transpose()? {
+        if let Some(file) = limits
+            .limits
+            .0
+            .as_ref()
+            .map(|path| folder.named(path))
+            .transpose()?
+        {
             limits::apply(&file, &mut findings)?;
             findings.files.push(file);
         }
         findings.settings.extend(limits.to_settings());
         findings.warnings.extend(warnings);
 
-        let files: Vec<_> = runs.iter().flat_map(|run| run.files()).chain(&findings.files).collect();
+        let files: Vec<_> = runs
+            .iter()
+            .flat_map(|run| run.files())
+            .chain(&findings.files)
+            .collect();
         let mut inputs: Vec<Input> = Vec::new();
         for (index, file) in files.iter().enumerate() {
-            let sha256 = file.sha256(progress.between(0.85, 1.0).part(index, files.len()))?.to_owned();
-            if !inputs.iter().any(|input| input.name == file.name() && input.sha256 == sha256) {
-                inputs.push(Input { name: file.name().into(), size: file.size(), sha256 });
+            let sha256 = file
+                .sha256(progress.between(0.85, 1.0).part(index, files.len()))?
+                .to_owned();
+            if !inputs
+                .iter()
+                .any(|input| input.name == file.name() && input.sha256 == sha256)
+            {
+                inputs.push(Input {
+                    name: file.name().into(),
+                    size: file.size(),
+                    sha256,
+                });
             }
         }
         let preset = ("preset".to_owned(), Value::from(preset));
@@ -146,7 +209,11 @@ impl Analysis {
             version: env!("CARGO_PKG_VERSION").into(),
             analysis: self.kind.into(),
             inputs,
-            settings: [preset].into_iter().chain(findings.settings).chain(first.settings().to_settings()).collect(),
+            settings: [preset]
+                .into_iter()
+                .chain(findings.settings)
+                .chain(first.settings().to_settings())
+                .collect(),
             measures: findings.measures,
             series: findings.series,
             warnings: findings.warnings,
@@ -188,6 +255,9 @@ pub struct Offer {
 pub fn offers(recording: &Recording, events: &Events) -> Vec<Offer> {
     ANALYSES
         .iter()
-        .map(|analysis| Offer { kind: analysis.kind, obstacle: (analysis.obstacle)(recording, events) })
+        .map(|analysis| Offer {
+            kind: analysis.kind,
+            obstacle: (analysis.obstacle)(recording, events),
+        })
         .collect()
 }

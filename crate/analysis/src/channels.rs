@@ -29,60 +29,101 @@ impl Selection {
     ) -> Result<Self> {
         let all = runs[0].channels();
         let labels: Vec<Labels> = runs.iter().map(|run| run.labels()).collect();
-        let mut chosen: Vec<usize> = (0..all.len()).filter(|&index| wanted(index, &all[index])).collect();
+        let mut chosen: Vec<usize> = (0..all.len())
+            .filter(|&index| wanted(index, &all[index]))
+            .collect();
         for name in bad {
-            let found = labels.iter().map(|labels| labels.find(name)).collect::<Result<Vec<_>>>()?;
+            let found = labels
+                .iter()
+                .map(|labels| labels.find(name))
+                .collect::<Result<Vec<_>>>()?;
             if found.iter().all(Option::is_none) {
                 return Err(labels[0].unknown(name));
             }
             chosen.retain(|&index| Some(index) != found[0]);
         }
-        let lead = chosen.iter().find(|&&index| all[index].kind == Kind::Eeg).or(chosen.first()).ok_or_else(|| {
-            let kinds = listed(all.iter().map(|channel| format!("{} ({})", channel.name, channel.kind.name())));
-            let found = if all.is_empty() {
-                "It holds only events.".into()
-            } else {
-                format!("It has {kinds}. Correct their kinds, or unmark bad ones.")
-            };
-            Error::new("no_channels", format!("The recording has no channel that this analysis can use. {found}"))
-        })?;
+        let lead = chosen
+            .iter()
+            .find(|&&index| all[index].kind == Kind::Eeg)
+            .or(chosen.first())
+            .ok_or_else(|| {
+                let kinds = listed(
+                    all.iter()
+                        .map(|channel| format!("{} ({})", channel.name, channel.kind.name())),
+                );
+                let found = if all.is_empty() {
+                    "It holds only events.".into()
+                } else {
+                    format!("It has {kinds}. Correct their kinds, or unmark bad ones.")
+                };
+                Error::new(
+                    "no_channels",
+                    format!("The recording has no channel that this analysis can use. {found}"),
+                )
+            })?;
         let lead = &all[*lead];
-        let (chosen, other_rate): (Vec<usize>, Vec<usize>) =
-            chosen.into_iter().partition(|&index| all[index].shares_clock(lead));
+        let (chosen, other_rate): (Vec<usize>, Vec<usize>) = chosen
+            .into_iter()
+            .partition(|&index| all[index].shares_clock(lead));
         if !other_rate.is_empty() {
             let names = listed(other_rate.iter().map(|&index| &all[index].name));
-            findings
-                .warn("mixed_rates", format!("Left out, for not being sampled together with {}: {names}.", lead.name));
+            findings.warn(
+                "mixed_rates",
+                format!(
+                    "Left out, for not being sampled together with {}: {names}.",
+                    lead.name
+                ),
+            );
         }
 
-        let mut selection = Self { channels: Vec::new(), indices: vec![Vec::new(); runs.len()] };
+        let mut selection = Self {
+            channels: Vec::new(),
+            indices: vec![Vec::new(); runs.len()],
+        };
         let mut unshared = Vec::new();
         for channel in chosen.into_iter().map(|index| &all[index]) {
-            match labels.iter().map(|labels| labels.find(&channel.name)).collect::<Result<Option<Vec<usize>>>>()? {
+            match labels
+                .iter()
+                .map(|labels| labels.find(&channel.name))
+                .collect::<Result<Option<Vec<usize>>>>()?
+            {
                 Some(found) => {
                     selection.channels.push(channel.clone());
-                    selection.indices.iter_mut().zip(found).for_each(|(indices, index)| indices.push(index));
+                    selection
+                        .indices
+                        .iter_mut()
+                        .zip(found)
+                        .for_each(|(indices, index)| indices.push(index));
                 }
                 None => unshared.push(&channel.name),
             }
         }
         selection.check_runs(runs)?;
         if !unshared.is_empty() {
-            findings.warn("runs_differ", format!("Left out, for not being in every run: {}.", listed(unshared)));
+            findings.warn(
+                "runs_differ",
+                format!(
+                    "Left out, for not being in every run: {}.",
+                    listed(unshared)
+                ),
+            );
         }
         Ok(selection)
     }
 
     fn check_runs(&self, runs: &[&Recording]) -> Result<()> {
         if self.channels.is_empty() {
-            return Err(Error::new("runs_differ", "The runs have no channel in common. Analyse them one by one."));
+            return Err(Error::new(
+                "runs_differ",
+                "The runs have no channel in common. Analyse them one by one.",
+            ));
         }
         for (run, indices) in runs.iter().zip(&self.indices) {
             let lead = &run.channels()[indices[0]];
             let mut channels = indices.iter().map(|&index| &run.channels()[index]);
-            if let Some(odd) =
-                channels.find(|c| !c.shares_clock(lead) || (c.rate_hz() / self.rate_hz() - 1.0).abs() > 1e-3)
-            {
+            if let Some(odd) = channels.find(|c| {
+                !c.shares_clock(lead) || (c.rate_hz() / self.rate_hz() - 1.0).abs() > 1e-3
+            }) {
                 let (name, [rate, first]) = (&odd.name, [odd.rate_hz(), self.rate_hz()].map(brief));
                 let message = format!(
                     "{name} is sampled at {rate} Hz in {} and at {first} Hz in {}. Analyse them one by one.",
@@ -108,12 +149,19 @@ impl Selection {
     }
 
     pub fn of_kind(&self, kind: Kind) -> Vec<usize> {
-        (0..self.channels.len()).filter(|&row| self.channels[row].kind == kind).collect()
+        (0..self.channels.len())
+            .filter(|&row| self.channels[row].kind == kind)
+            .collect()
     }
 
     /// For analyses whose limits and results are in microvolts.
     pub fn expect_microvolts(&self, findings: &mut Findings) {
-        let others = listed(self.channels.iter().filter(|channel| channel.unit != "uV").map(|channel| &channel.name));
+        let others = listed(
+            self.channels
+                .iter()
+                .filter(|channel| channel.unit != "uV")
+                .map(|channel| &channel.name),
+        );
         if !others.is_empty() {
             findings.warn(
                 "unknown_unit",
@@ -126,7 +174,10 @@ impl Selection {
 
     /// Adds the series `electrode_position` for each EEG channel whose place is known: a unit vector right, front, up.
     pub fn add_positions(&self, findings: &mut Findings) {
-        let scalp = self.of_kind(Kind::Eeg).into_iter().map(|row| (self.name(row), self.channels[row].position));
+        let scalp = self
+            .of_kind(Kind::Eeg)
+            .into_iter()
+            .map(|row| (self.name(row), self.channels[row].position));
         let scalp: Vec<_> = scalp.collect();
         for ((name, _), direction) in scalp.iter().zip(electrodes::directions(&scalp)) {
             if let Some(direction) = direction {
@@ -144,7 +195,8 @@ impl Selection {
 /// Refuses a filter edge that the rate cannot carry.
 pub(crate) fn check_edge(key: &str, edge_hz: f64, rate_hz: f64) -> Result<f64> {
     if edge_hz >= HIGHEST_EDGE * rate_hz {
-        let [edge, rate, needed] = [edge_hz, rate_hz, (edge_hz / HIGHEST_EDGE).floor() + 1.0].map(brief);
+        let [edge, rate, needed] =
+            [edge_hz, rate_hz, (edge_hz / HIGHEST_EDGE).floor() + 1.0].map(brief);
         let message = format!(
             "The recording is sampled at {rate} Hz, and a filter edge at {edge} Hz needs at least {needed} Hz. Lower {key}, or record at a higher rate."
         );

@@ -21,9 +21,14 @@ pub struct Cleaning {
 impl Cleaning {
     /// Butterworth, order 4, with the upper edge held to what the rate carries. None if that leaves no band.
     pub fn band_pass(band_hz: Interval, causal: bool, rate_hz: f64) -> Option<Self> {
-        let high_hz = Some(band_hz.end.min(HIGHEST_EDGE * rate_hz)).filter(|&high_hz| high_hz > band_hz.start)?;
+        let high_hz = Some(band_hz.end.min(HIGHEST_EDGE * rate_hz))
+            .filter(|&high_hz| high_hz > band_hz.start)?;
         let padding = (!causal).then(|| (3.0 * rate_hz / band_hz.start).round() as usize);
-        Some(Self { filter: Filter::band_pass(4, band_hz.start, high_hz, rate_hz), padding, taps: Vec::new() })
+        Some(Self {
+            filter: Filter::band_pass(4, band_hz.start, high_hz, rate_hz),
+            padding,
+            taps: Vec::new(),
+        })
     }
 
     /// The thesis's table swaps the two edges of this one.
@@ -54,9 +59,10 @@ impl Cleaning {
     pub fn apply_to_rows(&self, rows: &mut [Vec<f64>]) {
         match self.padding.filter(|_| self.taps.is_empty()) {
             Some(padding) => self.filter.zero_phase_rows(rows, padding),
-            None => {
-                rows.iter_mut().flat_map(|row| row.split_mut(|value| value.is_nan())).for_each(|part| self.apply(part))
-            }
+            None => rows
+                .iter_mut()
+                .flat_map(|row| row.split_mut(|value| value.is_nan()))
+                .for_each(|part| self.apply(part)),
         }
     }
 

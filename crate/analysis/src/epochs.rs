@@ -20,19 +20,36 @@ pub(crate) const SETTLED: f64 = 1e-10;
 pub(crate) fn guess_trigger(events: &Events) -> Option<(String, usize)> {
     let mut counts = events.counts();
     counts.retain(|(label, _)| {
-        !["new segment", "syncstatus"].iter().any(|start| label.to_lowercase().starts_with(start))
+        !["new segment", "syncstatus"]
+            .iter()
+            .any(|start| label.to_lowercase().starts_with(start))
     });
-    let typed = |start: &str| counts.iter().find(|(label, _)| label.to_lowercase().starts_with(start));
+    let typed = |start: &str| {
+        counts
+            .iter()
+            .find(|(label, _)| label.to_lowercase().starts_with(start))
+    };
     // In a file cut into trials, every trial has a "Time 0", and so has a stimulus there.
-    let best = typed("threshold/").or(typed("time 0")).or(typed("stim")).or(counts.first())?;
+    let best = typed("threshold/")
+        .or(typed("time 0"))
+        .or(typed("stim"))
+        .or(counts.first())?;
     Some((best.0.to_owned(), best.1))
 }
 
 /// The guessed stimulus, with a warning if another label is nearly as likely.
-pub(crate) fn guessed_trigger(recording: &Recording, findings: &mut Findings) -> Result<Vec<String>> {
+pub(crate) fn guessed_trigger(
+    recording: &Recording,
+    findings: &mut Findings,
+) -> Result<Vec<String>> {
     let events = recording.events(Progress::silent())?;
-    let (label, count) = guess_trigger(events).ok_or_else(|| events.absent(None).about(recording.name()))?;
-    if events.counts().iter().any(|&(other, times)| other != label && 5 * times >= count && label != "Time 0") {
+    let (label, count) =
+        guess_trigger(events).ok_or_else(|| events.absent(None).about(recording.name()))?;
+    if events
+        .counts()
+        .iter()
+        .any(|&(other, times)| other != label && 5 * times >= count && label != "Time 0")
+    {
         let message = format!(
             "Several markers are frequent, and {} was taken as the stimulus. Check that it is.",
             quoted(&label)
@@ -71,17 +88,31 @@ pub(crate) struct Epochs {
 impl Epochs {
     /// `onsets_s` must rise. An epoch that touches one of `bad_s` is left out.
     pub fn new(clock: &Clock, onsets_s: &[f64], lags: Range<i64>, bad_s: &[Interval]) -> Self {
-        let mut epochs = Self { list: Vec::new(), lags, rate_hz: clock.rate_hz, incomplete: 0, marked_bad: 0 };
+        let mut epochs = Self {
+            list: Vec::new(),
+            lags,
+            rate_hz: clock.rate_hz,
+            incomplete: 0,
+            marked_bad: 0,
+        };
         for (event, &onset_s) in onsets_s.iter().enumerate() {
             let Range { start, end } = epochs.lags;
             let whole = |(segment, zero): &(&Segment, u64)| {
-                *zero as i64 + start >= segment.first as i64 && *zero as i64 + end <= segment.stored().end as i64
+                *zero as i64 + start >= segment.first as i64
+                    && *zero as i64 + end <= segment.stored().end as i64
             };
-            let span_s = Interval::new(onset_s + start as f64 / clock.rate_hz, onset_s + end as f64 / clock.rate_hz);
+            let span_s = Interval::new(
+                onset_s + start as f64 / clock.rate_hz,
+                onset_s + end as f64 / clock.rate_hz,
+            );
             match clock.nearest(onset_s).filter(whole) {
                 None => epochs.incomplete += 1,
                 Some(_) if bad_s.iter().any(|bad| bad.overlaps(&span_s)) => epochs.marked_bad += 1,
-                Some((&segment, zero)) => epochs.list.push(Epoch { zero, event, segment }),
+                Some((&segment, zero)) => epochs.list.push(Epoch {
+                    zero,
+                    event,
+                    segment,
+                }),
             }
         }
         epochs
@@ -89,17 +120,26 @@ impl Epochs {
 
     /// The time of each epoch's sample 0.
     pub fn onsets_s(&self, clock: &Clock) -> Vec<f64> {
-        self.list.iter().map(|epoch| clock.time_s(&epoch.segment, epoch.zero)).collect()
+        self.list
+            .iter()
+            .map(|epoch| clock.time_s(&epoch.segment, epoch.zero))
+            .collect()
     }
 
     pub fn times_ms(&self) -> Vec<f64> {
-        self.lags.clone().map(|lag| lag as f64 * 1000.0 / self.rate_hz).collect()
+        self.lags
+            .clone()
+            .map(|lag| lag as f64 * 1000.0 / self.rate_hz)
+            .collect()
     }
 
     /// Warns of the epochs that were left out, and fails if none remains.
     pub fn account(&self, of: &Qualifiers, findings: &mut Findings) -> Result<()> {
         let reasons = [
-            (self.incomplete, "would cross a gap or an end of the recording"),
+            (
+                self.incomplete,
+                "would cross a gap or an end of the recording",
+            ),
             (self.marked_bad, "touched a bad span"),
         ];
         let reasons = reasons
@@ -117,7 +157,9 @@ impl Epochs {
         if self.list.is_empty() {
             return Err(Error::new(
                 "no_epochs",
-                format!("No epoch is left: {reasons}. Shorten the epoch, or choose another marker."),
+                format!(
+                    "No epoch is left: {reasons}. Shorten the epoch, or choose another marker."
+                ),
             ));
         }
         if !reasons.is_empty() {
@@ -127,7 +169,8 @@ impl Epochs {
     }
 
     fn samples(&self, epoch: &Epoch) -> Range<u64> {
-        epoch.zero.saturating_add_signed(self.lags.start)..epoch.zero.saturating_add_signed(self.lags.end)
+        epoch.zero.saturating_add_signed(self.lags.start)
+            ..epoch.zero.saturating_add_signed(self.lags.end)
     }
 
     /// Hands `visit` the number of each epoch, the row of each of `channels`, and the samples.
@@ -159,11 +202,17 @@ impl Epochs {
                 // A few at a time, which are still in the processor's cache when their epochs are cut.
                 for (first, few) in (group * at_once..).step_by(4).zip(stretches.chunks_mut(4)) {
                     prepare(few, start);
-                    for ((row, stretch), number) in
-                        (first..).zip(&*few).flat_map(|row| batch.clone().map(move |number| (row, number)))
+                    for ((row, stretch), number) in (first..)
+                        .zip(&*few)
+                        .flat_map(|row| batch.clone().map(move |number| (row, number)))
                     {
                         let samples = self.samples(&self.list[number]);
-                        visit(number, row, &stretch[(samples.start - start) as usize..(samples.end - start) as usize]);
+                        visit(
+                            number,
+                            row,
+                            &stretch
+                                [(samples.start - start) as usize..(samples.end - start) as usize],
+                        );
                     }
                 }
             }
@@ -184,24 +233,43 @@ impl Epochs {
             let rows = recording.read(channels, stored.clone())?;
             for number in batch {
                 let samples = self.samples(&self.list[number]);
-                let part = (samples.start - stored.start) as usize..(samples.end - stored.start) as usize;
-                visit(number, &rows.iter().map(|row| &row[part.clone()]).collect::<Vec<_>>());
+                let part =
+                    (samples.start - stored.start) as usize..(samples.end - stored.start) as usize;
+                visit(
+                    number,
+                    &rows
+                        .iter()
+                        .map(|row| &row[part.clone()])
+                        .collect::<Vec<_>>(),
+                );
             }
         }
         Ok(())
     }
 
     /// The numbers of epochs that are read together, and their stored samples with `margin` more on both sides.
-    fn batches(&self, channels: usize, margin: u64) -> impl Iterator<Item = (Range<usize>, Range<u64>)> {
+    fn batches(
+        &self,
+        channels: usize,
+        margin: u64,
+    ) -> impl Iterator<Item = (Range<usize>, Range<u64>)> {
         let longest = (BLOCK_VALUES / channels as u64).max(margin.saturating_mul(8));
         let mut first = 0;
         std::iter::from_fn(move || {
             let epoch = self.list.get(first)?;
-            let fits = |next: &&Epoch| next.segment == epoch.segment && next.zero - epoch.zero <= longest;
+            let fits =
+                |next: &&Epoch| next.segment == epoch.segment && next.zero - epoch.zero <= longest;
             let batch = first..first + self.list[first..].iter().take_while(fits).count();
-            let start = self.samples(epoch).start.saturating_sub(margin).max(epoch.segment.first);
-            let end =
-                self.samples(&self.list[batch.end - 1]).end.saturating_add(margin).min(epoch.segment.stored().end);
+            let start = self
+                .samples(epoch)
+                .start
+                .saturating_sub(margin)
+                .max(epoch.segment.first);
+            let end = self
+                .samples(&self.list[batch.end - 1])
+                .end
+                .saturating_add(margin)
+                .min(epoch.segment.stored().end);
             first = batch.end;
             Some((batch, start..end))
         })

@@ -12,8 +12,19 @@ use crate::Measure;
 
 pub type Rows = Vec<Vec<String>>;
 
-const TITLES: [&str; 11] =
-    ["name", "channel", "at", "run", "condition", "component", "value", "low", "high", "unit", "label"];
+const TITLES: [&str; 11] = [
+    "name",
+    "channel",
+    "at",
+    "run",
+    "condition",
+    "component",
+    "value",
+    "low",
+    "high",
+    "unit",
+    "label",
+];
 
 /// One examination, or one file of a batch.
 #[derive(Clone, Debug, Default, Deserialize, TS)]
@@ -24,17 +35,47 @@ pub struct Case {
     pub results: Vec<(String, Vec<Measure>)>,
 }
 
-fn cells(Measure { name, of, value, low, high, unit, label }: &Measure) -> Vec<String> {
+fn cells(
+    Measure {
+        name,
+        of,
+        value,
+        low,
+        high,
+        unit,
+        label,
+    }: &Measure,
+) -> Vec<String> {
     fn cell(value: &Option<impl ToString>) -> String {
         value.as_ref().map(ToString::to_string).unwrap_or_default()
     }
-    let qualifiers = [cell(&of.channel), cell(&of.at), cell(&of.run), cell(&of.condition), cell(&of.component)];
-    [&[name.clone()][..], &qualifiers, &[value.to_string(), cell(low), cell(high), unit.clone(), cell(label)]].concat()
+    let qualifiers = [
+        cell(&of.channel),
+        cell(&of.at),
+        cell(&of.run),
+        cell(&of.condition),
+        cell(&of.component),
+    ];
+    [
+        &[name.clone()][..],
+        &qualifiers,
+        &[
+            value.to_string(),
+            cell(low),
+            cell(high),
+            unit.clone(),
+            cell(label),
+        ],
+    ]
+    .concat()
 }
 
 /// One row for each measure, at full precision.
 pub fn measure_rows(measures: &[Measure]) -> Rows {
-    [TITLES.map(String::from).to_vec()].into_iter().chain(measures.iter().map(cells)).collect()
+    [TITLES.map(String::from).to_vec()]
+        .into_iter()
+        .chain(measures.iter().map(cells))
+        .collect()
 }
 
 /// Rows of titled cells under one row of titles, each in the place where it first came.
@@ -52,7 +93,9 @@ fn aligned(rows: impl IntoIterator<Item = Vec<(String, String)>>) -> Rows {
         }
         table.push(cells);
     }
-    table.iter_mut().for_each(|cells| cells.resize(places.len(), String::new()));
+    table
+        .iter_mut()
+        .for_each(|cells| cells.resize(places.len(), String::new()));
     table
 }
 
@@ -62,18 +105,27 @@ pub fn wide_title(analysis: &str, measure: &Measure) -> String {
     let at = measure.of.at.map(|at| format!("at {}", brief(at)));
     let unit = (!measure.unit.is_empty()).then(|| format!("({})", measure.unit));
     let of = Some(measure.of.words().replace(',', "")).filter(|words| !words.is_empty());
-    [Some(format!("{analysis}.{}", measure.name)), of, at, unit].into_iter().flatten().collect::<Vec<_>>().join(" ")
+    [Some(format!("{analysis}.{}", measure.name)), of, at, unit]
+        .into_iter()
+        .flatten()
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// A wide table has a row for each case and a column for each measure. A long one has a row for each measure.
 pub fn case_rows(cases: &[Case], wide: bool) -> Rows {
     fn measures(case: &Case) -> impl Iterator<Item = (&String, &Measure)> {
-        case.results.iter().flat_map(|(analysis, measures)| measures.iter().map(move |measure| (analysis, measure)))
+        case.results.iter().flat_map(|(analysis, measures)| {
+            measures.iter().map(move |measure| (analysis, measure))
+        })
     }
     let facts = aligned(cases.iter().map(|case| case.facts.clone()));
     if wide {
-        let titled =
-            |case| measures(case).map(|(analysis, row)| (wide_title(analysis, row), row.value.to_string())).collect();
+        let titled = |case| {
+            measures(case)
+                .map(|(analysis, row)| (wide_title(analysis, row), row.value.to_string()))
+                .collect()
+        };
         return facts
             .into_iter()
             .zip(aligned(cases.iter().map(titled)))
@@ -81,11 +133,26 @@ pub fn case_rows(cases: &[Case], wide: bool) -> Rows {
             .collect();
     }
     // A measure's condition, such as a hand, is not the examination's.
-    let own =
-        |title: &str| if facts[0].iter().any(|fact| fact == title) { format!("measure_{title}") } else { title.into() };
-    let mut rows = vec![facts[0].iter().cloned().chain(["analysis"].into_iter().chain(TITLES).map(own)).collect()];
+    let own = |title: &str| {
+        if facts[0].iter().any(|fact| fact == title) {
+            format!("measure_{title}")
+        } else {
+            title.into()
+        }
+    };
+    let mut rows = vec![
+        facts[0]
+            .iter()
+            .cloned()
+            .chain(["analysis"].into_iter().chain(TITLES).map(own))
+            .collect(),
+    ];
     for (case, facts) in cases.iter().zip(&facts[1..]) {
-        rows.extend(measures(case).map(|(analysis, row)| [facts.clone(), vec![analysis.clone()], cells(row)].concat()));
+        rows.extend(
+            measures(case).map(|(analysis, row)| {
+                [facts.clone(), vec![analysis.clone()], cells(row)].concat()
+            }),
+        );
         if measures(case).next().is_none() {
             rows.push([facts.clone(), vec![String::new(); 1 + TITLES.len()]].concat());
         }
@@ -94,11 +161,16 @@ pub fn case_rows(cases: &[Case], wide: bool) -> Rows {
 }
 
 pub fn csv(rows: Rows) -> String {
-    let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
+    let mut writer = csv::WriterBuilder::new()
+        .flexible(true)
+        .from_writer(Vec::new());
     for row in rows {
-        writer.write_record(row.into_iter().map(inert)).expect("writing to memory cannot fail");
+        writer
+            .write_record(row.into_iter().map(inert))
+            .expect("writing to memory cannot fail");
     }
-    String::from_utf8_lossy(&writer.into_inner().expect("writing to memory cannot fail")).into_owned()
+    String::from_utf8_lossy(&writer.into_inner().expect("writing to memory cannot fail"))
+        .into_owned()
 }
 
 /// A cell becomes a number only if nothing is lost by that, so the code 007 stays text. None is ever a formula.
@@ -107,8 +179,14 @@ pub fn xlsx(rows: &Rows) -> Result<Vec<u8>> {
         let (mut book, bold) = (Workbook::new(), Format::new().set_bold());
         let sheet = book.add_worksheet().set_freeze_panes(1, 0)?;
         for (row, cells) in (0..).zip(rows) {
-            for (column, cell) in cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty()) {
-                let column = column.try_into().map_err(|_| XlsxError::RowColumnLimitError)?;
+            for (column, cell) in cells
+                .iter()
+                .enumerate()
+                .filter(|(_, cell)| !cell.is_empty())
+            {
+                let column = column
+                    .try_into()
+                    .map_err(|_| XlsxError::RowColumnLimitError)?;
                 match cell.parse::<f64>() {
                     _ if row == 0 => sheet.write_string_with_format(row, column, cell, &bold),
                     Ok(number) if number.is_finite() && number.to_string() == *cell => {
@@ -121,7 +199,9 @@ pub fn xlsx(rows: &Rows) -> Result<Vec<u8>> {
         book.save_to_buffer()
     };
     write().map_err(|problem: XlsxError| {
-        Error::over_limit(format!("The table does not fit in a worksheet ({problem}). Save it as CSV."))
+        Error::over_limit(format!(
+            "The table does not fit in a worksheet ({problem}). Save it as CSV."
+        ))
     })
 }
 
@@ -131,7 +211,9 @@ mod tests {
 
     #[test]
     fn formulas_stay_text_and_negative_numbers_stay_numbers() {
-        let row = ["=SUM(A1)", "-1.5", "-cmd", "a,\"b\""].map(String::from).to_vec();
+        let row = ["=SUM(A1)", "-1.5", "-cmd", "a,\"b\""]
+            .map(String::from)
+            .to_vec();
         assert_eq!(csv(vec![row]), "'=SUM(A1),-1.5,'-cmd,\"a,\"\"b\"\"\"\n");
     }
 }

@@ -18,16 +18,27 @@ pub fn run(kernel: &str, values: &[f64], size: usize) -> Vec<f64> {
             .into_iter()
             .collect(),
         "ica" => {
-            let data = Array2::from_shape_vec((size, values.len() / size), values.to_vec()).unwrap_or_default();
-            let options =
-                Options { most_components: size, extended: false, tolerance: 1e-7, most_iterations: 1000, seed: 1 };
+            let data = Array2::from_shape_vec((size, values.len() / size), values.to_vec())
+                .unwrap_or_default();
+            let options = Options {
+                most_components: size,
+                extended: false,
+                tolerance: 1e-7,
+                most_iterations: 1000,
+                seed: 1,
+            };
             let found = infomax(&data, options, |_| true).filter(|found| found.converged);
-            found.map(|found| found.mixing.t().iter().copied().collect()).unwrap_or_default()
+            found
+                .map(|found| found.mixing.t().iter().copied().collect())
+                .unwrap_or_default()
         }
         _ => {
             let (directions, maps) = values.split_at(3 * size);
             let fitter = Fitter::new(directions.as_chunks().0.to_vec());
-            maps.chunks(size).filter_map(|map| fitter.fit(map)).flat_map(|dipole| dipole.position_mm).collect()
+            maps.chunks(size)
+                .filter_map(|map| fitter.fit(map))
+                .flat_map(|dipole| dipole.position_mm)
+                .collect()
         }
     }
 }

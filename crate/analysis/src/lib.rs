@@ -23,7 +23,9 @@ mod sources;
 pub mod stats;
 pub mod tremor;
 
-pub use catalogue::{Analysis, Description, Offer, Preset, Takes, check_read_settings, describe_all, find, offers};
+pub use catalogue::{
+    Analysis, Description, Offer, Preset, Takes, check_read_settings, describe_all, find, offers,
+};
 pub use cursors::cursor_key;
 pub use limits::OUTSIDE;
 pub use outcome::{Input, Measure, Outcome, Qualifiers, Series};

@@ -23,34 +23,60 @@ pub const OUTSIDE: &str = "_outside_limits";
 /// Compares each measure with the first line of the table that has its name, and its channel or none.
 pub fn apply(file: &File, findings: &mut Findings) -> Result<()> {
     let table = Table::read(file, &ReadSettings::default())?;
-    let [name, low, high] = [table.require("measure")?, table.require("low")?, table.require("high")?];
+    let [name, low, high] = [
+        table.require("measure")?,
+        table.require("low")?,
+        table.require("high")?,
+    ];
     let (channel, unit) = (table.find("channel")?, table.find("unit")?);
     let (mut judged, mut unused): (Vec<Measure>, Vec<&str>) = (Vec::new(), Vec::new());
     for row in 0..table.rows.len() {
-        let Some(wanted) = table.text(row, name) else { continue };
+        let Some(wanted) = table.text(row, name) else {
+            continue;
+        };
         let fault = |problem: String| {
-            Error::setting("limits", format!("has in line {} of {} {problem}", table.rows[row].0, table.name))
+            Error::setting(
+                "limits",
+                format!(
+                    "has in line {} of {} {problem}",
+                    table.rows[row].0, table.name
+                ),
+            )
         };
         let (low, high) = (table.number(row, low)?, table.number(row, high)?);
         if low.or(high).is_none() || low.zip(high).is_some_and(|(low, high)| low > high) {
-            return Err(fault("no limit, or a low one above the high one. Correct it.".into()));
+            return Err(fault(
+                "no limit, or a low one above the high one. Correct it.".into(),
+            ));
         }
-        let place = channel.and_then(|column| table.text(row, column)).map(plain);
+        let place = channel
+            .and_then(|column| table.text(row, column))
+            .map(plain);
         let applies = |found: &&Measure| {
-            found.name == plain(wanted) && (place.is_none() || found.of.channel.as_deref().map(plain) == place)
+            found.name == plain(wanted)
+                && (place.is_none() || found.of.channel.as_deref().map(plain) == place)
         };
         unused.extend((!findings.measures.iter().any(|found| applies(&found))).then_some(wanted));
         for found in findings.measures.iter().filter(applies) {
-            let same = |unit: &str| plain(&unit_symbol(unit)).replace('μ', "µ") == plain(&unit_symbol(&found.unit));
-            if let Some(other) = unit.and_then(|column| table.text(row, column)).filter(|unit| !same(unit)) {
+            let same = |unit: &str| {
+                plain(&unit_symbol(unit)).replace('μ', "µ") == plain(&unit_symbol(&found.unit))
+            };
+            if let Some(other) = unit
+                .and_then(|column| table.text(row, column))
+                .filter(|unit| !same(unit))
+            {
                 return Err(fault(format!(
                     "limits in {other}, but {wanted} is in {}. Convert them.",
                     unit_symbol(&found.unit)
                 )));
             }
-            let is_outside = low.is_some_and(|low| found.value < low) || high.is_some_and(|high| found.value > high);
+            let is_outside = low.is_some_and(|low| found.value < low)
+                || high.is_some_and(|high| found.value > high);
             let name = format!("{}{OUTSIDE}", found.name);
-            if !judged.iter().any(|earlier| earlier.name == name && earlier.of == found.of) {
+            if !judged
+                .iter()
+                .any(|earlier| earlier.name == name && earlier.of == found.of)
+            {
                 judged.push(Measure {
                     name,
                     of: found.of.clone(),
@@ -73,10 +99,19 @@ pub fn apply(file: &File, findings: &mut Findings) -> Result<()> {
         );
     }
     if judged.is_empty() && unused.is_empty() {
-        return Err(Error::setting("limits", format!("finds no measure in {}. Give each a row.", table.name)));
+        return Err(Error::setting(
+            "limits",
+            format!("finds no measure in {}. Give each a row.", table.name),
+        ));
     }
     if !unused.is_empty() {
-        findings.warn("unused_limits", format!("This result has no measure for these limits: {}.", listed(unused)));
+        findings.warn(
+            "unused_limits",
+            format!(
+                "This result has no measure for these limits: {}.",
+                listed(unused)
+            ),
+        );
     }
     findings.measures.extend(judged);
     Ok(())

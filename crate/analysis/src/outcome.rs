@@ -54,44 +54,70 @@ pub struct Qualifiers {
 }
 
 impl Qualifiers {
-    pub const NONE: &Self = &Self { channel: None, at: None, run: None, condition: None, component: None };
+    pub const NONE: &Self = &Self {
+        channel: None,
+        at: None,
+        run: None,
+        condition: None,
+        component: None,
+    };
 
     #[must_use]
     pub fn channel(&self, channel: &str) -> Self {
-        Self { channel: Some(channel.into()), ..self.clone() }
+        Self {
+            channel: Some(channel.into()),
+            ..self.clone()
+        }
     }
 
     #[must_use]
     pub fn at(&self, at: f64) -> Self {
-        Self { at: Some(at), ..self.clone() }
+        Self {
+            at: Some(at),
+            ..self.clone()
+        }
     }
 
     /// For the run at `index`, counted from 0.
     #[must_use]
     pub fn run(&self, index: usize) -> Self {
-        Self { run: Some(index as u32 + 1), ..self.clone() }
+        Self {
+            run: Some(index as u32 + 1),
+            ..self.clone()
+        }
     }
 
     #[must_use]
     pub fn condition(&self, condition: &str) -> Self {
-        Self { condition: Some(condition.into()), ..self.clone() }
+        Self {
+            condition: Some(condition.into()),
+            ..self.clone()
+        }
     }
 
     /// For the component at `index`, counted from 0.
     #[must_use]
     pub fn component(&self, index: usize) -> Self {
-        Self { component: Some(index as u32 + 1), ..self.clone() }
+        Self {
+            component: Some(index as u32 + 1),
+            ..self.clone()
+        }
     }
 
     /// The same run, condition and component, for no channel or place in particular.
     #[must_use]
     pub fn whole(&self) -> Self {
-        Self { channel: None, at: None, ..self.clone() }
+        Self {
+            channel: None,
+            at: None,
+            ..self.clone()
+        }
     }
 
     /// "left, run 2, Cz", or nothing.
     pub fn words(&self) -> String {
-        let numbered = |noun: &str, number: Option<u32>| number.map(|number| format!("{noun} {number}"));
+        let numbered =
+            |noun: &str, number: Option<u32>| number.map(|number| format!("{noun} {number}"));
         let parts = [
             self.condition.clone(),
             numbered("run", self.run),
@@ -145,7 +171,9 @@ impl Outcome {
     }
 
     pub fn measure(&self, name: &str, of: &Qualifiers) -> Option<&Measure> {
-        self.measures.iter().find(|measure| measure.name == name && measure.of == *of)
+        self.measures
+            .iter()
+            .find(|measure| measure.name == name && measure.of == *of)
     }
 
     pub fn value(&self, name: &str, of: &Qualifiers) -> Option<f64> {
@@ -153,11 +181,15 @@ impl Outcome {
     }
 
     pub fn measures_named(&self, name: &str) -> impl Iterator<Item = &Measure> {
-        self.measures.iter().filter(move |measure| measure.name == name)
+        self.measures
+            .iter()
+            .filter(move |measure| measure.name == name)
     }
 
     pub fn curve(&self, name: &str, of: &Qualifiers) -> Option<&Series> {
-        self.series.iter().find(|series| series.name == name && series.of == *of)
+        self.series
+            .iter()
+            .find(|series| series.name == name && series.of == *of)
     }
 
     pub fn curves_named(&self, name: &str) -> impl Iterator<Item = &Series> {
@@ -191,11 +223,24 @@ impl Findings {
     }
 
     /// A measure with an interval around it. One that is not a number becomes a warning.
-    pub fn estimate(&mut self, name: &str, of: &Qualifiers, value: f64, interval: Option<(f64, f64)>, unit: &str) {
+    pub fn estimate(
+        &mut self,
+        name: &str,
+        of: &Qualifiers,
+        value: f64,
+        interval: Option<(f64, f64)>,
+        unit: &str,
+    ) {
         if !value.is_finite() {
-            return self.warn_of(of, "undetermined", format!("{name} could not be determined from these data."));
+            return self.warn_of(
+                of,
+                "undetermined",
+                format!("{name} could not be determined from these data."),
+            );
         }
-        let (low, high) = interval.filter(|(low, high)| low.is_finite() && high.is_finite()).unzip();
+        let (low, high) = interval
+            .filter(|(low, high)| low.is_finite() && high.is_finite())
+            .unzip();
         self.measures.push(Measure {
             name: name.into(),
             of: of.clone(),
@@ -207,18 +252,38 @@ impl Findings {
         });
     }
 
-    pub fn labelled(&mut self, name: &str, of: &Qualifiers, value: f64, unit: &str, label: impl Into<String>) {
+    pub fn labelled(
+        &mut self,
+        name: &str,
+        of: &Qualifiers,
+        value: f64,
+        unit: &str,
+        label: impl Into<String>,
+    ) {
         let (name, unit, label) = (name.into(), unit.into(), Some(label.into()));
-        self.measures.push(Measure { name, of: of.clone(), value, low: None, high: None, unit, label });
+        self.measures.push(Measure {
+            name,
+            of: of.clone(),
+            value,
+            low: None,
+            high: None,
+            unit,
+            label,
+        });
     }
 
     /// The three measures `name_x`, `name_y` and `name_z`.
     pub fn point(&mut self, name: &str, of: &Qualifiers, point: [f64; 3], unit: &str) {
-        AXES.into_iter().zip(point).for_each(|(axis, value)| self.measure(&format!("{name}_{axis}"), of, value, unit));
+        AXES.into_iter()
+            .zip(point)
+            .for_each(|(axis, value)| self.measure(&format!("{name}_{axis}"), of, value, unit));
     }
 
     pub fn value(&self, name: &str, of: &Qualifiers) -> Option<f64> {
-        self.measures.iter().find(|measure| measure.name == name && measure.of == *of).map(|measure| measure.value)
+        self.measures
+            .iter()
+            .find(|measure| measure.name == name && measure.of == *of)
+            .map(|measure| measure.value)
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -226,9 +291,26 @@ impl Findings {
     }
 
     /// Points that are not numbers are left out.
-    pub fn curve(&mut self, name: &str, of: &Qualifiers, (x, x_unit): (&[f64], &str), (y, unit): (&[f64], &str)) {
-        let (x, y) = x.iter().zip(y).filter(|(x, y)| x.is_finite() && y.is_finite()).unzip();
-        self.series.push(Series { name: name.into(), of: of.clone(), x_unit: x_unit.into(), unit: unit.into(), x, y });
+    pub fn curve(
+        &mut self,
+        name: &str,
+        of: &Qualifiers,
+        (x, x_unit): (&[f64], &str),
+        (y, unit): (&[f64], &str),
+    ) {
+        let (x, y) = x
+            .iter()
+            .zip(y)
+            .filter(|(x, y)| x.is_finite() && y.is_finite())
+            .unzip();
+        self.series.push(Series {
+            name: name.into(),
+            of: of.clone(),
+            x_unit: x_unit.into(),
+            unit: unit.into(),
+            x,
+            y,
+        });
     }
 
     pub fn warn(&mut self, code: &str, message: impl Into<String>) {
@@ -238,7 +320,11 @@ impl Findings {
     /// A warning that begins with the run, condition or channel that it is about.
     pub fn warn_of(&mut self, of: &Qualifiers, code: &str, message: impl Into<String>) {
         let (warning, subject) = (Warning::new(code, message), of.words());
-        let warning = if subject.is_empty() { warning } else { warning.about(&subject) };
+        let warning = if subject.is_empty() {
+            warning
+        } else {
+            warning.about(&subject)
+        };
         if !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }

@@ -41,14 +41,22 @@ pub struct Anatomy {
 
 fn read_names(file: &File) -> Result<std::collections::HashMap<u32, String>> {
     let named = |(_, cells): (u64, Vec<String>)| {
-        let name = cells.iter().find(|cell| cell.contains(char::is_alphabetic))?.replace('_', " ");
+        let name = cells
+            .iter()
+            .find(|cell| cell.contains(char::is_alphabetic))?
+            .replace('_', " ");
         Some((cells.iter().find_map(|cell| cell.parse().ok())?, name))
     };
-    let names: std::collections::HashMap<_, _> =
-        cells_of(file, &ReadSettings::default())?.0.into_iter().filter_map(named).collect();
+    let names: std::collections::HashMap<_, _> = cells_of(file, &ReadSettings::default())?
+        .0
+        .into_iter()
+        .filter_map(named)
+        .collect();
     if names.is_empty() {
         let lines = filled_lines(&file.text()?).count();
-        return Err(Error::damaged(format!("None of its {lines} lines has a number and a name. Give both on each.")));
+        return Err(Error::damaged(format!(
+            "None of its {lines} lines has a number and a name. Give both on each."
+        )));
     }
     Ok(names)
 }
@@ -57,17 +65,35 @@ impl Anatomy {
     pub fn new(job: Job, findings: &mut Findings) -> Result<Self> {
         let mut settings = SourceSettings::read(job.settings)?;
         let mut own = None;
-        if let Some(file) = settings.atlas.0.as_ref().map(|path| job.folder.named(path)).transpose()? {
-            let volume = Volume::read(&file.read(0..file.size())?).map_err(|error| error.about(file.name()))?;
-            let list = settings.atlas_names.0.as_ref().map(|path| job.folder.named(path)).transpose()?;
-            let names =
-                list.as_ref().map(|list| read_names(list).map_err(|error| error.about(list.name()))).transpose()?;
+        if let Some(file) = settings
+            .atlas
+            .0
+            .as_ref()
+            .map(|path| job.folder.named(path))
+            .transpose()?
+        {
+            let volume = Volume::read(&file.read(0..file.size())?)
+                .map_err(|error| error.about(file.name()))?;
+            let list = settings
+                .atlas_names
+                .0
+                .as_ref()
+                .map(|path| job.folder.named(path))
+                .transpose()?;
+            let names = list
+                .as_ref()
+                .map(|list| read_names(list).map_err(|error| error.about(list.name())))
+                .transpose()?;
             if settings.atlas_space == "auto" {
-                let is_talairach = volume.is_talairach || file.name().to_lowercase().contains("talairach");
+                let is_talairach =
+                    volume.is_talairach || file.name().to_lowercase().contains("talairach");
                 settings.atlas_space = if is_talairach { "talairach" } else { "mni" }.into();
             }
             findings.files.extend([file].into_iter().chain(list));
-            own = Some(Atlas { volume, names: names.unwrap_or_default() });
+            own = Some(Atlas {
+                volume,
+                names: names.unwrap_or_default(),
+            });
         }
         findings.used(&settings);
         Ok(Self { own, settings })
@@ -84,7 +110,13 @@ impl Anatomy {
             None => (&*AAL, mni_mm),
         };
         for (rank, (label, distance_mm)) in (1..).zip(atlas.labels(point_mm)) {
-            findings.labelled("atlas_distance", &of.at(f64::from(rank)), distance_mm, "mm", atlas.name(label));
+            findings.labelled(
+                "atlas_distance",
+                &of.at(f64::from(rank)),
+                distance_mm,
+                "mm",
+                atlas.name(label),
+            );
         }
         if let Some(&(area, _)) = BRODMANN.in_cube(mni_mm).first() {
             findings.measure("brodmann_area", of, area.into(), "");
@@ -102,15 +134,20 @@ pub struct Localiser {
 impl Localiser {
     /// For maps over `rows` of the selection. Fails, naming the cause, if they cannot carry a dipole.
     pub fn new(selection: &Selection, rows: &[usize], findings: &mut Findings) -> Result<Self> {
-        let channels: Vec<_> =
-            rows.iter().map(|&row| (selection.name(row), selection.channels[row].position)).collect();
+        let channels: Vec<_> = rows
+            .iter()
+            .map(|&row| (selection.name(row), selection.channels[row].position))
+            .collect();
         check_referential(selection, rows)?;
         let directions = electrodes::directions(&channels);
-        let (placed, unplaced): (Vec<usize>, Vec<usize>) = (0..rows.len()).partition(|&at| directions[at].is_some());
+        let (placed, unplaced): (Vec<usize>, Vec<usize>) =
+            (0..rows.len()).partition(|&at| directions[at].is_some());
         let unplaced = listed(unplaced.into_iter().map(|at| channels[at].0));
         if rows.len() < FEWEST_ELECTRODES {
-            let message =
-                format!("A dipole needs at least {FEWEST_ELECTRODES} scalp channels, and there are {}.", rows.len());
+            let message = format!(
+                "A dipole needs at least {FEWEST_ELECTRODES} scalp channels, and there are {}.",
+                rows.len()
+            );
             return Err(Error::new("too_few_channels", message));
         }
         if placed.len() < FEWEST_ELECTRODES {
@@ -120,16 +157,25 @@ impl Localiser {
             return Err(Error::new("missing_positions", message));
         }
         if !unplaced.is_empty() {
-            findings
-                .warn("missing_positions", format!("Left out of the dipole fits, for having no position: {unplaced}."));
+            findings.warn(
+                "missing_positions",
+                format!("Left out of the dipole fits, for having no position: {unplaced}."),
+            );
         }
-        let named: Vec<_> =
-            channels.iter().zip(directions).filter_map(|(channel, at)| Some((channel.0, at?))).collect();
+        let named: Vec<_> = channels
+            .iter()
+            .zip(directions)
+            .filter_map(|(channel, at)| Some((channel.0, at?)))
+            .collect();
         let (to_mni, is_fitted) = sphere_to_mni(&named);
         if !is_fitted {
             findings.warn("upright_head", "The electrodes have no standard names to align the head by. Its anatomy is placed by the axes of their positions, taken as right, front and up.");
         }
-        Ok(Self { placed, fitter: Fitter::new(named.into_iter().map(|electrode| electrode.1).collect()), to_mni })
+        Ok(Self {
+            placed,
+            fitter: Fitter::new(named.into_iter().map(|electrode| electrode.1).collect()),
+            to_mni,
+        })
     }
 
     /// Fits a map with one value for each row, and adds its measures. Only an accepted dipole gets a place in the
@@ -143,7 +189,12 @@ impl Localiser {
     ) -> std::result::Result<Dipole, String> {
         let map: Vec<f64> = self.placed.iter().map(|&at| map_uv[at]).collect();
         let dipole = self.fitter.fit(&map).ok_or("the map is flat")?;
-        findings.measure("residual_variance", of, 100.0 * dipole.residual_variance, "%");
+        findings.measure(
+            "residual_variance",
+            of,
+            100.0 * dipole.residual_variance,
+            "%",
+        );
         if !dipole.is_inside {
             return Err("the dipole lies outside the brain".into());
         }
@@ -152,14 +203,27 @@ impl Localiser {
         findings.point("moment", of, dipole.moment_nam, "nAm");
         findings.measure("moment", of, size, "nAm");
         if 100.0 * dipole.residual_variance > anatomy.settings.max_residual {
-            return Err(format!("one dipole leaves over {}% unexplained", brief(anatomy.settings.max_residual)));
+            return Err(format!(
+                "one dipole leaves over {}% unexplained",
+                brief(anatomy.settings.max_residual)
+            ));
         }
         // What a sphere, standard conductivities and few electrodes cost even a perfect map.
         let model_mm = if map.len() < 32 { 15.0 } else { 10.0 };
-        findings.measure("dipole_uncertainty", of, dipole.scatter_mm.hypot(model_mm), "mm");
+        findings.measure(
+            "dipole_uncertainty",
+            of,
+            dipole.scatter_mm.hypot(model_mm),
+            "mm",
+        );
         anatomy.describe(self.to_mni.apply(dipole.position_mm), of, findings);
         let turned = self.to_mni.turn(dipole.moment_nam.map(|part| part / size));
-        findings.curve("mni_direction", of, (&[0.0, 1.0, 2.0], "axis"), (&turned, ""));
+        findings.curve(
+            "mni_direction",
+            of,
+            (&[0.0, 1.0, 2.0], "axis"),
+            (&turned, ""),
+        );
         Ok(dipole)
     }
 
@@ -172,7 +236,15 @@ impl Localiser {
         findings: &mut Findings,
     ) -> Option<Dipole> {
         let found = self.locate(map_uv, anatomy, of, findings);
-        found.map_err(|why| findings.warn_of(of, "poor_dipole", format!("No source is shown, because {why}."))).ok()
+        found
+            .map_err(|why| {
+                findings.warn_of(
+                    of,
+                    "poor_dipole",
+                    format!("No source is shown, because {why}."),
+                )
+            })
+            .ok()
     }
 }
 
@@ -188,22 +260,34 @@ pub fn check_referential(selection: &Selection, rows: &[usize]) -> Result<()> {
 }
 
 /// The places among `waves` of the channels that carry a signal of their own. The others are named in a warning.
-pub fn sound_channels(names: &[&str], waves: &[Vec<&[f64]>], findings: &mut Findings) -> Vec<usize> {
+pub fn sound_channels(
+    names: &[&str],
+    waves: &[Vec<&[f64]>],
+    findings: &mut Findings,
+) -> Vec<usize> {
     let values = |at: usize| waves[at].iter().copied().flatten();
-    let (mut kept, mut flat, mut repeated): (Vec<usize>, Vec<&str>, Vec<String>) = Default::default();
+    let (mut kept, mut flat, mut repeated): (Vec<usize>, Vec<&str>, Vec<String>) =
+        Default::default();
     for (at, name) in names.iter().enumerate() {
-        if values(at).any(|value| value.is_nan()) || values(at).all(|value| Some(value) == values(at).next()) {
-            flat.push(name);
-        } else if let Some(&twin) =
-            kept.iter().find(|&&other| values(at).zip(values(other)).all(|(a, b)| (a - b).abs() < 1e-6))
+        if values(at).any(|value| value.is_nan())
+            || values(at).all(|value| Some(value) == values(at).next())
         {
+            flat.push(name);
+        } else if let Some(&twin) = kept.iter().find(|&&other| {
+            values(at)
+                .zip(values(other))
+                .all(|(a, b)| (a - b).abs() < 1e-6)
+        }) {
             repeated.push(format!("{name} (as {})", names[twin]));
         } else {
             kept.push(at);
         }
     }
     if !flat.is_empty() {
-        findings.warn("flat_channel", format!("Left out, for being flat or empty: {}.", listed(flat)));
+        findings.warn(
+            "flat_channel",
+            format!("Left out, for being flat or empty: {}.", listed(flat)),
+        );
     }
     if !repeated.is_empty() {
         findings.warn(
@@ -227,8 +311,14 @@ pub fn label(name: &str) -> Option<String> {
         "brodmann_area" => "Brodmann area",
         _ => {
             let (quantity, axis) = name.rsplit_once('_')?;
-            let way = [("x", "right"), ("y", "front"), ("z", "up")].into_iter().find(|way| way.0 == axis)?.1;
-            return Some(format!("{} {axis} ({way})", capitalised(&quantity.replace("mni", "MNI"))));
+            let way = [("x", "right"), ("y", "front"), ("z", "up")]
+                .into_iter()
+                .find(|way| way.0 == axis)?
+                .1;
+            return Some(format!(
+                "{} {axis} ({way})",
+                capitalised(&quantity.replace("mni", "MNI"))
+            ));
         }
     };
     Some(fixed.into())

@@ -30,7 +30,11 @@ struct Declarations {
 impl TypeVisitor for Declarations {
     fn visit<T: TS + 'static + ?Sized>(&mut self) {
         if T::output_path().is_some() && !self.by_name.contains_key(&T::ident(&self.config)) {
-            let declaration = format!("{}export {}\n\n", T::docs().unwrap_or_default(), T::decl(&self.config));
+            let declaration = format!(
+                "{}export {}\n\n",
+                T::docs().unwrap_or_default(),
+                T::decl(&self.config)
+            );
             self.by_name.insert(T::ident(&self.config), declaration);
             T::visit_dependencies(self);
         }
@@ -38,16 +42,57 @@ impl TypeVisitor for Declarations {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let [wasm, folder] = &std::env::args_os().skip(1).map(PathBuf::from).collect::<Vec<_>>()[..] else {
+    let [wasm, folder] = &std::env::args_os()
+        .skip(1)
+        .map(PathBuf::from)
+        .collect::<Vec<_>>()[..]
+    else {
         return Err("usage: rolandic-bindgen WASM FOLDER".into());
     };
     let mut bindgen = Bindgen::new();
-    bindgen.input_path(wasm).out_name("core").web(true)?.typescript(true).omit_default_module_path(true);
-    bindgen.remove_name_section(true).remove_producers_section(true).generate(folder)?;
+    bindgen
+        .input_path(wasm)
+        .out_name("core")
+        .web(true)?
+        .typescript(true)
+        .omit_default_module_path(true);
+    bindgen
+        .remove_name_section(true)
+        .remove_producers_section(true)
+        .generate(folder)?;
 
     let mut types = Declarations::default();
-    <(Info, Summary, Outcome, Description, Offer, Presentation, Drawn, View)>::visit_generics(&mut types);
-    <(Montage, MontageChoice, Page, PageRequest, Measurement, Sample, Case, Chapter)>::visit_generics(&mut types);
-    <(RecorderModel, Status, Timing, Fault, Simulation, Lesson, Comparison)>::visit_generics(&mut types);
-    Ok(std::fs::write(folder.join("types.ts"), types.by_name.into_values().collect::<String>())?)
+    <(
+        Info,
+        Summary,
+        Outcome,
+        Description,
+        Offer,
+        Presentation,
+        Drawn,
+        View,
+    )>::visit_generics(&mut types);
+    <(
+        Montage,
+        MontageChoice,
+        Page,
+        PageRequest,
+        Measurement,
+        Sample,
+        Case,
+        Chapter,
+    )>::visit_generics(&mut types);
+    <(
+        RecorderModel,
+        Status,
+        Timing,
+        Fault,
+        Simulation,
+        Lesson,
+        Comparison,
+    )>::visit_generics(&mut types);
+    Ok(std::fs::write(
+        folder.join("types.ts"),
+        types.by_name.into_values().collect::<String>(),
+    )?)
 }

@@ -16,7 +16,9 @@ impl Source for Handle {
     }
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> std::io::Result<()> {
-        (&self.0).seek(SeekFrom::Start(offset)).and_then(|_| (&self.0).read_exact(buffer))
+        (&self.0)
+            .seek(SeekFrom::Start(offset))
+            .and_then(|_| (&self.0).read_exact(buffer))
     }
 }
 
@@ -24,8 +26,17 @@ fn main() -> Result<(), Box<dyn Error>> {
     let [name, path, size] = &std::env::args().skip(1).collect::<Vec<_>>()[..] else {
         return Err("usage: kernels NAME FILE SIZE".into());
     };
-    let bytes = if name == "open" { Vec::new() } else { std::fs::read(path)? };
-    let values: Vec<f64> = bytes.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect();
+    let bytes = if name == "open" {
+        Vec::new()
+    } else {
+        std::fs::read(path)?
+    };
+    let values: Vec<f64> = bytes
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&bytes| f64::from_le_bytes(bytes))
+        .collect();
     let began = Instant::now();
     if name == "open" {
         let recording = Recording::open(
@@ -34,9 +45,16 @@ fn main() -> Result<(), Box<dyn Error>> {
             &Default::default(),
             Progress::silent(),
         )?;
-        std::hint::black_box(recording.read(&Vec::from_iter(0..recording.channels().len()), 0..size.parse()?)?);
+        std::hint::black_box(recording.read(
+            &Vec::from_iter(0..recording.channels().len()),
+            0..size.parse()?,
+        )?);
     } else {
-        std::hint::black_box(rolandic_analysis::kernels::run(name, &values, size.parse()?));
+        std::hint::black_box(rolandic_analysis::kernels::run(
+            name,
+            &values,
+            size.parse()?,
+        ));
     }
     println!("{}", began.elapsed().as_secs_f64());
     Ok(())

@@ -44,37 +44,73 @@ pub struct Analyze {
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
     /// Your own words for the report
-    #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
+    #[arg(
+        long,
+        value_name = "TEXT",
+        default_value = "",
+        hide_default_value = true
+    )]
     conclusion: String,
     #[command(flatten)]
     common: Common,
 }
 
 fn stored_settings(path: &Path) -> Result<Settings> {
-    let malformed =
-        |problem| Error::new("bad_setting", format!("{} is not a JSON object of settings: {problem}.", path.display()));
-    let mut stored: Settings = serde_json::from_str(&disk::open(path)?.text()?).map_err(malformed)?;
-    Ok(if let Some(Value::Object(of_outcome)) = stored.get_mut("settings") {
-        std::mem::take(of_outcome)
-    } else {
-        stored
-    })
+    let malformed = |problem| {
+        Error::new(
+            "bad_setting",
+            format!(
+                "{} is not a JSON object of settings: {problem}.",
+                path.display()
+            ),
+        )
+    };
+    let mut stored: Settings =
+        serde_json::from_str(&disk::open(path)?.text()?).map_err(malformed)?;
+    Ok(
+        if let Some(Value::Object(of_outcome)) = stored.get_mut("settings") {
+            std::mem::take(of_outcome)
+        } else {
+            stored
+        },
+    )
 }
 
-fn examine(analysis: &Analysis, files: &[PathBuf], settings: &Settings, progress: Progress) -> Result<Outcome> {
-    let runs = files.iter().map(|path| disk::recording(path, settings, progress)).collect::<Result<Vec<_>>>()?;
-    analysis.analyze(&runs.iter().collect::<Vec<_>>(), settings, &Beside(&files[0]), progress)
+fn examine(
+    analysis: &Analysis,
+    files: &[PathBuf],
+    settings: &Settings,
+    progress: Progress,
+) -> Result<Outcome> {
+    let runs = files
+        .iter()
+        .map(|path| disk::recording(path, settings, progress))
+        .collect::<Result<Vec<_>>>()?;
+    analysis.analyze(
+        &runs.iter().collect::<Vec<_>>(),
+        settings,
+        &Beside(&files[0]),
+        progress,
+    )
 }
 
 /// `work` on each file, on every core. The results come in the files' order.
-fn on_each<F: Sync, T: Send>(files: &[F], progress: Progress, work: impl Fn(&F) -> T + Sync) -> Result<Vec<T>> {
+fn on_each<F: Sync, T: Send>(
+    files: &[F],
+    progress: Progress,
+    work: impl Fn(&F) -> T + Sync,
+) -> Result<Vec<T>> {
     let (next, (sender, receiver)) = (AtomicUsize::new(0), std::sync::mpsc::channel());
     let mut results = Vec::new();
     std::thread::scope(|scope| {
         for sender in vec![sender; std::thread::available_parallelism().map_or(1, usize::from)] {
             let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
             let work = &work;
-            scope.spawn(move || indices.map_while(|index| sender.send((index, work(files.get(index)?))).ok()).count());
+            scope.spawn(move || {
+                indices
+                    .map_while(|index| sender.send((index, work(files.get(index)?))).ok())
+                    .count()
+            });
         }
         receiver.into_iter().try_for_each(|result| {
             results.push(result);
@@ -86,34 +122,67 @@ fn on_each<F: Sync, T: Send>(files: &[F], progress: Progress, work: impl Fn(&F) 
 }
 
 fn case(file: &Path, outcome: std::result::Result<&Outcome, &Error>) -> Case {
-    let codes =
-        |outcome: &Outcome| outcome.warnings.iter().map(|warning| warning.code.as_str()).collect::<Vec<_>>().join(" ");
+    let codes = |outcome: &Outcome| {
+        outcome
+            .warnings
+            .iter()
+            .map(|warning| warning.code.as_str())
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
     let facts = [
         ("file", file.display().to_string()),
-        ("error", outcome.err().map(|error| error.message.clone()).unwrap_or_default()),
+        (
+            "error",
+            outcome
+                .err()
+                .map(|error| error.message.clone())
+                .unwrap_or_default(),
+        ),
         ("warnings", outcome.map(codes).unwrap_or_default()),
     ];
-    let results = outcome.iter().map(|outcome| (outcome.analysis.clone(), outcome.measures.clone())).collect();
-    Case { facts: facts.map(|(title, cell)| (title.into(), cell)).into(), results }
+    let results = outcome
+        .iter()
+        .map(|outcome| (outcome.analysis.clone(), outcome.measures.clone()))
+        .collect();
+    Case {
+        facts: facts.map(|(title, cell)| (title.into(), cell)).into(),
+        results,
+    }
 }
 
 /// Rolandic's own simulators say so in the names of their files.
 fn is_simulated(outcome: &Outcome) -> bool {
-    outcome.inputs.iter().any(|input| input.name.starts_with("simulated-"))
+    outcome
+        .inputs
+        .iter()
+        .any(|input| input.name.starts_with("simulated-"))
 }
 
 impl Analyze {
     pub fn run(&self, progress: Progress) -> Result<Answer> {
         let analysis = rolandic_analysis::find(&self.kind)?;
-        let mut settings = self.settings.as_deref().map(stored_settings).transpose()?.unwrap_or_default();
-        settings.extend(self.preset.clone().map(|name| ("preset".to_owned(), name.into())));
+        let mut settings = self
+            .settings
+            .as_deref()
+            .map(stored_settings)
+            .transpose()?
+            .unwrap_or_default();
+        settings.extend(
+            self.preset
+                .clone()
+                .map(|name| ("preset".to_owned(), name.into())),
+        );
         let settings = self.common.over(settings)?;
         analysis.resolve(&settings)?;
         if self.each {
             return self.batch(analysis, &settings, progress);
         }
         let mut outcome = examine(analysis, &self.files, &settings, progress)?;
-        let view = View { negative_up: true, ..View::default() };
+        let view = View {
+            negative_up: true,
+            ..View::default()
+        };
         self.write(&[case(&self.files[0], Ok(&outcome))], || {
             report::of_outcome(&outcome, &self.cover(is_simulated(&outcome)), &view)
         })?;
@@ -124,61 +193,124 @@ impl Analyze {
     }
 
     fn cover(&self, simulated: bool) -> Cover {
-        Cover { facts: Vec::new(), conclusion: self.conclusion.clone(), simulated }
+        Cover {
+            facts: Vec::new(),
+            conclusion: self.conclusion.clone(),
+            simulated,
+        }
     }
 
     /// One bad file is reported, and the others go on.
-    fn batch(&self, analysis: &Analysis, settings: &Settings, progress: Progress) -> Result<Answer> {
+    fn batch(
+        &self,
+        analysis: &Analysis,
+        settings: &Settings,
+        progress: Progress,
+    ) -> Result<Answer> {
         let within = |file| {
-            disk::entries(file)
-                .map_or(vec![(file, None)], |entries| entries.into_iter().map(|entry| (file, Some(entry))).collect())
+            disk::entries(file).map_or(vec![(file, None)], |entries| {
+                entries
+                    .into_iter()
+                    .map(|entry| (file, Some(entry)))
+                    .collect()
+            })
         };
-        let all: Vec<(&Path, Option<String>)> = self.files.iter().map(PathBuf::as_path).flat_map(within).collect();
-        let paths: Vec<PathBuf> =
-            all.iter().map(|(file, entry)| entry.as_ref().map_or(file.into(), |entry| file.join(entry))).collect();
+        let all: Vec<(&Path, Option<String>)> = self
+            .files
+            .iter()
+            .map(PathBuf::as_path)
+            .flat_map(within)
+            .collect();
+        let paths: Vec<PathBuf> = all
+            .iter()
+            .map(|(file, entry)| entry.as_ref().map_or(file.into(), |entry| file.join(entry)))
+            .collect();
         let results = on_each(&all, progress, |(file, entry)| {
-            let settings =
-                settings.clone().into_iter().chain(entry.clone().map(|entry| ("entry".into(), entry.into()))).collect();
+            let settings = settings
+                .clone()
+                .into_iter()
+                .chain(entry.clone().map(|entry| ("entry".into(), entry.into())))
+                .collect();
             let outcome = examine(analysis, &[file.into()], &settings, Progress::silent())?;
-            let series = if self.series { outcome.series.clone() } else { Vec::new() };
-            Finding::of(outcome).map(|finding| Finding { outcome: Outcome { series, ..finding.outcome }, ..finding })
+            let series = if self.series {
+                outcome.series.clone()
+            } else {
+                Vec::new()
+            };
+            Finding::of(outcome).map(|finding| Finding {
+                outcome: Outcome {
+                    series,
+                    ..finding.outcome
+                },
+                ..finding
+            })
         })?;
         let each = || paths.iter().zip(results.iter().map(Result::as_ref));
-        let cases: Vec<Case> =
-            each().map(|(file, result)| case(file, result.map(|finding| &finding.outcome))).collect();
+        let cases: Vec<Case> = each()
+            .map(|(file, result)| case(file, result.map(|finding| &finding.outcome)))
+            .collect();
         self.write(&cases, || {
             let entry = |(file, result): (&PathBuf, std::result::Result<&Finding, &Error>)| Entry {
                 title: file.display().to_string(),
                 cover: Cover {
-                    facts: result.err().map(|error| ("Failed".into(), error.message.clone())).into_iter().collect(),
+                    facts: result
+                        .err()
+                        .map(|error| ("Failed".into(), error.message.clone()))
+                        .into_iter()
+                        .collect(),
                     simulated: result.is_ok_and(|finding| is_simulated(&finding.outcome)),
                     ..Cover::default()
                 },
                 findings: result.into_iter().cloned().collect(),
             };
-            let chapter = Chapter { title: "Files".into(), entries: each().map(entry).collect(), ..Chapter::default() };
-            report::of_study(&format!("{} batch", analysis.title), &self.cover(false), &[chapter])
+            let chapter = Chapter {
+                title: "Files".into(),
+                entries: each().map(entry).collect(),
+                ..Chapter::default()
+            };
+            report::of_study(
+                &format!("{} batch", analysis.title),
+                &self.cover(false),
+                &[chapter],
+            )
         })?;
         let examinations = each().map(|(file, result)| match result {
-            Ok(finding) => json!({ "file": file.display().to_string(), "outcome": finding.outcome }),
+            Ok(finding) => {
+                json!({ "file": file.display().to_string(), "outcome": finding.outcome })
+            }
             Err(error) => json!({ "file": file.display().to_string(), "error": error }),
         });
-        let answer =
-            self.common.show(&json!({ "schema": 1, "examinations": examinations.collect::<Vec<_>>() }), |_| {
-                Ok(if self.table.is_some() { String::new() } else { export::csv(export::case_rows(&cases, self.wide)) })
-            })?;
-        Ok(Answer { failures: results.into_iter().filter_map(Result::err).collect(), ..answer })
+        let answer = self.common.show(
+            &json!({ "schema": 1, "examinations": examinations.collect::<Vec<_>>() }),
+            |_| {
+                Ok(if self.table.is_some() {
+                    String::new()
+                } else {
+                    export::csv(export::case_rows(&cases, self.wide))
+                })
+            },
+        )?;
+        Ok(Answer {
+            failures: results.into_iter().filter_map(Result::err).collect(),
+            ..answer
+        })
     }
 
     fn write(&self, cases: &[Case], report: impl FnOnce() -> Result<String>) -> Result<()> {
         let mut outputs = Outputs::new();
         if let Some(path) = &self.table {
             let rows = export::case_rows(cases, self.wide);
-            let is_xlsx = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("xlsx"));
+            let is_xlsx = path
+                .extension()
+                .is_some_and(|ending| ending.eq_ignore_ascii_case("xlsx"));
             // Excel reads CSV as UTF-8 only after a byte-order mark.
             outputs.append(
                 path,
-                &if is_xlsx { export::xlsx(&rows)? } else { format!("\u{feff}{}", export::csv(rows)).into() },
+                &if is_xlsx {
+                    export::xlsx(&rows)?
+                } else {
+                    format!("\u{feff}{}", export::csv(rows)).into()
+                },
             )?;
         }
         if let Some(path) = &self.report {

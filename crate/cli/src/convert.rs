@@ -17,10 +17,19 @@ pub struct Converted {
     pub warnings: Vec<Warning>,
 }
 
-pub fn run(input: &Path, output: &Path, settings: &Settings, progress: Progress) -> Result<Converted> {
+pub fn run(
+    input: &Path,
+    output: &Path,
+    settings: &Settings,
+    progress: Progress,
+) -> Result<Converted> {
     check_keys(
         settings,
-        &[WriteSettings::fields(), ReadSettings::fields()].concat().iter().map(|field| field.key).collect::<Vec<_>>(),
+        &[WriteSettings::fields(), ReadSettings::fields()]
+            .concat()
+            .iter()
+            .map(|field| field.key)
+            .collect::<Vec<_>>(),
     )?;
     let recording = disk::recording(input, settings, progress)?;
     let (mut outputs, mut files) = (Outputs::new(), Vec::new());
@@ -30,7 +39,16 @@ pub fn run(input: &Path, output: &Path, settings: &Settings, progress: Progress)
         outputs.append(&path, bytes)
     };
     let name = output.file_name().unwrap_or_default().to_string_lossy();
-    let lost = write(&recording, &name, &WriteSettings::read(settings)?, progress, &mut sink)?;
+    let lost = write(
+        &recording,
+        &name,
+        &WriteSettings::read(settings)?,
+        progress,
+        &mut sink,
+    )?;
     outputs.finish()?;
-    Ok(Converted { files, warnings: [recording.info(false, progress)?.warnings, lost].concat() })
+    Ok(Converted {
+        files,
+        warnings: [recording.info(false, progress)?.warnings, lost].concat(),
+    })
 }

@@ -36,25 +36,50 @@ impl Source for OnDisk {
 
 pub fn open(path: &Path) -> Result<File> {
     let failure = |problem: std::io::Error| {
-        let code = if problem.kind() == std::io::ErrorKind::NotFound { "missing_file" } else { "unreadable_file" };
-        Error::new(code, format!("{} cannot be opened: {problem}. Check the path and its permissions.", path.display()))
+        let code = if problem.kind() == std::io::ErrorKind::NotFound {
+            "missing_file"
+        } else {
+            "unreadable_file"
+        };
+        Error::new(
+            code,
+            format!(
+                "{} cannot be opened: {problem}. Check the path and its permissions.",
+                path.display()
+            ),
+        )
     };
     let metadata = std::fs::metadata(path).map_err(failure)?;
     if !metadata.is_file() {
         return Err(Error::new(
             "unreadable_file",
-            format!("{} is a folder or a device. Give the recording's file.", path.display()),
+            format!(
+                "{} is a folder or a device. Give the recording's file.",
+                path.display()
+            ),
         ));
     }
     if let Ok(mut paths) = OPENED.lock() {
         paths.extend(path.canonicalize());
     }
-    Ok(File::new(&path.to_string_lossy(), OnDisk { path: path.into(), size: metadata.len() }))
+    Ok(File::new(
+        &path.to_string_lossy(),
+        OnDisk {
+            path: path.into(),
+            size: metadata.len(),
+        },
+    ))
 }
 
 pub fn recording(path: &Path, settings: &Settings, progress: Progress) -> Result<Recording> {
     if path.is_dir() {
-        return Recording::among(&tree(path)?, &path.to_string_lossy(), &Beside(path), settings, progress);
+        return Recording::among(
+            &tree(path)?,
+            &path.to_string_lossy(),
+            &Beside(path),
+            settings,
+            progress,
+        );
     }
     Recording::open(&open(path)?, &Beside(path), settings, progress)
 }
@@ -66,7 +91,13 @@ fn tree(root: &Path) -> Result<Tree> {
     }
     let (mut tree, mut folders) = (Tree::new(), vec![String::new()]);
     while let Some(folder) = folders.pop() {
-        for entry in root.join(&folder).read_dir().into_iter().flatten().flatten() {
+        for entry in root
+            .join(&folder)
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .flatten()
+        {
             let path = format!("{folder}{}", entry.file_name().to_string_lossy());
             match entry.file_type() {
                 _ if entry.file_name().to_string_lossy().starts_with('.') => {}
@@ -93,7 +124,10 @@ pub struct Beside<'a>(pub &'a Path);
 
 impl Beside<'_> {
     fn folder(&self) -> &Path {
-        self.0.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+        self.0
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .unwrap_or(Path::new("."))
     }
 }
 
@@ -109,8 +143,14 @@ impl Folder for Beside<'_> {
     }
 
     fn companion(&self, name: &str) -> Option<File> {
-        let in_any_case = || self.names().into_iter().find(|own| own.to_lowercase() == name.to_lowercase());
-        open(&self.folder().join(name)).ok().or_else(|| open(&self.folder().join(in_any_case()?)).ok())
+        let in_any_case = || {
+            self.names()
+                .into_iter()
+                .find(|own| own.to_lowercase() == name.to_lowercase())
+        };
+        open(&self.folder().join(name))
+            .ok()
+            .or_else(|| open(&self.folder().join(in_any_case()?)).ok())
     }
 
     /// A path from the working folder. Settings made on the page hold only a name, which is sought beside the recording.

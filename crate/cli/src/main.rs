@@ -69,16 +69,31 @@ impl Common {
     /// `settings` with each `--set` laid over it.
     fn over(&self, mut settings: Settings) -> Result<Settings> {
         for assignment in &self.set {
-            let malformed =
-                || Error::new("bad_setting", format!("--set takes KEY=VALUE, but got {}.", quoted(assignment)));
+            let malformed = || {
+                Error::new(
+                    "bad_setting",
+                    format!("--set takes KEY=VALUE, but got {}.", quoted(assignment)),
+                )
+            };
             let (key, value) = assignment.split_once('=').ok_or_else(malformed)?;
             settings.insert(key.trim().into(), value.into());
         }
         Ok(settings)
     }
 
-    fn show<T: Serialize>(&self, answer: &T, as_table: impl Fn(&T) -> Result<String>) -> Result<Answer> {
-        Ok(Answer { output: if self.json { json(answer) } else { as_table(answer)? }, failures: Vec::new() })
+    fn show<T: Serialize>(
+        &self,
+        answer: &T,
+        as_table: impl Fn(&T) -> Result<String>,
+    ) -> Result<Answer> {
+        Ok(Answer {
+            output: if self.json {
+                json(answer)
+            } else {
+                as_table(answer)?
+            },
+            failures: Vec::new(),
+        })
     }
 }
 
@@ -94,26 +109,44 @@ struct Answer {
 
 fn execute(command: Command, progress: Progress) -> Result<Answer> {
     match command {
-        Command::Info { file, stats, common } => {
+        Command::Info {
+            file,
+            stats,
+            common,
+        } => {
             let settings = common.over(Settings::new())?;
             check_read_settings(&settings)?;
-            common.show(&disk::recording(&file, &settings, progress)?.info(stats, progress)?, |info| {
-                Ok(table::info(info))
-            })
+            common.show(
+                &disk::recording(&file, &settings, progress)?.info(stats, progress)?,
+                |info| Ok(table::info(info)),
+            )
         }
         Command::Analyze(analyze) => analyze.run(progress),
-        Command::Convert { input, output, anonymize, common } => {
-            let settings = common.over(anonymize.then(|| ("anonymize".into(), true.into())).into_iter().collect())?;
-            common
-                .show(&convert::run(&input, &output, &settings, progress)?, |converted| Ok(table::converted(converted)))
+        Command::Convert {
+            input,
+            output,
+            anonymize,
+            common,
+        } => {
+            let settings = common.over(
+                anonymize
+                    .then(|| ("anonymize".into(), true.into()))
+                    .into_iter()
+                    .collect(),
+            )?;
+            common.show(
+                &convert::run(&input, &output, &settings, progress)?,
+                |converted| Ok(table::converted(converted)),
+            )
         }
     }
 }
 
 /// Draws only on a terminal, and only for work that takes a while.
 fn with_progress_bar<T>(work: impl FnOnce(Progress) -> T) -> T {
-    let bar = ProgressBar::new(1000)
-        .with_style(ProgressStyle::with_template("{wide_bar} {percent}%").expect("the template is fixed"));
+    let bar = ProgressBar::new(1000).with_style(
+        ProgressStyle::with_template("{wide_bar} {percent}%").expect("the template is fixed"),
+    );
     let listener = |fraction: f64| {
         if bar.elapsed().as_millis() > 300 {
             bar.set_position((fraction * 1000.0) as u64);
@@ -129,7 +162,9 @@ fn main() -> ExitCode {
     let wants_json = std::env::args_os().any(|argument| argument == "--json");
     let result = match Arguments::try_parse() {
         Ok(arguments) => with_progress_bar(|progress| execute(arguments.command, progress)),
-        Err(usage) if wants_json && usage.use_stderr() => Err(Error::new("usage", usage.to_string().trim())),
+        Err(usage) if wants_json && usage.use_stderr() => {
+            Err(Error::new("usage", usage.to_string().trim()))
+        }
         Err(usage) => usage.exit(),
     };
     let (output, failures) = match result {
@@ -141,7 +176,11 @@ fn main() -> ExitCode {
         .iter()
         .filter(|_| !wants_json)
         .for_each(|error| eprintln!("rolandic: {}", table::printable(&error.message)));
-    let status = if failures.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
+    let status = if failures.is_empty() {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    };
     match std::io::stdout().write_all(output.as_bytes()) {
         Err(problem) if problem.kind() != std::io::ErrorKind::BrokenPipe => {
             eprintln!("rolandic: The result could not be written ({problem}).");

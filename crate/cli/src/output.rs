@@ -16,7 +16,10 @@ fn failure(path: &Path) -> impl Fn(std::io::Error) -> Error {
     move |problem| {
         Error::new(
             "unwritable_file",
-            format!("{} cannot be written: {problem}. Check the folder and its free space.", path.display()),
+            format!(
+                "{} cannot be written: {problem}. Check the folder and its free space.",
+                path.display()
+            ),
         )
     }
 }
@@ -24,31 +27,48 @@ fn failure(path: &Path) -> impl Fn(std::io::Error) -> Error {
 impl Outputs {
     /// Every file that has been read so far counts as an input.
     pub fn new() -> Self {
-        Self { inputs: crate::disk::opened_paths(), growing: Vec::new() }
+        Self {
+            inputs: crate::disk::opened_paths(),
+            growing: Vec::new(),
+        }
     }
 
     pub fn append(&mut self, path: &Path, bytes: &[u8]) -> Result<()> {
         let index = match self.growing.iter().position(|(known, ..)| known == path) {
             Some(index) => index,
-            None if path.canonicalize().is_ok_and(|real| self.inputs.contains(&real)) => {
+            None if path
+                .canonicalize()
+                .is_ok_and(|real| self.inputs.contains(&real)) =>
+            {
                 return Err(Error::new(
                     "unwritable_file",
                     format!("{} is an input. Choose another name.", path.display()),
                 ));
             }
             None => {
-                let temporary = path.with_extension(format!("{}-{}.part", std::process::id(), self.growing.len()));
+                let temporary = path.with_extension(format!(
+                    "{}-{}.part",
+                    std::process::id(),
+                    self.growing.len()
+                ));
                 let file = std::fs::File::create_new(&temporary).map_err(failure(path))?;
                 self.growing.push((path.into(), temporary, file));
                 self.growing.len() - 1
             }
         };
-        self.growing[index].2.write_all(bytes).map_err(failure(path))
+        self.growing[index]
+            .2
+            .write_all(bytes)
+            .map_err(failure(path))
     }
 
     pub fn finish(self) -> Result<()> {
-        self.growing.iter().try_for_each(|(path, _, file)| file.sync_all().map_err(failure(path)))?;
-        self.growing.iter().try_for_each(|(path, temporary, _)| std::fs::rename(temporary, path).map_err(failure(path)))
+        self.growing
+            .iter()
+            .try_for_each(|(path, _, file)| file.sync_all().map_err(failure(path)))?;
+        self.growing.iter().try_for_each(|(path, temporary, _)| {
+            std::fs::rename(temporary, path).map_err(failure(path))
+        })
     }
 }
 

@@ -4,7 +4,9 @@ use crate::text::{listed, quoted};
 use crate::{Error, Result};
 
 /// Words that EDF+ and exporters put before a channel's own name.
-const TYPE_PREFIXES: [&str; 12] = ["eeg", "eog", "emg", "ecg", "ekg", "pol", "dig", "erg", "meg", "ep", "resp", "temp"];
+const TYPE_PREFIXES: [&str; 12] = [
+    "eeg", "eog", "emg", "ecg", "ekg", "pol", "dig", "erg", "meg", "ep", "resp", "temp",
+];
 
 /// Endings that name a recording's common reference. An ear is not among them: C3-A2 and C4-A1 share none.
 const REFERENCE_SUFFIXES: [&str; 5] = ["-ref", "-le", "-ar", "-avg", "-av"];
@@ -14,25 +16,44 @@ const RENAMED: [(&str, &str); 4] = [("t3", "t7"), ("t4", "t8"), ("t5", "p7"), ("
 
 /// Lower case, without white space, and with one kind of prime.
 pub fn plain(label: &str) -> String {
-    let prime = |c| if matches!(c, '′' | '’' | '´' | '`') { '\'' } else { c };
-    label.chars().filter(|c| !c.is_whitespace()).map(prime).flat_map(char::to_lowercase).collect()
+    let prime = |c| {
+        if matches!(c, '′' | '’' | '´' | '`') {
+            '\''
+        } else {
+            c
+        }
+    };
+    label
+        .chars()
+        .filter(|c| !c.is_whitespace())
+        .map(prime)
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 /// A channel's label without its type, its reference or padding dots: `EEG C3-Ref` gives `c3`.
 pub fn bare(label: &str) -> String {
     let label = label.trim();
     let name = match label.split_once(' ') {
-        Some((prefix, name)) if TYPE_PREFIXES.contains(&prefix.to_lowercase().as_str()) => plain(name),
+        Some((prefix, name)) if TYPE_PREFIXES.contains(&prefix.to_lowercase().as_str()) => {
+            plain(name)
+        }
         _ => plain(label),
     };
-    let name = REFERENCE_SUFFIXES.iter().find_map(|suffix| name.strip_suffix(suffix)).unwrap_or(&name);
+    let name = REFERENCE_SUFFIXES
+        .iter()
+        .find_map(|suffix| name.strip_suffix(suffix))
+        .unwrap_or(&name);
     name.trim_end_matches('.').to_owned()
 }
 
 /// As [`bare`], with the old names of the temporal electrodes replaced by today's.
 pub fn electrode(label: &str) -> String {
     let name = bare(label);
-    RENAMED.iter().find(|(old, _)| *old == name).map_or(name, |(_, new)| (*new).to_owned())
+    RENAMED
+        .iter()
+        .find(|(old, _)| *old == name)
+        .map_or(name, |(_, new)| (*new).to_owned())
 }
 
 /// An event's label without its type: `Stimulus/S  1` gives `s1`.
@@ -52,7 +73,11 @@ type Form = (fn(&str) -> String, fn(&str) -> String);
 
 impl Labels {
     pub fn channels<T: AsRef<str>>(labels: impl IntoIterator<Item = T>) -> Self {
-        Self::new("channel", labels, &[(plain, plain), (bare, bare), (electrode, electrode)])
+        Self::new(
+            "channel",
+            labels,
+            &[(plain, plain), (bare, bare), (electrode, electrode)],
+        )
     }
 
     /// Each label must be given once.
@@ -60,10 +85,24 @@ impl Labels {
         Self::new("event", labels, &[(plain, plain), (description, plain)])
     }
 
-    fn new<T: AsRef<str>>(noun: &'static str, labels: impl IntoIterator<Item = T>, forms: &[Form]) -> Self {
-        let labels: Vec<String> = labels.into_iter().map(|label| label.as_ref().to_owned()).collect();
-        let forms = forms.iter().map(|&form| (form, labels.iter().map(|label| form.0(label)).collect())).collect();
-        Self { noun, labels, forms }
+    fn new<T: AsRef<str>>(
+        noun: &'static str,
+        labels: impl IntoIterator<Item = T>,
+        forms: &[Form],
+    ) -> Self {
+        let labels: Vec<String> = labels
+            .into_iter()
+            .map(|label| label.as_ref().to_owned())
+            .collect();
+        let forms = forms
+            .iter()
+            .map(|&form| (form, labels.iter().map(|label| form.0(label)).collect()))
+            .collect();
+        Self {
+            noun,
+            labels,
+            forms,
+        }
     }
 
     /// The index of the label that `wanted` names, if any. The strictest match wins, and a tie is an error.
@@ -73,14 +112,19 @@ impl Labels {
         }
         for ((_, reduce), reduced) in &self.forms {
             let key = reduce(wanted);
-            let found: Vec<usize> = (0..reduced.len()).filter(|&index| reduced[index] == key).collect();
+            let found: Vec<usize> = (0..reduced.len())
+                .filter(|&index| reduced[index] == key)
+                .collect();
             match found[..] {
                 [] => {}
                 [only] => return Ok(Some(only)),
                 _ => {
                     let choices = listed(found.iter().map(|&index| quoted(&self.labels[index])));
-                    let message =
-                        format!("{} fits more than one {}: {choices}. Give one in full.", quoted(wanted), self.noun);
+                    let message = format!(
+                        "{} fits more than one {}: {choices}. Give one in full.",
+                        quoted(wanted),
+                        self.noun
+                    );
                     return Err(Error::new("ambiguous_label", message));
                 }
             }
@@ -94,7 +138,11 @@ impl Labels {
     }
 
     pub fn unknown(&self, wanted: &str) -> Error {
-        let message = format!("There is no channel {}. The channels are {}.", quoted(wanted), listed(&self.labels));
+        let message = format!(
+            "There is no channel {}. The channels are {}.",
+            quoted(wanted),
+            listed(&self.labels)
+        );
         Error::new("unknown_channel", message)
     }
 
@@ -127,7 +175,12 @@ mod tests {
         let channels = Labels::channels(["EEG C3-Ref", "EEG T3-Ref", "Fc5.", "C3′"]);
         let found = ["c3", "T7", "FC5", "C3'", "C4"].map(|name| channels.find(name).unwrap());
         assert_eq!(found, [Some(0), Some(1), Some(2), Some(3), None]);
-        assert_eq!(Labels::events(["Stimulus/S 11", "Stimulus/S  1"]).find("S1").unwrap(), Some(1));
+        assert_eq!(
+            Labels::events(["Stimulus/S 11", "Stimulus/S  1"])
+                .find("S1")
+                .unwrap(),
+            Some(1)
+        );
     }
 
     #[test]
@@ -141,9 +194,18 @@ mod tests {
     #[test]
     fn a_derivation_is_split_where_both_sides_are_channels() {
         let channels = Labels::channels(["EEG C3-Ref", "EEG Fz-Ref", "Fp1-F7"]);
-        assert_eq!(channels.derivation("EEG C3-Ref-EEG Fz-Ref").unwrap(), (0, Some(1)));
+        assert_eq!(
+            channels.derivation("EEG C3-Ref-EEG Fz-Ref").unwrap(),
+            (0, Some(1))
+        );
         assert_eq!(channels.derivation("c3 - fz").unwrap(), (0, Some(1)));
         assert_eq!(channels.derivation("Fp1-F7").unwrap(), (2, None));
-        assert!(channels.derivation("C3-Pz").unwrap_err().message.starts_with("There is no channel \"Pz\""));
+        assert!(
+            channels
+                .derivation("C3-Pz")
+                .unwrap_err()
+                .message
+                .starts_with("There is no channel \"Pz\"")
+        );
     }
 }

@@ -12,7 +12,11 @@ pub struct Progress<'a> {
 
 impl<'a> Progress<'a> {
     pub fn new(listener: &'a dyn Fn(f64) -> bool) -> Self {
-        Self { listener, start: 0.0, width: 1.0 }
+        Self {
+            listener,
+            start: 0.0,
+            width: 1.0,
+        }
     }
 
     pub fn silent() -> Self {
@@ -22,19 +26,30 @@ impl<'a> Progress<'a> {
     /// The stretch of this share between two fractions of it.
     #[must_use]
     pub fn between(self, from: f64, to: f64) -> Self {
-        Self { start: self.start + from * self.width, width: (to - from) * self.width, ..self }
+        Self {
+            start: self.start + from * self.width,
+            width: (to - from) * self.width,
+            ..self
+        }
     }
 
     /// One of `count` equal parts of this share.
     #[must_use]
     pub fn part(self, index: usize, count: usize) -> Self {
-        self.between(index as f64 / count as f64, (index + 1) as f64 / count as f64)
+        self.between(
+            index as f64 / count as f64,
+            (index + 1) as f64 / count as f64,
+        )
     }
 
     /// Says that `done` of `total` steps are over; fails if the work is to stop.
     pub fn report(self, done: u64, total: u64) -> Result<()> {
         let fraction = self.start + self.width * done as f64 / total.max(1) as f64;
-        if (self.listener)(fraction) { Ok(()) } else { Err(Error::new("cancelled", "The work was stopped.")) }
+        if (self.listener)(fraction) {
+            Ok(())
+        } else {
+            Err(Error::new("cancelled", "The work was stopped."))
+        }
     }
 }
 

@@ -12,7 +12,11 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     }
     match std::str::from_utf8(bytes) {
         Ok(text) => Cow::Borrowed(text),
-        Err(_) => encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0,
+        Err(_) => {
+            encoding_rs::WINDOWS_1252
+                .decode_without_bom_handling(bytes)
+                .0
+        }
     }
 }
 
@@ -25,21 +29,27 @@ pub fn utf16_of(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
     if pairs()?.all(|pair| pair[0] != 0 && pair[1] == 0) {
         return Some(encoding_rs::UTF_16LE);
     }
-    pairs()?.all(|pair| pair[0] == 0 && pair[1] != 0).then_some(encoding_rs::UTF_16BE)
+    pairs()?
+        .all(|pair| pair[0] == 0 && pair[1] != 0)
+        .then_some(encoding_rs::UTF_16BE)
 }
 
 /// The lines that hold something, trimmed and numbered from 1, whichever way they end.
 pub fn filled_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     let end = if text.contains('\n') { '\n' } else { '\r' };
     // Old DOS programs close a file with Ctrl-Z.
-    let lines = text.split(end).map(|line| line.trim_matches(|c: char| c.is_whitespace() || c == '\u{1a}'));
+    let lines = text
+        .split(end)
+        .map(|line| line.trim_matches(|c: char| c.is_whitespace() || c == '\u{1a}'));
     (1..).zip(lines).filter(|(_, line)| !line.is_empty())
 }
 
 /// A finite number, with a point or a comma as its decimal mark. Not for text where commas group thousands.
 pub fn number(text: &str) -> Option<f64> {
     let text = text.trim();
-    let value = text.parse().or_else(|_| text.replace(',', ".").replace('\u{2212}', "-").parse());
+    let value = text
+        .parse()
+        .or_else(|_| text.replace(',', ".").replace('\u{2212}', "-").parse());
     value.ok().filter(|value: &f64| value.is_finite())
 }
 
@@ -68,7 +78,11 @@ pub fn brief(value: f64) -> String {
 /// Up to twelve of `items` for a message, and how many more there are.
 pub fn listed<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String {
     let mut items = items.into_iter();
-    let shown: Vec<String> = items.by_ref().take(12).map(|item| item.as_ref().to_owned()).collect();
+    let shown: Vec<String> = items
+        .by_ref()
+        .take(12)
+        .map(|item| item.as_ref().to_owned())
+        .collect();
     match items.count() {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),
@@ -77,14 +91,30 @@ pub fn listed<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String {
 
 /// The start of `text` in quotes, safe to show in a message.
 pub fn quoted(text: &str) -> String {
-    let shown: String = text.chars().take(40).map(|c| if c.is_control() { '·' } else { c }).collect();
-    format!("\"{shown}{}\"", if text.chars().nth(40).is_some() { "…" } else { "" })
+    let shown: String = text
+        .chars()
+        .take(40)
+        .map(|c| if c.is_control() { '·' } else { c })
+        .collect();
+    format!(
+        "\"{shown}{}\"",
+        if text.chars().nth(40).is_some() {
+            "…"
+        } else {
+            ""
+        }
+    )
 }
 
 /// A spreadsheet runs a cell of CSV that begins like a formula, so such text gets a leading apostrophe.
 pub fn inert(cell: String) -> String {
-    let is_formula = cell.trim_start().starts_with(['=', '+', '-', '@']) || cell.starts_with(['\t', '\r']);
-    if is_formula && !cell.parse::<f64>().is_ok_and(f64::is_finite) { format!("'{cell}") } else { cell }
+    let is_formula =
+        cell.trim_start().starts_with(['=', '+', '-', '@']) || cell.starts_with(['\t', '\r']);
+    if is_formula && !cell.parse::<f64>().is_ok_and(f64::is_finite) {
+        format!("'{cell}")
+    } else {
+        cell
+    }
 }
 
 /// `count` and its noun: "1 trial", "2 trials".
@@ -93,7 +123,11 @@ pub fn counted(count: usize, noun: &str) -> String {
 }
 
 pub fn capitalised(text: &str) -> String {
-    text.chars().take(1).flat_map(char::to_uppercase).chain(text.chars().skip(1)).collect()
+    text.chars()
+        .take(1)
+        .flat_map(char::to_uppercase)
+        .chain(text.chars().skip(1))
+        .collect()
 }
 
 /// A unit as people write it, from the ASCII form that results carry.
@@ -107,9 +141,17 @@ mod tests {
 
     #[test]
     fn the_micro_sign_survives_every_encoding() {
-        let utf16: Vec<u8> = "Unit of Fp1: µV".encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let utf16: Vec<u8> = "Unit of Fp1: µV"
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect();
         let marked = [&[0xff, 0xfe], &utf16[..]].concat();
-        for bytes in [&b"Unit of Fp1: \xb5V"[..], "\u{feff}Unit of Fp1: µV".as_bytes(), &utf16, &marked] {
+        for bytes in [
+            &b"Unit of Fp1: \xb5V"[..],
+            "\u{feff}Unit of Fp1: µV".as_bytes(),
+            &utf16,
+            &marked,
+        ] {
             assert_eq!(decode(bytes), "Unit of Fp1: µV");
         }
     }
@@ -117,11 +159,21 @@ mod tests {
     #[test]
     fn numbers_are_finite_or_refused() {
         assert_eq!(number(" −1,5 "), Some(-1.5));
-        assert_eq!([number("NaN"), number("inf"), number(""), number("1,2,3")], [None; 4]);
+        assert_eq!(
+            [number("NaN"), number("inf"), number(""), number("1,2,3")],
+            [None; 4]
+        );
     }
 
     #[test]
     fn rounding_never_drops_whole_digits() {
-        assert_eq!([significant(20444.3, 3), significant(0.009038, 3), brief(12.80)], ["20444", "0.00904", "12.8"]);
+        assert_eq!(
+            [
+                significant(20444.3, 3),
+                significant(0.009038, 3),
+                brief(12.80)
+            ],
+            ["20444", "0.00904", "12.8"]
+        );
     }
 }

@@ -46,15 +46,31 @@ pub const MODEL: Model = Model {
     fields: BitalinoSettings::fields,
     make: |settings| {
         let settings = BitalinoSettings::read(settings)?;
-        let all = [&settings.a1, &settings.a2, &settings.a3, &settings.a4, &settings.a5, &settings.a6];
-        let sensors: Vec<(usize, String)> =
-            all.into_iter().cloned().enumerate().filter(|(_, sensor)| sensor != "none").collect();
+        let all = [
+            &settings.a1,
+            &settings.a2,
+            &settings.a3,
+            &settings.a4,
+            &settings.a5,
+            &settings.a6,
+        ];
+        let sensors: Vec<(usize, String)> = all
+            .into_iter()
+            .cloned()
+            .enumerate()
+            .filter(|(_, sensor)| sensor != "none")
+            .collect();
         let last = sensors
             .len()
             .checked_sub(1)
             .ok_or_else(|| Error::setting("a1", "is none, as are all others. Choose a sensor."))?;
         // One window in 16 passes the check by chance, so it takes four frames in a row to be sure.
-        Ok(Box::new(Bitalino { framer: Framer::new(LENGTHS[last], 16, 3), settings, sensors, pins: None }))
+        Ok(Box::new(Bitalino {
+            framer: Framer::new(LENGTHS[last], 16, 3),
+            settings,
+            sensors,
+            pins: None,
+        }))
     },
 };
 
@@ -73,8 +89,14 @@ fn bits(place: usize) -> u32 {
 /// The frame's sequence number, if its CRC holds.
 fn sequence(frame: &[u8]) -> Option<u32> {
     let (&last, others) = frame.split_last()?;
-    let all = others.iter().copied().chain([last & 0xf0]).flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1));
-    let remainder = all.fold(0, |remainder: u8, bit| (2 * remainder + bit) ^ if remainder >= 8 { 0x13 } else { 0 });
+    let all = others
+        .iter()
+        .copied()
+        .chain([last & 0xf0])
+        .flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1));
+    let remainder = all.fold(0, |remainder: u8, bit| {
+        (2 * remainder + bit) ^ if remainder >= 8 { 0x13 } else { 0 }
+    });
     (remainder == last & 0x0f).then_some(u32::from(last >> 4))
 }
 
@@ -103,7 +125,10 @@ impl Recorder for Bitalino {
 
     fn decode(&mut self, bytes: &[u8], pieces: &mut Vec<Piece>) {
         self.framer.feed(bytes, sequence, |frame, lost| {
-            let mut rest = frame.iter().fold(0, |whole: u64, &byte| whole >> 8 | u64::from(byte) << 56) << 8;
+            let mut rest = frame
+                .iter()
+                .fold(0, |whole: u64, &byte| whole >> 8 | u64::from(byte) << 56)
+                << 8;
             let mut take = |bits: u32| {
                 let field = rest >> (64 - bits);
                 rest <<= bits;
@@ -111,34 +136,68 @@ impl Recorder for Bitalino {
             };
             let pins = take(4);
             pieces.extend((lost > 0).then_some(Piece::Lost(lost)));
-            let before = self.pins.replace(pins).filter(|_| lost == 0).unwrap_or(pins);
-            for (bit, name) in [(8, "I1"), (4, "I2")].into_iter().filter(|(bit, _)| (pins ^ before) & bit != 0) {
-                pieces.push(Piece::Event(format!("{name} {}", if pins & bit == 0 { "low" } else { "high" })));
+            let before = self
+                .pins
+                .replace(pins)
+                .filter(|_| lost == 0)
+                .unwrap_or(pins);
+            for (bit, name) in [(8, "I1"), (4, "I2")]
+                .into_iter()
+                .filter(|(bit, _)| (pins ^ before) & bit != 0)
+            {
+                pieces.push(Piece::Event(format!(
+                    "{name} {}",
+                    if pins & bit == 0 { "low" } else { "high" }
+                )));
             }
-            pieces.push(Piece::Frame((0..self.sensors.len()).map(|place| take(bits(place)) as f32).collect()));
+            pieces.push(Piece::Frame(
+                (0..self.sensors.len())
+                    .map(|place| take(bits(place)) as f32)
+                    .collect(),
+            ));
         });
     }
 
     fn rate_hz(&self) -> f64 {
-        if self.settings.rate_hz == "100" { 100.0 } else { 1000.0 }
+        if self.settings.rate_hz == "100" {
+            100.0
+        } else {
+            1000.0
+        }
     }
 
     fn channels(&self) -> Vec<StreamChannel> {
-        let each = self.sensors.iter().enumerate().map(|(place, (input, sensor))| {
-            let steps = f64::from(1 << bits(place));
-            let voltage = |title, kind, gain: f64| (title, kind, (3.3e6 / gain / steps, "uV"), steps / 2.0);
-            let (title, kind, scale, zero) = match (sensor.as_str(), self.settings.calibration) {
-                ("emg", _) => voltage("EMG", Kind::Emg, 1009.0),
-                ("eeg", _) => voltage("EEG", Kind::Eeg, self.settings.eeg_gain),
-                ("ecg", _) => voltage("ECG", Kind::Ecg, 1100.0),
-                ("accelerometer", Some(Interval { start, end })) => {
-                    ("Acc", Kind::Motion, (2048.0 / (end - start) / steps, "g"), start.midpoint(end) * steps / 1024.0)
-                }
-                ("accelerometer", None) => ("Acc", Kind::Motion, (1.0, ""), 0.0),
-                _ => ("Raw", Kind::Other, (1.0, ""), 0.0),
-            };
-            channel(format!("{title} A{}", input + 1), kind, scale, zero, (0.0, steps - 1.0))
-        });
+        let each = self
+            .sensors
+            .iter()
+            .enumerate()
+            .map(|(place, (input, sensor))| {
+                let steps = f64::from(1 << bits(place));
+                let voltage = |title, kind, gain: f64| {
+                    (title, kind, (3.3e6 / gain / steps, "uV"), steps / 2.0)
+                };
+                let (title, kind, scale, zero) = match (sensor.as_str(), self.settings.calibration)
+                {
+                    ("emg", _) => voltage("EMG", Kind::Emg, 1009.0),
+                    ("eeg", _) => voltage("EEG", Kind::Eeg, self.settings.eeg_gain),
+                    ("ecg", _) => voltage("ECG", Kind::Ecg, 1100.0),
+                    ("accelerometer", Some(Interval { start, end })) => (
+                        "Acc",
+                        Kind::Motion,
+                        (2048.0 / (end - start) / steps, "g"),
+                        start.midpoint(end) * steps / 1024.0,
+                    ),
+                    ("accelerometer", None) => ("Acc", Kind::Motion, (1.0, ""), 0.0),
+                    _ => ("Raw", Kind::Other, (1.0, ""), 0.0),
+                };
+                channel(
+                    format!("{title} A{}", input + 1),
+                    kind,
+                    scale,
+                    zero,
+                    (0.0, steps - 1.0),
+                )
+            });
         each.collect()
     }
 

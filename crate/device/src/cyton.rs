@@ -11,8 +11,10 @@ use crate::{Model, Piece, Recorder};
 
 const GAINS: &[&str] = &["1", "2", "4", "6", "8", "12", "24"];
 /// The places that OpenBCI's own cap gives the inputs.
-const SITES: [&str; 16] =
-    ["Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2", "F7", "F8", "F3", "F4", "T7", "T8", "P3", "P4"];
+const SITES: [&str; 16] = [
+    "Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2", "F7", "F8", "F3", "F4", "T7", "T8", "P3",
+    "P4",
+];
 const LETTERS: &[u8] = b"12345678QWERTYUI";
 /// The pins of digital mode, by their place among the auxiliary bytes.
 const PINS: [(usize, &str); 5] = [(0, "D11"), (1, "D12"), (2, "D13"), (3, "D17"), (5, "D18")];
@@ -82,7 +84,11 @@ impl Cyton {
 
     /// The test current would drive a higher gain to its rail.
     fn gain(&self) -> &str {
-        if self.settings.impedance { GAINS[0] } else { &self.settings.gain }
+        if self.settings.impedance {
+            GAINS[0]
+        } else {
+            &self.settings.gain
+        }
     }
 
     fn configure(&mut self, banner: &str) -> Result<Vec<Step>> {
@@ -112,9 +118,16 @@ impl Cyton {
         }
         let mut commands: Vec<Vec<u8>> =
             Vec::from_iter(found_daisy.then(|| if self.has_daisy { "C" } else { "c" }.into()));
-        commands
-            .extend([if has_triggers { "/3" } else { "/0" }, ">"].into_iter().filter(|_| self.confirms).map(Vec::from));
-        let gain = GAINS.iter().position(|gain| *gain == self.gain()).unwrap_or(0);
+        commands.extend(
+            [if has_triggers { "/3" } else { "/0" }, ">"]
+                .into_iter()
+                .filter(|_| self.confirms)
+                .map(Vec::from),
+        );
+        let gain = GAINS
+            .iter()
+            .position(|gain| *gain == self.gain())
+            .unwrap_or(0);
         let wiring = if self.settings.impedance {
             "100"
         } else if self.settings.inputs == "bipolar" {
@@ -122,7 +135,10 @@ impl Cyton {
         } else {
             "110"
         };
-        for letter in LETTERS[..self.inputs()].iter().map(|&letter| char::from(letter)) {
+        for letter in LETTERS[..self.inputs()]
+            .iter()
+            .map(|&letter| char::from(letter))
+        {
             commands.push(format!("x{letter}0{gain}0{wiring}X").into());
             commands.push(format!("z{letter}0{}Z", u8::from(self.settings.impedance)).into());
         }
@@ -160,8 +176,9 @@ impl Recorder for Cyton {
     }
 
     fn decode(&mut self, bytes: &[u8], pieces: &mut Vec<Piece>) {
-        let counter =
-            |packet: &[u8]| (packet[0] == 0xa0 && (0xc0..=0xc6).contains(&packet[32])).then_some(packet[1].into());
+        let counter = |packet: &[u8]| {
+            (packet[0] == 0xa0 && (0xc0..=0xc6).contains(&packet[32])).then_some(packet[1].into())
+        };
         self.framer.feed(bytes, counter, |packet, lost| {
             let counts: [f32; 8] = std::array::from_fn(|input| {
                 let at = 2 + 3 * input;
@@ -170,9 +187,14 @@ impl Recorder for Cyton {
             let aux: [u8; 6] = std::array::from_fn(|at| packet[26 + at]);
             // Six zeros mean that there is no new value.
             if packet[32] == 0xc0 && aux != [0; 6] {
-                self.tilt = std::array::from_fn(|axis| i16::from_be_bytes([aux[2 * axis], aux[2 * axis + 1]]).into());
+                self.tilt = std::array::from_fn(|axis| {
+                    i16::from_be_bytes([aux[2 * axis], aux[2 * axis + 1]]).into()
+                });
             }
-            let (was_going, half) = (self.packets.is_some(), self.half.take().filter(|_| lost == 0));
+            let (was_going, half) = (
+                self.packets.is_some(),
+                self.half.take().filter(|_| lost == 0),
+            );
             self.packets = self.packets.map(|packets| packets + lost + 1);
             // The first packet after a start holds nothing of the Daisy's.
             if self.has_daisy && packet[1].is_multiple_of(2) {
@@ -181,17 +203,35 @@ impl Recorder for Cyton {
             if self.has_daisy && (self.half.is_some() || half.is_none()) {
                 return;
             }
-            let frames = self.packets.replace(0).map_or(1, |packets| packets >> u8::from(self.has_daisy));
+            let frames = self
+                .packets
+                .replace(0)
+                .map_or(1, |packets| packets >> u8::from(self.has_daisy));
             pieces.extend((frames > 1).then(|| Piece::Lost(frames - 1)));
             if packet[32] == 0xc1 {
                 // An edge within a gap has no known time.
-                let before = self.pins.replace(aux).filter(|_| frames == 1).unwrap_or(aux);
+                let before = self
+                    .pins
+                    .replace(aux)
+                    .filter(|_| frames == 1)
+                    .unwrap_or(aux);
                 pieces.extend(
-                    PINS.iter().filter(|(at, _)| aux[*at] > before[*at]).map(|(_, pin)| Piece::Event((*pin).into())),
+                    PINS.iter()
+                        .filter(|(at, _)| aux[*at] > before[*at])
+                        .map(|(_, pin)| Piece::Event((*pin).into())),
                 );
             }
-            let tilt = self.tilt.into_iter().filter(|_| self.settings.extras == "tilt");
-            pieces.push(Piece::Frame(counts.into_iter().chain(half.into_iter().flatten()).chain(tilt).collect()));
+            let tilt = self
+                .tilt
+                .into_iter()
+                .filter(|_| self.settings.extras == "tilt");
+            pieces.push(Piece::Frame(
+                counts
+                    .into_iter()
+                    .chain(half.into_iter().flatten())
+                    .chain(tilt)
+                    .collect(),
+            ));
         });
     }
 
@@ -201,17 +241,35 @@ impl Recorder for Cyton {
 
     fn channels(&self) -> Vec<StreamChannel> {
         let step_uv = 4.5e6 / self.gain().parse().unwrap_or(f64::NAN) / FULL_SCALE;
-        let inputs = SITES[..self.inputs()].iter().zip(1..).map(|(&site, number)| {
-            let (name, kind) = if self.settings.inputs == "bipolar" {
-                (format!("EMG {number}"), Kind::Emg)
-            } else {
-                (site.into(), Kind::Eeg)
-            };
-            channel(name, kind, (step_uv, "uV"), 0.0, (-FULL_SCALE - 1.0, FULL_SCALE))
+        let inputs = SITES[..self.inputs()]
+            .iter()
+            .zip(1..)
+            .map(|(&site, number)| {
+                let (name, kind) = if self.settings.inputs == "bipolar" {
+                    (format!("EMG {number}"), Kind::Emg)
+                } else {
+                    (site.into(), Kind::Eeg)
+                };
+                channel(
+                    name,
+                    kind,
+                    (step_uv, "uV"),
+                    0.0,
+                    (-FULL_SCALE - 1.0, FULL_SCALE),
+                )
+            });
+        let tilt = ["X", "Y", "Z"].map(|axis| {
+            channel(
+                format!("Tilt {axis}"),
+                Kind::Other,
+                (0.000125, "g"),
+                0.0,
+                (-32768.0, 32767.0),
+            )
         });
-        let tilt = ["X", "Y", "Z"]
-            .map(|axis| channel(format!("Tilt {axis}"), Kind::Other, (0.000125, "g"), 0.0, (-32768.0, 32767.0)));
-        inputs.chain(tilt.into_iter().filter(|_| self.settings.extras == "tilt")).collect()
+        inputs
+            .chain(tilt.into_iter().filter(|_| self.settings.extras == "tilt"))
+            .collect()
     }
 
     fn counts_to(&self) -> u32 {
@@ -224,6 +282,8 @@ impl Recorder for Cyton {
         }
         // With a Daisy each value is the mean of two samples, which takes this much off the test current.
         let of_daisy = |rms_uv| ohms(rms_uv / (std::f64::consts::PI / 8.0).cos());
-        self.settings.impedance.then_some((31.25, if self.has_daisy { of_daisy } else { ohms }))
+        self.settings
+            .impedance
+            .then_some((31.25, if self.has_daisy { of_daisy } else { ohms }))
     }
 }

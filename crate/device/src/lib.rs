@@ -17,5 +17,11 @@ pub use link::{Link, Status};
 pub use recorder::{Model, Piece, Recorder, RecorderModel, describe_all, make};
 
 /// A new recorder is one module, and one entry here.
-const MODELS: &[Model] =
-    &[cyton::MODEL, cyton::DAISY, bitalino::MODEL, spikerbox::MODEL, witmotion::MODEL, text::MODEL];
+const MODELS: &[Model] = &[
+    cyton::MODEL,
+    cyton::DAISY,
+    bitalino::MODEL,
+    spikerbox::MODEL,
+    witmotion::MODEL,
+    text::MODEL,
+];

@@ -76,20 +76,34 @@ impl Link {
 
     /// Takes the bytes that have come, which may be none, and gives those to send. After an error the link is spent.
     pub fn exchange(&mut self, bytes: &[u8], now_s: f64) -> Result<Vec<u8>> {
-        let Some(talk) = &mut self.talk else { return self.listen(bytes, now_s).map(|()| Vec::new()) };
-        talk.reply.extend(bytes.iter().take(LONGEST_REPLY - talk.reply.len()));
+        let Some(talk) = &mut self.talk else {
+            return self.listen(bytes, now_s).map(|()| Vec::new());
+        };
+        talk.reply
+            .extend(bytes.iter().take(LONGEST_REPLY - talk.reply.len()));
         let mut outgoing = Vec::new();
         loop {
-            let is_answered =
-                talk.until.is_some_and(|(end, from)| String::from_utf8_lossy(&talk.reply[from..]).contains(end));
+            let is_answered = talk.until.is_some_and(|(end, from)| {
+                String::from_utf8_lossy(&talk.reply[from..]).contains(end)
+            });
             if now_s < talk.wait_until_s && !is_answered {
                 return Ok(outgoing);
             }
             if let Some(step) = talk.steps.pop_front() {
-                (talk.until, talk.wait_until_s) = (step.until.map(|end| (end, talk.reply.len())), now_s + step.wait_s);
+                (talk.until, talk.wait_until_s) = (
+                    step.until.map(|end| (end, talk.reply.len())),
+                    now_s + step.wait_s,
+                );
                 outgoing.extend(step.send);
-            } else if let Some(steps) = self.recorder.converse(talk.round, &String::from_utf8_lossy(&talk.reply))? {
-                *talk = Talk { round: talk.round + 1, steps: steps.into(), ..Talk::default() };
+            } else if let Some(steps) = self
+                .recorder
+                .converse(talk.round, &String::from_utf8_lossy(&talk.reply))?
+            {
+                *talk = Talk {
+                    round: talk.round + 1,
+                    steps: steps.into(),
+                    ..Talk::default()
+                };
             } else {
                 (self.talk, self.listening.0) = (None, now_s);
                 return Ok(outgoing);
@@ -100,7 +114,11 @@ impl Link {
     fn listen(&mut self, bytes: &[u8], now_s: f64) -> Result<()> {
         let mut pieces = Vec::new();
         self.recorder.decode(bytes, &mut pieces);
-        if bytes.is_empty() && self.running.as_ref().is_some_and(|(_, timeline)| now_s - timeline.last_arrival_s > 0.1)
+        if bytes.is_empty()
+            && self
+                .running
+                .as_ref()
+                .is_some_and(|(_, timeline)| now_s - timeline.last_arrival_s > 0.1)
         {
             self.recorder.pause(&mut pieces);
         }
@@ -115,23 +133,39 @@ impl Link {
         }
         let (stream, timeline) = self.running.get_or_insert_with(|| {
             let (rate_hz, channels) = (self.recorder.rate_hz(), self.recorder.channels());
-            let stream = Stream { recorder: self.title.into(), simulated: self.simulated, rate_hz, channels };
+            let stream = Stream {
+                recorder: self.title.into(),
+                simulated: self.simulated,
+                rate_hz,
+                channels,
+            };
             (stream, Timeline::new(rate_hz, self.recorder.counts_to()))
         });
-        self.recent.extend(
-            pieces
-                .iter()
-                .filter_map(|piece| if let Piece::Frame(values) = piece { Some(values.clone()) } else { None }),
+        self.recent.extend(pieces.iter().filter_map(|piece| {
+            if let Piece::Frame(values) = piece {
+                Some(values.clone())
+            } else {
+                None
+            }
+        }));
+        self.recent.drain(
+            ..self
+                .recent
+                .len()
+                .saturating_sub(stream.rate_hz.ceil() as usize),
         );
-        self.recent.drain(..self.recent.len().saturating_sub(stream.rate_hz.ceil() as usize));
         timeline.add(pieces, now_s);
         if now_s - timeline.last_arrival_s > PATIENCE_S {
             return Err(Error::new(
                 "silent_device",
-                format!("The {} has stopped sending. Check its cable and its battery.", self.title),
+                format!(
+                    "The {} has stopped sending. Check its cable and its battery.",
+                    self.title
+                ),
             ));
         }
-        self.wrong_rate(5.0, 0.15).map_or(Ok(()), |message| Err(Error::new("wrong_rate", message)))
+        self.wrong_rate(5.0, 0.15)
+            .map_or(Ok(()), |message| Err(Error::new("wrong_rate", message)))
     }
 
     /// Says so if, after `least_s`, the samples come faster or slower than they should by more than `share`.
@@ -151,14 +185,19 @@ impl Link {
     /// The port says that it dropped bytes.
     pub fn overrun(&mut self, now_s: f64) {
         if let Some((_, timeline)) = &mut self.running {
-            timeline.add(Vec::from_iter((self.recorder.counts_to() == 1).then_some(Piece::Lost(1))), now_s);
+            timeline.add(
+                Vec::from_iter((self.recorder.counts_to() == 1).then_some(Piece::Lost(1))),
+                now_s,
+            );
             timeline.doubt(now_s);
         }
     }
 
     /// The blocks of a take that began at `zero_s`, for what has come since the last call. `is_last` holds nothing back.
     pub fn drain(&mut self, number: u8, zero_s: f64, is_last: bool) -> Vec<u8> {
-        let Some((stream, timeline)) = &mut self.running else { return Vec::new() };
+        let Some((stream, timeline)) = &mut self.running else {
+            return Vec::new();
+        };
         if is_last {
             timeline.release();
         }
@@ -166,26 +205,39 @@ impl Link {
         let time_s = |frame: u64| origin_s + frame as f64 / stream.rate_hz;
         let begins = (-origin_s * stream.rate_hz).ceil() as u64;
         let blocks = timeline.take().into_iter().filter_map(|entry| match entry {
-            Entry::Event(frame, label) => {
-                (frame >= begins).then(|| take::event_block(Timing::Recorder, time_s(frame), 0.0, &label))
-            }
+            Entry::Event(frame, label) => (frame >= begins)
+                .then(|| take::event_block(Timing::Recorder, time_s(frame), 0.0, &label)),
             Entry::Frames(first, values) => {
-                let kept = values.get(begins.saturating_sub(first) as usize * stream.channels.len()..)?;
-                (!kept.is_empty()).then(|| take::samples_block(number, time_s(first.max(begins)), kept))
+                let kept =
+                    values.get(begins.saturating_sub(first) as usize * stream.channels.len()..)?;
+                (!kept.is_empty())
+                    .then(|| take::samples_block(number, time_s(first.max(begins)), kept))
             }
         });
         blocks.flatten().collect()
     }
 
     pub fn status(&self, now_s: f64) -> Status {
-        let Some((stream, timeline)) = &self.running else { return Status::default() };
+        let Some((stream, timeline)) = &self.running else {
+            return Status::default();
+        };
         let quality = stream.channels.iter().enumerate().map(|(index, channel)| {
-            let stored: Vec<f64> = self.recent.iter().map(|frame| frame[index].into()).collect();
+            let stored: Vec<f64> = self
+                .recent
+                .iter()
+                .map(|frame| frame[index].into())
+                .collect();
             judge(&stored, channel, stream.rate_hz, self.recorder.impedance())
         });
-        let mut warnings =
-            Vec::from_iter(self.wrong_rate(30.0, 0.01).map(|message| Warning::new("wrong_rate", message)));
-        if stream.channels.iter().any(|channel| channel.kind.is_biopotential() && channel.unit.is_empty()) {
+        let mut warnings = Vec::from_iter(
+            self.wrong_rate(30.0, 0.01)
+                .map(|message| Warning::new("wrong_rate", message)),
+        );
+        if stream
+            .channels
+            .iter()
+            .any(|channel| channel.kind.is_biopotential() && channel.unit.is_empty())
+        {
             let message = format!(
                 "The {} is not calibrated: an amplitude that is shown in µV is in steps of its converter.",
                 self.title

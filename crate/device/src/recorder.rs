@@ -32,11 +32,18 @@ pub struct Step {
 
 impl Step {
     pub fn new(send: impl Into<Vec<u8>>, wait_s: f64) -> Self {
-        Self { send: send.into(), until: None, wait_s }
+        Self {
+            send: send.into(),
+            until: None,
+            wait_s,
+        }
     }
 
     pub fn until(self, reply: &'static str) -> Self {
-        Self { until: Some(reply), ..self }
+        Self {
+            until: Some(reply),
+            ..self
+        }
     }
 }
 
@@ -89,15 +96,37 @@ pub struct RecorderModel {
 pub fn describe_all() -> Vec<RecorderModel> {
     MODELS
         .iter()
-        .map(|&Model { kind, title, suits, fields, .. }| RecorderModel { kind, title, suits, fields: fields() })
+        .map(
+            |&Model {
+                 kind,
+                 title,
+                 suits,
+                 fields,
+                 ..
+             }| RecorderModel {
+                kind,
+                title,
+                suits,
+                fields: fields(),
+            },
+        )
         .collect()
 }
 
 /// The recorder, and its title.
 pub fn make(kind: &str, settings: &Settings) -> Result<(Box<dyn Recorder>, &'static str)> {
     let unknown = || Error::new("usage", format!("There is no recorder {}.", quoted(kind)));
-    let model = MODELS.iter().find(|model| model.kind == kind).ok_or_else(unknown)?;
-    check_keys(settings, &(model.fields)().iter().map(|field| field.key).collect::<Vec<_>>())?;
+    let model = MODELS
+        .iter()
+        .find(|model| model.kind == kind)
+        .ok_or_else(unknown)?;
+    check_keys(
+        settings,
+        &(model.fields)()
+            .iter()
+            .map(|field| field.key)
+            .collect::<Vec<_>>(),
+    )?;
     Ok(((model.make)(settings)?, model.title))
 }
 
@@ -109,7 +138,14 @@ pub(crate) fn channel(
     zero: f64,
     rails: (f64, f64),
 ) -> StreamChannel {
-    StreamChannel { name: name.into(), kind, unit: unit.into(), gain, offset: -zero * gain, rails: Some(rails) }
+    StreamChannel {
+        name: name.into(),
+        kind,
+        unit: unit.into(),
+        gain,
+        offset: -zero * gain,
+        rails: Some(rails),
+    }
 }
 
 /// The error for an answer that is not the recorder's.
@@ -117,7 +153,9 @@ pub(crate) fn stranger(title: &str, reply: &str) -> Error {
     if reply.is_empty() {
         return Error::new(
             "silent_device",
-            format!("Nothing answers on this port. Check that the {title} is on, and that this is its port."),
+            format!(
+                "Nothing answers on this port. Check that the {title} is on, and that this is its port."
+            ),
         );
     }
     let message = format!(

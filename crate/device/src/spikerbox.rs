@@ -47,7 +47,12 @@ pub const MODEL: Model = Model {
     fields: SpikerSettings::fields,
     make: |settings| {
         let settings = SpikerSettings::read(settings)?;
-        Ok(Box::new(SpikerBox { settings, product: ("", f64::NAN, 14), held: Vec::new(), frames: Frames::default() }))
+        Ok(Box::new(SpikerBox {
+            settings,
+            product: ("", f64::NAN, 14),
+            held: Vec::new(),
+            frames: Frames::default(),
+        }))
     },
 };
 
@@ -74,27 +79,36 @@ impl Frames {
 
     fn close(&mut self, frame: Vec<u8>, top: f32, pieces: &mut Vec<Piece>) {
         let values = |frame: &[u8]| {
-            frame.chunks_exact(2).map(|pair| f32::from(pair[0] & 0x7f) * 128.0 + f32::from(pair[1])).collect::<Vec<_>>()
+            frame
+                .chunks_exact(2)
+                .map(|pair| f32::from(pair[0] & 0x7f) * 128.0 + f32::from(pair[1]))
+                .collect::<Vec<_>>()
         };
         let is_sound = frame.len().is_multiple_of(2)
             && frame.first().is_some_and(|&byte| byte >= 0x80)
             && values(&frame).iter().all(|&value| value <= top);
         match self.length {
             Some(length) if is_sound && frame.len() == length => {
-                pieces.extend(
-                    (self.spoilt > 0).then(|| Piece::Lost(std::mem::take(&mut self.spoilt).div_ceil(length) as u32)),
-                );
+                pieces.extend((self.spoilt > 0).then(|| {
+                    Piece::Lost(std::mem::take(&mut self.spoilt).div_ceil(length) as u32)
+                }));
                 pieces.push(Piece::Frame(values(&frame)));
                 pieces.extend(self.events.drain(..).map(Piece::Event));
             }
             Some(_) if frame.is_empty() => pieces.extend(self.events.drain(..).map(Piece::Event)),
             Some(_) => self.spoilt += frame.len(),
             None => {
-                self.first.retain(|other| is_sound && other.len() == frame.len());
-                self.first.extend((is_sound && frame.len() <= 12).then_some(frame));
+                self.first
+                    .retain(|other| is_sound && other.len() == frame.len());
+                self.first
+                    .extend((is_sound && frame.len() <= 12).then_some(frame));
                 if self.first.len() == WITNESSES {
                     self.length = Some(self.first[0].len());
-                    pieces.extend(self.first.drain(..).map(|frame| Piece::Frame(values(&frame))));
+                    pieces.extend(
+                        self.first
+                            .drain(..)
+                            .map(|frame| Piece::Frame(values(&frame))),
+                    );
                 }
             }
         }
@@ -125,7 +139,10 @@ impl Recorder for SpikerBox {
     }
 
     fn converse(&mut self, round: usize, reply: &str) -> Result<Option<Vec<Step>>> {
-        let name = reply.split_once("HWT:").and_then(|(_, rest)| rest.split_once(';')).map(|(name, _)| name.trim());
+        let name = reply
+            .split_once("HWT:")
+            .and_then(|(_, rest)| rest.split_once(';'))
+            .map(|(name, _)| name.trim());
         Ok(match (round, name) {
             (0, _) => Some(vec![Step::new("b:;\n", 0.5)]),
             // A shield restarts when its port is opened.
@@ -134,11 +151,24 @@ impl Recorder for SpikerBox {
                 let unknown = || {
                     Error::new(
                         "wrong_device",
-                        format!("This SpikerBox calls itself {}, which Rolandic does not know.", quoted(name)),
+                        format!(
+                            "This SpikerBox calls itself {}, which Rolandic does not know.",
+                            quoted(name)
+                        ),
                     )
                 };
-                self.product = *PRODUCTS.iter().find(|product| product.0 == name).ok_or_else(unknown)?;
-                Some(vec![Step::new(if name.contains("SBP") { "start:;\n" } else { "" }, 0.0)])
+                self.product = *PRODUCTS
+                    .iter()
+                    .find(|product| product.0 == name)
+                    .ok_or_else(unknown)?;
+                Some(vec![Step::new(
+                    if name.contains("SBP") {
+                        "start:;\n"
+                    } else {
+                        ""
+                    },
+                    0.0,
+                )])
             }
             (_, None) if self.product.0.is_empty() => return Err(stranger("SpikerBox", reply)),
             _ => None,
@@ -146,19 +176,28 @@ impl Recorder for SpikerBox {
     }
 
     fn farewell(&self) -> &'static [u8] {
-        if self.product.0.contains("SBP") { b"h:;\n" } else { b"" }
+        if self.product.0.contains("SBP") {
+            b"h:;\n"
+        } else {
+            b""
+        }
     }
 
     fn decode(&mut self, bytes: &[u8], pieces: &mut Vec<Piece>) {
         let top = self.steps() as f32 - 1.0;
         for &byte in bytes {
             self.held.push(byte);
-            if let Some(rest) = self.held.strip_prefix(MESSAGE_START).filter(|rest| rest.len() < LONGEST_MESSAGE) {
+            if let Some(rest) = self
+                .held
+                .strip_prefix(MESSAGE_START)
+                .filter(|rest| rest.len() < LONGEST_MESSAGE)
+            {
                 if let Some(text) = rest.strip_suffix(MESSAGE_END).map(String::from_utf8_lossy) {
-                    self.frames.events.extend(
-                        text.split(';')
-                            .filter_map(|part| Some(format!("Event {}", part.trim().strip_prefix("EVNT:")?))),
-                    );
+                    self.frames
+                        .events
+                        .extend(text.split(';').filter_map(|part| {
+                            Some(format!("Event {}", part.trim().strip_prefix("EVNT:")?))
+                        }));
                     self.held.clear();
                 }
                 continue;
@@ -177,15 +216,28 @@ impl Recorder for SpikerBox {
     }
 
     fn rate_hz(&self) -> f64 {
-        let shared = if self.product.0 == "MUSCLESS" { self.inputs() as f64 } else { 1.0 };
+        let shared = if self.product.0 == "MUSCLESS" {
+            self.inputs() as f64
+        } else {
+            1.0
+        };
         self.settings.rate_hz.unwrap_or(self.product.1 / shared)
     }
 
     fn channels(&self) -> Vec<StreamChannel> {
-        let kind =
-            Kind::NAMES.iter().find(|(name, _)| *name == self.settings.signal).map_or(Kind::Other, |found| found.1);
-        let (scale, steps) = (self.settings.step_uv.map_or((1.0, ""), |step_uv| (step_uv, "uV")), self.steps());
+        let kind = Kind::NAMES
+            .iter()
+            .find(|(name, _)| *name == self.settings.signal)
+            .map_or(Kind::Other, |found| found.1);
+        let (scale, steps) = (
+            self.settings
+                .step_uv
+                .map_or((1.0, ""), |step_uv| (step_uv, "uV")),
+            self.steps(),
+        );
         let name = |number| format!("{} {number}", self.settings.signal.to_uppercase());
-        (1..=self.inputs()).map(|number| channel(name(number), kind, scale, steps / 2.0, (0.0, steps - 1.0))).collect()
+        (1..=self.inputs())
+            .map(|number| channel(name(number), kind, scale, steps / 2.0, (0.0, steps - 1.0)))
+            .collect()
     }
 }

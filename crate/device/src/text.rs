@@ -38,10 +38,21 @@ pub const MODEL: Model = Model {
     fields: TextSettings::fields,
     make: |settings| {
         let settings = TextSettings::read(settings)?;
-        let rate_hz = settings
-            .rate_hz
-            .ok_or_else(|| Error::new("rate_needed", "Lines of text do not say how often they come. Give the rate."))?;
-        Ok(Box::new(Text { settings, rate_hz, line: None, names: None, first: Vec::new(), spoilt: 0, count: None }))
+        let rate_hz = settings.rate_hz.ok_or_else(|| {
+            Error::new(
+                "rate_needed",
+                "Lines of text do not say how often they come. Give the rate.",
+            )
+        })?;
+        Ok(Box::new(Text {
+            settings,
+            rate_hz,
+            line: None,
+            names: None,
+            first: Vec::new(),
+            spoilt: 0,
+            count: None,
+        }))
     },
 };
 
@@ -60,11 +71,23 @@ struct Text {
 }
 
 fn parse(line: &[u8]) -> Option<Line> {
-    let text = std::str::from_utf8(line).ok().filter(|text| text.len() < LONGEST_LINE)?.replace(": ", ":");
-    let cells = text.split([',', ';', '\t', ' ', '\r']).filter(|cell| !cell.is_empty()).map(|cell| {
-        let (name, number) = cell.split_once(':').unwrap_or(("", cell));
-        Some((name.to_owned(), number.parse().ok().filter(|value: &f64| value.abs() < 1e30)?))
-    });
+    let text = std::str::from_utf8(line)
+        .ok()
+        .filter(|text| text.len() < LONGEST_LINE)?
+        .replace(": ", ":");
+    let cells = text
+        .split([',', ';', '\t', ' ', '\r'])
+        .filter(|cell| !cell.is_empty())
+        .map(|cell| {
+            let (name, number) = cell.split_once(':').unwrap_or(("", cell));
+            Some((
+                name.to_owned(),
+                number
+                    .parse()
+                    .ok()
+                    .filter(|value: &f64| value.abs() < 1e30)?,
+            ))
+        });
     cells.collect()
 }
 
@@ -75,11 +98,17 @@ impl Text {
 
     fn take(&mut self, mut values: Vec<f64>, pieces: &mut Vec<Piece>) {
         let count = self.counter().map(|column| values.remove(column));
-        let jump = count.zip(std::mem::replace(&mut self.count, count)).map(|(now, before)| now - before);
-        let counted = jump.filter(|jump| (1.0..LONGEST_JUMP).contains(jump)).map(|jump| jump as u32 - 1);
+        let jump = count
+            .zip(std::mem::replace(&mut self.count, count))
+            .map(|(now, before)| now - before);
+        let counted = jump
+            .filter(|jump| (1.0..LONGEST_JUMP).contains(jump))
+            .map(|jump| jump as u32 - 1);
         let lost = counted.unwrap_or(self.spoilt);
         pieces.extend((lost > 0).then_some(Piece::Lost(lost)));
-        pieces.push(Piece::Frame(values.into_iter().map(|value| value as f32).collect()));
+        pieces.push(Piece::Frame(
+            values.into_iter().map(|value| value as f32).collect(),
+        ));
         self.spoilt = 0;
     }
 
@@ -91,11 +120,14 @@ impl Text {
             (_, Some(_)) => self.spoilt += 1,
             (line, None) => {
                 let line = line.filter(|line| line.0.len() >= least);
-                self.first.retain(|other| line.as_ref().is_some_and(|line| line.0 == other.0));
+                self.first
+                    .retain(|other| line.as_ref().is_some_and(|line| line.0 == other.0));
                 self.first.extend(line);
                 if self.first.len() == WITNESSES {
                     self.names = Some(self.first[0].0.clone());
-                    std::mem::take(&mut self.first).into_iter().for_each(|(_, values)| self.take(values, pieces));
+                    std::mem::take(&mut self.first)
+                        .into_iter()
+                        .for_each(|(_, values)| self.take(values, pieces));
                 }
             }
         }
@@ -114,7 +146,10 @@ impl Recorder for Text {
     fn decode(&mut self, bytes: &[u8], pieces: &mut Vec<Piece>) {
         for &byte in bytes {
             if byte == b'\n' {
-                self.line.replace(Vec::new()).into_iter().for_each(|line| self.end_line(&line, pieces));
+                self.line
+                    .replace(Vec::new())
+                    .into_iter()
+                    .for_each(|line| self.end_line(&line, pieces));
             } else if let Some(line) = self.line.as_mut().filter(|line| line.len() < LONGEST_LINE) {
                 line.push(byte);
             }
@@ -126,11 +161,22 @@ impl Recorder for Text {
     }
 
     fn channels(&self) -> Vec<StreamChannel> {
-        let kind =
-            Kind::NAMES.iter().find(|(name, _)| *name == self.settings.signal).map_or(Kind::Other, |found| found.1);
-        let names = self.names.iter().flatten().enumerate().filter(|(column, _)| Some(*column) != self.counter());
+        let kind = Kind::NAMES
+            .iter()
+            .find(|(name, _)| *name == self.settings.signal)
+            .map_or(Kind::Other, |found| found.1);
+        let names = self
+            .names
+            .iter()
+            .flatten()
+            .enumerate()
+            .filter(|(column, _)| Some(*column) != self.counter());
         let each = names.zip(1..).map(|((_, name), number)| StreamChannel {
-            name: if name.is_empty() { format!("Ch{number}") } else { name.clone() },
+            name: if name.is_empty() {
+                format!("Ch{number}")
+            } else {
+                name.clone()
+            },
             kind,
             unit: self.settings.unit.clone(),
             gain: self.settings.scale,

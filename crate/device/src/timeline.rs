@@ -68,7 +68,8 @@ impl Timeline {
 
     /// How far the count has fallen behind the computer's clock.
     pub fn drift_s(&self) -> f64 {
-        self.anchor_s.map_or(0.0, |anchor_s| self.lag_s() - anchor_s)
+        self.anchor_s
+            .map_or(0.0, |anchor_s| self.lag_s() - anchor_s)
     }
 
     pub fn counted_s(&self) -> f64 {
@@ -79,12 +80,23 @@ impl Timeline {
     pub fn doubt(&mut self, now_s: f64) -> &mut Option<usize> {
         let from = self.entries.len();
         self.is_joined = false;
-        &mut self.hold.get_or_insert(Hold { until_s: now_s + HOLD_S, least_lag_s: f64::MAX, from, loss: None }).loss
+        &mut self
+            .hold
+            .get_or_insert(Hold {
+                until_s: now_s + HOLD_S,
+                least_lag_s: f64::MAX,
+                from,
+                loss: None,
+            })
+            .loss
     }
 
     pub fn add(&mut self, pieces: Vec<Piece>, now_s: f64) {
         let has_frames = pieces.iter().any(|piece| matches!(piece, Piece::Frame(_)));
-        if has_frames && now_s - std::mem::replace(&mut self.last_arrival_s, now_s) > PAUSE_S.max(3.0 / self.rate_hz) {
+        if has_frames
+            && now_s - std::mem::replace(&mut self.last_arrival_s, now_s)
+                > PAUSE_S.max(3.0 / self.rate_hz)
+        {
             self.release();
             self.doubt(now_s);
         }
@@ -100,8 +112,11 @@ impl Timeline {
                 Piece::Lost(count) => {
                     let place = self.entries.len();
                     self.doubt(now_s).get_or_insert(place);
-                    (self.next, self.lost, self.gaps) =
-                        (self.next + u64::from(count), self.lost + u64::from(count), self.gaps + 1);
+                    (self.next, self.lost, self.gaps) = (
+                        self.next + u64::from(count),
+                        self.lost + u64::from(count),
+                        self.gaps + 1,
+                    );
                 }
                 Piece::Event(label) => self.entries.push(Entry::Event(self.next, label)),
             }
@@ -127,25 +142,46 @@ impl Timeline {
 
     /// Ends a hold. If the frames in it came too late for the count, the difference becomes a gap.
     pub fn release(&mut self) {
-        let Some(Hold { least_lag_s, from, loss, .. }) = self.hold.take_if(|hold| hold.least_lag_s < f64::MAX) else {
+        let Some(Hold {
+            least_lag_s,
+            from,
+            loss,
+            ..
+        }) = self.hold.take_if(|hold| hold.least_lag_s < f64::MAX)
+        else {
             return;
         };
-        let late_s = if self.anchor_s.is_some() { least_lag_s - self.lag_s() } else { 0.0 };
+        let late_s = if self.anchor_s.is_some() {
+            least_lag_s - self.lag_s()
+        } else {
+            0.0
+        };
         self.anchor_s.get_or_insert(least_lag_s);
-        let rounds =
-            if late_s > LATE_S { (late_s * self.rate_hz / f64::from(self.counts_to)).round() as u64 } else { 0 };
+        let rounds = if late_s > LATE_S {
+            (late_s * self.rate_hz / f64::from(self.counts_to)).round() as u64
+        } else {
+            0
+        };
         let missing = rounds * u64::from(self.counts_to);
-        for Entry::Frames(first, _) | Entry::Event(first, _) in &mut self.entries[loss.unwrap_or(from)..] {
+        for Entry::Frames(first, _) | Entry::Event(first, _) in
+            &mut self.entries[loss.unwrap_or(from)..]
+        {
             *first += missing;
         }
         (self.next, self.lost) = (self.next + missing, self.lost + missing);
         self.gaps += u32::from(missing > 0 && loss.is_none());
-        self.note_lag(least_lag_s - missing as f64 / self.rate_hz, self.last_arrival_s);
+        self.note_lag(
+            least_lag_s - missing as f64 / self.rate_hz,
+            self.last_arrival_s,
+        );
     }
 
     /// The entries whose time is settled.
     pub fn take(&mut self) -> Vec<Entry> {
-        let settled = self.hold.as_ref().map_or(self.entries.len(), |hold| hold.from);
+        let settled = self
+            .hold
+            .as_ref()
+            .map_or(self.entries.len(), |hold| hold.from);
         if let Some(hold) = &mut self.hold {
             (hold.from, hold.loss) = (0, hold.loss.map(|place| place - settled));
         }

@@ -27,7 +27,11 @@ pub const MODEL: Model = Model {
     suits: "3 axes at up to 200 Hz, for tremor. It has no counter, so a packet that is lost whole shows only as a low rate.",
     fields: WitSettings::fields,
     make: |settings| {
-        Ok(Box::new(Wit { settings: WitSettings::read(settings)?, framer: Framer::new(11, 1, 1), lost: None }))
+        Ok(Box::new(Wit {
+            settings: WitSettings::read(settings)?,
+            framer: Framer::new(11, 1, 1),
+            lost: None,
+        }))
     },
 };
 
@@ -50,20 +54,41 @@ impl Recorder for Wit {
             "100" => (9, 3),
             _ => (11, 2),
         };
-        let writes = [[0x69, 0x88, 0xb5], [0x02, 2, 0], [0x1f, low_pass, 0], [0x03, rate, 0]];
-        Ok((round == 0).then(|| writes.map(|write| Step::new([&[0xff, 0xaa], &write[..]].concat(), 0.1)).into()))
+        let writes = [
+            [0x69, 0x88, 0xb5],
+            [0x02, 2, 0],
+            [0x1f, low_pass, 0],
+            [0x03, rate, 0],
+        ];
+        Ok((round == 0).then(|| {
+            writes
+                .map(|write| Step::new([&[0xff, 0xaa], &write[..]].concat(), 0.1))
+                .into()
+        }))
     }
 
     fn decode(&mut self, bytes: &[u8], pieces: &mut Vec<Piece>) {
-        let sum = |packet: &[u8]| packet[..10].iter().fold(0, |sum: u8, &byte| sum.wrapping_add(byte));
-        let is_sound =
-            |packet: &[u8]| (packet[0] == 0x55 && packet[1] >> 4 == 5 && sum(packet) == packet[10]).then_some(0);
+        let sum = |packet: &[u8]| {
+            packet[..10]
+                .iter()
+                .fold(0, |sum: u8, &byte| sum.wrapping_add(byte))
+        };
+        let is_sound = |packet: &[u8]| {
+            (packet[0] == 0x55 && packet[1] >> 4 == 5 && sum(packet) == packet[10]).then_some(0)
+        };
         self.framer.feed(bytes, is_sound, |packet, lost| {
             self.lost = self.lost.map(|before| before + lost);
             if packet[1] == 0x51 {
-                pieces.extend(self.lost.replace(0).filter(|&lost| lost > 0).map(Piece::Lost));
+                pieces.extend(
+                    self.lost
+                        .replace(0)
+                        .filter(|&lost| lost > 0)
+                        .map(Piece::Lost),
+                );
                 pieces.push(Piece::Frame(
-                    [2, 4, 6].map(|at| i16::from_le_bytes([packet[at], packet[at + 1]]).into()).into(),
+                    [2, 4, 6]
+                        .map(|at| i16::from_le_bytes([packet[at], packet[at + 1]]).into())
+                        .into(),
                 ));
             }
         });
@@ -76,7 +101,15 @@ impl Recorder for Wit {
     fn channels(&self) -> Vec<StreamChannel> {
         let name = |axis| format!("{} acc {axis}", capitalised(&self.settings.hand));
         ["X", "Y", "Z"]
-            .map(|axis| channel(name(axis), Kind::Motion, (16.0 / 32768.0, "g"), 0.0, (-32768.0, 32767.0)))
+            .map(|axis| {
+                channel(
+                    name(axis),
+                    Kind::Motion,
+                    (16.0 / 32768.0, "g"),
+                    0.0,
+                    (-32768.0, 32767.0),
+                )
+            })
             .into()
     }
 }

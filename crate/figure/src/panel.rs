@@ -48,11 +48,17 @@ pub struct Action {
 
 impl Action {
     pub fn new(label: impl Into<String>, act: Act) -> Self {
-        Self { label: label.into(), act }
+        Self {
+            label: label.into(),
+            act,
+        }
     }
 
     pub fn set(label: impl Into<String>, key: &str, value: impl Into<Value>) -> Self {
-        Self::new(label, Act::Set([(key.to_owned(), value.into())].into_iter().collect()))
+        Self::new(
+            label,
+            Act::Set([(key.to_owned(), value.into())].into_iter().collect()),
+        )
     }
 }
 
@@ -67,15 +73,24 @@ impl Panel {
 
     #[must_use]
     pub fn hint(self, hint: impl Into<String>) -> Self {
-        Self { hint: hint.into(), ..self }
+        Self {
+            hint: hint.into(),
+            ..self
+        }
     }
 
     #[must_use]
     pub fn leading(self) -> Self {
-        Self { leads: true, ..self }
+        Self {
+            leads: true,
+            ..self
+        }
     }
 
     pub fn row(&mut self, cells: impl IntoIterator<Item = String>, actions: Vec<Action>) {
-        self.rows.push(PanelRow { cells: cells.into_iter().collect(), actions });
+        self.rows.push(PanelRow {
+            cells: cells.into_iter().collect(),
+            actions,
+        });
     }
 }

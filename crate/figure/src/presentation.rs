@@ -63,16 +63,29 @@ pub(crate) fn rounded(value: f64, unit: &str) -> String {
 
 /// The value with its unit, for a sentence.
 pub(crate) fn amount(measure: &Measure) -> String {
-    format!("{} {}", rounded(measure.value, &measure.unit), unit_symbol(&measure.unit)).trim_end().to_owned()
+    format!(
+        "{} {}",
+        rounded(measure.value, &measure.unit),
+        unit_symbol(&measure.unit)
+    )
+    .trim_end()
+    .to_owned()
 }
 
 pub(crate) fn interval(measure: &Measure) -> Option<String> {
-    Some(format!("{} to {}", rounded(measure.low?, &measure.unit), rounded(measure.high?, &measure.unit)))
+    Some(format!(
+        "{} to {}",
+        rounded(measure.low?, &measure.unit),
+        rounded(measure.high?, &measure.unit)
+    ))
 }
 
 impl Card {
     pub(crate) fn new(label: impl Into<String>, measure: &Measure) -> Self {
-        let note = [Some(measure.of.words()).filter(|words| !words.is_empty()), interval(measure)];
+        let note = [
+            Some(measure.of.words()).filter(|words| !words.is_empty()),
+            interval(measure),
+        ];
         let note = note.into_iter().flatten().collect::<Vec<_>>().join(" · ");
         Self {
             label: label.into(),
@@ -84,21 +97,45 @@ impl Card {
     }
 
     pub(crate) fn doubted(self, doubt: &'static str, applies: bool) -> Self {
-        Self { doubt: self.doubt.or(applies.then_some(doubt)), ..self }
+        Self {
+            doubt: self.doubt.or(applies.then_some(doubt)),
+            ..self
+        }
     }
 }
 
 /// The measures that the laboratory's own table has limits for.
 fn limits(outcome: &Outcome, analysis: &Analysis) -> Option<Panel> {
-    let mut panel =
-        Panel::new("Against your normal limits", ["Measure", "Of", "Value", "Low", "High", "Lies"]).leading();
+    let mut panel = Panel::new(
+        "Against your normal limits",
+        ["Measure", "Of", "Value", "Low", "High", "Lies"],
+    )
+    .leading();
     for row in &outcome.measures {
-        let Some(found) = row.name.strip_suffix(OUTSIDE).and_then(|name| outcome.measure(name, &row.of)) else {
+        let Some(found) = row
+            .name
+            .strip_suffix(OUTSIDE)
+            .and_then(|name| outcome.measure(name, &row.of))
+        else {
             continue;
         };
         let [low, high] = [row.low, row.high].map(|limit| limit.map(brief).unwrap_or_default());
-        let lies = if row.value == 1.0 { "Outside" } else { "Within" };
-        panel.row([analysis.label_of(&found.name), row.of.words(), amount(found), low, high, lies.into()], Vec::new());
+        let lies = if row.value == 1.0 {
+            "Outside"
+        } else {
+            "Within"
+        };
+        panel.row(
+            [
+                analysis.label_of(&found.name),
+                row.of.words(),
+                amount(found),
+                low,
+                high,
+                lies.into(),
+            ],
+            Vec::new(),
+        );
     }
     (!panel.rows.is_empty()).then_some(panel)
 }
@@ -114,7 +151,9 @@ fn fill_rows(figures: &mut [Figure]) {
     let mut used = 0;
     for index in 0..figures.len() {
         let filled = used + sixths(&figures[index]);
-        let ends_row = figures.get(index + 1).is_none_or(|next| filled + sixths(next) > 6);
+        let ends_row = figures
+            .get(index + 1)
+            .is_none_or(|next| filled + sixths(next) > 6);
         if ends_row && used == 0 {
             figures[index].width = Width::Full;
         }
@@ -131,15 +170,22 @@ impl Presentation {
         fill_rows(&mut presentation.figures);
         for measure in &outcome.measures {
             let groups = &mut presentation.measures;
-            let index = groups.iter().position(|group| group.name == measure.name).unwrap_or_else(|| {
-                groups.push(MeasureGroup {
-                    name: measure.name.clone(),
-                    label: analysis.label_of(&measure.name),
-                    rows: Vec::new(),
+            let index = groups
+                .iter()
+                .position(|group| group.name == measure.name)
+                .unwrap_or_else(|| {
+                    groups.push(MeasureGroup {
+                        name: measure.name.clone(),
+                        label: analysis.label_of(&measure.name),
+                        rows: Vec::new(),
+                    });
+                    groups.len() - 1
                 });
-                groups.len() - 1
-            });
-            let at = measure.of.at.map(|at| format!(" at {}", brief(at))).unwrap_or_default();
+            let at = measure
+                .of
+                .at
+                .map(|at| format!(" at {}", brief(at)))
+                .unwrap_or_default();
             groups[index].rows.push(MeasureRow {
                 of: format!("{}{at}", measure.of.words()).trim().to_owned(),
                 value: rounded(measure.value, &measure.unit),

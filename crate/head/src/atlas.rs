@@ -17,7 +17,8 @@ fn bundled(bytes: &[u8]) -> Volume {
 }
 
 /// The Colin 27 brain at 2 mm, with a brightness from 0 to 31.
-pub static TEMPLATE: LazyLock<Volume> = LazyLock::new(|| bundled(include_bytes!("../../../assets/anatomy/t1.nii.gz")));
+pub static TEMPLATE: LazyLock<Volume> =
+    LazyLock::new(|| bundled(include_bytes!("../../../assets/anatomy/t1.nii.gz")));
 
 pub static BRODMANN: LazyLock<Atlas> = LazyLock::new(|| Atlas {
     volume: bundled(include_bytes!("../../../assets/anatomy/brodmann.nii.gz")),
@@ -26,7 +27,13 @@ pub static BRODMANN: LazyLock<Atlas> = LazyLock::new(|| Atlas {
 
 pub static AAL: LazyLock<Atlas> = LazyLock::new(|| Atlas {
     volume: bundled(include_bytes!("../../../assets/anatomy/aal.nii.gz")),
-    names: (1..).zip(include_str!("../../../assets/anatomy/aal.txt").lines().map(String::from)).collect(),
+    names: (1..)
+        .zip(
+            include_str!("../../../assets/anatomy/aal.txt")
+                .lines()
+                .map(String::from),
+        )
+        .collect(),
 });
 
 pub struct Atlas {
@@ -36,15 +43,22 @@ pub struct Atlas {
 
 impl Atlas {
     pub fn name(&self, label: u32) -> String {
-        self.names.get(&label).cloned().unwrap_or_else(|| format!("Label {label}"))
+        self.names
+            .get(&label)
+            .cloned()
+            .unwrap_or_else(|| format!("Label {label}"))
     }
 
     /// The labels within `reach_mm` along each axis, each with its distance, the nearest first.
     fn within(&self, point_mm: Point, reach_mm: i32) -> Vec<(u32, f64)> {
         let mut found: Vec<(u32, f64)> = Vec::new();
         let steps = || (-reach_mm..=reach_mm).map(f64::from);
-        for offset in steps().flat_map(|x| steps().flat_map(move |y| steps().map(move |z| [x, y, z]))) {
-            let label = self.volume.at(std::array::from_fn(|axis| point_mm[axis] + offset[axis]));
+        for offset in
+            steps().flat_map(|x| steps().flat_map(move |y| steps().map(move |z| [x, y, z])))
+        {
+            let label = self
+                .volume
+                .at(std::array::from_fn(|axis| point_mm[axis] + offset[axis]));
             match found.iter_mut().find(|(known, _)| *known == label) {
                 Some((_, nearest)) => *nearest = nearest.min(dot(offset, offset).sqrt()),
                 None => found.extend((label > 0).then(|| (label, dot(offset, offset).sqrt()))),
@@ -62,9 +76,13 @@ impl Atlas {
     pub fn labels(&self, point_mm: Point) -> Vec<(u32, f64)> {
         let farther = || {
             let found = self.within(point_mm, FARTHEST_MM).into_iter().take(1);
-            found.filter(|(_, distance)| *distance <= f64::from(FARTHEST_MM)).collect()
+            found
+                .filter(|(_, distance)| *distance <= f64::from(FARTHEST_MM))
+                .collect()
         };
-        Some(self.in_cube(point_mm)).filter(|found| !found.is_empty()).unwrap_or_else(farther)
+        Some(self.in_cube(point_mm))
+            .filter(|found| !found.is_empty())
+            .unwrap_or_else(farther)
     }
 }
 
@@ -74,9 +92,19 @@ mod tests {
 
     #[test]
     fn well_known_places_get_their_names_and_white_matter_a_distance() {
-        let first = |point: Point| AAL.labels(point).first().map(|&(label, distance)| (AAL.name(label), distance));
-        assert_eq!(first([12.0, -18.0, 8.0]), Some(("Right thalamus".into(), 0.0)));
-        assert_eq!(first([-42.0, -28.0, 54.0]), Some(("Left postcentral gyrus".into(), 0.0)));
+        let first = |point: Point| {
+            AAL.labels(point)
+                .first()
+                .map(|&(label, distance)| (AAL.name(label), distance))
+        };
+        assert_eq!(
+            first([12.0, -18.0, 8.0]),
+            Some(("Right thalamus".into(), 0.0))
+        );
+        assert_eq!(
+            first([-42.0, -28.0, 54.0]),
+            Some(("Left postcentral gyrus".into(), 0.0))
+        );
         assert!(first([-26.0, -12.0, 34.0]).unwrap().1 > 3.0 && first([0.0, 0.0, 120.0]).is_none());
         assert_eq!(BRODMANN.labels([8.0, -88.0, 4.0])[0].0, 17);
     }

@@ -37,20 +37,33 @@ impl Shells {
             let (mut potential, mut current) = (1.0, 0.0);
             for shell in (1..4).rev() {
                 let (ratio, sigma) = (RADII_MM[shell - 1] / RADII_MM[shell], conductivities[shell]);
-                let growing = ((n + 1.0) * potential + current / sigma) * ratio.powf(n) / (2.0 * n + 1.0);
-                let decaying = (n * potential - current / sigma) / ratio.powf(n + 1.0) / (2.0 * n + 1.0);
-                (potential, current) = (growing + decaying, sigma * (n * growing - (n + 1.0) * decaying));
+                let growing =
+                    ((n + 1.0) * potential + current / sigma) * ratio.powf(n) / (2.0 * n + 1.0);
+                let decaying =
+                    (n * potential - current / sigma) / ratio.powf(n + 1.0) / (2.0 * n + 1.0);
+                (potential, current) = (
+                    growing + decaying,
+                    sigma * (n * growing - (n + 1.0) * decaying),
+                );
             }
-            1e3 * (2.0 * n + 1.0) / (n * potential * conductivities[0] - current) / (4.0 * PI * RADII_MM[0].powi(2))
+            1e3 * (2.0 * n + 1.0)
+                / (n * potential * conductivities[0] - current)
+                / (4.0 * PI * RADII_MM[0].powi(2))
         };
-        Self { gains: (1..=TERMS).map(|n| gain(n as f64)).collect() }
+        Self {
+            gains: (1..=TERMS).map(|n| gain(n as f64)).collect(),
+        }
     }
 
     /// For each of `directions` from the centre: the µV on the scalp there for 1 nAm along each axis at `position_mm`,
     /// which has to lie within the brain. The reference is the mean over the whole scalp.
     pub fn lead_field(&self, position_mm: Point, directions: &[Point]) -> Vec<Point> {
         let depth = dot(position_mm, position_mm).sqrt();
-        let radial = if depth > 1e-9 { position_mm.map(|part| part / depth) } else { [0.0, 0.0, 1.0] };
+        let radial = if depth > 1e-9 {
+            position_mm.map(|part| part / depth)
+        } else {
+            [0.0, 0.0, 1.0]
+        };
         // Each term's number, its weight, and the two factors of the Legendre recurrence.
         let mut terms = Vec::with_capacity(TERMS);
         let mut power = 1.0;
@@ -63,8 +76,11 @@ impl Shells {
         }
         let mut field = Vec::with_capacity(directions.len());
         for directions in directions.chunks(LANES) {
-            let cosine: [f64; LANES] =
-                std::array::from_fn(|lane| directions.get(lane).map_or(0.0, |&direction| dot(direction, radial)));
+            let cosine: [f64; LANES] = std::array::from_fn(|lane| {
+                directions
+                    .get(lane)
+                    .map_or(0.0, |&direction| dot(direction, radial))
+            });
             let (mut before, mut legendre, mut slope) = ([1.0; LANES], cosine, [1.0; LANES]);
             let (mut along, mut across) = ([0.0; LANES], [0.0; LANES]);
             for &[n, weight, rising, falling] in &terms {
@@ -72,21 +88,32 @@ impl Shells {
                     along[lane] += n * weight * legendre[lane];
                     across[lane] += weight * slope[lane];
                     slope[lane] = cosine[lane] * slope[lane] + (n + 1.0) * legendre[lane];
-                    (before[lane], legendre[lane]) =
-                        (legendre[lane], rising * cosine[lane] * legendre[lane] - falling * before[lane]);
+                    (before[lane], legendre[lane]) = (
+                        legendre[lane],
+                        rising * cosine[lane] * legendre[lane] - falling * before[lane],
+                    );
                 }
             }
             field.extend(directions.iter().enumerate().map(|(lane, direction)| {
                 std::array::from_fn(|axis| {
-                    along[lane] * radial[axis] + across[lane] * (direction[axis] - cosine[lane] * radial[axis])
+                    along[lane] * radial[axis]
+                        + across[lane] * (direction[axis] - cosine[lane] * radial[axis])
                 })
             }));
         }
         field
     }
 
-    pub fn potentials(&self, position_mm: Point, moment_nam: Point, directions: &[Point]) -> Vec<f64> {
-        self.lead_field(position_mm, directions).into_iter().map(|row| dot(row, moment_nam)).collect()
+    pub fn potentials(
+        &self,
+        position_mm: Point,
+        moment_nam: Point,
+        directions: &[Point],
+    ) -> Vec<f64> {
+        self.lead_field(position_mm, directions)
+            .into_iter()
+            .map(|row| dot(row, moment_nam))
+            .collect()
     }
 }
 
@@ -99,8 +126,14 @@ mod tests {
     fn a_uniform_sphere_gives_the_closed_form() {
         let (share, cosine): (f64, f64) = (60.0 / 85.0, 0.8);
         let distance = (1.0 + share * share - 2.0 * share * cosine).sqrt();
-        let exact = 1e3 / (4.0 * PI * 0.33 * 85.0 * 85.0) * ((1.0 - share * share) / distance.powi(3) - 1.0) / share;
-        let found = Shells::new([0.33; 4]).potentials([0.0, 0.0, 60.0], [0.0, 0.0, 1.0], &[[0.6, 0.0, 0.8]])[0];
+        let exact = 1e3 / (4.0 * PI * 0.33 * 85.0 * 85.0)
+            * ((1.0 - share * share) / distance.powi(3) - 1.0)
+            / share;
+        let found = Shells::new([0.33; 4]).potentials(
+            [0.0, 0.0, 60.0],
+            [0.0, 0.0, 1.0],
+            &[[0.6, 0.0, 0.8]],
+        )[0];
         assert!((found / exact - 1.0).abs() < 1e-5, "{found} {exact}");
     }
 }

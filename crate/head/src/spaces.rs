@@ -11,7 +11,10 @@ pub struct Affine(Matrix4<f64>);
 
 impl Affine {
     pub fn from_rows(rows: [[f64; 4]; 3]) -> Self {
-        Self(Matrix4::from_fn(|row, column| rows.get(row).map_or(f64::from(column == 3), |row| row[column])))
+        Self(Matrix4::from_fn(|row, column| {
+            rows.get(row)
+                .map_or(f64::from(column == 3), |row| row[column])
+        }))
     }
 
     /// The least-squares map from the first of each pair to the second; none if they lie in one plane.
@@ -22,7 +25,9 @@ impl Affine {
             normal += from * from.transpose();
             crossed += Vector3::from(to) * from.transpose();
         }
-        Some(Self::from_rows((crossed * normal.try_inverse()?).transpose().into()))
+        Some(Self::from_rows(
+            (crossed * normal.try_inverse()?).transpose().into(),
+        ))
     }
 
     pub fn apply(&self, point: Point) -> Point {
@@ -35,7 +40,10 @@ impl Affine {
     }
 
     pub fn inverse(&self) -> Option<Self> {
-        self.0.try_inverse().filter(|inverse| inverse.iter().all(|value| value.is_finite())).map(Self)
+        self.0
+            .try_inverse()
+            .filter(|inverse| inverse.iter().all(|value| value.is_finite()))
+            .map(Self)
     }
 }
 
@@ -49,14 +57,22 @@ pub fn mni_to_talairach() -> Affine {
 }
 
 pub fn talairach_to_mni() -> Affine {
-    mni_to_talairach().inverse().expect("the transform is regular")
+    mni_to_talairach()
+        .inverse()
+        .expect("the transform is regular")
 }
 
 fn onto_standard(electrodes: &[(&str, Point)]) -> Option<Affine> {
-    let pair = |(name, direction): &(&str, Point)| Some((direction.map(|part| part * RADII_MM[3]), standard(name)?));
+    let pair = |(name, direction): &(&str, Point)| {
+        Some((direction.map(|part| part * RADII_MM[3]), standard(name)?))
+    };
     let pairs: Vec<_> = electrodes.iter().filter_map(pair).collect();
     let is_plausible = |map: &Affine| {
-        map.0.fixed_view::<3, 3>(0, 0).singular_values().iter().all(|scale| (0.75..1.45).contains(scale))
+        map.0
+            .fixed_view::<3, 3>(0, 0)
+            .singular_values()
+            .iter()
+            .all(|scale| (0.75..1.45).contains(scale))
     };
     Affine::fit(&pairs).filter(|map| 2 * pairs.len() > electrodes.len() && is_plausible(map))
 }
@@ -66,8 +82,14 @@ fn onto_standard(electrodes: &[(&str, Point)]) -> Option<Affine> {
 pub fn sphere_to_mni(electrodes: &[(&str, Point)]) -> (Affine, bool) {
     let upright = || {
         let directions = electrodes::directions(&CROWN.map(|name| (name, None)));
-        let cap: Vec<_> = CROWN.into_iter().zip(directions.into_iter().flatten()).collect();
-        (onto_standard(&cap).expect("the standard cap fits itself"), false)
+        let cap: Vec<_> = CROWN
+            .into_iter()
+            .zip(directions.into_iter().flatten())
+            .collect();
+        (
+            onto_standard(&cap).expect("the standard cap fits itself"),
+            false,
+        )
     };
     onto_standard(electrodes).map_or_else(upright, |map| (map, true))
 }

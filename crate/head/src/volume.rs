@@ -73,7 +73,11 @@ fn width(data_type: u16) -> Option<usize> {
 
 fn number(bytes: &[u8], data_type: u16, big_endian: bool) -> f64 {
     let push = |bits: u64, byte: &u8| bits << 8 | u64::from(*byte);
-    let bits = if big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rfold(0, push) };
+    let bits = if big_endian {
+        bytes.iter().fold(0, push)
+    } else {
+        bytes.iter().rfold(0, push)
+    };
     let spare = 64 - 8 * bytes.len();
     match data_type {
         16 => f32::from_bits(bits as u32).into(),
@@ -92,17 +96,25 @@ impl Volume {
             Box::new(bytes)
         };
         let cut = |_| Error::damaged("The volume is cut off or damaged. Copy it again.");
-        let foreign = || Error::unsupported("This is no NIfTI volume. Give a .nii or .nii.gz file of labels.");
+        let foreign = || {
+            Error::unsupported("This is no NIfTI volume. Give a .nii or .nii.gz file of labels.")
+        };
         let mut header = vec![0; 4];
         input.read_exact(&mut header).map_err(|_| foreign())?;
         let big_endian = header[0] == 0;
-        let (length, layout) =
-            VERSIONS.iter().find(|(length, _)| *length as f64 == number(&header, 8, big_endian)).ok_or_else(foreign)?;
+        let (length, layout) = VERSIONS
+            .iter()
+            .find(|(length, _)| *length as f64 == number(&header, 8, big_endian))
+            .ok_or_else(foreign)?;
         header.resize(*length, 0);
         input.read_exact(&mut header[4..]).map_err(cut)?;
         let field = |(at, data_type): (usize, u16), index: usize| {
             let width = width(data_type).unwrap_or(1);
-            number(&header[at + index * width..][..width], data_type, big_endian)
+            number(
+                &header[at + index * width..][..width],
+                data_type,
+                big_endian,
+            )
         };
         let real = |at: usize, index: usize| field((at, layout.real), index);
 
@@ -113,11 +125,15 @@ impl Volume {
             ));
         }
         if size.iter().any(|&count| count < 1.0) || size.iter().product::<f64>() > MOST_VOXELS {
-            return Err(Error::over_limit("The volume is empty, or has more voxels than the limit of 70 million."));
+            return Err(Error::over_limit(
+                "The volume is empty, or has more voxels than the limit of 70 million.",
+            ));
         }
         let size = size.map(|count| count as usize);
         let (code, rows) = if field(layout.codes, 1) > 0.0 {
-            let row = |row: usize| [0, 1, 2, 3].map(|column| real(layout.quaternion, 6 + 4 * row + column));
+            let row = |row: usize| {
+                [0, 1, 2, 3].map(|column| real(layout.quaternion, 6 + 4 * row + column))
+            };
             (field(layout.codes, 1), [0, 1, 2].map(row))
         } else {
             let [b, c, d] = [0, 1, 2].map(|index| real(layout.quaternion, index));
@@ -129,9 +145,16 @@ impl Volume {
                 real(layout.spacing, 3).copysign(real(layout.spacing, 0)),
             ];
             let cell = |row: usize, column: usize| {
-                steps.get(column).map_or(real(layout.quaternion, 3 + row), |step| step * turn[(row, column)])
+                steps
+                    .get(column)
+                    .map_or(real(layout.quaternion, 3 + row), |step| {
+                        step * turn[(row, column)]
+                    })
             };
-            (field(layout.codes, 0), [0, 1, 2].map(|row| [0, 1, 2, 3].map(|column| cell(row, column))))
+            (
+                field(layout.codes, 0),
+                [0, 1, 2].map(|row| [0, 1, 2, 3].map(|column| cell(row, column))),
+            )
         };
         let to_voxel = Affine::from_rows(rows).inverse().filter(|_| code > 0.0).ok_or_else(|| {
             Error::damaged(
@@ -140,17 +163,25 @@ impl Volume {
         })?;
 
         let data_type = field((layout.data_type, 4), 0) as u16;
-        let width = width(data_type)
-            .ok_or_else(|| Error::unsupported("Its voxels are not plain numbers. Give a volume of labels."))?;
+        let width = width(data_type).ok_or_else(|| {
+            Error::unsupported("Its voxels are not plain numbers. Give a volume of labels.")
+        })?;
         let skipped = (field(layout.offset, 0) - *length as f64).clamp(0.0, 1e8) as u64;
         std::io::copy(&mut input.by_ref().take(skipped), &mut std::io::sink()).map_err(cut)?;
         let (slope, shift) = (real(layout.slope, 0), real(layout.slope, 1));
-        let (slope, shift) = if slope.is_normal() { (slope, shift) } else { (1.0, 0.0) };
+        let (slope, shift) = if slope.is_normal() {
+            (slope, shift)
+        } else {
+            (1.0, 0.0)
+        };
         let (mut values, mut line) = (Vec::new(), vec![0; size[0].min(1 << 16) * width]);
         while let left @ 1.. = size.iter().product::<usize>() - values.len() {
             line.truncate(left.saturating_mul(width));
             input.read_exact(&mut line).map_err(cut)?;
-            for value in line.chunks_exact(width).map(|bytes| slope * number(bytes, data_type, big_endian) + shift) {
+            for value in line
+                .chunks_exact(width)
+                .map(|bytes| slope * number(bytes, data_type, big_endian) + shift)
+            {
                 let label = (value + 0.5) as u32;
                 if value > 0.0 && (value - f64::from(label)).abs() > 0.01 {
                     return Err(Error::unsupported(
@@ -160,7 +191,12 @@ impl Volume {
                 values.push(label);
             }
         }
-        Ok(Self { size, values, to_voxel, is_talairach: code == 3.0 })
+        Ok(Self {
+            size,
+            values,
+            to_voxel,
+            is_talairach: code == 3.0,
+        })
     }
 
     /// The value of the voxel nearest to a point in millimetres; 0 outside.
@@ -181,14 +217,27 @@ mod tests {
     /// Two by two by two big-endian voxels of 2 mm, turned half round about z by a quaternion.
     fn file() -> Vec<u8> {
         let mut bytes = vec![0; 352];
-        let mut put = |at: usize, field: Vec<u8>| bytes[at..at + field.len()].copy_from_slice(&field);
+        let mut put =
+            |at: usize, field: Vec<u8>| bytes[at..at + field.len()].copy_from_slice(&field);
         put(0, 348i32.to_be_bytes().into());
         for (at, shorts) in [(40, &[3i16, 2, 2, 2][..]), (70, &[4]), (252, &[3])] {
-            put(at, shorts.iter().flat_map(|value| value.to_be_bytes()).collect());
+            put(
+                at,
+                shorts
+                    .iter()
+                    .flat_map(|value| value.to_be_bytes())
+                    .collect(),
+            );
         }
-        for (at, reals) in [(76, &[1f32, 2.0, 2.0, 2.0][..]), (108, &[352.0]), (256, &[0.0, 0.0, 1.0, 10.0, 0.0, 0.0])]
-        {
-            put(at, reals.iter().flat_map(|value| value.to_be_bytes()).collect());
+        for (at, reals) in [
+            (76, &[1f32, 2.0, 2.0, 2.0][..]),
+            (108, &[352.0]),
+            (256, &[0.0, 0.0, 1.0, 10.0, 0.0, 0.0]),
+        ] {
+            put(
+                at,
+                reals.iter().flat_map(|value| value.to_be_bytes()).collect(),
+            );
         }
         bytes.extend((301..309i16).flat_map(i16::to_be_bytes));
         bytes
@@ -197,8 +246,13 @@ mod tests {
     #[test]
     fn a_quaternion_places_the_voxels() {
         let volume = Volume::read(&file()).unwrap();
-        let found =
-            [[10.0, 0.0, 0.0], [8.0, 0.0, 0.0], [8.0, -2.0, 2.0], [12.0, 0.0, 0.0]].map(|point| volume.at(point));
+        let found = [
+            [10.0, 0.0, 0.0],
+            [8.0, 0.0, 0.0],
+            [8.0, -2.0, 2.0],
+            [12.0, 0.0, 0.0],
+        ]
+        .map(|point| volume.at(point));
         assert_eq!((found, volume.is_talairach), ([301, 302, 308, 0], true));
     }
 
@@ -209,7 +263,9 @@ mod tests {
             for byte in [0, 0x7f, 0xff] {
                 let mut changed = file();
                 changed[at] = byte;
-                Volume::read(&changed).map(|volume| volume.at([9.0, 0.0, 0.0])).ok();
+                Volume::read(&changed)
+                    .map(|volume| volume.at([9.0, 0.0, 0.0]))
+                    .ok();
             }
         }
     }

@@ -33,8 +33,20 @@ pub struct Slider {
     pub start: f64,
 }
 
-const fn slider(label: &'static str, unit: &'static str, range: [f64; 2], step: f64, start: f64) -> Slider {
-    Slider { label, unit, range, step, start }
+const fn slider(
+    label: &'static str,
+    unit: &'static str,
+    range: [f64; 2],
+    step: f64,
+    start: f64,
+) -> Slider {
+    Slider {
+        label,
+        unit,
+        range,
+        step,
+        start,
+    }
 }
 
 pub struct Setup {
@@ -44,7 +56,13 @@ pub struct Setup {
 
 impl Setup {
     fn new(recording: Recording, settings: &[(&'static str, &str)]) -> Self {
-        Self { recording, settings: settings.iter().map(|&(key, value)| (key, value.into())).collect() }
+        Self {
+            recording,
+            settings: settings
+                .iter()
+                .map(|&(key, value)| (key, value.into()))
+                .collect(),
+        }
     }
 }
 
@@ -58,7 +76,12 @@ pub struct Comparison {
 }
 
 fn comparison(label: &'static str, unit: &str, truth: f64, estimate: Option<f64>) -> Comparison {
-    Comparison { label, unit: unit_symbol(unit), truth, estimate }
+    Comparison {
+        label,
+        unit: unit_symbol(unit),
+        truth,
+        estimate,
+    }
 }
 
 /// The overall value of a measure, in `channel` or else in the first that has it.
@@ -96,7 +119,11 @@ pub fn find(id: &str) -> Result<&'static Lesson> {
 
 impl Lesson {
     fn held(&self, values: [f64; 2]) -> [f64; 2] {
-        [0, 1].map(|at| values[at].max(self.sliders[at].range[0]).min(self.sliders[at].range[1]))
+        [0, 1].map(|at| {
+            values[at]
+                .max(self.sliders[at].range[0])
+                .min(self.sliders[at].range[1])
+        })
     }
 
     pub fn set_up(&self, values: [f64; 2]) -> Setup {

@@ -12,13 +12,25 @@ use rolandic_simulate::tremor::Tremor;
 use crate::{Lesson, Setup, comparison, found, slider};
 
 /// A sine with this RMS, in white noise with that one.
-fn noisy_sine(hz: f64, [size, noise]: [f64; 2], rate_hz: f64, seconds: f64, random: &mut Random) -> Vec<f64> {
+fn noisy_sine(
+    hz: f64,
+    [size, noise]: [f64; 2],
+    rate_hz: f64,
+    seconds: f64,
+    random: &mut Random,
+) -> Vec<f64> {
     let sine = |at: u32| 2f64.sqrt() * size * (TAU * hz * f64::from(at) / rate_hz + 1.0).sin();
-    (0..(seconds * rate_hz) as u32).map(|at| sine(at) + noise * random.normal()).collect()
+    (0..(seconds * rate_hz) as u32)
+        .map(|at| sine(at) + noise * random.normal())
+        .collect()
 }
 
 fn sensor(name: &str, rate_hz: f64, values: Vec<f64>) -> Recording {
-    Recording::in_memory(name, vec![Waveform::new("Right acc", "mg", rate_hz, values)], Vec::new())
+    Recording::in_memory(
+        name,
+        vec![Waveform::new("Right acc", "mg", rate_hz, values)],
+        Vec::new(),
+    )
 }
 
 pub const ALIASING: Lesson = Lesson {
@@ -34,7 +46,10 @@ pub const ALIASING: Lesson = Lesson {
     ],
     make: |[hz, rate_hz]| {
         let values = noisy_sine(hz, [50.0, 8.0], rate_hz, 60.0, &mut Random::new(1));
-        Setup::new(sensor("simulated-aliasing", rate_hz, values), &[("scales", "off")])
+        Setup::new(
+            sensor("simulated-aliasing", rate_hz, values),
+            &[("scales", "off")],
+        )
     },
     compare: |[hz, rate_hz], outcome| {
         let estimate = found(outcome, "frequency_spectrum", None)
@@ -54,7 +69,10 @@ pub const HARMONICS: Lesson = Lesson {
     task: "Raise the harmonic above 100%. The spectrum's highest peak doubles, while the autocorrelation keeps the true frequency.",
     kind: "tremor",
     figures: &["Spectrum", "Autocorrelation"],
-    sliders: [slider("Tremor", "Hz", [3.5, 7.0], 0.1, 5.0), slider("Second harmonic", "%", [0.0, 200.0], 10.0, 40.0)],
+    sliders: [
+        slider("Tremor", "Hz", [3.5, 7.0], 0.1, 5.0),
+        slider("Second harmonic", "%", [0.0, 200.0], 10.0, 40.0),
+    ],
     make: |[frequency_hz, percent]| {
         let hand = Tremor {
             frequency_hz,
@@ -64,12 +82,25 @@ pub const HARMONICS: Lesson = Lesson {
             with_emg: false,
             ..Tremor::PARKINSONIAN
         };
-        Setup::new(hand.recording("simulated-harmonics", 40.0, 1), &[("scales", "off")])
+        Setup::new(
+            hand.recording("simulated-harmonics", 40.0, 1),
+            &[("scales", "off")],
+        )
     },
     compare: |[hz, _], outcome| {
         vec![
-            comparison("By the autocorrelation", "Hz", hz, found(outcome, "frequency_autocorrelation", None)),
-            comparison("By the spectrum", "Hz", hz, found(outcome, "frequency_spectrum", None)),
+            comparison(
+                "By the autocorrelation",
+                "Hz",
+                hz,
+                found(outcome, "frequency_autocorrelation", None),
+            ),
+            comparison(
+                "By the spectrum",
+                "Hz",
+                hz,
+                found(outcome, "frequency_spectrum", None),
+            ),
         ]
     },
 };
@@ -82,13 +113,15 @@ fn sample_entropy(size: f64, noise: f64) -> f64 {
     const PHASES: u32 = 200;
     let (r, spread) = (0.2 * size.hypot(noise), 2f64.sqrt() * noise);
     let sine = |phase: u32, lag: f64| {
-        2f64.sqrt() * size * (TAU * (f64::from(phase) / f64::from(PHASES) + lag * RHYTHM_HZ / 100.0)).sin()
+        2f64.sqrt()
+            * size
+            * (TAU * (f64::from(phase) / f64::from(PHASES) + lag * RHYTHM_HZ / 100.0)).sin()
     };
     let (mut twos, mut threes) = (0.0, 0.0);
     for pair in 0..PHASES * PHASES {
         let apart = [0.0, 1.0, 2.0].map(|lag| sine(pair / PHASES, lag) - sine(pair % PHASES, lag));
-        let [first, second, third] =
-            apart.map(|apart| normal_tail((-r - apart) / spread) - normal_tail((r - apart) / spread));
+        let [first, second, third] = apart
+            .map(|apart| normal_tail((-r - apart) / spread) - normal_tail((r - apart) / spread));
         (twos, threes) = (twos + first * second, threes + first * second * third);
     }
     (twos / threes).ln()
@@ -106,8 +139,13 @@ pub const ENTROPY: Lesson = Lesson {
         slider("Length", "s", [10.0, 120.0], 5.0, 60.0),
     ],
     make: |[percent, seconds]| {
-        let values =
-            noisy_sine(RHYTHM_HZ, [(100.0 - percent).sqrt(), percent.sqrt()], 100.0, seconds, &mut Random::new(1));
+        let values = noisy_sine(
+            RHYTHM_HZ,
+            [(100.0 - percent).sqrt(), percent.sqrt()],
+            100.0,
+            seconds,
+            &mut Random::new(1),
+        );
         Setup::new(
             sensor("simulated-entropy", 100.0, values),
             &[("band_hz", "0.3,45"), ("causal", "on"), ("block_s", "4")],
@@ -117,8 +155,18 @@ pub const ENTROPY: Lesson = Lesson {
         // The band up to 45 Hz keeps nine tenths of the noise's power.
         let truth = sample_entropy((100.0 - percent).sqrt(), (0.9 * percent).sqrt());
         vec![
-            comparison("By sample entropy", "", truth, found(outcome, "multiscale_entropy", None)),
-            comparison("By approximate entropy", "", truth, found(outcome, "approximate_entropy", None)),
+            comparison(
+                "By sample entropy",
+                "",
+                truth,
+                found(outcome, "multiscale_entropy", None),
+            ),
+            comparison(
+                "By approximate entropy",
+                "",
+                truth,
+                found(outcome, "approximate_entropy", None),
+            ),
         ]
     },
 };
@@ -135,26 +183,50 @@ pub const COHERENCE: Lesson = Lesson {
     task: "With no response at all, count the false alarms. Then find the smallest response in Cz that the verdict detects, with few epochs and with many.",
     kind: "detection",
     figures: &["MSC spectra", "Evidence for the verdict"],
-    sliders: [slider("Response in Cz", "µV", [0.0, 1.0], 0.02, 0.0), slider("Epochs", "", [40.0, 400.0], 20.0, 100.0)],
+    sliders: [
+        slider("Response in Cz", "µV", [0.0, 1.0], 0.02, 0.0),
+        slider("Epochs", "", [40.0, 400.0], 20.0, 100.0),
+    ],
     make: |[size_uv, epochs]| {
         let mut random = Random::new(3);
         let lead = |&name: &&str| {
             let sizes = [if name == "Cz" { size_uv } else { 0.0 }, NOISE_UV];
-            Waveform::new(name, "uV", SAMPLES, noisy_sine(STIMULUS_HZ, sizes, SAMPLES, epochs, &mut random))
+            Waveform::new(
+                name,
+                "uV",
+                SAMPLES,
+                noisy_sine(STIMULUS_HZ, sizes, SAMPLES, epochs, &mut random),
+            )
         };
-        let recording = Recording::in_memory("simulated-coherence", TEN_TWENTY.iter().map(lead).collect(), Vec::new());
+        let recording = Recording::in_memory(
+            "simulated-coherence",
+            TEN_TWENTY.iter().map(lead).collect(),
+            Vec::new(),
+        );
         Setup::new(
             recording,
-            &[("preset", "steady-state"), ("stimulus_hz", "8"), ("epoch_ms", "1000"), ("mains", "off")],
+            &[
+                ("preset", "steady-state"),
+                ("stimulus_hz", "8"),
+                ("epoch_ms", "1000"),
+                ("mains", "off"),
+            ],
         )
     },
     compare: |[size_uv, _], outcome| {
-        let (ratio, driven) =
-            (SAMPLES * size_uv.powi(2) / (2.0 * NOISE_UV.powi(2)), Qualifiers::NONE.channel("Cz").at(STIMULUS_HZ));
+        let (ratio, driven) = (
+            SAMPLES * size_uv.powi(2) / (2.0 * NOISE_UV.powi(2)),
+            Qualifiers::NONE.channel("Cz").at(STIMULUS_HZ),
+        );
         let critical = found(outcome, "critical_value", None).unwrap_or(1.0);
         let empty = || outcome.measures_named("msc").filter(|row| row.of != driven);
         vec![
-            comparison("MSC in Cz at 8 Hz", "", ratio / (1.0 + ratio), outcome.value("msc", &driven)),
+            comparison(
+                "MSC in Cz at 8 Hz",
+                "",
+                ratio / (1.0 + ratio),
+                outcome.value("msc", &driven),
+            ),
             comparison(
                 "False alarms elsewhere",
                 "",

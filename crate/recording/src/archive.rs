@@ -21,16 +21,24 @@ pub type Tree = Vec<(String, File)>;
 
 /// A workbook is a zip too, and is read as a table.
 pub(crate) fn is_workbook(start: &[u8]) -> bool {
-    let first_name = start.get(30..).filter(|_| start.starts_with(b"PK\x03\x04")).unwrap_or_default();
-    ["xl/", "[Content_Types].xml", "docProps/", "_rels/"].iter().any(|name| first_name.starts_with(name.as_bytes()))
+    let first_name = start
+        .get(30..)
+        .filter(|_| start.starts_with(b"PK\x03\x04"))
+        .unwrap_or_default();
+    ["xl/", "[Content_Types].xml", "docProps/", "_rels/"]
+        .iter()
+        .any(|name| first_name.starts_with(name.as_bytes()))
 }
 
 pub fn is_zip(file: &File) -> bool {
-    file.start(64).is_ok_and(|start| start.starts_with(b"PK\x03\x04") && !is_workbook(&start))
+    file.start(64)
+        .is_ok_and(|start| start.starts_with(b"PK\x03\x04") && !is_workbook(&start))
 }
 
 fn broken(problem: impl std::fmt::Display) -> Error {
-    Error::damaged(format!("The archive cannot be unpacked ({problem}). Unpack it yourself, or copy it again."))
+    Error::damaged(format!(
+        "The archive cannot be unpacked ({problem}). Unpack it yourself, or copy it again."
+    ))
 }
 
 #[derive(Clone)]
@@ -43,7 +51,11 @@ pub struct Zip {
 impl Zip {
     /// Reads only its list, and refuses it if that is over the limits.
     pub fn open(file: &File) -> Result<Self> {
-        if file.start(128)?.windows(12).any(|part| part == b"opendocument") {
+        if file
+            .start(128)?
+            .windows(12)
+            .any(|part| part == b"opendocument")
+        {
             return Err(Error::unsupported(
                 "This is an OpenDocument file, which Rolandic does not open. Save it as .xlsx or CSV.",
             ));
@@ -54,21 +66,27 @@ impl Zip {
                 "The archive has more files than the limit of 20,000. Unpack it, and open a part.",
             ));
         }
-        let (mut unpacked, mut entries, mut overstated) = (limits::Unpacked::default(), Vec::new(), false);
+        let (mut unpacked, mut entries, mut overstated) =
+            (limits::Unpacked::default(), Vec::new(), false);
         for index in 0..archive.len() {
             let entry = archive.by_index_raw(index).map_err(broken)?;
             let path = String::from_utf8_lossy(entry.name_raw()).replace('\\', "/");
             unpacked.charge(entry.size())?;
-            overstated |= entry.size() / BEST_COMPRESSION > entry.compressed_size().min(file.size());
+            overstated |=
+                entry.size() / BEST_COMPRESSION > entry.compressed_size().min(file.size());
             if !entry.is_dir()
-                && !path.split('/').any(|part| part.starts_with('.') && part != "." || part == "__MACOSX")
+                && !path
+                    .split('/')
+                    .any(|part| part.starts_with('.') && part != "." || part == "__MACOSX")
             {
                 entries.push((index, path, entry.size()));
             }
         }
         // Readers allocate by a file's size.
         if overstated {
-            return Err(broken("its list gives a file more bytes than the archive can hold"));
+            return Err(broken(
+                "its list gives a file more bytes than the archive can hold",
+            ));
         }
         Ok(Self { archive, entries })
     }
@@ -103,7 +121,15 @@ impl Zip {
         let file = |(index, path, size): &(usize, String, u64)| {
             (
                 path.clone(),
-                File::new(path, Packed { zip: zip.clone(), index: *index, size: *size, whole: OnceCell::new() }),
+                File::new(
+                    path,
+                    Packed {
+                        zip: zip.clone(),
+                        index: *index,
+                        size: *size,
+                        whole: OnceCell::new(),
+                    },
+                ),
             )
         };
         zip.entries.iter().map(file).collect()
@@ -127,7 +153,9 @@ impl Packed {
             bytes.extend_from_slice(piece);
             Ok(())
         };
-        self.zip.extract(self.index, length, Progress::silent(), keep).map_err(std::io::Error::other)?;
+        self.zip
+            .extract(self.index, length, Progress::silent(), keep)
+            .map_err(std::io::Error::other)?;
         Ok(bytes)
     }
 }
@@ -141,7 +169,9 @@ impl Source for Packed {
         let end = offset + buffer.len() as u64;
         match self.whole.get() {
             Some(whole) => whole.read_at(offset, buffer),
-            None if end <= PROBE_BYTES && self.size > PROBE_BYTES => self.first(end)?.read_at(offset, buffer),
+            None if end <= PROBE_BYTES && self.size > PROBE_BYTES => {
+                self.first(end)?.read_at(offset, buffer)
+            }
             None => {
                 let whole = self.first(self.size)?;
                 self.whole.get_or_init(|| whole).read_at(offset, buffer)
@@ -153,20 +183,32 @@ impl Source for Packed {
 /// phyphox keeps what describes a table in a folder below it.
 fn folder_of(path: &str) -> &str {
     let folder = path.rsplit_once('/').map_or("", |(folder, _)| folder);
-    if folder == "meta" { "" } else { folder.strip_suffix("/meta").unwrap_or(folder) }
+    if folder == "meta" {
+        ""
+    } else {
+        folder.strip_suffix("/meta").unwrap_or(folder)
+    }
 }
 
 fn beside(tree: &Tree, folder: &str) -> Tree {
-    tree.iter().filter(|(path, _)| folder_of(path) == folder).cloned().collect()
+    tree.iter()
+        .filter(|(path, _)| folder_of(path) == folder)
+        .cloned()
+        .collect()
 }
 
 /// The paths of the recordings in `tree`, in order.
 pub fn recordings(tree: &Tree) -> Vec<String> {
-    let folders: std::collections::BTreeSet<&str> = tree.iter().map(|(path, _)| folder_of(path)).collect();
+    let folders: std::collections::BTreeSet<&str> =
+        tree.iter().map(|(path, _)| folder_of(path)).collect();
     let found = folders.into_iter().flat_map(|folder| {
         let (paths, files): (Vec<String>, Vec<File>) = beside(tree, folder).into_iter().unzip();
         let is_main = |&index: &usize| tree.len() == 1 || !crate::sidecars::is_one(&files[index]);
-        recordings_among(&files).into_iter().filter(is_main).map(|index| paths[index].clone()).collect::<Vec<_>>()
+        recordings_among(&files)
+            .into_iter()
+            .filter(is_main)
+            .map(|index| paths[index].clone())
+            .collect::<Vec<_>>()
     });
     let mut paths: Vec<String> = found.collect();
     paths.sort();
@@ -177,12 +219,18 @@ pub fn recordings(tree: &Tree) -> Vec<String> {
 pub(crate) fn choose(tree: &Tree, entry: &str) -> Result<(File, Vec<File>, Option<Warning>)> {
     let all = recordings(tree);
     let wanted = |paths: &[String], holds: &dyn Fn(&String) -> bool| {
-        paths.iter().filter(|path| holds(path)).cloned().collect::<Vec<_>>()
+        paths
+            .iter()
+            .filter(|path| holds(path))
+            .cloned()
+            .collect::<Vec<_>>()
     };
     let named = Some(wanted(&all, &|path| path == entry))
         .filter(|exact| !exact.is_empty())
         .unwrap_or_else(|| wanted(&all, &|path| path.contains(entry)));
-    let sensors = wanted(&named, &|path| crate::file::base_name(path) == "Accelerometer.csv");
+    let sensors = wanted(&named, &|path| {
+        crate::file::base_name(path) == "Accelerometer.csv"
+    });
     let path = match (&named[..], &sensors[..]) {
         ([only], _) | (_, [only]) => only,
         ([], _) if all.is_empty() => {
@@ -193,7 +241,11 @@ pub(crate) fn choose(tree: &Tree, entry: &str) -> Result<(File, Vec<File>, Optio
         ([], _) => {
             return Err(Error::setting(
                 "entry",
-                format!("is {}, but the recordings are {}.", quoted(entry), listed(&all)),
+                format!(
+                    "is {}, but the recordings are {}.",
+                    quoted(entry),
+                    listed(&all)
+                ),
             ));
         }
         _ => {
@@ -207,8 +259,19 @@ pub(crate) fn choose(tree: &Tree, entry: &str) -> Result<(File, Vec<File>, Optio
         }
     };
     let others = (named.len() > 1).then(|| {
-        Warning::new("other_entries", format!("{path} was read. The setting entry chooses among {}.", listed(&named)))
+        Warning::new(
+            "other_entries",
+            format!(
+                "{path} was read. The setting entry chooses among {}.",
+                listed(&named)
+            ),
+        )
     });
-    let (paths, files): (Vec<String>, Vec<File>) = beside(tree, folder_of(path)).into_iter().unzip();
-    Ok((files[paths.iter().position(|own| own == path).unwrap_or(0)].clone(), files, others))
+    let (paths, files): (Vec<String>, Vec<File>) =
+        beside(tree, folder_of(path)).into_iter().unzip();
+    Ok((
+        files[paths.iter().position(|own| own == path).unwrap_or(0)].clone(),
+        files,
+        others,
+    ))
 }

@@ -35,7 +35,10 @@ impl Kind {
     ];
 
     pub fn name(self) -> &'static str {
-        Self::NAMES.iter().find(|(_, kind)| *kind == self).map_or("other", |(name, _)| name)
+        Self::NAMES
+            .iter()
+            .find(|(_, kind)| *kind == self)
+            .map_or("other", |(name, _)| name)
     }
 
     /// From a channel's type as EEGLAB and BIDS write it.
@@ -62,9 +65,18 @@ impl Kind {
         let name = name.to_lowercase();
         let tokens: Vec<&str> = name.split(|c: char| !c.is_alphanumeric()).collect();
         let words: Vec<&str> = name.split(|c: char| !c.is_alphabetic()).collect();
-        let has = |wanted: &[&str]| tokens.iter().chain(&words).any(|word| wanted.contains(word));
+        let has = |wanted: &[&str]| {
+            tokens
+                .iter()
+                .chain(&words)
+                .any(|word| wanted.contains(word))
+        };
         let contains = |parts: &[&str]| parts.iter().any(|part| name.contains(part));
-        let begins = |starts: &[&str]| words.iter().any(|word| starts.iter().any(|start| word.starts_with(start)));
+        let begins = |starts: &[&str]| {
+            words
+                .iter()
+                .any(|word| starts.iter().any(|start| word.starts_with(start)))
+        };
         let spinal = |token: &&str| {
             let level = |rest: &str| rest.parse::<u8>().is_ok();
             let vertebra = token
@@ -72,22 +84,36 @@ impl Kind {
                 .or(token.strip_suffix('s'))
                 .and_then(|token| token.strip_prefix(['c', 't', 'l']));
             vertebra.is_some_and(level)
-                || ["cv", "sc", "th"].iter().any(|start| token.strip_prefix(start).is_some_and(level))
+                || ["cv", "sc", "th"]
+                    .iter()
+                    .any(|start| token.strip_prefix(start).is_some_and(level))
         };
-        if contains(&["trig"]) || has(&["status", "marker", "markers", "event", "events", "stim", "sti", "ttl"]) {
+        if contains(&["trig"])
+            || has(&[
+                "status", "marker", "markers", "event", "events", "stim", "sti", "ttl",
+            ])
+        {
             Self::Trigger
         } else if contains(&["eog"]) || has(&["loc", "roc"]) {
             Self::Eog
         } else if contains(&["ecg", "ekg"]) {
             Self::Ecg
         } else if contains(&["emg"])
-            || has(&["chin", "flex", "flexor", "ext", "extensor", "fcr", "fcu", "ecr", "ecu", "edc", "apb", "fdi"])
+            || has(&[
+                "chin", "flex", "flexor", "ext", "extensor", "fcr", "fcu", "ecr", "ecu", "edc",
+                "apb", "fdi",
+            ])
         {
             Self::Emg
-        } else if begins(&["accel", "gyr"]) || has(&["acc", "accx", "accy", "accz"]) || is_motion_unit(unit) {
+        } else if begins(&["accel", "gyr"])
+            || has(&["acc", "accx", "accy", "accz"])
+            || is_motion_unit(unit)
+        {
             Self::Motion
         } else if begins(&["erb"])
-            || has(&["epi", "epc", "epl", "epr", "neck", "spine", "cervical", "lumbar"])
+            || has(&[
+                "epi", "epc", "epl", "epr", "neck", "spine", "cervical", "lumbar",
+            ])
             || tokens.iter().any(spinal)
         {
             Self::Peripheral
@@ -105,15 +131,21 @@ impl Kind {
 }
 
 fn is_motion_unit(unit: &str) -> bool {
-    ["g", "mg", "milli-g", "m/s/s", "m/s2", "m/s^2", "m/s²", "rad/s", "deg/s", "°/s"]
-        .contains(&labels::plain(unit).as_str())
+    [
+        "g", "mg", "milli-g", "m/s/s", "m/s2", "m/s^2", "m/s²", "rad/s", "deg/s", "°/s",
+    ]
+    .contains(&labels::plain(unit).as_str())
 }
 
 /// The microvolts in one `unit`, if it is a voltage. No recording is in megavolts, so case does not matter.
 fn microvolts_in(unit: &str) -> Option<f64> {
     // The upper case of both micro signs is the Greek Mu; U+FFFD is one that a program lost in translation.
-    let unit = labels::plain(unit).replace(['µ', 'μ', '\u{fffd}'], "u").replace("âu", "u");
-    let prefix = ["volts", "volt", "v"].iter().find_map(|volt| unit.strip_suffix(volt))?;
+    let unit = labels::plain(unit)
+        .replace(['µ', 'μ', '\u{fffd}'], "u")
+        .replace("âu", "u");
+    let prefix = ["volts", "volt", "v"]
+        .iter()
+        .find_map(|volt| unit.strip_suffix(volt))?;
     match prefix {
         "" => Some(1e6),
         "m" | "milli" => Some(1e3),
@@ -143,10 +175,20 @@ pub struct Channel {
 impl Channel {
     /// A channel whose stored numbers, times `gain` plus `offset`, are in `unit`.
     pub(crate) fn new(name: &str, unit: &str, gain: f64, offset: f64, clock: Rc<Clock>) -> Self {
-        let (unit, factor) = microvolts_in(unit).map_or((unit.trim(), 1.0), |factor| ("uV", factor));
+        let (unit, factor) =
+            microvolts_in(unit).map_or((unit.trim(), 1.0), |factor| ("uV", factor));
         let (name, kind) = (name.trim().to_owned(), Kind::guess(name, unit));
         let (gain, offset) = (gain * factor, offset * factor);
-        Self { name, kind, unit: unit.to_owned(), clock, position: None, unfilled: 0, gain, offset }
+        Self {
+            name,
+            kind,
+            unit: unit.to_owned(),
+            clock,
+            position: None,
+            unfilled: 0,
+            gain,
+            offset,
+        }
     }
 
     pub fn rate_hz(&self) -> f64 {
@@ -165,7 +207,20 @@ mod tests {
     #[test]
     fn a_voltage_is_eeg_unless_its_name_says_otherwise() {
         let expected: [(Kind, &[&str]); 8] = [
-            (Kind::Eeg, &["EEG C5-Ref", "L5A", "MiPa", "LLOc", "LDCe", "T10", "E12", "C3'", "CPi"]),
+            (
+                Kind::Eeg,
+                &[
+                    "EEG C5-Ref",
+                    "L5A",
+                    "MiPa",
+                    "LLOc",
+                    "LDCe",
+                    "T10",
+                    "E12",
+                    "C3'",
+                    "CPi",
+                ],
+            ),
             (Kind::Eog, &["HEOG", "EOG VEOG_I", "LOC-A2"]),
             (Kind::Ecg, &["EKG", "ECG ECG1"]),
             (Kind::Emg, &["EMG1", "Flex"]),
@@ -175,7 +230,9 @@ mod tests {
             (Kind::Other, &["SaO2 X9", "POL DC01", "POL $A1"]),
         ];
         for (kind, names) in expected {
-            names.iter().for_each(|name| assert_eq!(Kind::guess(name, "uV"), kind, "{name}"));
+            names
+                .iter()
+                .for_each(|name| assert_eq!(Kind::guess(name, "uV"), kind, "{name}"));
         }
         assert_eq!(Kind::guess("CP6", "µS"), Kind::Other);
     }
@@ -183,6 +240,19 @@ mod tests {
     #[test]
     fn every_spelling_of_a_voltage_is_converted() {
         let factors = [" Volt", "mV", "µV", "μV", "UV", "ÂµV", "nV", "µS", ""].map(microvolts_in);
-        assert_eq!(factors, [Some(1e6), Some(1e3), Some(1.0), Some(1.0), Some(1.0), Some(1.0), Some(1e-3), None, None]);
+        assert_eq!(
+            factors,
+            [
+                Some(1e6),
+                Some(1e3),
+                Some(1.0),
+                Some(1.0),
+                Some(1.0),
+                Some(1.0),
+                Some(1e-3),
+                None,
+                None
+            ]
+        );
     }
 }

@@ -68,12 +68,17 @@ impl File {
     }
 
     pub fn stem(&self) -> &str {
-        self.name.rsplit_once('.').map_or(&self.name, |(stem, _)| stem)
+        self.name
+            .rsplit_once('.')
+            .map_or(&self.name, |(stem, _)| stem)
     }
 
     /// In lower case, without the dot.
     pub fn extension(&self) -> String {
-        self.name.rsplit_once('.').map_or("", |(_, extension)| extension).to_lowercase()
+        self.name
+            .rsplit_once('.')
+            .map_or("", |(_, extension)| extension)
+            .to_lowercase()
     }
 
     pub fn size(&self) -> u64 {
@@ -89,18 +94,29 @@ impl File {
 
     fn read_into(&self, range: Range<u64>, bytes: &mut Vec<u8>) -> Result<()> {
         if range.start > range.end || range.end > self.size() {
-            let message =
-                format!("{} ends at byte {}, inside a part that it needs. Copy it again.", self.name, self.size());
+            let message = format!(
+                "{} ends at byte {}, inside a part that it needs. Copy it again.",
+                self.name,
+                self.size()
+            );
             return Err(Error::damaged(message));
         }
         let length = usize::try_from(range.end - range.start).unwrap_or(usize::MAX);
-        if bytes.try_reserve_exact(length.saturating_sub(bytes.len())).is_err() {
-            return Err(Error::over_limit(format!("{} does not fit in memory. Export a shorter part.", self.name)));
+        if bytes
+            .try_reserve_exact(length.saturating_sub(bytes.len()))
+            .is_err()
+        {
+            return Err(Error::over_limit(format!(
+                "{} does not fit in memory. Export a shorter part.",
+                self.name
+            )));
         }
         bytes.resize(length, 0);
         self.fill(range.start, bytes).map_err(|problem| {
-            let message =
-                format!("{} could not be read ({problem}). If it was moved or changed, open it again.", self.name);
+            let message = format!(
+                "{} could not be read ({problem}). If it was moved or changed, open it again.",
+                self.name
+            );
             Error::new("unreadable_file", message)
         })
     }
@@ -120,7 +136,10 @@ impl File {
     /// For a host that hashes faster by itself: what [`sha256`](Self::sha256) is to give.
     #[must_use]
     pub fn hashed_as(self, sha256: String) -> Self {
-        Self { sha256: Rc::new(sha256.into()), ..self }
+        Self {
+            sha256: Rc::new(sha256.into()),
+            ..self
+        }
     }
 
     /// The first `most` bytes, or all if there are fewer.
@@ -140,14 +159,18 @@ impl File {
             let Range { start, mut end } = first.0;
             batch.push(first);
             while let Some(next) = pieces.next_if(|(next, _)| {
-                (start..=end + LARGEST_HOLE).contains(&next.start) && next.end - start <= SLICE_BYTES
+                (start..=end + LARGEST_HOLE).contains(&next.start)
+                    && next.end - start <= SLICE_BYTES
             }) {
                 end = end.max(next.0.end);
                 batch.push(next);
             }
             self.read_into(start..end, &mut bytes)?;
             for (range, tag) in batch.drain(..) {
-                visit(&bytes[(range.start - start) as usize..(range.end - start) as usize], tag)?;
+                visit(
+                    &bytes[(range.start - start) as usize..(range.end - start) as usize],
+                    tag,
+                )?;
             }
         }
         Ok(())
@@ -155,16 +178,31 @@ impl File {
 
     /// The bytes of `range`, for libraries that read a stream.
     pub(crate) fn reader(&self, range: Range<u64>) -> std::io::BufReader<Reader> {
-        std::io::BufReader::with_capacity(256 << 10, Reader { file: self.clone(), at: range.start, range })
+        std::io::BufReader::with_capacity(
+            256 << 10,
+            Reader {
+                file: self.clone(),
+                at: range.start,
+                range,
+            },
+        )
     }
 
     /// The whole file, for libraries that jump about in it.
     pub(crate) fn seekable(&self) -> Reader {
-        Reader { file: self.clone(), at: 0, range: 0..self.size() }
+        Reader {
+            file: self.clone(),
+            at: 0,
+            range: 0..self.size(),
+        }
     }
 
     pub(crate) fn window(&self) -> Window<'_> {
-        Window { file: self, start: 0, bytes: Vec::new() }
+        Window {
+            file: self,
+            start: 0,
+            bytes: Vec::new(),
+        }
     }
 
     /// The whole file as text, in whichever encoding it has.
@@ -185,7 +223,13 @@ impl File {
             hasher.update(&bytes);
             done += SLICE_BYTES;
         }
-        Ok(self.sha256.get_or_init(|| hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()))
+        Ok(self.sha256.get_or_init(|| {
+            hasher
+                .finalize()
+                .iter()
+                .map(|byte| format!("{byte:02x}"))
+                .collect()
+        }))
     }
 }
 
@@ -198,7 +242,11 @@ pub(crate) struct Reader {
 
 impl std::io::Read for Reader {
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        let length = self.range.end.saturating_sub(self.at).min(buffer.len() as u64) as usize;
+        let length = self
+            .range
+            .end
+            .saturating_sub(self.at)
+            .min(buffer.len() as u64) as usize;
         if length > 0 {
             self.file.source.read_at(self.at, &mut buffer[..length])?;
         }
@@ -229,12 +277,22 @@ pub(crate) struct Window<'a> {
 impl Window<'_> {
     /// None if the bytes do not lie within the file.
     pub fn get(&mut self, start: u64, length: u64) -> Result<Option<&[u8]>> {
-        let Some(end) = start.checked_add(length).filter(|&end| end <= self.file.size()) else { return Ok(None) };
+        let Some(end) = start
+            .checked_add(length)
+            .filter(|&end| end <= self.file.size())
+        else {
+            return Ok(None);
+        };
         if start < self.start || end > self.start + self.bytes.len() as u64 {
-            self.file.read_into(start..end.max(start + (256 << 10)).min(self.file.size()), &mut self.bytes)?;
+            self.file.read_into(
+                start..end.max(start + (256 << 10)).min(self.file.size()),
+                &mut self.bytes,
+            )?;
             self.start = start;
         }
-        Ok(Some(&self.bytes[(start - self.start) as usize..(end - self.start) as usize]))
+        Ok(Some(
+            &self.bytes[(start - self.start) as usize..(end - self.start) as usize],
+        ))
     }
 }
 
@@ -247,8 +305,14 @@ pub trait Folder {
 
     /// The file that a setting names.
     fn named(&self, path: &str) -> Result<File> {
-        let message = || format!("The file {} was not given. Add it beside the recording.", quoted(path));
-        self.companion(base_name(path)).ok_or_else(|| Error::new("missing_file", message()))
+        let message = || {
+            format!(
+                "The file {} was not given. Add it beside the recording.",
+                quoted(path)
+            )
+        };
+        self.companion(base_name(path))
+            .ok_or_else(|| Error::new("missing_file", message()))
     }
 }
 
@@ -260,6 +324,11 @@ impl Folder for Vec<File> {
     fn companion(&self, name: &str) -> Option<File> {
         let name = base_name(name);
         let exact = self.iter().find(|file| file.name == name);
-        exact.or_else(|| self.iter().find(|file| file.name.to_lowercase() == name.to_lowercase())).cloned()
+        exact
+            .or_else(|| {
+                self.iter()
+                    .find(|file| file.name.to_lowercase() == name.to_lowercase())
+            })
+            .cloned()
     }
 }

@@ -73,10 +73,20 @@ impl Recording {
             format: self.format().into(),
             duration_s: self.duration_s(),
             channels: channels.collect(),
-            average_from_ms: if let Layout::Average { first_ms, .. } = self.layout() { first_ms } else { None },
+            average_from_ms: if let Layout::Average { first_ms, .. } = self.layout() {
+                first_ms
+            } else {
+                None
+            },
             positions: crate::positions::describe(self.channels()),
-            columns: if self.is_table() { table::titles(&self.files()[0], self.settings()) } else { Vec::new() },
-            preview: self.is_table().then(|| table::preview(&self.files()[0], self.settings())),
+            columns: if self.is_table() {
+                table::titles(&self.files()[0], self.settings())
+            } else {
+                Vec::new()
+            },
+            preview: self
+                .is_table()
+                .then(|| table::preview(&self.files()[0], self.settings())),
             question: self.check_signals().err().map(Into::into),
             warnings: self.warnings().to_vec(),
         }
@@ -85,19 +95,39 @@ impl Recording {
     /// With `stats`, this reads every sample.
     pub fn info(&self, stats: bool, progress: Progress) -> Result<Info> {
         self.check_signals()?;
-        let Summary { format, mut duration_s, mut channels, mut warnings, .. } = self.summary();
+        let Summary {
+            format,
+            mut duration_s,
+            mut channels,
+            mut warnings,
+            ..
+        } = self.summary();
         let events = self.events(progress.part(0, 1 + usize::from(stats)))?;
         warnings.extend_from_slice(&events.warnings);
         if channels.is_empty() {
-            duration_s = events.list.iter().map(|event| event.onset_s + event.duration_s).fold(0.0, f64::max);
+            duration_s = events
+                .list
+                .iter()
+                .map(|event| event.onset_s + event.duration_s)
+                .fold(0.0, f64::max);
         }
         if stats {
             warnings.extend(self.add_statistics(&mut channels, progress.part(1, 2))?);
         }
-        Ok(Info { format, duration_s, channels, events: events.list.clone(), warnings })
+        Ok(Info {
+            format,
+            duration_s,
+            channels,
+            events: events.list.clone(),
+            warnings,
+        })
     }
 
-    fn add_statistics(&self, channels: &mut [ChannelInfo], progress: Progress) -> Result<Option<Warning>> {
+    fn add_statistics(
+        &self,
+        channels: &mut [ChannelInfo],
+        progress: Progress,
+    ) -> Result<Option<Warning>> {
         let mut moments = vec![Moments::default(); channels.len()];
         let groups = self.by_clock(0..channels.len());
         for (pass, group) in groups.iter().enumerate() {
@@ -116,7 +146,8 @@ impl Recording {
                 (channel.mean, channel.sd) = (Some(moments.mean), Some(moments.population_sd()));
             }
         }
-        let message = || format!("{missing} stored values are not numbers. Means and SDs leave them out.");
+        let message =
+            || format!("{missing} stored values are not numbers. Means and SDs leave them out.");
         Ok((missing > 0 && !self.is_table()).then(|| Warning::new("missing_values", message())))
     }
 }

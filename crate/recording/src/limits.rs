@@ -16,7 +16,8 @@ const SLOWEST_HZ: f64 = 1e-6;
 
 pub(crate) fn check_channels(count: usize) -> Result<usize> {
     if count > CHANNELS {
-        let message = format!("It has {count} channels, and the limit is {CHANNELS}. Export fewer channels.");
+        let message =
+            format!("It has {count} channels, and the limit is {CHANNELS}. Export fewer channels.");
         return Err(Error::over_limit(message));
     }
     Ok(count)
@@ -24,11 +25,15 @@ pub(crate) fn check_channels(count: usize) -> Result<usize> {
 
 pub(crate) fn check_rate(rate_hz: f64) -> Result<f64> {
     if !rate_hz.is_finite() || rate_hz < SLOWEST_HZ {
-        return Err(Error::damaged("Its header gives no usable sampling rate. Export the recording again."));
+        return Err(Error::damaged(
+            "Its header gives no usable sampling rate. Export the recording again.",
+        ));
     }
     if rate_hz > RATE_HZ {
-        let message =
-            format!("It is sampled at {} Hz, and the limit is 1 MHz. Export it at a lower rate.", brief(rate_hz));
+        let message = format!(
+            "It is sampled at {} Hz, and the limit is 1 MHz. Export it at a lower rate.",
+            brief(rate_hz)
+        );
         return Err(Error::over_limit(message));
     }
     Ok(rate_hz)
@@ -36,7 +41,10 @@ pub(crate) fn check_rate(rate_hz: f64) -> Result<f64> {
 
 pub(crate) fn check_text(file: &File) -> Result<()> {
     if file.size() > TEXT_BYTES {
-        let message = format!("{} is over the limit of 2 GB for text. Export it as EDF, or in parts.", file.name());
+        let message = format!(
+            "{} is over the limit of 2 GB for text. Export it as EDF, or in parts.",
+            file.name()
+        );
         return Err(Error::over_limit(message));
     }
     Ok(())
@@ -44,7 +52,9 @@ pub(crate) fn check_text(file: &File) -> Result<()> {
 
 pub(crate) fn check_events(count: usize) -> Result<()> {
     if count > EVENTS {
-        return Err(Error::over_limit("It has more events than the limit of 5 million. Export a shorter part."));
+        return Err(Error::over_limit(
+            "It has more events than the limit of 5 million. Export a shorter part.",
+        ));
     }
     Ok(())
 }
@@ -69,15 +79,20 @@ impl Unpacked {
         let (mut bytes, mut piece) = (Vec::new(), vec![0; 1 << 16]);
         loop {
             let damaged = |problem| {
-                Error::damaged(format!("Its compressed data are cut off or damaged ({problem}). Copy it again."))
+                Error::damaged(format!(
+                    "Its compressed data are cut off or damaged ({problem}). Copy it again."
+                ))
             };
             let length = packed.read(&mut piece).map_err(damaged)?;
             if length == 0 {
                 return Ok(bytes);
             }
             self.charge(length as u64)?;
-            let no_room =
-                |_| Error::over_limit("It does not fit in memory once unpacked. Unpack it, or save it uncompressed.");
+            let no_room = |_| {
+                Error::over_limit(
+                    "It does not fit in memory once unpacked. Unpack it, or save it uncompressed.",
+                )
+            };
             bytes.try_reserve(length).map_err(no_room)?;
             bytes.extend_from_slice(&piece[..length]);
         }

@@ -16,19 +16,49 @@ pub struct Waveform {
 
 impl Waveform {
     pub fn new(name: impl Into<String>, unit: &str, rate_hz: f64, values: Vec<f64>) -> Self {
-        Self { name: name.into(), unit: unit.into(), rate_hz, values }
+        Self {
+            name: name.into(),
+            unit: unit.into(),
+            rate_hz,
+            values,
+        }
     }
 }
 
 impl Recording {
     pub fn in_memory(name: &str, waveforms: Vec<Waveform>, events: Vec<Event>) -> Self {
-        let channel = |Waveform { name, unit, rate_hz, values }| {
-            (Channel::new(&name, &unit, 1.0, 0.0, Rc::new(Clock::unpaused(rate_hz, values.len() as u64, []))), values)
+        let channel = |Waveform {
+                           name,
+                           unit,
+                           rate_hz,
+                           values,
+                       }| {
+            (
+                Channel::new(
+                    &name,
+                    &unit,
+                    1.0,
+                    0.0,
+                    Rc::new(Clock::unpaused(rate_hz, values.len() as u64, [])),
+                ),
+                values,
+            )
         };
         let (channels, rows) = waveforms.into_iter().map(channel).unzip();
-        let contents = Contents::new("Memory", &File::new(name, Vec::new()), channels, InMemory(rows));
+        let contents = Contents::new(
+            "Memory",
+            &File::new(name, Vec::new()),
+            channels,
+            InMemory(rows),
+        );
         Self::of(
-            Contents { events: Events { list: events, warnings: Vec::new() }, ..contents },
+            Contents {
+                events: Events {
+                    list: events,
+                    warnings: Vec::new(),
+                },
+                ..contents
+            },
             Default::default(),
             None,
         )

@@ -11,7 +11,9 @@ use rolandic_common::{Error, Progress, Result, Warning};
 
 use crate::archive::{self, Tree, Zip};
 use crate::formats::{self, Contents, Context};
-use crate::{Channel, Events, File, Folder, Kind, ReadSettings, Segment, positions, sidecars, triggers};
+use crate::{
+    Channel, Events, File, Folder, Kind, ReadSettings, Segment, positions, sidecars, triggers,
+};
 
 /// The number of values that a pass over a recording holds at a time.
 const BLOCK_VALUES: u64 = 1 << 20;
@@ -21,7 +23,10 @@ pub enum Layout {
     /// Signals as they were recorded: continuous, paused, or cut into trials.
     Raw,
     /// One average of trials. `first_ms` is the first sample's time from the stimulus, if the file gives it.
-    Average { first_ms: Option<f64>, trials: Option<u32> },
+    Average {
+        first_ms: Option<f64>,
+        trials: Option<u32>,
+    },
 }
 
 pub struct Recording {
@@ -35,9 +40,16 @@ pub struct Recording {
 impl Recording {
     /// Reads the headers of `file`, whose format is told by its content. Keys in `settings` that are not
     /// [`ReadSettings`] are left for the caller to check.
-    pub fn open(file: &File, folder: &dyn Folder, settings: &Settings, progress: Progress) -> Result<Self> {
+    pub fn open(
+        file: &File,
+        folder: &dyn Folder,
+        settings: &Settings,
+        progress: Progress,
+    ) -> Result<Self> {
         if archive::is_zip(file) {
-            let tree = Zip::open(file).map_err(|error| error.about(file.name()))?.tree();
+            let tree = Zip::open(file)
+                .map_err(|error| error.about(file.name()))?
+                .tree();
             return Self::among(&tree, file.name(), folder, settings, progress);
         }
         Self::open_plain(file, folder, folder, settings, progress)
@@ -51,8 +63,8 @@ impl Recording {
         settings: &Settings,
         progress: Progress,
     ) -> Result<Self> {
-        let (main, beside, warning) =
-            archive::choose(tree, &ReadSettings::read(settings)?.entry).map_err(|error| error.about(name))?;
+        let (main, beside, warning) = archive::choose(tree, &ReadSettings::read(settings)?.entry)
+            .map_err(|error| error.about(name))?;
         let mut recording = Self::open_plain(&main, &beside, outside, settings, progress)?;
         recording.contents.warnings.extend(warning);
         Ok(recording)
@@ -66,37 +78,72 @@ impl Recording {
         progress: Progress,
     ) -> Result<Self> {
         let settings = ReadSettings::read(settings)?;
-        let context = Context { folder, settings: &settings, progress };
-        let mut contents = formats::read(file, &context).map_err(|error| error.about(file.name()))?;
+        let context = Context {
+            folder,
+            settings: &settings,
+            progress,
+        };
+        let mut contents =
+            formats::read(file, &context).map_err(|error| error.about(file.name()))?;
         if contents.question.is_some() {
             return Ok(Self::of(contents, settings, None));
         }
         if settings.rate_hz.is_some() && !contents.is_table {
-            contents
-                .warnings
-                .push(Warning::new("unused_setting", "The file states its own rate, so rate_hz was not used."));
+            contents.warnings.push(Warning::new(
+                "unused_setting",
+                "The file states its own rate, so rate_hz was not used.",
+            ));
         }
-        contents.warnings.retain(|warning| !settings.blind || warning.code != "renamed_file");
+        contents
+            .warnings
+            .retain(|warning| !settings.blind || warning.code != "renamed_file");
         name_uniquely(&mut contents);
         sidecars::apply(&mut contents, folder);
         let labels = Labels::channels(contents.channels.iter().map(|channel| &channel.name));
         for (name, kind) in &settings.kinds.0 {
-            let known = Kind::NAMES.iter().find(|(known, _)| known.eq_ignore_ascii_case(kind));
+            let known = Kind::NAMES
+                .iter()
+                .find(|(known, _)| known.eq_ignore_ascii_case(kind));
             let kinds = || listed(Kind::NAMES.map(|(name, _)| name));
-            let unknown =
-                || Error::setting("kinds", format!("has the kind {}, but the kinds are {}.", quoted(kind), kinds()));
+            let unknown = || {
+                Error::setting(
+                    "kinds",
+                    format!(
+                        "has the kind {}, but the kinds are {}.",
+                        quoted(kind),
+                        kinds()
+                    ),
+                )
+            };
             contents.channels[labels.require(name)?].kind = known.ok_or_else(unknown)?.1;
         }
-        let named = settings.electrodes.0.as_ref().map(|path| outside.named(path)).transpose()?;
+        let named = settings
+            .electrodes
+            .0
+            .as_ref()
+            .map(|path| outside.named(path))
+            .transpose()?;
         place_electrodes(&mut contents, folder, named)?;
         note_gaps(&mut contents);
         let threshold_channel = Some(&settings.threshold_channel).filter(|name| !name.is_empty());
-        let threshold_channel = threshold_channel.map(|name| labels.require(name)).transpose()?;
+        let threshold_channel = threshold_channel
+            .map(|name| labels.require(name))
+            .transpose()?;
         Ok(Self::of(contents, settings, threshold_channel))
     }
 
-    pub(crate) fn of(contents: Contents, settings: ReadSettings, threshold_channel: Option<usize>) -> Self {
-        Self { contents, settings, threshold_channel, events: OnceCell::new(), results: Default::default() }
+    pub(crate) fn of(
+        contents: Contents,
+        settings: ReadSettings,
+        threshold_channel: Option<usize>,
+    ) -> Self {
+        Self {
+            contents,
+            settings,
+            threshold_channel,
+            events: OnceCell::new(),
+            results: Default::default(),
+        }
     }
 
     pub fn name(&self) -> &str {
@@ -123,7 +170,10 @@ impl Recording {
 
     /// Fails for a table that needs a setting before it gives signals, or that holds none.
     pub fn check_signals(&self) -> Result<()> {
-        self.contents.question.clone().map_or(Ok(()), |question| Err(question.about(self.name())))
+        self.contents
+            .question
+            .clone()
+            .map_or(Ok(()), |question| Err(question.about(self.name())))
     }
 
     pub fn layout(&self) -> Layout {
@@ -149,14 +199,19 @@ impl Recording {
     }
 
     pub fn of_kind(&self, kind: Kind) -> Vec<usize> {
-        (0..self.channels().len()).filter(|&index| self.channels()[index].kind == kind).collect()
+        (0..self.channels().len())
+            .filter(|&index| self.channels()[index].kind == kind)
+            .collect()
     }
 
     /// Sorts `channels` into groups that share a clock, keeping their order.
     pub fn by_clock(&self, channels: impl IntoIterator<Item = usize>) -> Vec<Vec<usize>> {
         let mut groups: Vec<Vec<usize>> = Vec::new();
         for index in channels {
-            match groups.iter_mut().find(|group| self.channels()[group[0]].shares_clock(&self.channels()[index])) {
+            match groups
+                .iter_mut()
+                .find(|group| self.channels()[group[0]].shares_clock(&self.channels()[index]))
+            {
                 Some(group) => group.push(index),
                 None => groups.push(vec![index]),
             }
@@ -166,22 +221,33 @@ impl Recording {
 
     /// To the end of the longest channel, gaps included; 0 for a file of events alone.
     pub fn duration_s(&self) -> f64 {
-        self.channels().iter().map(|channel| channel.clock.end_s()).fold(0.0, f64::max)
+        self.channels()
+            .iter()
+            .map(|channel| channel.clock.end_s())
+            .fold(0.0, f64::max)
     }
 
     /// The stored samples `range` of `channels`, which share a clock, in their units. A missing value is NaN.
     pub fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
         let all = self.channels();
-        let fits =
-            |&index: &usize| all[index].shares_clock(&all[channels[0]]) && range.end <= all[index].clock.samples();
-        assert!(channels.iter().all(fits), "a read has to lie within one clock");
+        let fits = |&index: &usize| {
+            all[index].shares_clock(&all[channels[0]]) && range.end <= all[index].clock.samples()
+        };
+        assert!(
+            channels.iter().all(fits),
+            "a read has to lie within one clock"
+        );
         let mut rows = self.contents.decoder.read(channels, range)?;
         for (row, &index) in rows.iter_mut().zip(channels) {
             let Channel { gain, offset, .. } = all[index];
             for value in row {
                 let scaled = *value * gain + offset;
                 // Squares of larger values overflow, and no sensor gives them.
-                *value = if scaled.abs() < 1e30 { scaled } else { f64::NAN };
+                *value = if scaled.abs() < 1e30 {
+                    scaled
+                } else {
+                    f64::NAN
+                };
             }
         }
         Ok(rows)
@@ -195,13 +261,19 @@ impl Recording {
         progress: Progress,
         mut visit: impl FnMut(&Segment, u64, Vec<Vec<f64>>) -> Result<()>,
     ) -> Result<()> {
-        let Some(clock) = channels.first().map(|&index| &self.channels()[index].clock) else { return Ok(()) };
+        let Some(clock) = channels.first().map(|&index| &self.channels()[index].clock) else {
+            return Ok(());
+        };
         let step = (BLOCK_VALUES / channels.len() as u64).max(1);
         for segment in &clock.segments {
             let Range { mut start, end } = segment.stored();
             while start < end {
                 progress.report(start, clock.samples())?;
-                visit(segment, start, self.read(channels, start..end.min(start + step))?)?;
+                visit(
+                    segment,
+                    start,
+                    self.read(channels, start..end.min(start + step))?,
+                )?;
                 start += step;
             }
         }
@@ -213,13 +285,18 @@ impl Recording {
         if let Some(events) = self.events.get() {
             return Ok(events);
         }
-        let triggers = self.of_kind(Kind::Trigger).into_iter().filter(|&index| Some(index) != self.threshold_channel);
+        let triggers = self
+            .of_kind(Kind::Trigger)
+            .into_iter()
+            .filter(|&index| Some(index) != self.threshold_channel);
         let triggers: Vec<usize> = triggers.filter(|_| !self.contents.has_all_events).collect();
         let passes = 1 + triggers.len() + usize::from(self.threshold_channel.is_some());
         let mut events = self.contents.events.clone();
         let mut gather = || {
             if !self.contents.has_all_events {
-                self.contents.decoder.read_events(&mut events, progress.part(0, passes))?;
+                self.contents
+                    .decoder
+                    .read_events(&mut events, progress.part(0, passes))?;
             }
             let stored = events.list.len();
             for (pass, &index) in (1..).zip(&triggers) {
@@ -227,7 +304,9 @@ impl Recording {
             }
             events.drop_repeats(stored);
             let last = progress.part(passes - 1, passes);
-            self.threshold_channel.map_or(Ok(()), |index| triggers::add_crossings(self, index, &mut events, last))
+            self.threshold_channel.map_or(Ok(()), |index| {
+                triggers::add_crossings(self, index, &mut events, last)
+            })
         };
         gather().map_err(|error: Error| error.about(self.name()))?;
         if self.settings.blind {
@@ -247,29 +326,42 @@ fn name_uniquely(contents: &mut Contents) {
             channel.name = format!("Ch{number}");
         }
         if let Some(name) = taken.get(&channel.name) {
-            channel.name =
-                (2..).map(|copy| format!("{name} #{copy}")).find(|name| !taken.contains(name)).unwrap_or_default();
+            channel.name = (2..)
+                .map(|copy| format!("{name} #{copy}"))
+                .find(|name| !taken.contains(name))
+                .unwrap_or_default();
             renamed.push(channel.name.clone());
         }
         taken.insert(channel.name.clone());
     }
     if !renamed.is_empty() {
-        let message = format!("Some channels share a name. The later ones are called {}.", listed(renamed));
-        contents.warnings.push(Warning::new("duplicate_channels", message));
+        let message = format!(
+            "Some channels share a name. The later ones are called {}.",
+            listed(renamed)
+        );
+        contents
+            .warnings
+            .push(Warning::new("duplicate_channels", message));
     }
 }
 
 /// A file that the user named has to work. One that merely lies beside the recording may fail with a warning.
-fn place_electrodes(contents: &mut Contents, folder: &dyn Folder, named: Option<File>) -> Result<()> {
+fn place_electrodes(
+    contents: &mut Contents,
+    folder: &dyn Folder,
+    named: Option<File>,
+) -> Result<()> {
     // A reader that has used such a file has found its positions already.
     let beside = || {
-        let mut found = positions::ENDINGS
-            .iter()
-            .filter_map(|ending| folder.companion(&format!("{}.{ending}", contents.files[0].stem())));
+        let mut found = positions::ENDINGS.iter().filter_map(|ending| {
+            folder.companion(&format!("{}.{ending}", contents.files[0].stem()))
+        });
         found.find(|file| contents.files.iter().all(|used| used.name() != file.name()))
     };
-    let Some(file) =
-        named.clone().or_else(beside).or_else(|| sidecars::bids_file(&contents.files[0], folder, "_electrodes.tsv"))
+    let Some(file) = named
+        .clone()
+        .or_else(beside)
+        .or_else(|| sidecars::bids_file(&contents.files[0], folder, "_electrodes.tsv"))
     else {
         return Ok(());
     };
@@ -283,10 +375,23 @@ fn place_electrodes(contents: &mut Contents, folder: &dyn Folder, named: Option<
 }
 
 fn note_gaps(contents: &mut Contents) {
-    let Some(channel) = contents.channels.iter().max_by_key(|channel| channel.clock.segments.len()) else { return };
-    let gaps: Vec<_> = channel.clock.gaps().filter(|(start, end)| (end - start) * channel.rate_hz() > 0.25).collect();
+    let Some(channel) = contents
+        .channels
+        .iter()
+        .max_by_key(|channel| channel.clock.segments.len())
+    else {
+        return;
+    };
+    let gaps: Vec<_> = channel
+        .clock
+        .gaps()
+        .filter(|(start, end)| (end - start) * channel.rate_hz() > 0.25)
+        .collect();
     if !gaps.is_empty() {
-        let spans = listed(gaps.iter().map(|&(start, end)| format!("{}–{} s", brief(start), brief(end))));
+        let spans = listed(
+            gaps.iter()
+                .map(|&(start, end)| format!("{}–{} s", brief(start), brief(end))),
+        );
         let message = format!(
             "The recording has {}: {spans}. Nothing is filtered or averaged across a gap.",
             counted(gaps.len(), "gap")

@@ -48,8 +48,14 @@ impl Recording {
             return Ok(result);
         }
         let (result, mut all) = (Rc::new(make()?), self.results.0.borrow_mut());
-        all.push(Kept { inputs, values, result: result.clone() });
-        while all.len() > MOST_RESULTS || all.iter().map(|kept| kept.values).sum::<usize>() > MOST_VALUES {
+        all.push(Kept {
+            inputs,
+            values,
+            result: result.clone(),
+        });
+        while all.len() > MOST_RESULTS
+            || all.iter().map(|kept| kept.values).sum::<usize>() > MOST_VALUES
+        {
             all.remove(0);
         }
         Ok(result)

@@ -49,12 +49,21 @@ pub enum Timing {
 
 fn block(kind: u8, stream: u8, parts: &[&[u8]]) -> Vec<u8> {
     let content = parts.concat();
-    [&[kind, stream, 0, 0][..], &(content.len() as u32).to_le_bytes(), &content].concat()
+    [
+        &[kind, stream, 0, 0][..],
+        &(content.len() as u32).to_le_bytes(),
+        &content,
+    ]
+    .concat()
 }
 
 /// A later description of a stream replaces the earlier one.
 pub fn stream_block(number: u8, stream: &Stream) -> Vec<u8> {
-    block(STREAM, number, &[&serde_json::to_vec(stream).expect("a stream holds only what JSON can")])
+    block(
+        STREAM,
+        number,
+        &[&serde_json::to_vec(stream).expect("a stream holds only what JSON can")],
+    )
 }
 
 /// `values` run through one time point after another, without a break.
@@ -62,15 +71,33 @@ pub fn samples_block(number: u8, start_s: f64, values: &[f32]) -> Vec<u8> {
     block(
         SAMPLES,
         number,
-        &[&start_s.to_le_bytes(), &values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<_>>()],
+        &[
+            &start_s.to_le_bytes(),
+            &values
+                .iter()
+                .flat_map(|value| value.to_le_bytes())
+                .collect::<Vec<_>>(),
+        ],
     )
 }
 
 pub fn event_block(timing: Timing, onset_s: f64, duration_s: f64, label: &str) -> Vec<u8> {
-    block(timing as u8, 0, &[&onset_s.to_le_bytes(), &duration_s.to_le_bytes(), label.as_bytes()])
+    block(
+        timing as u8,
+        0,
+        &[
+            &onset_s.to_le_bytes(),
+            &duration_s.to_le_bytes(),
+            label.as_bytes(),
+        ],
+    )
 }
 
 /// A later warning of the same stream and code replaces the earlier one.
 pub fn caution_block(number: u8, code: &str, message: &str) -> Vec<u8> {
-    block(CAUTION, number, &[code.as_bytes(), b" ", message.as_bytes()])
+    block(
+        CAUTION,
+        number,
+        &[code.as_bytes(), b" ", message.as_bytes()],
+    )
 }

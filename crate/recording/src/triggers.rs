@@ -8,7 +8,12 @@ use crate::{Events, Recording};
 
 /// Adds an event `Channel/code` wherever the channel changes to a code other than 0. A code that is already
 /// there when a segment begins has no known onset, and gives none.
-pub(crate) fn add_codes(recording: &Recording, index: usize, events: &mut Events, progress: Progress) -> Result<()> {
+pub(crate) fn add_codes(
+    recording: &Recording,
+    index: usize,
+    events: &mut Events,
+    progress: Progress,
+) -> Result<()> {
     let channel = &recording.channels()[index];
     let mask = i64::from(recording.settings().trigger_mask);
     let before = events.list.len();
@@ -20,7 +25,11 @@ pub(crate) fn add_codes(recording: &Recording, index: usize, events: &mut Events
             seen += 1;
             changes += u64::from(code != previous);
             if code != previous && code != 0 && at > segment.first && !analogue {
-                events.push(channel.clock.time_s(segment, at), 0.0, format!("{}/{code}", channel.name))?;
+                events.push(
+                    channel.clock.time_s(segment, at),
+                    0.0,
+                    format!("{}/{code}", channel.name),
+                )?;
             }
             previous = code;
             // Pulses leave a line at rest for most of the time; noise does not.
@@ -34,7 +43,9 @@ pub(crate) fn add_codes(recording: &Recording, index: usize, events: &mut Events
             "The trigger channel {} changes too often to hold codes, so it gave no events. If it carries pulses, use it as threshold_channel.",
             quoted(&channel.name)
         );
-        events.warnings.push(Warning::new("analogue_trigger", message));
+        events
+            .warnings
+            .push(Warning::new("analogue_trigger", message));
     }
     Ok(())
 }
@@ -54,7 +65,11 @@ pub(crate) fn add_crossings(
         Ok(())
     })?;
     let level = settings.threshold_level.unwrap_or((low + high) / 2.0);
-    let sign = if settings.threshold_edge == "rising" { 1.0 } else { -1.0 };
+    let sign = if settings.threshold_edge == "rising" {
+        1.0
+    } else {
+        -1.0
+    };
     let before = events.list.len();
     let (mut was_short, mut last_s) = (false, f64::NEG_INFINITY);
     recording.scan(&[index], progress.part(1, 2), |segment, first, block| {

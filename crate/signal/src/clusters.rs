@@ -22,7 +22,10 @@ fn to_nearest(centres: &[Point], point: Point) -> f64 {
 fn once(points: &[Point], k: usize, random: &mut Random) -> Vec<Point> {
     let mut centres = vec![points[random.below(points.len())]];
     while centres.len() < k {
-        let weights: Vec<f64> = points.iter().map(|&point| to_nearest(&centres, point).powi(2)).collect();
+        let weights: Vec<f64> = points
+            .iter()
+            .map(|&point| to_nearest(&centres, point).powi(2))
+            .collect();
         let mut rest = random.uniform() * weights.iter().sum::<f64>();
         let drawn = weights.iter().position(|weight| {
             rest -= weight;
@@ -35,10 +38,15 @@ fn once(points: &[Point], k: usize, random: &mut Random) -> Vec<Point> {
         let mut sums = vec![([0.0; 3], 0.0); centres.len()];
         for point in points {
             let (sum, count) = &mut sums[nearest(&centres, *point)];
-            (*sum, *count) = (std::array::from_fn(|axis| sum[axis] + point[axis]), *count + 1.0);
+            (*sum, *count) = (
+                std::array::from_fn(|axis| sum[axis] + point[axis]),
+                *count + 1.0,
+            );
         }
         let filled = sums.into_iter().filter(|(_, count)| *count > 0.0);
-        let moved: Vec<Point> = filled.map(|(sum, count)| sum.map(|sum| sum / count)).collect();
+        let moved: Vec<Point> = filled
+            .map(|(sum, count)| sum.map(|sum| sum / count))
+            .collect();
         if std::mem::replace(&mut centres, moved) == centres {
             break;
         }
@@ -48,18 +56,33 @@ fn once(points: &[Point], k: usize, random: &mut Random) -> Vec<Point> {
 
 /// The centres with the least squared distance among `starts` tries; fewer than `k` if there are fewer distinct points.
 pub fn k_means(points: &[Point], k: usize, starts: usize, random: &mut Random) -> Vec<Point> {
-    let cost = |centres: &[Point]| points.iter().map(|&point| to_nearest(centres, point).powi(2)).sum::<f64>();
-    let tries = (0..starts).map(|_| once(points, k, random)).map(|centres| (cost(&centres), centres));
-    tries.min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1).unwrap_or_default()
+    let cost = |centres: &[Point]| {
+        points
+            .iter()
+            .map(|&point| to_nearest(centres, point).powi(2))
+            .sum::<f64>()
+    };
+    let tries = (0..starts)
+        .map(|_| once(points, k, random))
+        .map(|centres| (cost(&centres), centres));
+    tries
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|best| best.1)
+        .unwrap_or_default()
 }
 
 /// Whether each point's distance to its centre is more than `limit_sd` above the mean of those distances.
 pub fn outliers(points: &[Point], centres: &[Point], limit_sd: f64) -> Vec<bool> {
-    let distances: Vec<f64> = points.iter().map(|&point| to_nearest(centres, point)).collect();
+    let distances: Vec<f64> = points
+        .iter()
+        .map(|&point| to_nearest(centres, point))
+        .collect();
     let moments = Moments::of(&distances);
     distances
         .iter()
-        .map(|distance| *distance > moments.mean + limit_sd * moments.sample_variance().sqrt() + 1e-9)
+        .map(|distance| {
+            *distance > moments.mean + limit_sd * moments.sample_variance().sqrt() + 1e-9
+        })
         .collect()
 }
 
@@ -75,11 +98,24 @@ fn adjusted_rand(a: &[usize], b: &[usize]) -> f64 {
 /// The mean agreement of the partition by `centres` with those found anew from 40 draws of four fifths of the points.
 pub fn stability(points: &[Point], centres: &[Point], random: &mut Random) -> f64 {
     const DRAWS: usize = 40;
-    let partition = |centres: &[Point]| points.iter().map(|&point| nearest(centres, point)).collect::<Vec<_>>();
+    let partition = |centres: &[Point]| {
+        points
+            .iter()
+            .map(|&point| nearest(centres, point))
+            .collect::<Vec<_>>()
+    };
     let (whole, mut shuffled) = (partition(centres), points.to_vec());
     let agreement = |_| {
         random.shuffle(&mut shuffled);
-        adjusted_rand(&whole, &partition(&k_means(&shuffled[..4 * points.len() / 5], centres.len(), 8, random)))
+        adjusted_rand(
+            &whole,
+            &partition(&k_means(
+                &shuffled[..4 * points.len() / 5],
+                centres.len(),
+                8,
+                random,
+            )),
+        )
     };
     (0..DRAWS).map(agreement).sum::<f64>() / DRAWS as f64
 }
@@ -90,13 +126,24 @@ mod tests {
 
     #[test]
     fn three_clouds_are_found_and_are_more_stable_than_five() {
-        let (truth, mut random) = ([[0.0; 3], [50.0, 0.0, 0.0], [0.0, 50.0, 0.0]], Random::new(1));
-        let mut points: Vec<Point> = (0..45).map(|at| truth[at % 3].map(|x| x + 3.0 * random.normal())).collect();
+        let (truth, mut random) = (
+            [[0.0; 3], [50.0, 0.0, 0.0], [0.0, 50.0, 0.0]],
+            Random::new(1),
+        );
+        let mut points: Vec<Point> = (0..45)
+            .map(|at| truth[at % 3].map(|x| x + 3.0 * random.normal()))
+            .collect();
         let [three, five] = [3, 5].map(|k| k_means(&points, k, 20, &mut random));
         assert!(truth.iter().all(|&centre| to_nearest(&three, centre) < 3.0));
-        assert!(stability(&points, &three, &mut random) > 0.99 && stability(&points, &five, &mut random) < 0.9);
+        assert!(
+            stability(&points, &three, &mut random) > 0.99
+                && stability(&points, &five, &mut random) < 0.9
+        );
         points.push([0.0, 0.0, 25.0]);
-        assert_eq!(outliers(&points, &three, 2.5).iter().position(|&far| far), Some(45));
+        assert_eq!(
+            outliers(&points, &three, 2.5).iter().position(|&far| far),
+            Some(45)
+        );
     }
 
     /// The example in scikit-learn's manual.

@@ -12,7 +12,10 @@ pub fn normal_tail(z: f64) -> f64 {
 }
 
 pub fn chi_squared_tail(value: f64, freedom: f64) -> f64 {
-    ChiSquared::new(freedom).ok().filter(|_| value.is_finite()).map_or(f64::NAN, |distribution| distribution.sf(value))
+    ChiSquared::new(freedom)
+        .ok()
+        .filter(|_| value.is_finite())
+        .map_or(f64::NAN, |distribution| distribution.sf(value))
 }
 
 /// NaN without a degree of freedom.
@@ -29,5 +32,7 @@ pub fn beta_quantile(share: f64, a: f64, b: f64) -> f64 {
 pub fn wilson_interval(successes: f64, trials: f64) -> (f64, f64) {
     const Z: f64 = Z_95;
     let reach = Z * (successes * (trials - successes) / trials + Z * Z / 4.0).sqrt();
-    [-reach, reach].map(|reach| ((successes + Z * Z / 2.0 + reach) / (trials + Z * Z)).clamp(0.0, 1.0)).into()
+    [-reach, reach]
+        .map(|reach| ((successes + Z * Z / 2.0 + reach) / (trials + Z * Z)).clamp(0.0, 1.0))
+        .into()
 }

@@ -38,7 +38,9 @@ impl Members {
         let (words, depth) = (places / 64 + 1, (block / 64).ilog(FAN) + 1);
         Self {
             words: vec![0; words],
-            levels: (1..=depth).map(|level| vec![[0; FAN]; words / FAN.pow(level) + 1]).collect(),
+            levels: (1..=depth)
+                .map(|level| vec![[0; FAN]; words / FAN.pow(level) + 1])
+                .collect(),
         }
     }
 
@@ -47,7 +49,9 @@ impl Members {
         self.words[at] ^= 1 << (place % 64);
         for level in &mut self.levels {
             let node = &mut level[at / FAN];
-            *node = std::array::from_fn(|child| node[child].wrapping_add(change & LATER[at % FAN][child]));
+            *node = std::array::from_fn(|child| {
+                node[child].wrapping_add(change & LATER[at % FAN][child])
+            });
             at /= FAN;
         }
     }
@@ -70,13 +74,21 @@ impl Members {
         // Whether a rank has a place cannot be predicted, so those that have are gathered first, without a branch.
         let (mut placed, mut before) = (vec![0; places.len() + 1], vec![0u32; places.len() + 1]);
         for (rank, &place) in places.iter().enumerate() {
-            (placed[before[rank] as usize], before[rank + 1]) = (place, before[rank] + u32::from(place != NOWHERE));
+            (placed[before[rank] as usize], before[rank + 1]) =
+                (place, before[rank] + u32::from(place != NOWHERE));
         }
         let [mut left, mut entered] = [0, 0];
         for (rank, &[start, end]) in near.iter().enumerate() {
-            let [start, end] = [before[start as usize] as usize, before[end as usize] as usize];
-            placed[entered..end].iter().for_each(|&place| self.toggle(place, 1));
-            placed[left..start].iter().for_each(|&place| self.toggle(place, u32::MAX));
+            let [start, end] = [
+                before[start as usize] as usize,
+                before[end as usize] as usize,
+            ];
+            placed[entered..end]
+                .iter()
+                .for_each(|&place| self.toggle(place, 1));
+            placed[left..start]
+                .iter()
+                .for_each(|&place| self.toggle(place, u32::MAX));
             [left, entered] = [start, end];
             ask(rank, &self);
         }
@@ -100,42 +112,84 @@ impl Matches {
         let mut sorted: Vec<(f64, u32)> = values.iter().copied().zip(0..).collect();
         sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let mut rank = vec![0; total];
-        (0..).zip(&sorted).for_each(|(place, &(_, index))| rank[index as usize] = place);
+        (0..)
+            .zip(&sorted)
+            .for_each(|(place, &(_, index))| rank[index as usize] = place);
         let mut ends = [0, 0];
         let near_to = |&(value, _): &(f64, u32)| {
-            ends[0] += sorted[ends[0]..].iter().take_while(|other| value - other.0 > r).count();
-            ends[1] += sorted[ends[1]..].iter().take_while(|other| other.0 - value <= r).count();
+            ends[0] += sorted[ends[0]..]
+                .iter()
+                .take_while(|other| value - other.0 > r)
+                .count();
+            ends[1] += sorted[ends[1]..]
+                .iter()
+                .take_while(|other| other.0 - value <= r)
+                .count();
             ends.map(|end| end as u32)
         };
         let near: Vec<[u32; 2]> = sorted.iter().map(near_to).collect();
 
         // Wrapping round makes each coordinate a permutation. The runs that do not exist are kept out of the counts.
-        let room: Vec<u8> =
-            stretches.iter().flat_map(|stretch| (1..=stretch.len()).rev().map(|left| left.min(3) as u8)).collect();
-        let later =
-            |by: usize| sorted.iter().map(|&(_, index)| rank[(index as usize + by) % total]).collect::<Vec<u32>>();
-        let exists =
-            |length: u8| sorted.iter().map(|&(_, index)| room[index as usize] >= length).collect::<Vec<bool>>();
+        let room: Vec<u8> = stretches
+            .iter()
+            .flat_map(|stretch| (1..=stretch.len()).rev().map(|left| left.min(3) as u8))
+            .collect();
+        let later = |by: usize| {
+            sorted
+                .iter()
+                .map(|&(_, index)| rank[(index as usize + by) % total])
+                .collect::<Vec<u32>>()
+        };
+        let exists = |length: u8| {
+            sorted
+                .iter()
+                .map(|&(_, index)| room[index as usize] >= length)
+                .collect::<Vec<bool>>()
+        };
         let (second, has_two) = (later(1), exists(2));
-        let places: Vec<u32> =
-            second.iter().zip(&has_two).map(|(&y, &exists)| if exists { y } else { NOWHERE }).collect();
+        let places: Vec<u32> = second
+            .iter()
+            .zip(&has_two)
+            .map(|(&y, &exists)| if exists { y } else { NOWHERE })
+            .collect();
         let mut twos = vec![0; total];
-        Members::new(total, total.next_power_of_two().max(64)).sweep(&places, &near, |x, members| {
-            twos[x] = if has_two[x] { members.count(near[second[x] as usize]) } else { 0 };
-        });
+        Members::new(total, total.next_power_of_two().max(64)).sweep(
+            &places,
+            &near,
+            |x, members| {
+                twos[x] = if has_two[x] {
+                    members.count(near[second[x] as usize])
+                } else {
+                    0
+                };
+            },
+        );
 
-        let last: Vec<&[f64; 2]> = stretches.iter().filter_map(|stretch| stretch.last_chunk()).collect();
-        let alike =
-            |a: &[f64; 2]| last.iter().filter(|b| (a[0] - b[0]).abs().max((a[1] - b[1]).abs()) <= r).count() as u64;
+        let last: Vec<&[f64; 2]> = stretches
+            .iter()
+            .filter_map(|stretch| stretch.last_chunk())
+            .collect();
+        let alike = |a: &[f64; 2]| {
+            last.iter()
+                .filter(|b| (a[0] - b[0]).abs().max((a[1] - b[1]).abs()) <= r)
+                .count() as u64
+        };
         let among_last = last.iter().map(|run| alike(run)).sum();
-        Self { twos, threes: count_in_boxes(&second, &later(2), &exists(3), &near), among_last }
+        Self {
+            twos,
+            threes: count_in_boxes(&second, &later(2), &exists(3), &near),
+            among_last,
+        }
     }
 
     /// None without a run of three.
     pub fn approximate_entropy(&self) -> Option<f64> {
         let phi = |counts: &[u32]| {
-            let logs: Vec<f64> =
-                counts.iter().filter(|&&count| count > 0).map(|&count| f64::from(count).ln()).collect();
+            let logs: Vec<f64> = counts
+                .iter()
+                .filter(|&&count| count > 0)
+                .map(|&count| f64::from(count).ln())
+                .collect();
             crate::moments::mean(&logs) - (logs.len() as f64).ln()
         };
         Some(phi(&self.twos) - phi(&self.threes)).filter(|entropy| entropy.is_finite())
@@ -168,8 +222,12 @@ fn count_in_boxes(y: &[u32], z: &[u32], exists: &[bool], near: &[[u32; 2]]) -> V
     let bounds: Vec<[u32; 2]> = y.iter().map(|&y| near[y as usize]).collect();
     let mut ranges: Vec<[[u32; 2]; 2]> = z.iter().map(|&z| [near[z as usize]; 2]).collect();
     let mut counts = vec![0u32; total];
-    let (mut lower_before, mut next, mut place_of, mut places) =
-        (vec![0u32; total + 1], order.clone(), order.clone(), order.clone());
+    let (mut lower_before, mut next, mut place_of, mut places) = (
+        vec![0u32; total + 1],
+        order.clone(),
+        order.clone(),
+        order.clone(),
+    );
     let mut half = (total + 1).next_power_of_two() / 2;
     while half >= LEAF {
         let bit = half as u32;
@@ -187,18 +245,31 @@ fn count_in_boxes(y: &[u32], z: &[u32], exists: &[bool], near: &[[u32; 2]]) -> V
             next[place as usize] = y;
             place_of[y as usize] = select_unpredictable(y & bit == 0, place, NOWHERE);
         }
-        (0..total).for_each(|x| places[x] = if exists[x] { place_of[y[x] as usize] } else { NOWHERE });
+        (0..total).for_each(|x| {
+            places[x] = if exists[x] {
+                place_of[y[x] as usize]
+            } else {
+                NOWHERE
+            }
+        });
         Members::new(total, half).sweep(&places, near, |x, members| {
             // Until the two bounds part, what lies below them cancels.
             let parted = (bounds[x][0] ^ bounds[x][1]) >= bit;
             for (side, sign) in [(0, u32::MAX), (1, 1)] {
                 let (bound, range) = (bounds[x][side], ranges[x][side]);
                 let (node, upper) = (node_of(bound), bound & bit != 0);
-                let lower = [descend(node, range[0], false), descend(node, range[1], false)];
+                let lower = [
+                    descend(node, range[0], false),
+                    descend(node, range[1], false),
+                ];
                 if parted {
-                    counts[x] = counts[x].wrapping_add((members.count(lower) * u32::from(upper)).wrapping_mul(sign));
+                    counts[x] = counts[x]
+                        .wrapping_add((members.count(lower) * u32::from(upper)).wrapping_mul(sign));
                 }
-                ranges[x][side] = [descend(node, range[0], upper), descend(node, range[1], upper)];
+                ranges[x][side] = [
+                    descend(node, range[0], upper),
+                    descend(node, range[1], upper),
+                ];
             }
         });
         std::mem::swap(&mut order, &mut next);
@@ -207,18 +278,31 @@ fn count_in_boxes(y: &[u32], z: &[u32], exists: &[bool], near: &[[u32; 2]]) -> V
 
     let (mut x_of, mut z_of) = (next, place_of);
     for x in 0..total {
-        (x_of[y[x] as usize], z_of[y[x] as usize]) = (if exists[x] { x as u32 } else { NOWHERE }, z[x]);
+        (x_of[y[x] as usize], z_of[y[x] as usize]) =
+            (if exists[x] { x as u32 } else { NOWHERE }, z[x]);
     }
     let finish = |x: usize| {
         let ([x_start, x_end], [z_start, z_end]) = (near[x], near[z[x] as usize]);
         let inside = |(x, z): (&u32, &u32)| {
-            u32::from((x.wrapping_sub(x_start) < x_end - x_start) & (z.wrapping_sub(z_start) < z_end - z_start))
+            u32::from(
+                (x.wrapping_sub(x_start) < x_end - x_start)
+                    & (z.wrapping_sub(z_start) < z_end - z_start),
+            )
         };
-        let among = |ys: Range<usize>| x_of[ys.clone()].iter().zip(&z_of[ys]).map(inside).sum::<u32>();
-        let [lower, upper] = bounds[x].map(|bound| among(bound as usize & !(LEAF - 1)..bound as usize));
+        let among = |ys: Range<usize>| {
+            x_of[ys.clone()]
+                .iter()
+                .zip(&z_of[ys])
+                .map(inside)
+                .sum::<u32>()
+        };
+        let [lower, upper] =
+            bounds[x].map(|bound| among(bound as usize & !(LEAF - 1)..bound as usize));
         counts[x].wrapping_add(upper).wrapping_sub(lower)
     };
-    (0..total).map(|x| if exists[x] { finish(x) } else { 0 }).collect()
+    (0..total)
+        .map(|x| if exists[x] { finish(x) } else { 0 })
+        .collect()
 }
 
 #[cfg(test)]
@@ -230,15 +314,27 @@ mod tests {
     /// Approximate and sample entropy, by comparing every run with every other.
     fn plain(stretches: &[&[f64]], r: f64) -> [Option<f64>; 2] {
         let counts = |length: usize, compared: usize| -> Vec<f64> {
-            let runs: Vec<&[f64]> = stretches.iter().flat_map(|stretch| stretch.windows(length)).collect();
+            let runs: Vec<&[f64]> = stretches
+                .iter()
+                .flat_map(|stretch| stretch.windows(length))
+                .collect();
             let alike = |a: &[f64], b: &[f64]| (0..compared).all(|at| (a[at] - b[at]).abs() <= r);
-            runs.iter().map(|a| runs.iter().filter(|b| alike(a, b)).count() as f64).collect()
+            runs.iter()
+                .map(|a| runs.iter().filter(|b| alike(a, b)).count() as f64)
+                .collect()
         };
         let phi = |counts: Vec<f64>| {
-            counts.iter().map(|count| (count / counts.len() as f64).ln()).sum::<f64>() / counts.len() as f64
+            counts
+                .iter()
+                .map(|count| (count / counts.len() as f64).ln())
+                .sum::<f64>()
+                / counts.len() as f64
         };
         let pairs = |counts: Vec<f64>| counts.iter().map(|count| count - 1.0).sum::<f64>();
-        let entropies = [phi(counts(2, 2)) - phi(counts(3, 3)), (pairs(counts(3, 2)) / pairs(counts(3, 3))).ln()];
+        let entropies = [
+            phi(counts(2, 2)) - phi(counts(3, 3)),
+            (pairs(counts(3, 2)) / pairs(counts(3, 3))).ln(),
+        ];
         entropies.map(|entropy| Some(entropy).filter(|entropy| entropy.is_finite()))
     }
 

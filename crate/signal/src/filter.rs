@@ -28,14 +28,24 @@ impl Section {
     /// The section with these zeros and two analogue poles, of unit gain at `passed` radians a sample.
     fn from_poles(b: [f64; 3], poles: [Complex64; 2], passed: f64) -> Self {
         let [first, second] = poles.map(|pole| (1.0 + pole) / (1.0 - pole));
-        let shape = Self { b, a: [-(first + second).re, (first * second).re] };
+        let shape = Self {
+            b,
+            a: [-(first + second).re, (first * second).re],
+        };
         let gain = shape.response(passed).norm();
-        Self { b: b.map(|coefficient| coefficient / gain), ..shape }
+        Self {
+            b: b.map(|coefficient| coefficient / gain),
+            ..shape
+        }
     }
 
     fn slowest_pole(&self) -> f64 {
         let discriminant = self.a[0] * self.a[0] - 4.0 * self.a[1];
-        if discriminant < 0.0 { self.a[1].sqrt() } else { (self.a[0].abs() + discriminant.sqrt()) / 2.0 }
+        if discriminant < 0.0 {
+            self.a[1].sqrt()
+        } else {
+            (self.a[0].abs() + discriminant.sqrt()) / 2.0
+        }
     }
 }
 
@@ -53,7 +63,9 @@ pub struct Filter {
 
 /// The prototype's poles in the upper half plane; an odd order has one more, at −1.
 fn prototype(order: usize) -> impl Iterator<Item = Complex64> {
-    (0..order / 2).map(move |k| Complex64::from_polar(1.0, PI / 2.0 + PI * (2 * k + 1) as f64 / (2 * order) as f64))
+    (0..order / 2).map(move |k| {
+        Complex64::from_polar(1.0, PI / 2.0 + PI * (2 * k + 1) as f64 / (2 * order) as f64)
+    })
 }
 
 /// The analogue frequency that the bilinear transform maps to `hz`.
@@ -72,18 +84,38 @@ impl Filter {
     pub fn butterworth_pair(pass: Pass, order: usize, corner_hz: f64, rate_hz: f64) -> Self {
         let shift = (2f64.sqrt() - 1.0).powf(0.5 / order as f64);
         let corner = warped(corner_hz, rate_hz);
-        Self::from_warped(pass, order, if pass == Pass::High { corner * shift } else { corner / shift })
+        Self::from_warped(
+            pass,
+            order,
+            if pass == Pass::High {
+                corner * shift
+            } else {
+                corner / shift
+            },
+        )
     }
 
     fn from_warped(pass: Pass, order: usize, corner: f64) -> Self {
-        let (sign, passed) = if pass == Pass::Low { (1.0, 0.0) } else { (-1.0, PI) };
+        let (sign, passed) = if pass == Pass::Low {
+            (1.0, 0.0)
+        } else {
+            (-1.0, PI)
+        };
         let pair = |pole: Complex64| {
-            Section::from_poles([1.0, 2.0 * sign, 1.0], [pole * corner, pole.conj() * corner], passed)
+            Section::from_poles(
+                [1.0, 2.0 * sign, 1.0],
+                [pole * corner, pole.conj() * corner],
+                passed,
+            )
         };
         let mut sections: Vec<Section> = prototype(order).map(pair).collect();
         if order % 2 == 1 {
             // An analogue pole at −1 maps to the origin, where it does nothing.
-            sections.push(Section::from_poles([1.0, sign, 0.0], [(-corner).into(), (-1.0).into()], passed));
+            sections.push(Section::from_poles(
+                [1.0, sign, 0.0],
+                [(-corner).into(), (-1.0).into()],
+                passed,
+            ));
         }
         Self { sections }
     }
@@ -96,17 +128,28 @@ impl Filter {
             let root = (middle * middle - low * high).sqrt();
             [middle + root, middle - root]
         };
-        let pairs = prototype(order).flat_map(split).map(|pole| [pole, pole.conj()]);
+        let pairs = prototype(order)
+            .flat_map(split)
+            .map(|pole| [pole, pole.conj()]);
         let pairs = pairs.chain((order % 2 == 1).then(|| split((-1.0).into())));
         let centre = 2.0 * (low * high).sqrt().atan();
-        Self { sections: pairs.map(|poles| Section::from_poles([1.0, 0.0, -1.0], poles, centre)).collect() }
+        Self {
+            sections: pairs
+                .map(|poles| Section::from_poles([1.0, 0.0, -1.0], poles, centre))
+                .collect(),
+        }
     }
 
     /// A notch that is 3 dB down over `width_hz` in one pass.
     pub fn notch(centre_hz: f64, width_hz: f64, rate_hz: f64) -> Self {
         let gain = 1.0 / (1.0 + warped(width_hz, rate_hz));
         let middle = -2.0 * gain * (2.0 * PI * centre_hz / rate_hz).cos();
-        Self { sections: vec![Section { b: [gain, middle, gain], a: [middle, 2.0 * gain - 1.0] }] }
+        Self {
+            sections: vec![Section {
+                b: [gain, middle, gain],
+                a: [middle, 2.0 * gain - 1.0],
+            }],
+        }
     }
 
     #[must_use]
@@ -117,12 +160,19 @@ impl Filter {
 
     /// The gain of one pass.
     pub fn gain(&self, hz: f64, rate_hz: f64) -> f64 {
-        self.sections.iter().map(|section| section.response(2.0 * PI * hz / rate_hz).norm()).product()
+        self.sections
+            .iter()
+            .map(|section| section.response(2.0 * PI * hz / rate_hz).norm())
+            .product()
     }
 
     /// The number of samples in which the slowest transient falls to `share` of its size.
     pub fn settling_samples(&self, share: f64) -> usize {
-        let slowest = self.sections.iter().map(Section::slowest_pole).fold(0.0, f64::max);
+        let slowest = self
+            .sections
+            .iter()
+            .map(Section::slowest_pole)
+            .fold(0.0, f64::max);
         ((share.ln() / slowest.ln()).ceil() as usize).saturating_add(2 * self.sections.len())
     }
 
@@ -130,10 +180,17 @@ impl Filter {
     /// leaves the processor waiting for each output; several fill that time, and its vector lanes.
     fn run<const N: usize>(&self, samples: &mut [[f64; N]], is_backward: bool) {
         for &Section { b, a } in &self.sections {
-            let Some(&first) = (if is_backward { samples.last() } else { samples.first() }) else { return };
+            let Some(&first) = (if is_backward {
+                samples.last()
+            } else {
+                samples.first()
+            }) else {
+                return;
+            };
             let settled = first.map(|first| first * (b[0] + b[1] + b[2]) / (1.0 + a[0] + a[1]));
             let mut near: [f64; N] = std::array::from_fn(|lane| settled[lane] - b[0] * first[lane]);
-            let mut far: [f64; N] = std::array::from_fn(|lane| b[2] * first[lane] - a[1] * settled[lane]);
+            let mut far: [f64; N] =
+                std::array::from_fn(|lane| b[2] * first[lane] - a[1] * settled[lane]);
             let step = |sample: &mut [f64; N]| {
                 for lane in 0..N {
                     let output = b[0] * sample[lane] + near[lane];
@@ -142,7 +199,11 @@ impl Filter {
                     sample[lane] = output;
                 }
             };
-            if is_backward { samples.iter_mut().rev().for_each(step) } else { samples.iter_mut().for_each(step) }
+            if is_backward {
+                samples.iter_mut().rev().for_each(step)
+            } else {
+                samples.iter_mut().for_each(step)
+            }
         }
     }
 
@@ -167,11 +228,16 @@ impl Filter {
     /// filtered by itself, or one NaN would spread through all.
     pub fn zero_phase_rows(&self, rows: &mut [Vec<f64>], padding: usize) {
         for group in rows.chunks_mut(LANES) {
-            let is_whole = |row: &Vec<f64>| !row.iter().fold(false, |found, value| found | value.is_nan());
+            let is_whole = |row: &Vec<f64>| {
+                !row.iter()
+                    .fold(false, |found, value| found | value.is_nan())
+            };
             match <&mut [Vec<f64>; LANES]>::try_from(&mut *group) {
-                Ok(lanes) if lanes.iter().all(is_whole) => {
-                    self.both_ways(lanes.each_mut().map(|row| &mut row[..]), padding, through_the_end)
-                }
+                Ok(lanes) if lanes.iter().all(is_whole) => self.both_ways(
+                    lanes.each_mut().map(|row| &mut row[..]),
+                    padding,
+                    through_the_end,
+                ),
                 _ => group
                     .iter_mut()
                     .flat_map(|row| row.split_mut(|value| value.is_nan()))
@@ -180,13 +246,20 @@ impl Filter {
         }
     }
 
-    fn both_ways<const N: usize>(&self, rows: [&mut [f64]; N], padding: usize, reflect: impl Fn(f64, f64) -> f64) {
+    fn both_ways<const N: usize>(
+        &self,
+        rows: [&mut [f64]; N],
+        padding: usize,
+        reflect: impl Fn(f64, f64) -> f64,
+    ) {
         let length = rows[0].len();
         if length == 0 || self.sections.is_empty() {
             return;
         }
         let (mut rows, padding) = (rows.map(|row| &mut row[..length]), padding.min(length - 1));
-        let beyond = |end: usize, at: usize| std::array::from_fn(|lane| reflect(rows[lane][end], rows[lane][at]));
+        let beyond = |end: usize, at: usize| {
+            std::array::from_fn(|lane| reflect(rows[lane][end], rows[lane][at]))
+        };
         let mut extended: Vec<[f64; N]> = Vec::with_capacity(length + 2 * padding);
         extended.extend((1..=padding).rev().map(|at| beyond(0, at)));
         extended.extend((0..length).map(|at| std::array::from_fn(|lane| rows[lane][at])));
@@ -229,7 +302,12 @@ mod tests {
             (
                 Filter::band_pass(3, 4.0, 8.0, 200.0),
                 [0.0, 0.597690426705, -0.56099233794, 3.24027550109],
-                [-0.748590642666, 5.07619537176, -1.5572962202, 0.202801402889],
+                [
+                    -0.748590642666,
+                    5.07619537176,
+                    -1.5572962202,
+                    0.202801402889,
+                ],
             ),
             (
                 Filter::notch(50.0, 2.0, 200.0),
@@ -237,13 +315,18 @@ mod tests {
                 [-11.1648426531, 12.7548354289, 15.9529665111, 28.9835363536],
             ),
         ];
-        let input: Vec<f64> = (0..40).map(|at| f64::from(at * at * 7 % 23 - 11) + 0.5 * f64::from(at)).collect();
+        let input: Vec<f64> = (0..40)
+            .map(|at| f64::from(at * at * 7 % 23 - 11) + 0.5 * f64::from(at))
+            .collect();
         for (filter, causal, zero_phase) in cases {
             let (mut forward, mut both_ways) = (input.clone(), input.clone());
             filter.causal(&mut forward);
             filter.zero_phase(&mut both_ways, 9);
             for (index, at) in [0, 7, 20, 39].into_iter().enumerate() {
-                assert!((forward[at] - causal[index]).abs() + (both_ways[at] - zero_phase[index]).abs() < 1e-8);
+                assert!(
+                    (forward[at] - causal[index]).abs() + (both_ways[at] - zero_phase[index]).abs()
+                        < 1e-8
+                );
             }
         }
     }
@@ -251,8 +334,13 @@ mod tests {
     #[test]
     fn rows_side_by_side_equal_each_row_alone() {
         let filter = Filter::band_pass(4, 0.7, 35.0, 200.0);
-        let mut rows: Vec<Vec<f64>> =
-            (0..9).map(|row| (0..50).map(|at| f64::from((at * at + 7 * row) % 23)).collect()).collect();
+        let mut rows: Vec<Vec<f64>> = (0..9)
+            .map(|row| {
+                (0..50)
+                    .map(|at| f64::from((at * at + 7 * row) % 23))
+                    .collect()
+            })
+            .collect();
         rows[5][20] = f64::NAN;
         let mut alone = rows.clone();
         alone
@@ -265,7 +353,11 @@ mod tests {
 
     #[test]
     fn a_pair_is_3_db_down_at_its_corner_and_falls_12_db_an_octave() {
-        let power = |hz: f64| Filter::butterworth_pair(Pass::High, 1, 20.0, 1000.0).gain(hz, 1000.0).powi(4);
+        let power = |hz: f64| {
+            Filter::butterworth_pair(Pass::High, 1, 20.0, 1000.0)
+                .gain(hz, 1000.0)
+                .powi(4)
+        };
         assert!((power(20.0) - 0.5).abs() < 1e-12 && (power(0.2) / power(0.1) - 16.0).abs() < 0.01);
     }
 }

@@ -26,12 +26,19 @@ impl Histogram {
         for value in values {
             counts[(((value - low) / width) as usize).min(bins - 1)] += 1.0;
         }
-        Some(Self { centres: (0..bins).map(|bin| low + (bin as f64 + 0.5) * width).collect(), counts, width })
+        Some(Self {
+            centres: (0..bins)
+                .map(|bin| low + (bin as f64 + 0.5) * width)
+                .collect(),
+            counts,
+            width,
+        })
     }
 
     /// The share of the counts' variance that a fit with this squared error explains.
     pub fn r_squared(&self, squared_error: f64) -> f64 {
-        1.0 - squared_error / (Moments::of(&self.counts).sample_variance() * (self.counts.len() - 1) as f64)
+        1.0 - squared_error
+            / (Moments::of(&self.counts).sample_variance() * (self.counts.len() - 1) as f64)
     }
 
     fn span(&self) -> f64 {
@@ -48,12 +55,19 @@ impl Histogram {
         let logs: Vec<f64> = self.centres.iter().map(|&x| log_shape(x)).collect();
         let top = extent(logs.iter().copied()).1;
         let (mut cross, mut own) = (0.0, 0.0);
-        for (log, count) in logs.iter().zip(&self.counts).filter(|(log, _)| **log - top > -40.0) {
+        for (log, count) in logs
+            .iter()
+            .zip(&self.counts)
+            .filter(|(log, _)| **log - top > -40.0)
+        {
             let shape = (log - top).exp();
             cross += shape * count;
             own += shape * shape;
         }
-        (cross / own * (-top).exp(), (self.total_squares() - cross * cross / own).max(0.0))
+        (
+            cross / own * (-top).exp(),
+            (self.total_squares() - cross * cross / own).max(0.0),
+        )
     }
 
     /// Whether a fit is truly better than `limit`, the error that a curve nears as a parameter runs away.
@@ -81,29 +95,51 @@ impl Gaussian {
     pub fn fit(histogram: &Histogram) -> Option<Self> {
         let (narrowest, span) = (0.1 * histogram.width, histogram.span());
         let curve = |[log_width, centre]: [f64; 2]| {
-            let (width, centre) = (log_width.min((1e3 * span).ln()).exp(), centre.clamp(0.0, 1e3 * span));
-            let (height, squared_error) = histogram.scaled(|x| -0.5 * ((x - centre) / width).powi(2));
-            Self { height, width, centre, squared_error }
+            let (width, centre) = (
+                log_width.min((1e3 * span).ln()).exp(),
+                centre.clamp(0.0, 1e3 * span),
+            );
+            let (height, squared_error) =
+                histogram.scaled(|x| -0.5 * ((x - centre) / width).powi(2));
+            Self {
+                height,
+                width,
+                centre,
+                squared_error,
+            }
         };
         // The centre is searched by its absolute value, so that the simplex cannot stick to the bound.
         let cost = |[log_width, centre]: [f64; 2]| curve([log_width, centre.abs()]).squared_error;
         let low = histogram.centres[0] - histogram.width / 2.0;
-        let refined = log_steps(narrowest, 10.0 * span, 0.2).into_iter().filter_map(|log_width| {
-            let step = (log_width.exp() / 3.0).max(histogram.width / 4.0);
-            let centres = (0..=((span - low) / step) as usize + 1).map(|index| low + index as f64 * step).chain([0.0]);
-            let (start, _) =
-                centres.map(|at| ([log_width, at], cost([log_width, at]))).min_by(|a, b| a.1.total_cmp(&b.1))?;
-            Some(simplex(cost, start, [0.1, step / 2.0], 1e-6).0)
-        });
+        let refined = log_steps(narrowest, 10.0 * span, 0.2)
+            .into_iter()
+            .filter_map(|log_width| {
+                let step = (log_width.exp() / 3.0).max(histogram.width / 4.0);
+                let centres = (0..=((span - low) / step) as usize + 1)
+                    .map(|index| low + index as f64 * step)
+                    .chain([0.0]);
+                let (start, _) = centres
+                    .map(|at| ([log_width, at], cost([log_width, at])))
+                    .min_by(|a, b| a.1.total_cmp(&b.1))?;
+                Some(simplex(cost, start, [0.1, step / 2.0], 1e-6).0)
+            });
         let best = refined.map(|[log_width, centre]| curve([log_width, centre.abs()]));
         let best = best.min_by(|a, b| a.squared_error.total_cmp(&b.squared_error))?;
-        let best = if best.centre < 1e-5 * histogram.width { curve([best.width.ln(), 0.0]) } else { best };
+        let best = if best.centre < 1e-5 * histogram.width {
+            curve([best.width.ln(), 0.0])
+        } else {
+            best
+        };
 
         // An ever narrower curve comes to fit two neighbouring bins exactly, and no others.
-        let two_bins =
-            histogram.counts.windows(2).map(|pair| pair[0] * pair[0] + pair[1] * pair[1]).fold(0.0, f64::max);
+        let two_bins = histogram
+            .counts
+            .windows(2)
+            .map(|pair| pair[0] * pair[0] + pair[1] * pair[1])
+            .fold(0.0, f64::max);
         let finite = best.width.max(best.centre) < 100.0 * span && best.height.is_finite();
-        (finite && histogram.beats(best.squared_error, histogram.total_squares() - two_bins)).then_some(best)
+        (finite && histogram.beats(best.squared_error, histogram.total_squares() - two_bins))
+            .then_some(best)
     }
 }
 
@@ -126,16 +162,30 @@ impl Alpha {
         let curve = |log_peak: f64| {
             let peak = log_peak.exp();
             let (slope, squared_error) = histogram.scaled(|x| x.ln() - x / peak);
-            Self { slope, peak, squared_error }
+            Self {
+                slope,
+                peak,
+                squared_error,
+            }
         };
         let scan = log_steps(histogram.width / 20.0, 1e3 * histogram.span(), 0.04);
-        let gains: Vec<f64> = scan.iter().map(|&log_peak| -curve(log_peak).squared_error).collect();
-        let refine =
-            |at: usize| curve(golden_section(|log_peak| curve(log_peak).squared_error, scan[at - 1], scan[at + 1]));
+        let gains: Vec<f64> = scan
+            .iter()
+            .map(|&log_peak| -curve(log_peak).squared_error)
+            .collect();
+        let refine = |at: usize| {
+            curve(golden_section(
+                |log_peak| curve(log_peak).squared_error,
+                scan[at - 1],
+                scan[at + 1],
+            ))
+        };
         let mut minima: Vec<Self> = local_maxima(&gains).into_iter().map(refine).collect();
         minima.sort_by(|a, b| a.squared_error.total_cmp(&b.squared_error));
         let limit = -gains[0].max(gains[gains.len() - 1]);
-        if !minima.first().is_some_and(|best| best.slope.is_finite() && histogram.beats(best.squared_error, limit)) {
+        if !minima.first().is_some_and(|best| {
+            best.slope.is_finite() && histogram.beats(best.squared_error, limit)
+        }) {
             minima.clear();
         }
         minima
@@ -144,7 +194,9 @@ impl Alpha {
 
 /// The logarithms from that of `low` to that of `high`, `step` apart.
 fn log_steps(low: f64, high: f64, step: f64) -> Vec<f64> {
-    (0..=((high / low).ln() / step).ceil() as usize).map(|index| low.ln() + index as f64 * step).collect()
+    (0..=((high / low).ln() / step).ceil() as usize)
+        .map(|index| low.ln() + index as f64 * step)
+        .collect()
 }
 
 #[cfg(test)]
@@ -153,15 +205,31 @@ mod tests {
 
     fn histogram(count: impl Fn(f64) -> f64) -> Histogram {
         let centres: Vec<f64> = (0..30).map(|bin| 0.05 + 0.1 * f64::from(bin)).collect();
-        Histogram { counts: centres.iter().map(|&x| count(x)).collect(), centres, width: 0.1 }
+        Histogram {
+            counts: centres.iter().map(|&x| count(x)).collect(),
+            centres,
+            width: 0.1,
+        }
     }
 
     #[test]
     fn exact_curves_give_their_parameters_back() {
-        let gaussian = Gaussian::fit(&histogram(|x| 40.0 * (-(x - 0.8).powi(2) / 0.18).exp())).unwrap();
+        let gaussian =
+            Gaussian::fit(&histogram(|x| 40.0 * (-(x - 0.8).powi(2) / 0.18).exp())).unwrap();
         let alpha = Alpha::minima(&histogram(|x| 900.0 * x * (-x / 0.25).exp()))[0];
-        let found = [gaussian.height, gaussian.width, gaussian.centre, alpha.slope, alpha.peak];
-        assert!(found.iter().zip([40.0, 0.3, 0.8, 900.0, 0.25]).all(|(got, wanted)| (got / wanted - 1.0).abs() < 1e-5));
+        let found = [
+            gaussian.height,
+            gaussian.width,
+            gaussian.centre,
+            alpha.slope,
+            alpha.peak,
+        ];
+        assert!(
+            found
+                .iter()
+                .zip([40.0, 0.3, 0.8, 900.0, 0.25])
+                .all(|(got, wanted)| (got / wanted - 1.0).abs() < 1e-5)
+        );
     }
 
     #[test]
@@ -169,7 +237,11 @@ mod tests {
         let histogram = histogram(|x| 1000.0 * x * (-x / 0.05).exp() + 9.0 * x * (-x / 1.2).exp());
         let minima = Alpha::minima(&histogram);
         assert_eq!(minima.len(), 2);
-        let scanned = (1..3000).map(|step| histogram.scaled(|x| x.ln() - x / (0.001 * f64::from(step))).1);
+        let scanned = (1..3000).map(|step| {
+            histogram
+                .scaled(|x| x.ln() - x / (0.001 * f64::from(step)))
+                .1
+        });
         assert!(minima[0].squared_error <= extent(scanned).0 + 1e-9);
     }
 

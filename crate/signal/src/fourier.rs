@@ -21,13 +21,21 @@ pub struct Transform {
 impl Transform {
     pub fn new(length: usize) -> Self {
         let plan = PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(length));
-        Self { input: plan.make_input_vec(), bins: plan.make_output_vec(), scratch: plan.make_scratch_vec(), plan }
+        Self {
+            input: plan.make_input_vec(),
+            bins: plan.make_output_vec(),
+            scratch: plan.make_scratch_vec(),
+            plan,
+        }
     }
 
     /// The bins from 0 to half the rate, unscaled. `samples` are padded with zeros, or cut, to the length.
     pub fn of(&mut self, samples: impl IntoIterator<Item = f64>) -> &[Complex64] {
         self.input.fill(0.0);
-        self.input.iter_mut().zip(samples).for_each(|(slot, sample)| *slot = sample);
+        self.input
+            .iter_mut()
+            .zip(samples)
+            .for_each(|(slot, sample)| *slot = sample);
         self.plan
             .process_with_scratch(&mut self.input, &mut self.bins, &mut self.scratch)
             .expect("the plan made the buffers");
@@ -39,8 +47,12 @@ impl Transform {
 pub fn inverse(bins: &[Complex64], length: usize) -> Vec<f64> {
     let plan = PLANNER.with_borrow_mut(|planner| planner.plan_fft_inverse(length));
     let (mut input, mut samples) = (plan.make_input_vec(), plan.make_output_vec());
-    input.iter_mut().zip(bins).for_each(|(slot, bin)| *slot = bin / length as f64);
+    input
+        .iter_mut()
+        .zip(bins)
+        .for_each(|(slot, bin)| *slot = bin / length as f64);
     (input[0].im, input[length / 2].im) = (0.0, 0.0);
-    plan.process(&mut input, &mut samples).expect("the plan made the buffers");
+    plan.process(&mut input, &mut samples)
+        .expect("the plan made the buffers");
     samples
 }

@@ -14,7 +14,11 @@ impl Moments {
             return Self::default();
         }
         let mean = mean(values);
-        Self { count: values.len() as u64, mean, squares: values.iter().map(|value| (value - mean).powi(2)).sum() }
+        Self {
+            count: values.len() as u64,
+            mean,
+            squares: values.iter().map(|value| (value - mean).powi(2)).sum(),
+        }
     }
 
     /// Those of both sets of values together.
@@ -48,7 +52,9 @@ impl Moments {
 pub fn mean(values: &[f64]) -> f64 {
     // Four sums side by side need not wait for one another.
     let (fours, rest) = values.as_chunks::<4>();
-    let sums = fours.iter().fold([0.0; 4], |sums, four| std::array::from_fn(|lane| sums[lane] + four[lane]));
+    let sums = fours.iter().fold([0.0; 4], |sums, four| {
+        std::array::from_fn(|lane| sums[lane] + four[lane])
+    });
     sums.iter().chain(rest).sum::<f64>() / values.len() as f64
 }
 
@@ -58,7 +64,11 @@ pub fn rms(values: &[f64]) -> f64 {
 
 /// The smallest and the largest value, passing over NaN; an inverted, infinite pair for none.
 pub fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
-    values.into_iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)))
+    values
+        .into_iter()
+        .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
+            (low.min(value), high.max(value))
+        })
 }
 
 /// The value below which `share` of them lie, interpolated linearly as NumPy does. NaN for no values.
@@ -90,7 +100,10 @@ pub fn running_sums(values: &[f64]) -> Vec<f64> {
 pub fn moving_mean(values: &[f64], reach: usize) -> Vec<f64> {
     let sums = running_sums(values);
     let around = |at: usize| (at.saturating_sub(reach), values.len().min(at + reach + 1));
-    (0..values.len()).map(around).map(|(start, end)| (sums[end] - sums[start]) / (end - start) as f64).collect()
+    (0..values.len())
+        .map(around)
+        .map(|(start, end)| (sums[end] - sums[start]) / (end - start) as f64)
+        .collect()
 }
 
 /// A least-squares line.
@@ -102,10 +115,17 @@ pub struct LineFit {
 }
 
 pub fn line_fit(points: impl Iterator<Item = (f64, f64)> + Clone) -> LineFit {
-    let [count, x_sum, y_sum] = points.clone().fold([0.0; 3], |[count, xs, ys], (x, y)| [count + 1.0, xs + x, ys + y]);
+    let [count, x_sum, y_sum] = points.clone().fold([0.0; 3], |[count, xs, ys], (x, y)| {
+        [count + 1.0, xs + x, ys + y]
+    });
     let centred = points.map(|(x, y)| (x - x_sum / count, y - y_sum / count));
-    let [xx, xy, yy] = centred.fold([0.0; 3], |[xx, xy, yy], (x, y)| [xx + x * x, xy + x * y, yy + y * y]);
-    LineFit { slope: xy / xx, error: ((yy - xy * xy / xx).max(0.0) / (count - 2.0) / xx).sqrt() }
+    let [xx, xy, yy] = centred.fold([0.0; 3], |[xx, xy, yy], (x, y)| {
+        [xx + x * x, xy + x * y, yy + y * y]
+    });
+    LineFit {
+        slope: xy / xx,
+        error: ((yy - xy * xy / xx).max(0.0) / (count - 2.0) / xx).sqrt(),
+    }
 }
 
 #[cfg(test)]
@@ -116,12 +136,17 @@ mod tests {
     fn blocks_under_a_large_offset_give_the_exact_spread() {
         let mut moments = Moments::of(&[1e9 + 2.0, 1e9 + 4.0, 1e9 + 4.0]);
         moments.extend(&[4.0, 5.0, 5.0, 7.0, 9.0].map(|value| value + 1e9));
-        assert!((moments.mean - 1e9 - 5.0).abs() < 1e-6 && (moments.population_sd() - 2.0).abs() < 1e-6);
+        assert!(
+            (moments.mean - 1e9 - 5.0).abs() < 1e-6 && (moments.population_sd() - 2.0).abs() < 1e-6
+        );
     }
 
     #[test]
     fn quantiles_interpolate_between_ranks() {
         let values = [10.0, 1.0, 4.0, 2.0];
-        assert_eq!([0.0, 0.25, 0.5, 1.0].map(|share| quantile(&values, share)), [1.0, 1.75, 3.0, 10.0]);
+        assert_eq!(
+            [0.0, 0.25, 0.5, 1.0].map(|share| quantile(&values, share)),
+            [1.0, 1.75, 3.0, 10.0]
+        );
     }
 }

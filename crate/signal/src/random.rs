@@ -25,7 +25,9 @@ impl Random {
     }
 
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
-        (1..items.len()).rev().for_each(|at| items.swap(at, self.below(at + 1)));
+        (1..items.len())
+            .rev()
+            .for_each(|at| items.swap(at, self.below(at + 1)));
     }
 
     /// An index below `count`. It is drawn in 32 bits, which WebAssembly and a 64-bit machine share.

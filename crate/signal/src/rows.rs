@@ -26,7 +26,9 @@ fn lanes(row: &Row, at: usize) -> Lanes {
 /// A square matrix as [`moved`] takes it: for each tile of its rows, column by column.
 pub fn tiled(matrix: &Array2<f64>) -> Vec<[Lanes; TILE]> {
     let size = matrix.nrows().next_multiple_of(TILE);
-    let entry = |row: usize, column: usize| [matrix.get((row, column)).map_or(0.0, |&value| value as f32); 4];
+    let entry = |row: usize, column: usize| {
+        [matrix.get((row, column)).map_or(0.0, |&value| value as f32); 4]
+    };
     (0..size)
         .step_by(TILE)
         .flat_map(|first| (0..size).map(move |column| from_fn(|row| entry(first + row, column))))
@@ -35,8 +37,10 @@ pub fn tiled(matrix: &Array2<f64>) -> Vec<[Lanes; TILE]> {
 
 /// Writes `rows` + `step`·`rows` to `result`.
 pub fn moved(step: &[[Lanes; TILE]], rows: &[Row], result: &mut [Row]) {
-    for ((step, own), result) in
-        step.chunks(rows.len()).zip(rows.as_chunks::<TILE>().0).zip(result.as_chunks_mut::<TILE>().0)
+    for ((step, own), result) in step
+        .chunks(rows.len())
+        .zip(rows.as_chunks::<TILE>().0)
+        .zip(result.as_chunks_mut::<TILE>().0)
     {
         for at in (0..BLOCK / 8).map(|pair| 2 * pair) {
             let mut sums = [[[0.0; 4]; 2]; TILE];
@@ -89,13 +93,27 @@ mod tests {
     #[test]
     fn both_products_equal_the_plain_ones() {
         let mut random = Random::new(1);
-        let rows: Vec<Row> = (0..8).map(|_| from_fn(|_| random.normal() as f32)).collect();
-        let plain = |rows: &[Row]| Array2::from_shape_fn((7, BLOCK), |(row, at)| f64::from(rows[row][at]));
-        let (step, mut result, mut total) =
-            (Array2::from_shape_simple_fn((7, 7), || random.normal()), rows.clone(), Array2::ones((7, 7)));
+        let rows: Vec<Row> = (0..8)
+            .map(|_| from_fn(|_| random.normal() as f32))
+            .collect();
+        let plain =
+            |rows: &[Row]| Array2::from_shape_fn((7, BLOCK), |(row, at)| f64::from(rows[row][at]));
+        let (step, mut result, mut total) = (
+            Array2::from_shape_simple_fn((7, 7), || random.normal()),
+            rows.clone(),
+            Array2::ones((7, 7)),
+        );
         moved(&tiled(&step), &rows, &mut result);
-        assert!((plain(&rows) + step.dot(&plain(&rows)) - plain(&result)).iter().all(|error| error.abs() < 1e-5));
+        assert!(
+            (plain(&rows) + step.dot(&plain(&rows)) - plain(&result))
+                .iter()
+                .all(|error| error.abs() < 1e-5)
+        );
         add_products(&result, &rows, &mut total);
-        assert!((plain(&result).dot(&plain(&rows).t()) + 1.0 - total).iter().all(|error| error.abs() < 1e-3));
+        assert!(
+            (plain(&result).dot(&plain(&rows).t()) + 1.0 - total)
+                .iter()
+                .all(|error| error.abs() < 1e-3)
+        );
     }
 }

@@ -45,8 +45,13 @@ impl Spectrum {
         let (density, half) = (&self.density, self.density[top] / 2.0);
         let below = (0..top).rfind(|&bin| density[bin] < half)?;
         let above = (top..density.len()).find(|&bin| density[bin] < half)?;
-        let inward = |outer: usize, inner: usize| (half - density[outer]) / (density[inner] - density[outer]);
-        Some(((above - below) as f64 - inward(below, below + 1) - inward(above, above - 1)) * self.step_hz)
+        let inward = |outer: usize, inner: usize| {
+            (half - density[outer]) / (density[inner] - density[outer])
+        };
+        Some(
+            ((above - below) as f64 - inward(below, below + 1) - inward(above, above - 1))
+                * self.step_hz,
+        )
     }
 }
 
@@ -80,8 +85,14 @@ pub struct Welch {
 
 impl Welch {
     pub fn new(length: usize, step: usize, rate_hz: f64) -> Self {
-        let window = (0..length).map(|at| 0.54 - 0.46 * (2.0 * PI * at as f64 / length as f64).cos()).collect();
-        Self { window, step: step.max(1), rate_hz }
+        let window = (0..length)
+            .map(|at| 0.54 - 0.46 * (2.0 * PI * at as f64 / length as f64).cos())
+            .collect();
+        Self {
+            window,
+            step: step.max(1),
+            rate_hz,
+        }
     }
 
     /// With half overlap, and the power of two that is nearest to `block_s` on a log scale.
@@ -100,7 +111,10 @@ impl Welch {
 
     fn tapered(&self, block: &[f64]) -> impl Iterator<Item = f64> {
         let level = mean(block);
-        block.iter().zip(&self.window).map(move |(value, weight)| (value - level) * weight)
+        block
+            .iter()
+            .zip(&self.window)
+            .map(move |(value, weight)| (value - level) * weight)
     }
 
     /// Turns a bin's sum over `blocks` into a density.
@@ -113,16 +127,28 @@ impl Welch {
         let scale = self.scale(blocks);
         Spectrum {
             step_hz: 1.0 / self.block_s(),
-            density: sums.iter().enumerate().map(|(bin, sum)| sum * scale(bin)).collect(),
+            density: sums
+                .iter()
+                .enumerate()
+                .map(|(bin, sum)| sum * scale(bin))
+                .collect(),
         }
     }
 
     /// None if no stretch holds a whole block.
     pub fn spectrum<'a>(&self, stretches: impl IntoIterator<Item = &'a [f64]>) -> Option<Spectrum> {
-        let (mut transform, mut sums, mut count) =
-            (Transform::new(self.window.len()), vec![0.0; self.window.len() / 2 + 1], 0);
-        for block in stretches.into_iter().flat_map(|stretch| self.blocks(stretch)) {
-            sums.iter_mut().zip(transform.of(self.tapered(block))).for_each(|(sum, bin)| *sum += bin.norm_sqr());
+        let (mut transform, mut sums, mut count) = (
+            Transform::new(self.window.len()),
+            vec![0.0; self.window.len() / 2 + 1],
+            0,
+        );
+        for block in stretches
+            .into_iter()
+            .flat_map(|stretch| self.blocks(stretch))
+        {
+            sums.iter_mut()
+                .zip(transform.of(self.tapered(block)))
+                .for_each(|(sum, bin)| *sum += bin.norm_sqr());
             count += 1;
         }
         (count > 0).then(|| self.spectrum_from(sums, count))
@@ -131,9 +157,21 @@ impl Welch {
     pub fn cross(&self, pairs: &[(&[f64], &[f64])]) -> Option<Cross> {
         let [mut first, mut second] = [(); 2].map(|()| Transform::new(self.window.len()));
         let count = self.window.len() / 2 + 1;
-        let (mut own, mut cross, mut blocks) = ([vec![0.0; count], vec![0.0; count]], vec![Complex64::ZERO; count], 0);
-        for (a, b) in pairs.iter().flat_map(|(a, b)| self.blocks(a).zip(self.blocks(b))) {
-            for (bin, (a, b)) in first.of(self.tapered(a)).iter().zip(second.of(self.tapered(b))).enumerate() {
+        let (mut own, mut cross, mut blocks) = (
+            [vec![0.0; count], vec![0.0; count]],
+            vec![Complex64::ZERO; count],
+            0,
+        );
+        for (a, b) in pairs
+            .iter()
+            .flat_map(|(a, b)| self.blocks(a).zip(self.blocks(b)))
+        {
+            for (bin, (a, b)) in first
+                .of(self.tapered(a))
+                .iter()
+                .zip(second.of(self.tapered(b)))
+                .enumerate()
+            {
                 own[0][bin] += a.norm_sqr();
                 own[1][bin] += b.norm_sqr();
                 cross[bin] += a.conj() * b;
@@ -141,8 +179,15 @@ impl Welch {
             blocks += 1;
         }
         let scale = self.scale(blocks);
-        cross.iter_mut().enumerate().for_each(|(bin, sum)| *sum *= scale(bin));
-        (blocks > 0).then(|| Cross { spectra: own.map(|sums| self.spectrum_from(sums, blocks)), cross, blocks })
+        cross
+            .iter_mut()
+            .enumerate()
+            .for_each(|(bin, sum)| *sum *= scale(bin));
+        (blocks > 0).then(|| Cross {
+            spectra: own.map(|sums| self.spectrum_from(sums, blocks)),
+            cross,
+            blocks,
+        })
     }
 }
 
@@ -155,9 +200,17 @@ pub fn dominant_frequency(samples: &[f64], rate_hz: f64) -> Option<f64> {
     let length = (4 * samples.len()).next_power_of_two();
     let level = mean(samples);
     let hann = |index: usize| 0.5 - 0.5 * (2.0 * PI * index as f64 / samples.len() as f64).cos();
-    let tapered = samples.iter().enumerate().map(|(index, value)| (value - level) * hann(index));
-    let power: Vec<f64> = Transform::new(length).of(tapered).iter().map(|bin| bin.norm_sqr()).collect();
-    let top = tallest_peak(&power, 1.0, |_| true).filter(|top| top * samples.len() >= 2 * length)?;
+    let tapered = samples
+        .iter()
+        .enumerate()
+        .map(|(index, value)| (value - level) * hann(index));
+    let power: Vec<f64> = Transform::new(length)
+        .of(tapered)
+        .iter()
+        .map(|bin| bin.norm_sqr())
+        .collect();
+    let top =
+        tallest_peak(&power, 1.0, |_| true).filter(|top| top * samples.len() >= 2 * length)?;
     Some(refine(&power, top) * rate_hz / length as f64)
 }
 
@@ -166,7 +219,9 @@ mod tests {
     use super::*;
 
     fn sine(hz: f64) -> Vec<f64> {
-        (0..200).map(|index| 500.0 + (2.0 * PI * hz * f64::from(index) / 200.0).sin()).collect()
+        (0..200)
+            .map(|index| 500.0 + (2.0 * PI * hz * f64::from(index) / 200.0).sin())
+            .collect()
     }
 
     #[test]
@@ -176,6 +231,12 @@ mod tests {
 
     #[test]
     fn a_single_wave_or_a_flat_line_has_no_rhythm() {
-        assert_eq!([dominant_frequency(&sine(1.0), 200.0), dominant_frequency(&[3.0; 50], 200.0)], [None, None]);
+        assert_eq!(
+            [
+                dominant_frequency(&sine(1.0), 200.0),
+                dominant_frequency(&[3.0; 50], 200.0)
+            ],
+            [None, None]
+        );
     }
 }

@@ -20,7 +20,8 @@ pub fn unusual_head(seconds: f64, moved_mm: f64, seed: u32) -> Eeg {
     let mut eeg = Eeg::new(TEN_TWENTY, &[], 200.0, seconds, seed);
     eeg.shells = Shells::new([0.33, 1.79, 0.0063, 0.4]);
     for direction in &mut eeg.directions {
-        let moved = direction.map(|part| part + moved_mm / 85.0 / 2f64.sqrt() * eeg.random.normal());
+        let moved =
+            direction.map(|part| part + moved_mm / 85.0 / 2f64.sqrt() * eeg.random.normal());
         *direction = moved.map(|part| part / dot(moved, moved).sqrt());
     }
     eeg
@@ -33,12 +34,19 @@ pub fn periodic(background_uv: f64, seed: u32) -> Eeg {
     eeg.mains(50.0, 10.0);
     for step in 0..66 {
         let onset_s = 1.0 + 1.1 * f64::from(step) + 0.04 * eeg.random.normal();
-        for ((position, moment, latency), size_uv) in SOURCES.into_iter().zip([130.0, 100.0, 70.0]) {
+        for ((position, moment, latency), size_uv) in SOURCES.into_iter().zip([130.0, 100.0, 70.0])
+        {
             let map = eeg.shells.potentials(position, moment, &eeg.directions);
             let (low, high) = extent(map.iter().copied());
-            let (height, at) =
-                (size_uv / (high - low) * (0.25 * eeg.random.normal()).exp(), latency + 7.0 * eeg.random.normal());
-            eeg.evoke(&map, onset_s, &[(at, 13.0, -height), (at + 55.0, 26.0, 0.3 * height)]);
+            let (height, at) = (
+                size_uv / (high - low) * (0.25 * eeg.random.normal()).exp(),
+                latency + 7.0 * eeg.random.normal(),
+            );
+            eeg.evoke(
+                &map,
+                onset_s,
+                &[(at, 13.0, -height), (at + 55.0, 26.0, 0.3 * height)],
+            );
         }
     }
     for step in 0..24 {

@@ -30,7 +30,13 @@ pub fn as_edf(recording: &Recording) -> Result<(String, Vec<u8>)> {
         bytes.extend_from_slice(piece);
         Ok(())
     };
-    write(recording, &name, &WriteSettings::read(&Settings::new())?, Progress::silent(), &mut sink)?;
+    write(
+        recording,
+        &name,
+        &WriteSettings::read(&Settings::new())?,
+        Progress::silent(),
+        &mut sink,
+    )?;
     Ok((name, bytes))
 }
 

@@ -53,19 +53,25 @@ impl Tremor {
         alternating: false,
         ..Self::PARKINSONIAN
     };
-    pub const PHYSIOLOGICAL: Self =
-        Self { size_milli_g: 0.0, resonance_milli_g: 4.0, burst_ms: None, ..Self::PARKINSONIAN };
+    pub const PHYSIOLOGICAL: Self = Self {
+        size_milli_g: 0.0,
+        resonance_milli_g: 4.0,
+        burst_ms: None,
+        ..Self::PARKINSONIAN
+    };
 
     /// The three axes, and then the two muscles.
     pub fn waveforms(&self, seconds: f64, seed: u32) -> Vec<Waveform> {
         let (random, steps) = (&mut Random::new(seed), (seconds * EMG_RATE_HZ) as usize + 2);
         let mut wander = noise::slow(0.3, EMG_RATE_HZ, steps, random);
         let level = rolandic_signal::moments::mean(&wander);
-        wander
-            .iter_mut()
-            .for_each(|value| *value = (self.frequency_hz + self.wander_hz * (*value - level)) / EMG_RATE_HZ);
-        let (cycles, strength) =
-            (rolandic_signal::moments::running_sums(&wander), noise::slow(0.15, EMG_RATE_HZ, steps, random));
+        wander.iter_mut().for_each(|value| {
+            *value = (self.frequency_hz + self.wander_hz * (*value - level)) / EMG_RATE_HZ
+        });
+        let (cycles, strength) = (
+            rolandic_signal::moments::running_sums(&wander),
+            noise::slow(0.15, EMG_RATE_HZ, steps, random),
+        );
 
         let count = (seconds * self.rate_hz) as usize;
         let rhythm = |index: usize| {
@@ -88,18 +94,36 @@ impl Tremor {
         noise::add(&mut motion, 1.0, &ringing);
         let mut waveforms = Vec::new();
         for (axis, weight, gravity) in [("X", 0.36, 0.1), ("Y", -0.48, 0.3), ("Z", 0.8, 0.95)] {
-            let values =
-                motion.iter().map(|value| gravity + (weight * value + 0.5 * random.normal()) / 1000.0).collect();
-            waveforms.push(Waveform::new(format!("{} acc {axis}", self.side), "g", self.rate_hz, values));
+            let values = motion
+                .iter()
+                .map(|value| gravity + (weight * value + 0.5 * random.normal()) / 1000.0)
+                .collect();
+            waveforms.push(Waveform::new(
+                format!("{} acc {axis}", self.side),
+                "g",
+                self.rate_hz,
+                values,
+            ));
         }
-        let muscles = [("flexor", 0.0), ("extensor", if self.alternating { 0.5 } else { 0.0 })];
+        let muscles = [
+            ("flexor", 0.0),
+            ("extensor", if self.alternating { 0.5 } else { 0.0 }),
+        ];
         for (muscle, shift) in muscles.into_iter().filter(|_| self.with_emg) {
             let mut values = noise::band(40.0, 300.0, EMG_RATE_HZ, 1.0, steps - 2, random);
             for (value, cycle) in values.iter_mut().zip(&cycles) {
-                let is_on = |burst_ms: f64| (cycle + shift).fract() < burst_ms / 1000.0 * self.frequency_hz;
-                *value *= self.burst_ms.map_or(20.0, |burst_ms| if is_on(burst_ms) { 120.0 } else { 12.0 });
+                let is_on =
+                    |burst_ms: f64| (cycle + shift).fract() < burst_ms / 1000.0 * self.frequency_hz;
+                *value *= self
+                    .burst_ms
+                    .map_or(20.0, |burst_ms| if is_on(burst_ms) { 120.0 } else { 12.0 });
             }
-            waveforms.push(Waveform::new(format!("{} {muscle}", self.side), "uV", EMG_RATE_HZ, values));
+            waveforms.push(Waveform::new(
+                format!("{} {muscle}", self.side),
+                "uV",
+                EMG_RATE_HZ,
+                values,
+            ));
         }
         waveforms
     }
@@ -111,11 +135,29 @@ impl Tremor {
 
 /// Both hands at rest, with a knock against the table at 41 s.
 pub(crate) fn parkinsonian() -> Vec<Recording> {
-    let left = Tremor { side: "Left", frequency_hz: 5.1, size_milli_g: 25.0, with_emg: false, ..Tremor::PARKINSONIAN };
-    let mut waveforms = [Tremor::PARKINSONIAN.waveforms(60.0, 1), left.waveforms(60.0, 2)].concat();
+    let left = Tremor {
+        side: "Left",
+        frequency_hz: 5.1,
+        size_milli_g: 25.0,
+        with_emg: false,
+        ..Tremor::PARKINSONIAN
+    };
+    let mut waveforms = [
+        Tremor::PARKINSONIAN.waveforms(60.0, 1),
+        left.waveforms(60.0, 2),
+    ]
+    .concat();
     let knock = |at: u32| 0.6 * (-f64::from(at) / 60.0).exp() * (f64::from(at) / 7.0).sin();
-    noise::add(&mut waveforms[7].values[20_500..], 1.0, &(0..400).map(knock).collect::<Vec<_>>());
-    vec![Recording::in_memory("simulated-rest-tremor", waveforms, Vec::new())]
+    noise::add(
+        &mut waveforms[7].values[20_500..],
+        1.0,
+        &(0..400).map(knock).collect::<Vec<_>>(),
+    );
+    vec![Recording::in_memory(
+        "simulated-rest-tremor",
+        waveforms,
+        Vec::new(),
+    )]
 }
 
 pub(crate) fn essential() -> Vec<Recording> {
@@ -125,7 +167,11 @@ pub(crate) fn essential() -> Vec<Recording> {
 pub(crate) fn physiological() -> Vec<Recording> {
     let loads = [("", 8.5), ("-500g", 6.3), ("-1000g", 5.2)];
     let make = |(seed, (load, resonance_hz))| {
-        Tremor { resonance_hz, ..Tremor::PHYSIOLOGICAL }.recording(&format!("simulated-posture{load}"), 60.0, seed)
+        Tremor {
+            resonance_hz,
+            ..Tremor::PHYSIOLOGICAL
+        }
+        .recording(&format!("simulated-posture{load}"), 60.0, seed)
     };
     (4..).zip(loads).map(make).collect()
 }

@@ -2,7 +2,8 @@
 
 use plotters_backend::text_anchor::HPos;
 use plotters_backend::{
-    BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind, FontTransform,
+    BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind,
+    FontTransform,
 };
 use rolandic_common::Error;
 use rolandic_figure::plot::{FONT, FONT_SCALE, SUBPIXELS, View};
@@ -33,12 +34,20 @@ impl<'a> CanvasBackend<'a> {
     pub fn new(context: &'a Context, view: &View) -> Self {
         context.set_line_join("round");
         context.set_text_baseline("middle");
-        Self { context, size: ((view.width * SUBPIXELS) as u32, (view.height * SUBPIXELS) as u32) }
+        Self {
+            context,
+            size: (
+                (view.width * SUBPIXELS) as u32,
+                (view.height * SUBPIXELS) as u32,
+            ),
+        }
     }
 
     fn trace(&self, points: impl IntoIterator<Item = BackendCoord>) {
         self.context.begin_path();
-        points.into_iter().for_each(|(x, y)| self.context.line_to(pixels(x), pixels(y)));
+        points
+            .into_iter()
+            .for_each(|(x, y)| self.context.line_to(pixels(x), pixels(y)));
     }
 
     fn paint(&self, style: &impl BackendStyle, fill: bool) -> Step {
@@ -73,7 +82,12 @@ impl DrawingBackend for CanvasBackend<'_> {
         self.draw_rect((x, y), (x + 1, y + 1), &colour, true)
     }
 
-    fn draw_line<S: BackendStyle>(&mut self, from: BackendCoord, to: BackendCoord, style: &S) -> Step {
+    fn draw_line<S: BackendStyle>(
+        &mut self,
+        from: BackendCoord,
+        to: BackendCoord,
+        style: &S,
+    ) -> Step {
         self.draw_path([from, to], style)
     }
 
@@ -85,28 +99,60 @@ impl DrawingBackend for CanvasBackend<'_> {
         fill: bool,
     ) -> Step {
         self.context.begin_path();
-        self.context.rect(pixels(left), pixels(top), pixels(right - left), pixels(bottom - top));
+        self.context.rect(
+            pixels(left),
+            pixels(top),
+            pixels(right - left),
+            pixels(bottom - top),
+        );
         self.paint(style, fill)
     }
 
-    fn draw_path<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(&mut self, path: I, style: &S) -> Step {
+    fn draw_path<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(
+        &mut self,
+        path: I,
+        style: &S,
+    ) -> Step {
         self.trace(path);
         self.paint(style, false)
     }
 
-    fn fill_polygon<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(&mut self, corners: I, style: &S) -> Step {
+    fn fill_polygon<S: BackendStyle, I: IntoIterator<Item = BackendCoord>>(
+        &mut self,
+        corners: I,
+        style: &S,
+    ) -> Step {
         self.trace(corners);
         self.paint(style, true)
     }
 
-    fn draw_circle<S: BackendStyle>(&mut self, (x, y): BackendCoord, radius: u32, style: &S, fill: bool) -> Step {
+    fn draw_circle<S: BackendStyle>(
+        &mut self,
+        (x, y): BackendCoord,
+        radius: u32,
+        style: &S,
+        fill: bool,
+    ) -> Step {
         self.context.begin_path();
-        self.context.arc(pixels(x), pixels(y), pixels(radius), 0.0, std::f64::consts::TAU).map_err(failed)?;
+        self.context
+            .arc(
+                pixels(x),
+                pixels(y),
+                pixels(radius),
+                0.0,
+                std::f64::consts::TAU,
+            )
+            .map_err(failed)?;
         self.paint(style, fill)
     }
 
     /// The painter centres all text on its height, and turns it only to read from the bottom up.
-    fn draw_text<S: BackendTextStyle>(&mut self, text: &str, style: &S, (x, y): BackendCoord) -> Step {
+    fn draw_text<S: BackendTextStyle>(
+        &mut self,
+        text: &str,
+        style: &S,
+        (x, y): BackendCoord,
+    ) -> Step {
         let context = self.context;
         context.save();
         context.set_font(&format!("{}px {FONT}", pixels(style.size() / FONT_SCALE)));
@@ -116,8 +162,11 @@ impl DrawingBackend for CanvasBackend<'_> {
             HPos::Center => "center",
             HPos::Right => "right",
         });
-        let turn =
-            if matches!(style.transform(), FontTransform::Rotate270) { -std::f64::consts::FRAC_PI_2 } else { 0.0 };
+        let turn = if matches!(style.transform(), FontTransform::Rotate270) {
+            -std::f64::consts::FRAC_PI_2
+        } else {
+            0.0
+        };
         let drawn = context
             .translate(pixels(x), pixels(y))
             .and_then(|()| context.rotate(turn))

@@ -20,7 +20,10 @@ impl From<Error> for Failure {
 
 impl From<serde_wasm_bindgen::Error> for Failure {
     fn from(problem: serde_wasm_bindgen::Error) -> Self {
-        Self(Error::new("usage", format!("An argument has the wrong shape. {problem}")))
+        Self(Error::new(
+            "usage",
+            format!("An argument has the wrong shape. {problem}"),
+        ))
     }
 }
 
@@ -40,12 +43,23 @@ pub fn from_js<T: DeserializeOwned>(value: JsValue) -> Answer<T> {
 
 /// Work is stopped by ending its worker, so the listener never asks for that.
 pub fn with_progress<T>(listener: &Function, work: impl FnOnce(Progress) -> T) -> T {
-    work(Progress::new(&|fraction| listener.call1(&JsValue::NULL, &fraction.into()).is_ok()))
+    work(Progress::new(&|fraction| {
+        listener.call1(&JsValue::NULL, &fraction.into()).is_ok()
+    }))
 }
 
 /// Calls `sink` with a file's name and its next bytes.
 pub fn hand_over(sink: &Function, name: &str, bytes: &[u8]) -> rolandic_common::Result<()> {
-    let full =
-        |_| Error::over_limit("The browser has no room for a file of this size. Choose a part, or use the program.");
-    sink.call2(&JsValue::NULL, &name.into(), &js_sys::Uint8Array::from(bytes)).map(drop).map_err(full)
+    let full = |_| {
+        Error::over_limit(
+            "The browser has no room for a file of this size. Choose a part, or use the program.",
+        )
+    };
+    sink.call2(
+        &JsValue::NULL,
+        &name.into(),
+        &js_sys::Uint8Array::from(bytes),
+    )
+    .map(drop)
+    .map_err(full)
 }

@@ -18,7 +18,11 @@ pub struct Link(rolandic_device::Link);
 impl Link {
     #[wasm_bindgen(constructor)]
     pub fn new(kind: &str, settings: JsValue, simulated: bool) -> Answer<Self> {
-        Ok(Self(rolandic_device::Link::new(kind, &from_js(settings)?, simulated)?))
+        Ok(Self(rolandic_device::Link::new(
+            kind,
+            &from_js(settings)?,
+            simulated,
+        )?))
     }
 
     pub fn baud(&self) -> u32 {
@@ -61,7 +65,10 @@ impl Simulator {
         self.0.exchange(bytes, now_s)
     }
 
-    pub fn suffer(&mut self, #[wasm_bindgen(unchecked_param_type = "T.Fault")] fault: JsValue) -> Answer<()> {
+    pub fn suffer(
+        &mut self,
+        #[wasm_bindgen(unchecked_param_type = "T.Fault")] fault: JsValue,
+    ) -> Answer<()> {
         self.0.suffer(from_js(fault)?);
         Ok(())
     }
@@ -77,7 +84,10 @@ pub fn take_signature() -> Vec<u8> {
 }
 
 #[wasm_bindgen(js_name = streamBlock)]
-pub fn stream_block(number: u8, #[wasm_bindgen(unchecked_param_type = "T.Stream")] stream: JsValue) -> Answer<Vec<u8>> {
+pub fn stream_block(
+    number: u8,
+    #[wasm_bindgen(unchecked_param_type = "T.Stream")] stream: JsValue,
+) -> Answer<Vec<u8>> {
     Ok(take::stream_block(number, &from_js(stream)?))
 }
 
@@ -88,7 +98,12 @@ pub fn event_block(
     duration_s: f64,
     label: &str,
 ) -> Answer<Vec<u8>> {
-    Ok(take::event_block(from_js(timing)?, onset_s, duration_s, label))
+    Ok(take::event_block(
+        from_js(timing)?,
+        onset_s,
+        duration_s,
+        label,
+    ))
 }
 
 #[wasm_bindgen(js_name = cautionBlock)]

@@ -8,7 +8,9 @@ use crate::convert::{Answer, from_js, to_js};
 
 #[wasm_bindgen(js_name = measuresCsv)]
 pub fn measures_csv(measures: JsValue) -> Answer<String> {
-    Ok(export::csv(export::measure_rows(&from_js::<Vec<_>>(measures)?)))
+    Ok(export::csv(export::measure_rows(&from_js::<Vec<_>>(
+        measures,
+    )?)))
 }
 
 #[wasm_bindgen(js_name = rowsCsv)]
@@ -19,7 +21,11 @@ pub fn rows_csv(rows: JsValue) -> Answer<String> {
 #[wasm_bindgen(js_name = casesFile)]
 pub fn cases_file(cases: JsValue, wide: bool, xlsx: bool) -> Answer<Vec<u8>> {
     let rows = export::case_rows(&from_js::<Vec<Case>>(cases)?, wide);
-    Ok(if xlsx { export::xlsx(&rows)? } else { export::csv(rows).into_bytes() })
+    Ok(if xlsx {
+        export::xlsx(&rows)?
+    } else {
+        export::csv(rows).into_bytes()
+    })
 }
 
 #[wasm_bindgen(js_name = caseRows, unchecked_return_type = "string[][]")]
@@ -34,12 +40,20 @@ pub fn finding(outcome: JsValue) -> Answer {
 
 #[wasm_bindgen(js_name = outcomeReport)]
 pub fn outcome_report(outcome: JsValue, cover: JsValue, view: JsValue) -> Answer<String> {
-    Ok(report::of_outcome(&from_js(outcome)?, &from_js(cover)?, &from_js(view)?)?)
+    Ok(report::of_outcome(
+        &from_js(outcome)?,
+        &from_js(cover)?,
+        &from_js(view)?,
+    )?)
 }
 
 #[wasm_bindgen(js_name = studyReport)]
 pub fn study_report(title: &str, cover: JsValue, chapters: JsValue) -> Answer<String> {
-    Ok(report::of_study(title, &from_js(cover)?, &from_js::<Vec<_>>(chapters)?)?)
+    Ok(report::of_study(
+        title,
+        &from_js(cover)?,
+        &from_js::<Vec<_>>(chapters)?,
+    )?)
 }
 
 #[wasm_bindgen(js_name = courseSvg)]

@@ -28,12 +28,21 @@ impl Source for InBlob {
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> std::io::Result<()> {
         let (mut last, mut length) = (self.last.borrow_mut(), buffer.len() as u64);
-        match last.as_ref().and_then(|(start, bytes)| Some((offset.checked_sub(*start)?, bytes))) {
-            Some((within, bytes)) if within + length <= bytes.size() => return bytes.read_at(within, buffer),
-            Some((within, bytes)) if within <= bytes.size() => length = length.max((AHEAD.0 * length).min(AHEAD.1)),
+        match last
+            .as_ref()
+            .and_then(|(start, bytes)| Some((offset.checked_sub(*start)?, bytes)))
+        {
+            Some((within, bytes)) if within + length <= bytes.size() => {
+                return bytes.read_at(within, buffer);
+            }
+            Some((within, bytes)) if within <= bytes.size() => {
+                length = length.max((AHEAD.0 * length).min(AHEAD.1))
+            }
             _ => {}
         }
-        let slice = self.blob.slice_with_f64_and_f64(offset as f64, (offset + length) as f64);
+        let slice = self
+            .blob
+            .slice_with_f64_and_f64(offset as f64, (offset + length) as f64);
         let bytes = slice.and_then(|slice| FileReaderSync::new()?.read_as_array_buffer(&slice));
         let bytes = bytes.ok().map(|bytes| InArray(Uint8Array::new(&bytes)));
         let bytes = bytes.filter(|bytes| bytes.size() >= buffer.len() as u64);
@@ -52,7 +61,9 @@ impl Source for InArray {
     }
 
     fn read_at(&self, offset: u64, buffer: &mut [u8]) -> std::io::Result<()> {
-        self.0.subarray(offset as u32, offset as u32 + buffer.len() as u32).copy_to(buffer);
+        self.0
+            .subarray(offset as u32, offset as u32 + buffer.len() as u32)
+            .copy_to(buffer);
         Ok(())
     }
 }
@@ -60,7 +71,13 @@ impl Source for InArray {
 fn file(name: &str, content: JsValue) -> File {
     match content.dyn_into::<Uint8Array>() {
         Ok(bytes) => File::new(name, InArray(bytes)),
-        Err(blob) => File::new(name, InBlob { blob: blob.unchecked_into(), last: RefCell::default() }),
+        Err(blob) => File::new(
+            name,
+            InBlob {
+                blob: blob.unchecked_into(),
+                last: RefCell::default(),
+            },
+        ),
     }
 }
 
@@ -70,7 +87,9 @@ pub fn sha256(
     #[wasm_bindgen(unchecked_param_type = "Blob | Uint8Array")] content: JsValue,
     listener: &Function,
 ) -> Answer<String> {
-    with_progress(listener, |progress| Ok(file(name, content).sha256(progress)?.to_owned()))
+    with_progress(listener, |progress| {
+        Ok(file(name, content).sha256(progress)?.to_owned())
+    })
 }
 
 /// A recording's files: the main one, its companions, and those that settings name.
@@ -97,21 +116,33 @@ impl Files {
 
     /// If the first file is a zip, hands `sink` the path and the bytes of each file in it, piece by piece.
     pub fn unpack(&self, sink: &Function, listener: &Function) -> Answer<bool> {
-        let Some(file) = self.0.first().filter(|file| is_zip(file)) else { return Ok(false) };
+        let Some(file) = self.0.first().filter(|file| is_zip(file)) else {
+            return Ok(false);
+        };
         let unpack = |progress: Progress| {
             let zip = Zip::open(file)?;
-            zip.entries.iter().enumerate().try_for_each(|(number, (index, path, size))| {
-                zip.extract(*index, *size, progress.part(number, zip.entries.len()), |bytes| {
-                    hand_over(sink, path, bytes)
+            zip.entries
+                .iter()
+                .enumerate()
+                .try_for_each(|(number, (index, path, size))| {
+                    zip.extract(
+                        *index,
+                        *size,
+                        progress.part(number, zip.entries.len()),
+                        |bytes| hand_over(sink, path, bytes),
+                    )
                 })
-            })
         };
-        Ok(with_progress(listener, unpack).map(|()| true).map_err(|error| error.about(file.name()))?)
+        Ok(with_progress(listener, unpack)
+            .map(|()| true)
+            .map_err(|error| error.about(file.name()))?)
     }
 
     /// The indices of the files that list electrodes.
     pub fn electrodes(&self) -> Vec<usize> {
-        (0..self.0.len()).filter(|&index| rolandic_recording::holds_electrodes(&self.0[index])).collect()
+        (0..self.0.len())
+            .filter(|&index| rolandic_recording::holds_electrodes(&self.0[index]))
+            .collect()
     }
 
     /// The indices of the files that are recordings, as opposed to companions and strays.

@@ -24,7 +24,9 @@ const TYPES: &str = r#"import type * as T from "./types.ts";"#;
 /// A panic reaches JavaScript as an exception with its message. The instance must not be used afterwards.
 #[wasm_bindgen(start)]
 fn start() {
-    std::panic::set_hook(Box::new(|panic| wasm_bindgen::throw_str(&panic.to_string())));
+    std::panic::set_hook(Box::new(|panic| {
+        wasm_bindgen::throw_str(&panic.to_string())
+    }));
 }
 
 #[wasm_bindgen(unchecked_return_type = "T.Description[]")]
@@ -50,9 +52,16 @@ pub fn lessons() -> Answer {
 /// The lesson's recording as a named file, and the settings of its analysis.
 #[wasm_bindgen(js_name = lessonSetup, unchecked_return_type = "[string, Uint8Array<ArrayBuffer>, [string, string][]]")]
 pub fn lesson_setup(id: &str, first: f64, second: f64) -> Answer<Array> {
-    let rolandic_lesson::Setup { recording, settings } = rolandic_lesson::find(id)?.set_up([first, second]);
+    let rolandic_lesson::Setup {
+        recording,
+        settings,
+    } = rolandic_lesson::find(id)?.set_up([first, second]);
     let (name, bytes) = rolandic_simulate::as_edf(&recording)?;
-    Ok(Array::of3(&name.into(), &Uint8Array::from(&bytes[..]), &to_js(&settings)?))
+    Ok(Array::of3(
+        &name.into(),
+        &Uint8Array::from(&bytes[..]),
+        &to_js(&settings)?,
+    ))
 }
 
 #[wasm_bindgen(js_name = lessonComparisons, unchecked_return_type = "T.Comparison[]")]
@@ -73,5 +82,8 @@ pub fn samples() -> Answer {
 #[wasm_bindgen(js_name = sampleFiles, unchecked_return_type = "[string, Uint8Array<ArrayBuffer>][]")]
 pub fn sample_files(index: usize) -> Answer<Array> {
     let files = SAMPLES.get(index).map_or(Ok(Vec::new()), Sample::files)?;
-    Ok(files.iter().map(|(name, bytes)| Array::of2(&name.into(), &Uint8Array::from(&bytes[..]))).collect())
+    Ok(files
+        .iter()
+        .map(|(name, bytes)| Array::of2(&name.into(), &Uint8Array::from(&bytes[..])))
+        .collect())
 }

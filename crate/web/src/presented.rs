@@ -14,7 +14,11 @@ pub struct Presented(Presentation);
 
 impl Presented {
     fn figure(&self, index: usize) -> Answer<&Figure> {
-        Ok(self.0.figures.get(index).ok_or_else(|| Error::new("usage", format!("There is no figure {index}.")))?)
+        Ok(self
+            .0
+            .figures
+            .get(index)
+            .ok_or_else(|| Error::new("usage", format!("There is no figure {index}.")))?)
     }
 }
 
@@ -40,14 +44,26 @@ impl Presented {
         context: &OffscreenCanvasRenderingContext2d,
     ) -> Answer {
         let view: View = from_js(view)?;
-        to_js(&self.figure(index)?.draw(CanvasBackend::new(context, &view), &view, heading.as_deref())?)
+        to_js(&self.figure(index)?.draw(
+            CanvasBackend::new(context, &view),
+            &view,
+            heading.as_deref(),
+        )?)
     }
 
     pub fn svg(&self, index: usize, view: JsValue, heading: Option<String>) -> Answer<String> {
-        Ok(self.figure(index)?.svg(&from_js(view)?, heading.as_deref())?)
+        Ok(self
+            .figure(index)?
+            .svg(&from_js(view)?, heading.as_deref())?)
     }
 
-    pub fn readout(&self, index: usize, view: JsValue, x: f64, y: Option<f64>) -> Answer<Option<String>> {
+    pub fn readout(
+        &self,
+        index: usize,
+        view: JsValue,
+        x: f64,
+        y: Option<f64>,
+    ) -> Answer<Option<String>> {
         Ok(self.figure(index)?.readout(&from_js(view)?, x, y))
     }
 

@@ -26,10 +26,18 @@ impl Opened {
     pub fn new(files: &Files, settings: JsValue, listener: &Function) -> Answer<Self> {
         let settings: Settings = from_js(settings)?;
         rolandic_analysis::check_read_settings(&settings)?;
-        let main = files.0.get(files.recordings().first().copied().unwrap_or(0));
-        let main = main.ok_or_else(|| Error::new("missing_file", "No file was given. Give at least one."))?;
-        let recording = with_progress(listener, |progress| Recording::open(main, &files.0, &settings, progress))?;
-        Ok(Self { recording: Rc::new(recording), viewer: Viewer::default() })
+        let main = files
+            .0
+            .get(files.recordings().first().copied().unwrap_or(0));
+        let main = main
+            .ok_or_else(|| Error::new("missing_file", "No file was given. Give at least one."))?;
+        let recording = with_progress(listener, |progress| {
+            Recording::open(main, &files.0, &settings, progress)
+        })?;
+        Ok(Self {
+            recording: Rc::new(recording),
+            viewer: Viewer::default(),
+        })
     }
 
     #[wasm_bindgen(unchecked_return_type = "T.Summary")]
@@ -39,26 +47,47 @@ impl Opened {
 
     #[wasm_bindgen(unchecked_return_type = "T.Info")]
     pub fn info(&self, stats: bool, listener: &Function) -> Answer {
-        to_js(&with_progress(listener, |progress| self.recording.info(stats, progress))?)
+        to_js(&with_progress(listener, |progress| {
+            self.recording.info(stats, progress)
+        })?)
     }
 
     /// `sink` gets a file's name and a copy of its next bytes.
     #[wasm_bindgen(unchecked_return_type = "T.Warning[]")]
-    pub fn write(&self, name: &str, settings: JsValue, sink: &Function, listener: &Function) -> Answer {
+    pub fn write(
+        &self,
+        name: &str,
+        settings: JsValue,
+        sink: &Function,
+        listener: &Function,
+    ) -> Answer {
         let settings = WriteSettings::read(&from_js(settings)?)?;
         to_js(&with_progress(listener, |progress| {
-            write(&self.recording, name, &settings, progress, &mut |name, bytes| hand_over(sink, name, bytes))
+            write(
+                &self.recording,
+                name,
+                &settings,
+                progress,
+                &mut |name, bytes| hand_over(sink, name, bytes),
+            )
         })?)
     }
 
     #[wasm_bindgen(unchecked_return_type = "T.Offer[]")]
     pub fn offers(&self) -> Answer {
-        to_js(&rolandic_analysis::offers(&self.recording, self.recording.events(Progress::silent())?))
+        to_js(&rolandic_analysis::offers(
+            &self.recording,
+            self.recording.events(Progress::silent())?,
+        ))
     }
 
     #[wasm_bindgen(unchecked_return_type = "(number | null)[]")]
     pub fn overview(&self, columns: usize) -> Answer {
-        to_js(&traces::overview(&self.recording, columns, Progress::silent())?)
+        to_js(&traces::overview(
+            &self.recording,
+            columns,
+            Progress::silent(),
+        )?)
     }
 
     #[wasm_bindgen(unchecked_return_type = "T.Montage")]
@@ -69,7 +98,10 @@ impl Opened {
     #[wasm_bindgen(unchecked_return_type = "[T.Page, Float32Array<ArrayBuffer>]")]
     pub fn page(&mut self, request: JsValue) -> Answer<Array> {
         let page = self.viewer.page(&self.recording, &from_js(request)?)?;
-        Ok(Array::of2(&to_js(&page)?, &Float32Array::from(&page.points[..])))
+        Ok(Array::of2(
+            &to_js(&page)?,
+            &Float32Array::from(&page.points[..]),
+        ))
     }
 
     #[wasm_bindgen(unchecked_return_type = "T.Measurement | null")]
@@ -96,10 +128,19 @@ impl Runs {
 
     /// `files` holds those that the settings name.
     #[wasm_bindgen(unchecked_return_type = "T.Outcome")]
-    pub fn analyze(&self, kind: &str, settings: JsValue, files: &Files, series: bool, listener: &Function) -> Answer {
+    pub fn analyze(
+        &self,
+        kind: &str,
+        settings: JsValue,
+        files: &Files,
+        series: bool,
+        listener: &Function,
+    ) -> Answer {
         let (analysis, settings) = (rolandic_analysis::find(kind)?, from_js(settings)?);
         let runs: Vec<&Recording> = self.0.iter().map(Rc::as_ref).collect();
-        let mut outcome = with_progress(listener, |progress| analysis.analyze(&runs, &settings, &files.0, progress))?;
+        let mut outcome = with_progress(listener, |progress| {
+            analysis.analyze(&runs, &settings, &files.0, progress)
+        })?;
         if !series {
             outcome.series.clear();
         }

@@ -77,16 +77,29 @@ pub const ANALYSIS: Analysis = Analysis {
 
 /// The paper's two summaries, each as a mean and an SD over the patients.
 fn summarise_patients(members: &[Member], findings: &mut Findings) {
-    let mut sorted: Vec<&Member> = members.iter().filter(|member| member.of.condition.is_some()).collect();
+    let mut sorted: Vec<&Member> = members
+        .iter()
+        .filter(|member| member.of.condition.is_some())
+        .collect();
     sorted.sort_by_key(|member| &member.of.condition);
     let patients = || sorted.chunk_by(|a, b| a.of.condition == b.of.condition);
-    let residual = |own: &[&Member]| own.iter().map(|member| member.residual_variance).collect::<Option<Vec<_>>>();
+    let residual = |own: &[&Member]| {
+        own.iter()
+            .map(|member| member.residual_variance)
+            .collect::<Option<Vec<_>>>()
+    };
     let counts: Vec<f64> = patients().map(|own| own.len() as f64).collect();
-    let residuals: Vec<f64> = patients().filter_map(residual).map(|values| mean(&values)).collect();
+    let residuals: Vec<f64> = patients()
+        .filter_map(residual)
+        .map(|values| mean(&values))
+        .collect();
     if !counts.is_empty() {
         findings.measure("patients", Qualifiers::NONE, counts.len() as f64, "");
     }
-    for (name, values, unit) in [("components_per_patient", counts, ""), ("mean_residual_variance", residuals, "%")] {
+    for (name, values, unit) in [
+        ("components_per_patient", counts, ""),
+        ("mean_residual_variance", residuals, "%"),
+    ] {
         if values.len() > 1 {
             findings.measure(name, Qualifiers::NONE, mean(&values), unit);
             findings.measure(
@@ -102,17 +115,45 @@ fn summarise_patients(members: &[Member], findings: &mut Findings) {
 /// The mean of the members' maps, each scaled to 1 and turned to agree with the first, over the electrodes they share.
 fn add_map(members: &[&Member], of: &Qualifiers, findings: &mut Findings) {
     let at = |member: &Member, name: &str| {
-        member.map.iter().find(|own| electrode(&own.0) == electrode(name)).map(|own| own.1)
+        member
+            .map
+            .iter()
+            .find(|own| electrode(&own.0) == electrode(name))
+            .map(|own| own.1)
     };
-    let placed = findings.series.iter().filter(|series| series.name == "electrode_position");
+    let placed = findings
+        .series
+        .iter()
+        .filter(|series| series.name == "electrode_position");
     let names = placed.filter_map(|series| series.of.channel.clone());
-    let names: Vec<String> = names.filter(|name| members.iter().all(|member| at(member, name).is_some())).collect();
-    let maps: Vec<Vec<f64>> =
-        members.iter().map(|member| names.iter().filter_map(|name| at(member, name)).collect()).collect();
-    let weight = |map: &Vec<f64>| map.iter().zip(&maps[0]).map(|(a, b)| a * b).sum::<f64>().signum() / rms(map);
+    let names: Vec<String> = names
+        .filter(|name| members.iter().all(|member| at(member, name).is_some()))
+        .collect();
+    let maps: Vec<Vec<f64>> = members
+        .iter()
+        .map(|member| names.iter().filter_map(|name| at(member, name)).collect())
+        .collect();
+    let weight = |map: &Vec<f64>| {
+        map.iter()
+            .zip(&maps[0])
+            .map(|(a, b)| a * b)
+            .sum::<f64>()
+            .signum()
+            / rms(map)
+    };
     for (index, name) in names.iter().enumerate() {
-        let value = mean(&maps.iter().map(|map| map[index] * weight(map)).collect::<Vec<_>>());
-        findings.curve("cluster_map", &of.channel(name), (&[0.0], ""), (&[value], ""));
+        let value = mean(
+            &maps
+                .iter()
+                .map(|map| map[index] * weight(map))
+                .collect::<Vec<_>>(),
+        );
+        findings.curve(
+            "cluster_map",
+            &of.channel(name),
+            (&[0.0], ""),
+            (&[value], ""),
+        );
     }
 }
 
@@ -137,7 +178,9 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
         return Err(Error::new("too_few_dipoles", message.trim_end()));
     }
     if members.len() > MOST_MEMBERS {
-        return Err(Error::over_limit("There are more dipoles than the limit of 1,000."));
+        return Err(Error::over_limit(
+            "There are more dipoles than the limit of 1,000.",
+        ));
     }
     let points: Vec<Point> = members.iter().map(|member| member.mni_mm).collect();
     let mut best = (f64::MIN, 1);
@@ -146,32 +189,64 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
         let mut random = Random::new(settings.seed);
         let steady = stability(&points, &k_means(&points, k, 200, &mut random), &mut random);
         findings.measure("stability", &Qualifiers::NONE.at(k as f64), steady, "");
-        best = if steady > best.0 { (steady, k as u32) } else { best };
+        best = if steady > best.0 {
+            (steady, k as u32)
+        } else {
+            best
+        };
     }
-    let (k, mut random) = (*settings.k.get_or_insert(best.1) as usize, Random::new(settings.seed));
-    let is_far =
-        outliers(&points, &k_means(&points, k, 200, &mut random), settings.outlier_sd.unwrap_or(f64::INFINITY));
-    let near: Vec<Point> = points.iter().zip(&is_far).filter(|(_, far)| !**far).map(|(point, _)| *point).collect();
+    let (k, mut random) = (
+        *settings.k.get_or_insert(best.1) as usize,
+        Random::new(settings.seed),
+    );
+    let is_far = outliers(
+        &points,
+        &k_means(&points, k, 200, &mut random),
+        settings.outlier_sd.unwrap_or(f64::INFINITY),
+    );
+    let near: Vec<Point> = points
+        .iter()
+        .zip(&is_far)
+        .filter(|(_, far)| !**far)
+        .map(|(point, _)| *point)
+        .collect();
     let mut centres = k_means(&near, k, 200, &mut random);
     centres.sort_by(|a, b| b[1].total_cmp(&a[1]));
-    let numbers: Vec<usize> =
-        points.iter().zip(&is_far).map(|(&point, &far)| if far { 0 } else { nearest(&centres, point) + 1 }).collect();
+    let numbers: Vec<usize> = points
+        .iter()
+        .zip(&is_far)
+        .map(|(&point, &far)| if far { 0 } else { nearest(&centres, point) + 1 })
+        .collect();
 
     findings.used(&settings);
     findings.measure("dipoles", Qualifiers::NONE, members.len() as f64, "");
     findings.measure("clusters", Qualifiers::NONE, centres.len() as f64, "");
-    findings.measure("outliers", Qualifiers::NONE, (points.len() - near.len()) as f64, "");
+    findings.measure(
+        "outliers",
+        Qualifiers::NONE,
+        (points.len() - near.len()) as f64,
+        "",
+    );
     summarise_patients(&members, findings);
-    if findings.value("stability", &Qualifiers::NONE.at(k as f64)).is_some_and(|steady| steady < 0.75) {
+    if findings
+        .value("stability", &Qualifiers::NONE.at(k as f64))
+        .is_some_and(|steady| steady < 0.75)
+    {
         findings.warn("unstable_clusters", format!("With k = {k} the clusters change when a fifth of the dipoles is left out. Take them as one of several ways to group these."));
     }
     let anatomy = Anatomy::new(job, findings)?;
     for (number, &centre) in (1..).zip(&centres) {
-        let own: Vec<&Member> =
-            members.iter().zip(&numbers).filter(|(_, of)| **of == number).map(|(member, _)| member).collect();
+        let own: Vec<&Member> = members
+            .iter()
+            .zip(&numbers)
+            .filter(|(_, of)| **of == number)
+            .map(|(member, _)| member)
+            .collect();
         let of = Qualifiers::NONE.condition(&format!("cluster {number}"));
-        let patients: std::collections::HashSet<_> =
-            own.iter().filter_map(|member| member.of.condition.as_ref()).collect();
+        let patients: std::collections::HashSet<_> = own
+            .iter()
+            .filter_map(|member| member.of.condition.as_ref())
+            .collect();
         findings.measure("dipoles", &of, own.len() as f64, "");
         if !patients.is_empty() {
             findings.measure("patients", &of, patients.len() as f64, "");
@@ -179,7 +254,10 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
         findings.measure(
             "spread",
             &of,
-            rms(&own.iter().map(|member| distance(member.mni_mm, centre)).collect::<Vec<_>>()),
+            rms(&own
+                .iter()
+                .map(|member| distance(member.mni_mm, centre))
+                .collect::<Vec<_>>()),
             "mm",
         );
         anatomy.describe(centre, &of, findings);

@@ -26,7 +26,9 @@ impl Shape {
     pub fn new(length: usize, blank_ms: f64, ramp_ms: f64, rate_hz: f64) -> Option<Self> {
         let [blank, ramp] = [blank_ms, ramp_ms].map(|ms| (ms * rate_hz / 1000.0).round() as usize);
         let weight = |at: usize| {
-            let step = (at.min(length - 1 - at) + 1).saturating_sub(blank).min(ramp + 1);
+            let step = (at.min(length - 1 - at) + 1)
+                .saturating_sub(blank)
+                .min(ramp + 1);
             0.5 - 0.5 * (PI * step as f64 / (ramp + 1) as f64).cos()
         };
         (length >= 2 * (blank + ramp) + 4).then(|| Self {
@@ -46,19 +48,26 @@ impl Shape {
     pub fn nuisances(&self, removed: &Removed) -> Vec<Array1<f64>> {
         let length = self.taper.len();
         let curve = |shape: &dyn Fn(f64) -> f64| {
-            Array1::from_shape_fn(length, |at| shape((at as f64 - length as f64 / 2.0) / self.rate_hz))
+            Array1::from_shape_fn(length, |at| {
+                shape((at as f64 - length as f64 / 2.0) / self.rate_hz)
+            })
         };
         let mut curves = vec![curve(&|_| 1.0)];
         for &hz in &removed.lines_hz {
             // The mains strays from its nominal frequency, which a slope in the fundamental's size takes up.
-            for (turn, power) in
-                [(0.0, 0), (0.25, 0), (0.0, 1), (0.25, 1)].into_iter().filter(|&(_, power)| power == 0 || hz < 70.0)
+            for (turn, power) in [(0.0, 0), (0.25, 0), (0.0, 1), (0.25, 1)]
+                .into_iter()
+                .filter(|&(_, power)| power == 0 || hz < 70.0)
             {
-                curves.push(curve(&|time_s| time_s.powi(power) * (TAU * (hz * time_s + turn)).cos()));
+                curves.push(curve(&|time_s| {
+                    time_s.powi(power) * (TAU * (hz * time_s + turn)).cos()
+                }));
             }
         }
         curves.extend(removed.trend.then(|| curve(&|time_s| time_s)));
-        let inner = |a: &Array1<f64>, b: &Array1<f64>| a.slice(s![self.middle()]).dot(&b.slice(s![self.middle()]));
+        let inner = |a: &Array1<f64>, b: &Array1<f64>| {
+            a.slice(s![self.middle()]).dot(&b.slice(s![self.middle()]))
+        };
         let mut kept: Vec<Array1<f64>> = Vec::new();
         for mut curve in curves {
             let size = inner(&curve, &curve);
@@ -77,7 +86,10 @@ impl Shape {
         move |samples| {
             let mut wave = Array1::from(samples.to_vec());
             for curve in &curves {
-                wave -= &(wave.slice(s![middle.clone()]).dot(&curve.slice(s![middle.clone()])) * curve);
+                wave -= &(wave
+                    .slice(s![middle.clone()])
+                    .dot(&curve.slice(s![middle.clone()]))
+                    * curve);
             }
             wave.to_vec()
         }
@@ -87,11 +99,19 @@ impl Shape {
 /// The multiples of `mains_hz` whose phase returns, or nearly so, from each of `starts_s` to the next. Averaging does
 /// not weaken these.
 pub fn locked_lines(mains_hz: f64, starts_s: &[f64], highest_hz: f64) -> Vec<f64> {
-    let steps: Vec<f64> = starts_s.windows(2).take(2000).map(|pair| pair[1] - pair[0]).collect();
+    let steps: Vec<f64> = starts_s
+        .windows(2)
+        .take(2000)
+        .map(|pair| pair[1] - pair[0])
+        .collect();
     let usual_s = rolandic_signal::moments::median(&steps);
     let is_locked = |multiple: &f64| {
-        let turn: Complex64 = steps.iter().map(|step_s| Complex64::cis(TAU * multiple * mains_hz * step_s)).sum();
-        turn.norm() > 0.6 * steps.len() as f64 && turn.arg().abs() / (TAU * usual_s) < 0.3 * multiple
+        let turn: Complex64 = steps
+            .iter()
+            .map(|step_s| Complex64::cis(TAU * multiple * mains_hz * step_s))
+            .sum();
+        turn.norm() > 0.6 * steps.len() as f64
+            && turn.arg().abs() / (TAU * usual_s) < 0.3 * multiple
     };
     (1..)
         .map(f64::from)

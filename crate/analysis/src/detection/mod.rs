@@ -72,11 +72,22 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
     if let Some(average) = job.runs.iter().find(|run| run.layout() != Layout::Raw) {
         return Err(Error::new(
             "no_epochs",
-            format!("{} is an average, and coherence needs the single trials.", average.name()),
+            format!(
+                "{} is an average, and coherence needs the single trials.",
+                average.name()
+            ),
         ));
     }
-    if job.settings.get("preset").is_some_and(|preset| preset == "steady-state") && settings.stimulus_hz.is_none() {
-        return Err(Error::setting("stimulus_hz", "is off, and a steady-state response needs the stimulator's rate."));
+    if job
+        .settings
+        .get("preset")
+        .is_some_and(|preset| preset == "steady-state")
+        && settings.stimulus_hz.is_none()
+    {
+        return Err(Error::setting(
+            "stimulus_hz",
+            "is off, and a steady-state response needs the stimulator's rate.",
+        ));
     }
     if settings.stimulus_hz.is_some() && job.runs.len() > 1 && !settings.subjects {
         return Err(Error::new(
@@ -86,9 +97,17 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
     }
     plan::complete(job.runs[0], &mut settings, findings)?;
     let labels = job.runs[0].labels();
-    let named = settings.channels.iter().map(|name| labels.require(name)).collect::<Result<Vec<_>>>()?;
+    let named = settings
+        .channels
+        .iter()
+        .map(|name| labels.require(name))
+        .collect::<Result<Vec<_>>>()?;
     let wanted = |index: usize, channel: &rolandic_recording::Channel| {
-        if named.is_empty() { channel.kind == Kind::Eeg } else { named.contains(&index) }
+        if named.is_empty() {
+            channel.kind == Kind::Eeg
+        } else {
+            named.contains(&index)
+        }
     };
     let selection = Selection::new(job.runs, wanted, &settings.bad_channels, findings)?;
     selection.expect_microvolts(findings);
@@ -100,17 +119,37 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
         .map(|(index, (&run, channels))| (index, run, &channels[..]))
         .collect();
 
-    let people: Vec<_> = files.chunks(if settings.subjects { 1 } else { files.len() }).collect();
+    let people: Vec<_> = files
+        .chunks(if settings.subjects { 1 } else { files.len() })
+        .collect();
     for (index, files) in people.iter().enumerate() {
         let (of, progress) = (
-            if people.len() > 1 { Qualifiers::NONE.run(index) } else { Qualifiers::default() },
+            if people.len() > 1 {
+                Qualifiers::NONE.run(index)
+            } else {
+                Qualifiers::default()
+            },
             job.progress.part(index, people.len()),
         );
         let searched = settings.stimulus_hz.filter(|_| settings.search_rate);
         let searched = searched
-            .map(|stated_hz| search::search(files[0].1, files[0].2, stated_hz, &settings, progress.between(0.0, 0.3)))
+            .map(|stated_hz| {
+                search::search(
+                    files[0].1,
+                    files[0].2,
+                    stated_hz,
+                    &settings,
+                    progress.between(0.0, 0.3),
+                )
+            })
             .transpose()?;
-        let plan = Plan::new(files, searched.map(|found| found.0).or(settings.stimulus_hz), &settings, &of, findings)?;
+        let plan = Plan::new(
+            files,
+            searched.map(|found| found.0).or(settings.stimulus_hz),
+            &settings,
+            &of,
+            findings,
+        )?;
         let (leads, joint) = plan.gather(&settings, progress.between(0.3, 0.9))?;
         let mut subject = Subject {
             of,
@@ -143,16 +182,26 @@ impl Subject<'_> {
         let (leads, rows) = (&self.leads, || 0..self.leads.len());
         let is_flat = |row: usize| {
             leads[row].epochs() >= 2
-                && leads[row].sums[..self.plan.frequencies_hz.len()].iter().all(|sums| sums.is_silent())
+                && leads[row].sums[..self.plan.frequencies_hz.len()]
+                    .iter()
+                    .all(|sums| sums.is_silent())
         };
         let mut name = |code: &str, applies: &dyn Fn(usize) -> bool, message: &str| {
-            let names = listed(rows().filter(|&row| applies(row)).map(|row| self.selection.name(row)));
+            let names = listed(
+                rows()
+                    .filter(|&row| applies(row))
+                    .map(|row| self.selection.name(row)),
+            );
             if !names.is_empty() {
                 findings.warn_of(&self.of, code, format!("{message}: {names}."));
             }
         };
         name("flat_channel", &is_flat, "Left out, for being flat");
-        name("channel_rejected", &|row| leads[row].epochs() < 2, "Left out, for keeping fewer than two epochs");
+        name(
+            "channel_rejected",
+            &|row| leads[row].epochs() < 2,
+            "Left out, for keeping fewer than two epochs",
+        );
         name(
             "many_rejected",
             &|row| (2..leads[row].rejected).contains(&leads[row].epochs()),
@@ -164,7 +213,9 @@ impl Subject<'_> {
             &|row| (2..most).contains(&leads[row].epochs()),
             &format!("Fewer than {most} epochs remain, which raises the critical value, in"),
         );
-        self.sound = rows().filter(|&row| leads[row].epochs() >= 2 && !is_flat(row)).collect();
+        self.sound = rows()
+            .filter(|&row| leads[row].epochs() >= 2 && !is_flat(row))
+            .collect();
     }
 
     /// The view that is reported: without the mains if it is locked to the stimulus and is there. A line shows by being
@@ -177,12 +228,17 @@ impl Subject<'_> {
             };
             let shows = |&row: &usize| {
                 probe(row, 0).log_p(None) < (0.01 / self.sound.len() as f64).ln()
-                    && (1..3).all(|side| probe(row, 0).mean().norm() > 2.0 * probe(row, side).mean().norm())
+                    && (1..3).all(|side| {
+                        probe(row, 0).mean().norm() > 2.0 * probe(row, side).mean().norm()
+                    })
             };
-            let size_uv = |row: usize| 2.0 * probe(row, 0).mean().norm() / self.plan.shape.taper.iter().sum::<f64>();
+            let size_uv = |row: usize| {
+                2.0 * probe(row, 0).mean().norm() / self.plan.shape.taper.iter().sum::<f64>()
+            };
             let found = largest(self.sound.iter().copied().filter(shows), size_uv);
-            let finding =
-                found.map_or("None stands out, and the verdict is made without it all the same".into(), |row| {
+            let finding = found.map_or(
+                "None stands out, and the verdict is made without it all the same".into(),
+                |row| {
                     view = View::WithoutMains;
                     findings.measure(
                         "mains_amplitude",
@@ -195,7 +251,8 @@ impl Subject<'_> {
                         significant(size_uv(row), 2),
                         self.selection.name(row)
                     )
-                });
+                },
+            );
             let message = format!(
                 "Mains at {hz} Hz is locked to the stimulus, so it would pass for a response. {finding}; the bins next to it are lost. A rate such as 4.7 Hz avoids this."
             );
@@ -205,9 +262,14 @@ impl Subject<'_> {
     }
 
     fn bins(&self, view: View) -> impl Iterator<Item = (usize, f64)> + Clone {
-        let usable =
-            self.plan.place(view).zip(&self.plan.frequencies_hz).zip(&self.plan.transform.usable[view as usize]);
-        usable.filter(|(_, usable)| **usable).map(|((place, &hz), _)| (place, hz))
+        let usable = self
+            .plan
+            .place(view)
+            .zip(&self.plan.frequencies_hz)
+            .zip(&self.plan.transform.usable[view as usize]);
+        usable
+            .filter(|(_, usable)| **usable)
+            .map(|((place, &hz), _)| (place, hz))
     }
 
     fn add_joint(&self, joint: &[Joint], view: View, findings: &mut Findings) {
@@ -219,7 +281,13 @@ impl Subject<'_> {
                 ),
             );
         }
-        let Some(first) = self.bins(view).next().and_then(|(place, _)| joint.get(place)) else { return };
+        let Some(first) = self
+            .bins(view)
+            .next()
+            .and_then(|(place, _)| joint.get(place))
+        else {
+            return;
+        };
         let (epochs, rank) = (f64::from(first.count), first.msc().1 as f64);
         if epochs < 2.0 * self.leads.len() as f64 || rank == 0.0 {
             return findings.warn_of(&self.of, "too_few_epochs", format!("Only {epochs} epochs are sound in all leads at once, too few for multichannel MSC. Choose fewer leads."));
@@ -228,16 +296,33 @@ impl Subject<'_> {
         findings.measure(
             "multichannel_critical_value",
             &self.of,
-            beta_quantile(1.0 - self.settings.alpha / self.candidates as f64, rank, epochs - rank),
+            beta_quantile(
+                1.0 - self.settings.alpha / self.candidates as f64,
+                rank,
+                epochs - rank,
+            ),
             "",
         );
-        self.bins(view)
-            .for_each(|(place, hz)| findings.measure("multichannel_msc", &self.of.at(hz), joint[place].msc().0, ""));
+        self.bins(view).for_each(|(place, hz)| {
+            findings.measure(
+                "multichannel_msc",
+                &self.of.at(hz),
+                joint[place].msc().0,
+                "",
+            )
+        });
     }
 
     fn cleaner(&self, view: View) -> impl Fn(&[f64]) -> Vec<f64> + use<> {
-        let lines_hz = if matches!(view, View::Plain) { Vec::new() } else { self.plan.lines_hz.clone() };
-        self.plan.shape.cleaner(&Removed { trend: false, lines_hz })
+        let lines_hz = if matches!(view, View::Plain) {
+            Vec::new()
+        } else {
+            self.plan.lines_hz.clone()
+        };
+        self.plan.shape.cleaner(&Removed {
+            trend: false,
+            lines_hz,
+        })
     }
 
     /// Gives the best lead.
@@ -246,7 +331,12 @@ impl Subject<'_> {
         // Noise alone gives an MSC of 1/M, so a lead that kept few epochs would otherwise rank too high.
         let excess = |row: usize| {
             let (lead, chance) = (&self.leads[row], 1.0 / f64::from(self.leads[row].epochs()));
-            (mean(&self.bins(view).map(|(place, _)| lead.sums[place].msc()).collect::<Vec<_>>()) - chance)
+            (mean(
+                &self
+                    .bins(view)
+                    .map(|(place, _)| lead.sums[place].msc())
+                    .collect::<Vec<_>>(),
+            ) - chance)
                 / (1.0 - chance)
         };
         let mut ranked = self.sound.clone();
@@ -257,14 +347,25 @@ impl Subject<'_> {
             findings.measure(
                 "critical_value",
                 of,
-                coherence_limit(self.settings.alpha / self.candidates as f64, lead.epochs() as usize),
+                coherence_limit(
+                    self.settings.alpha / self.candidates as f64,
+                    lead.epochs() as usize,
+                ),
                 "",
             );
             findings.measure("mean_msc_above_chance", of, excess(row), "");
-            findings.measure("rank", of, ranked.iter().position(|&other| other == row).unwrap_or(0) as f64 + 1.0, "");
-            self.bins(view).for_each(|(place, hz)| findings.measure("msc", &of.at(hz), lead.sums[place].msc(), ""));
-            let Some((top, top_hz)) =
-                self.bins(view).max_by(|a, b| lead.sums[a.0].msc().total_cmp(&lead.sums[b.0].msc()))
+            findings.measure(
+                "rank",
+                of,
+                ranked.iter().position(|&other| other == row).unwrap_or(0) as f64 + 1.0,
+                "",
+            );
+            self.bins(view).for_each(|(place, hz)| {
+                findings.measure("msc", &of.at(hz), lead.sums[place].msc(), "")
+            });
+            let Some((top, top_hz)) = self
+                .bins(view)
+                .max_by(|a, b| lead.sums[a.0].msc().total_cmp(&lead.sums[b.0].msc()))
             else {
                 continue;
             };
@@ -273,16 +374,26 @@ impl Subject<'_> {
                 findings.measure("snr", &of.at(top_hz), msc / (1.0 - msc), "");
             }
             if with_curves {
-                let times_ms: Vec<f64> = (0..lead.wave.len()).map(|at| 1000.0 * at as f64 / shape.rate_hz).collect();
+                let times_ms: Vec<f64> = (0..lead.wave.len())
+                    .map(|at| 1000.0 * at as f64 / shape.rate_hz)
+                    .collect();
                 let wave: Vec<f64> = clean(&lead.wave)
                     .iter()
                     .zip(&shape.taper)
                     .map(|(sum, weight)| sum * weight / f64::from(lead.epochs()))
                     .collect();
                 findings.curve("average", of, (&times_ms, "ms"), (&wave, "uV"));
-                let (epochs, growth): (Vec<f64>, Vec<f64>) =
-                    lead.looks.iter().map(|look| (f64::from(look.epochs), look.msc[top])).unzip();
-                findings.curve("msc_growth", &of.at(top_hz), (&epochs, "epochs"), (&growth, ""));
+                let (epochs, growth): (Vec<f64>, Vec<f64>) = lead
+                    .looks
+                    .iter()
+                    .map(|look| (f64::from(look.epochs), look.msc[top]))
+                    .unzip();
+                findings.curve(
+                    "msc_growth",
+                    &of.at(top_hz),
+                    (&epochs, "epochs"),
+                    (&growth, ""),
+                );
             }
         }
         ranked.first().copied()
@@ -296,23 +407,43 @@ impl Subject<'_> {
             self.selection.labels().require(&settings.monitor_channel)?
         };
         // The lower edge keeps slow EEG, which a short window does not average away, out of the response.
-        let band = Filter::butterworth_pair(Pass::High, 1, 20f64.min(0.1 * shape.rate_hz), shape.rate_hz);
         let band =
-            band.then(Filter::butterworth_pair(Pass::Low, 2, 250f64.min(HIGHEST_EDGE * shape.rate_hz), shape.rate_hz));
-        let clean = self.cleaner(if self.plan.suspects_hz.is_empty() { View::Plain } else { View::WithoutMains });
+            Filter::butterworth_pair(Pass::High, 1, 20f64.min(0.1 * shape.rate_hz), shape.rate_hz);
+        let band = band.then(Filter::butterworth_pair(
+            Pass::Low,
+            2,
+            250f64.min(HIGHEST_EDGE * shape.rate_hz),
+            shape.rate_hz,
+        ));
+        let clean = self.cleaner(if self.plan.suspects_hz.is_empty() {
+            View::Plain
+        } else {
+            View::WithoutMains
+        });
         let finish = |average: &[f64]| {
-            let mut wave: Vec<f64> =
-                clean(average).iter().zip(&shape.taper).map(|(value, weight)| value * weight).collect();
+            let mut wave: Vec<f64> = clean(average)
+                .iter()
+                .zip(&shape.taper)
+                .map(|(value, weight)| value * weight)
+                .collect();
             band.zero_phase_mirrored(&mut wave, usize::MAX);
             wave
         };
         let mut monitor = Monitor::new(settings, shape.rate_hz, &finish);
         let places: Vec<usize> = self.bins(View::Guarded).map(|(place, _)| place).collect();
-        self.plan.each(&[row], settings, progress, |_, time_s, epoch| {
-            for kept in epoch.iter().flatten() {
-                monitor.add(time_s, kept.samples, places.iter().map(|&place| kept.coefficients[place]).collect());
-            }
-        })?;
+        self.plan
+            .each(&[row], settings, progress, |_, time_s, epoch| {
+                for kept in epoch.iter().flatten() {
+                    monitor.add(
+                        time_s,
+                        kept.samples,
+                        places
+                            .iter()
+                            .map(|&place| kept.coefficients[place])
+                            .collect(),
+                    );
+                }
+            })?;
         monitor.report(&self.of.channel(self.selection.name(row)), findings);
         Ok(())
     }
@@ -325,6 +456,11 @@ fn label(name: &str) -> String {
         "snr" => "Signal-to-noise ratio".into(),
         "detection_rate" => "Subjects above the critical value".into(),
         "response_rate" => "Subjects with a response".into(),
-        _ => capitalised(&name.replace("alert_", "alert, ").replace('_', " ").replace("msc", "MSC")),
+        _ => capitalised(
+            &name
+                .replace("alert_", "alert, ")
+                .replace('_', " ")
+                .replace("msc", "MSC"),
+        ),
     }
 }

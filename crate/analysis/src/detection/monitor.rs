@@ -54,21 +54,41 @@ pub struct Monitor<'a> {
 }
 
 impl<'a> Monitor<'a> {
-    pub fn new(settings: &'a DetectionSettings, rate_hz: f64, finish: &'a dyn Fn(&[f64]) -> Vec<f64>) -> Self {
+    pub fn new(
+        settings: &'a DetectionSettings,
+        rate_hz: f64,
+        finish: &'a dyn Fn(&[f64]) -> Vec<f64>,
+    ) -> Self {
         let step_ms = 1000.0 / rate_hz / FINER as f64;
-        Self { settings, step_ms, finish, window: VecDeque::new(), baseline: None, seen: 0, readings: Vec::new() }
+        Self {
+            settings,
+            step_ms,
+            finish,
+            window: VecDeque::new(),
+            baseline: None,
+            seen: 0,
+            readings: Vec::new(),
+        }
     }
 
     fn msc(&self, bin: usize) -> f64 {
         let mut sums = Sums::default();
-        self.window.iter().for_each(|(_, coefficients)| sums.add(coefficients[bin]));
+        self.window
+            .iter()
+            .for_each(|(_, coefficients)| sums.add(coefficients[bin]));
         sums.msc()
     }
 
     fn wave(&self) -> Vec<f64> {
         let count = self.window.len() as f64;
         let average: Vec<f64> = (0..self.window[0].0.len())
-            .map(|at| self.window.iter().map(|(samples, _)| samples[at]).sum::<f64>() / count)
+            .map(|at| {
+                self.window
+                    .iter()
+                    .map(|(samples, _)| samples[at])
+                    .sum::<f64>()
+                    / count
+            })
             .collect();
         cubic_spline(&(self.finish)(&average), FINER)
     }
@@ -82,29 +102,52 @@ impl<'a> Monitor<'a> {
             let msc: Vec<f64> = order.iter().map(|&bin| self.msc(bin)).collect();
             order.sort_by(|&a, &b| msc[b].total_cmp(&msc[a]));
             order.truncate(BINS);
-            let [start, end] = [self.settings.response_ms.start, self.settings.response_ms.end]
-                .map(|ms| ((ms / self.step_ms) as usize).min(wave.len()));
+            let [start, end] = [
+                self.settings.response_ms.start,
+                self.settings.response_ms.end,
+            ]
+            .map(|ms| ((ms / self.step_ms) as usize).min(wave.len()));
             let peak = largest(start..end, |at| wave[at].abs());
             let msc = mean(&order.iter().map(|&bin| msc[bin]).collect::<Vec<_>>());
-            self.baseline = peak.map(|peak| Baseline { bins: order, msc, wave, response: start..end, peak });
+            self.baseline = peak.map(|peak| Baseline {
+                bins: order,
+                msc,
+                wave,
+                response: start..end,
+                peak,
+            });
         }
         if self.seen >= self.settings.baseline_epochs as usize {
-            self.window.drain(..self.window.len().saturating_sub(length));
+            self.window
+                .drain(..self.window.len().saturating_sub(length));
         }
         if self.window.len() == length && self.seen.is_multiple_of(length.div_ceil(READINGS)) {
-            self.readings.extend(self.baseline.as_ref().map(|baseline| self.reading(baseline, time_s)));
+            self.readings.extend(
+                self.baseline
+                    .as_ref()
+                    .map(|baseline| self.reading(baseline, time_s)),
+            );
         }
     }
 
     /// The baseline's wave is slid along the window's. Its best fit gives the delay and the size, which noise does not
     /// inflate as it does a size from peak to peak.
     fn reading(&self, baseline: &Baseline, time_s: f64) -> Reading {
-        let msc = mean(&baseline.bins.iter().map(|&bin| self.msc(bin)).collect::<Vec<_>>());
+        let msc = mean(
+            &baseline
+                .bins
+                .iter()
+                .map(|&bin| self.msc(bin))
+                .collect::<Vec<_>>(),
+        );
         let (present, wave) = (msc * self.window.len() as f64 > PRESENT, self.wave());
         let template = &baseline.wave[baseline.response.clone()];
         let level = mean(template);
         let energy: f64 = template.iter().map(|value| (value - level).powi(2)).sum();
-        let (early, late) = ((baseline.peak / 8).min(baseline.response.start), baseline.peak * 3 / 10);
+        let (early, late) = (
+            (baseline.peak / 8).min(baseline.response.start),
+            baseline.peak * 3 / 10,
+        );
         let fit = |shift: usize| {
             template
                 .iter()
@@ -114,7 +157,8 @@ impl<'a> Monitor<'a> {
                 / energy
         };
         let fits: Vec<f64> = (0..=early + late).map(fit).collect();
-        let best = largest(0..fits.len(), |at| fits[at]).filter(|&at| present && at > 0 && at + 1 < fits.len());
+        let best = largest(0..fits.len(), |at| fits[at])
+            .filter(|&at| present && at > 0 && at + 1 < fits.len());
         Reading {
             time_s,
             msc,
@@ -146,10 +190,21 @@ impl<'a> Monitor<'a> {
         findings.measure("baseline_msc", of, baseline.msc, "");
         findings.measure("baseline_amplitude", of, high - low, "uV");
         findings.measure("baseline_latency", of, latency_ms, "ms");
-        findings.measure("monitor_msc_limit", of, PRESENT / f64::from(settings.window_epochs), "");
-        let along = |value: &dyn Fn(&Reading) -> f64| self.readings.iter().map(value).collect::<Vec<_>>();
+        findings.measure(
+            "monitor_msc_limit",
+            of,
+            PRESENT / f64::from(settings.window_epochs),
+            "",
+        );
+        let along =
+            |value: &dyn Fn(&Reading) -> f64| self.readings.iter().map(value).collect::<Vec<_>>();
         let times_s = along(&|reading| reading.time_s);
-        findings.curve("monitor_msc", of, (&times_s, "s"), (&along(&|reading| reading.msc), ""));
+        findings.curve(
+            "monitor_msc",
+            of,
+            (&times_s, "s"),
+            (&along(&|reading| reading.msc), ""),
+        );
         findings.curve(
             "monitor_amplitude",
             of,
@@ -160,11 +215,17 @@ impl<'a> Monitor<'a> {
             "monitor_latency",
             of,
             (&times_s, "s"),
-            (&along(&|reading| latency_ms + reading.delay_ms.unwrap_or(f64::NAN)), "ms"),
+            (
+                &along(&|reading| latency_ms + reading.delay_ms.unwrap_or(f64::NAN)),
+                "ms",
+            ),
         );
 
-        let is_small =
-            |reading: &Reading| settings.alert_amplitude.is_some_and(|percent| reading.size < 1.0 - percent / 100.0);
+        let is_small = |reading: &Reading| {
+            settings
+                .alert_amplitude
+                .is_some_and(|percent| reading.size < 1.0 - percent / 100.0)
+        };
         let is_late = |reading: &Reading| {
             settings
                 .alert_latency
@@ -178,7 +239,13 @@ impl<'a> Monitor<'a> {
             of,
             findings,
         );
-        self.alert("alert_amplitude", "The amplitude is down", &is_small, of, findings);
+        self.alert(
+            "alert_amplitude",
+            "The amplitude is down",
+            &is_small,
+            of,
+            findings,
+        );
         self.alert("alert_latency", "The latency is up", &is_late, of, findings);
     }
 
@@ -192,7 +259,11 @@ impl<'a> Monitor<'a> {
         findings: &mut Findings,
     ) {
         let mut episodes: Vec<(f64, Option<f64>)> = Vec::new();
-        for run in self.readings.chunk_by(|a, b| holds(a) == holds(b)).filter(|run| run.len() >= STEADY) {
+        for run in self
+            .readings
+            .chunk_by(|a, b| holds(a) == holds(b))
+            .filter(|run| run.len() >= STEADY)
+        {
             match (holds(&run[0]), episodes.last_mut()) {
                 (false, Some((_, end @ None))) => *end = Some(run[0].time_s),
                 (true, None | Some((_, Some(_)))) => episodes.push((run[0].time_s, None)),
@@ -206,8 +277,14 @@ impl<'a> Monitor<'a> {
                 end_s.unwrap_or(self.readings[self.readings.len() - 1].time_s) - start_s,
                 "s",
             );
-            let until = end_s.map_or("and still at the end".into(), |end_s| format!("to {} s", brief(end_s.round())));
-            findings.warn_of(of, "alert", format!("{words} from {} s {until}.", brief(start_s.round())));
+            let until = end_s.map_or("and still at the end".into(), |end_s| {
+                format!("to {} s", brief(end_s.round()))
+            });
+            findings.warn_of(
+                of,
+                "alert",
+                format!("{words} from {} s {until}.", brief(start_s.round())),
+            );
         }
     }
 }

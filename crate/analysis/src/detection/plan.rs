@@ -51,7 +51,11 @@ fn back_to_back(clock: &Clock, length: usize) -> Vec<f64> {
 }
 
 /// Fills in the guessed `trigger` and `epoch_ms`.
-pub fn complete(recording: &Recording, settings: &mut DetectionSettings, findings: &mut Findings) -> Result<()> {
+pub fn complete(
+    recording: &Recording,
+    settings: &mut DetectionSettings,
+    findings: &mut Findings,
+) -> Result<()> {
     if settings.stimulus_hz.is_some() {
         settings.epoch_ms.get_or_insert(1000.0);
         return Ok(());
@@ -65,15 +69,27 @@ pub fn complete(recording: &Recording, settings: &mut DetectionSettings, finding
         };
         return Err(Error::new(
             "no_trigger",
-            format!("{problem} For a steady-state response, give the stimulator's rate in stimulus_hz."),
+            format!(
+                "{problem} For a steady-state response, give the stimulator's rate in stimulus_hz."
+            ),
         ));
     }
     if settings.trigger.is_empty() {
         settings.trigger = guessed_trigger(recording, findings)?;
     }
-    let steps: Vec<f64> = events.onsets_s(&settings.trigger)?.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    let step_s = if steps.is_empty() { 0.5 } else { quantile(&steps, 0.1) };
-    settings.epoch_ms.get_or_insert((1000.0 * step_s + 1e-6).floor().clamp(10.0, 500.0));
+    let steps: Vec<f64> = events
+        .onsets_s(&settings.trigger)?
+        .windows(2)
+        .map(|pair| pair[1] - pair[0])
+        .collect();
+    let step_s = if steps.is_empty() {
+        0.5
+    } else {
+        quantile(&steps, 0.1)
+    };
+    settings
+        .epoch_ms
+        .get_or_insert((1000.0 * step_s + 1e-6).floor().clamp(10.0, 500.0));
     Ok(())
 }
 
@@ -88,7 +104,11 @@ impl<'a> Plan<'a> {
     ) -> Result<Self> {
         let rate_hz = files[0].1.channels()[files[0].2[0]].rate_hz();
         let length = (settings.epoch_ms.unwrap_or_default() * rate_hz / 1000.0).round() as usize;
-        let (blank_ms, ramp_ms) = if steady_hz.is_some() { (0.0, 0.0) } else { (settings.blank_ms, settings.ramp_ms) };
+        let (blank_ms, ramp_ms) = if steady_hz.is_some() {
+            (0.0, 0.0)
+        } else {
+            (settings.blank_ms, settings.ramp_ms)
+        };
         let too_short = || {
             Error::setting(
                 "epoch_ms",
@@ -112,18 +132,29 @@ impl<'a> Plan<'a> {
             if onsets_s.is_empty() {
                 return Err(Error::new(
                     "no_epochs",
-                    format!("{} is shorter than one epoch. Shorten epoch_ms.", recording.name()),
+                    format!(
+                        "{} is shorter than one epoch. Shorten epoch_ms.",
+                        recording.name()
+                    ),
                 ));
             }
             let bad_s: Vec<Interval> = Span::of_run(&settings.bad_spans_s, index);
             let epochs = Epochs::new(clock, &onsets_s, 0..length as i64, &bad_s);
             epochs.account(of, findings)?;
-            runs.push(Run { recording, channels, starts_s: epochs.onsets_s(clock), epochs });
+            runs.push(Run {
+                recording,
+                channels,
+                starts_s: epochs.onsets_s(clock),
+                epochs,
+            });
         }
 
-        let (step_hz, top_hz) =
-            (steady_hz.unwrap_or(rate_hz / length as f64), settings.top_hz.min(HIGHEST_EDGE * rate_hz));
-        let count = ((top_hz / step_hz + 1e-9) as usize).max(usize::from(step_hz <= HIGHEST_EDGE * rate_hz));
+        let (step_hz, top_hz) = (
+            steady_hz.unwrap_or(rate_hz / length as f64),
+            settings.top_hz.min(HIGHEST_EDGE * rate_hz),
+        );
+        let count = ((top_hz / step_hz + 1e-9) as usize)
+            .max(usize::from(step_hz <= HIGHEST_EDGE * rate_hz));
         if count == 0 {
             return Err(Error::new(
                 "rate_too_low",
@@ -143,7 +174,8 @@ impl<'a> Plan<'a> {
 
         let starts_s = &runs[0].starts_s;
         let steps: Vec<f64> = starts_s.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        let overlap_ms = 1000.0 * ((length - 2 * shape.blank) as f64 / rate_hz - quantile(&steps, 0.1));
+        let overlap_ms =
+            1000.0 * ((length - 2 * shape.blank) as f64 / rate_hz - quantile(&steps, 0.1));
         let overlaps = overlap_ms > 500.0 / rate_hz;
         if overlaps {
             let message = format!(
@@ -152,27 +184,59 @@ impl<'a> Plan<'a> {
             );
             findings.warn_of(of, "overlapping_epochs", message);
         }
-        let block = (BLOCK_S.max(if overlaps { 8.0 * length as f64 / rate_hz } else { 0.0 }) / median(&steps))
-            .round()
-            .max(1.0) as u32;
-        let blocks = frequencies_hz.iter().map(|&hz| if overlaps || hz < RHYTHMS_HZ { block } else { 1 }).collect();
+        let block = (BLOCK_S.max(if overlaps {
+            8.0 * length as f64 / rate_hz
+        } else {
+            0.0
+        }) / median(&steps))
+        .round()
+        .max(1.0) as u32;
+        let blocks = frequencies_hz
+            .iter()
+            .map(|&hz| {
+                if overlaps || hz < RHYTHMS_HZ {
+                    block
+                } else {
+                    1
+                }
+            })
+            .collect();
 
-        let mains_hz =
-            [50.0, 60.0].into_iter().filter(|hz: &f64| settings.mains == "both" || settings.mains == hz.to_string());
+        let mains_hz = [50.0, 60.0]
+            .into_iter()
+            .filter(|hz: &f64| settings.mains == "both" || settings.mains == hz.to_string());
         let highest_hz = (0.5 * rate_hz).min(top_hz + 120.0);
         let (mut lines_hz, mut suspects_hz) = (Vec::new(), Vec::new());
         for mains_hz in mains_hz {
-            let multiples = (1..).map(|multiple| f64::from(multiple) * mains_hz).take_while(|&hz| hz < highest_hz);
-            let locked =
-                if steady_hz.is_some() { multiples.collect() } else { locked_lines(mains_hz, starts_s, highest_hz) };
-            let is_harmonic = steady_hz.is_none_or(|hz| (mains_hz - hz * (mains_hz / hz).round()).abs() < 0.3);
+            let multiples = (1..)
+                .map(|multiple| f64::from(multiple) * mains_hz)
+                .take_while(|&hz| hz < highest_hz);
+            let locked = if steady_hz.is_some() {
+                multiples.collect()
+            } else {
+                locked_lines(mains_hz, starts_s, highest_hz)
+            };
+            let is_harmonic =
+                steady_hz.is_none_or(|hz| (mains_hz - hz * (mains_hz / hz).round()).abs() < 0.3);
             suspects_hz.extend((locked.contains(&mains_hz) && is_harmonic).then_some(mains_hz));
             lines_hz.extend(locked);
         }
         let beside_hz = 2.0 * rate_hz / length as f64;
-        let probes_hz: Vec<f64> = suspects_hz.iter().flat_map(|hz| [*hz, hz - beside_hz, hz + beside_hz]).collect();
+        let probes_hz: Vec<f64> = suspects_hz
+            .iter()
+            .flat_map(|hz| [*hz, hz - beside_hz, hz + beside_hz])
+            .collect();
         let transform = Transform::new(&shape, &frequencies_hz, &probes_hz, &lines_hz);
-        Ok(Self { runs, shape, steady_hz, frequencies_hz, suspects_hz, lines_hz, transform, blocks })
+        Ok(Self {
+            runs,
+            shape,
+            steady_hz,
+            frequencies_hz,
+            suspects_hz,
+            lines_hz,
+            transform,
+            blocks,
+        })
     }
 
     /// Where a view's frequencies lie among an epoch's coefficients.
@@ -182,6 +246,7 @@ impl<'a> Plan<'a> {
 
     /// The bins that the verdict tests.
     pub fn tested(&self) -> impl Iterator<Item = usize> + Clone {
-        (0..self.frequencies_hz.len()).filter(|&bin| self.transform.usable[View::Guarded as usize][bin])
+        (0..self.frequencies_hz.len())
+            .filter(|&bin| self.transform.usable[View::Guarded as usize][bin])
     }
 }

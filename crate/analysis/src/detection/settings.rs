@@ -65,11 +65,23 @@ settings! {
 }
 
 pub const PRESETS: &[Preset] = &[
-    Preset { name: "clinical", label: "Clinical", values: &[] },
+    Preset {
+        name: "clinical",
+        label: "Clinical",
+        values: &[],
+    },
     Preset {
         name: "melges-2008",
         label: "Melges 2008",
-        values: &[("epoch_ms", "208"), ("most_epochs", "500"), ("top_hz", "73")],
+        values: &[
+            ("epoch_ms", "208"),
+            ("most_epochs", "500"),
+            ("top_hz", "73"),
+        ],
     },
-    Preset { name: "steady-state", label: "Steady state", values: &[("reject_sd", "off"), ("least_epochs", "30")] },
+    Preset {
+        name: "steady-state",
+        label: "Steady state",
+        values: &[("reject_sd", "off"), ("least_epochs", "30")],
+    },
 ];

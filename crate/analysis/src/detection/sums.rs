@@ -24,7 +24,10 @@ impl Sums {
     pub fn add(&mut self, value: Complex64) {
         self.count += 1;
         self.sum += value;
-        self.squares.iter_mut().zip(products(value, value)).for_each(|(sum, product)| *sum += product);
+        self.squares
+            .iter_mut()
+            .zip(products(value, value))
+            .for_each(|(sum, product)| *sum += product);
     }
 
     pub fn mean(&self) -> Complex64 {
@@ -48,14 +51,23 @@ impl Sums {
     /// shows that neighbours correlate by ρ, their mean varies 1 + 2ρ times as much, and T² is divided by that.
     pub fn log_p(&self, lagged: Option<[f64; 3]>) -> f64 {
         let (count, level) = (f64::from(self.count), products(self.mean(), self.mean()));
-        let about_mean = |sums: [f64; 3], count: f64| [0, 1, 2].map(|at| sums[at] / count - level[at]);
+        let about_mean =
+            |sums: [f64; 3], count: f64| [0, 1, 2].map(|at| sums[at] / count - level[at]);
         let [xx, yy, xy] = about_mean(self.squares, count);
         // This keeps a noiseless response from dividing by zero.
         let [xx, yy] = [xx, yy].map(|part| part + 1e-12 * (xx + yy + level[0] + level[1]));
-        let whitened = |parts: [f64; 3]| (yy * parts[0] + xx * parts[1] - 2.0 * xy * parts[2]) / (xx * yy - xy * xy);
-        let correlation = lagged.map_or(0.0, |lagged| whitened(about_mean(lagged, count - 1.0)) / 2.0);
+        let whitened = |parts: [f64; 3]| {
+            (yy * parts[0] + xx * parts[1] - 2.0 * xy * parts[2]) / (xx * yy - xy * xy)
+        };
+        let correlation = lagged.map_or(0.0, |lagged| {
+            whitened(about_mean(lagged, count - 1.0)) / 2.0
+        });
         let ratio = whitened(level) / (1.0 + 2.0 * correlation.clamp(0.0, 1.0));
-        if count > 2.0 && ratio.is_finite() { -(count - 2.0) / 2.0 * ratio.max(0.0).ln_1p() } else { 0.0 }
+        if count > 2.0 && ratio.is_finite() {
+            -(count - 2.0) / 2.0 * ratio.max(0.0).ln_1p()
+        } else {
+            0.0
+        }
     }
 }
 
@@ -73,7 +85,13 @@ pub struct Blocks {
 
 impl Blocks {
     pub fn of(size: u32) -> Self {
-        Self { size, open: Sums::default(), closed: Sums::default(), last: Complex64::ZERO, lagged: [0.0; 3] }
+        Self {
+            size,
+            open: Sums::default(),
+            closed: Sums::default(),
+            last: Complex64::ZERO,
+            lagged: [0.0; 3],
+        }
     }
 
     pub fn add(&mut self, value: Complex64) {
@@ -81,7 +99,10 @@ impl Blocks {
         if self.open.count == self.size {
             let block = std::mem::take(&mut self.open).sum;
             self.closed.add(block);
-            self.lagged.iter_mut().zip(products(block, self.last)).for_each(|(sum, product)| *sum += product);
+            self.lagged
+                .iter_mut()
+                .zip(products(block, self.last))
+                .for_each(|(sum, product)| *sum += product);
             self.last = block;
         }
     }
@@ -111,13 +132,24 @@ impl Joint {
     }
 
     pub fn add(&mut self, values: impl Iterator<Item = Complex64>) {
-        let (leads, mut re, mut im) = (self.sum.len(), [0.0; MOST_JOINT_LEADS], [0.0; MOST_JOINT_LEADS]);
+        let (leads, mut re, mut im) = (
+            self.sum.len(),
+            [0.0; MOST_JOINT_LEADS],
+            [0.0; MOST_JOINT_LEADS],
+        );
         self.count += 1;
-        let rows = self.real.chunks_mut(leads).zip(self.imaginary.chunks_mut(leads));
+        let rows = self
+            .real
+            .chunks_mut(leads)
+            .zip(self.imaginary.chunks_mut(leads));
         for (lead, (value, (real, imaginary))) in values.zip(rows).enumerate() {
             (re[lead], im[lead]) = (value.re, value.im);
             self.sum[lead] += value;
-            for ((real, imaginary), (re, im)) in real[..=lead].iter_mut().zip(imaginary).zip(re.iter().zip(&im)) {
+            for ((real, imaginary), (re, im)) in real[..=lead]
+                .iter_mut()
+                .zip(imaginary)
+                .zip(re.iter().zip(&im))
+            {
                 *real += value.re * re + value.im * im;
                 *imaginary += value.im * re - value.re * im;
             }
@@ -127,14 +159,23 @@ impl Joint {
     /// The sum of one lead's coefficients times the conjugates of the other's.
     fn product(&self, (row, column): (usize, usize)) -> Complex64 {
         let at = row.max(column) * self.sum.len() + row.min(column);
-        Complex64::new(self.real[at], if row < column { -self.imaginary[at] } else { self.imaginary[at] })
+        Complex64::new(
+            self.real[at],
+            if row < column {
+                -self.imaginary[at]
+            } else {
+                self.imaginary[at]
+            },
+        )
     }
 
     /// The multichannel MSC (Miranda de Sá and others 2004), and the number of leads that are independent. A lead that
     /// the others determine, as under an average reference, adds nothing and is passed over.
     pub fn msc(&self) -> (f64, usize) {
-        let (mut products, mut sum) =
-            (Array2::from_shape_fn((self.sum.len(), self.sum.len()), |at| self.product(at)), self.sum.clone());
+        let (mut products, mut sum) = (
+            Array2::from_shape_fn((self.sum.len(), self.sum.len()), |at| self.product(at)),
+            self.sum.clone(),
+        );
         let (mut total, mut rank) = (0.0, 0);
         for lead in 0..sum.len() {
             let pivot = products[(lead, lead)].re;

@@ -38,21 +38,45 @@ pub struct Transform {
 impl Transform {
     /// `probes_hz` are transformed in the plain view alone.
     pub fn new(shape: &Shape, frequencies_hz: &[f64], probes_hz: &[f64], lines_hz: &[f64]) -> Self {
-        let [clean, curves] = [false, true].map(|trend| shape.nuisances(&Removed { trend, lines_hz: lines_hz.into() }));
-        let (cuts, bins, length) = ([1, clean.len(), curves.len()], frequencies_hz.len(), shape.taper.len());
+        let [clean, curves] = [false, true].map(|trend| {
+            shape.nuisances(&Removed {
+                trend,
+                lines_hz: lines_hz.into(),
+            })
+        });
+        let (cuts, bins, length) = (
+            [1, clean.len(), curves.len()],
+            frequencies_hz.len(),
+            shape.taper.len(),
+        );
         let middle = |curve: &Array1<f64>| {
-            Array1::from_shape_fn(length, |at| if shape.middle().contains(&at) { curve[at] } else { 0.0 })
+            Array1::from_shape_fn(length, |at| {
+                if shape.middle().contains(&at) {
+                    curve[at]
+                } else {
+                    0.0
+                }
+            })
         };
         let fitted: Vec<Array1<f64>> = curves.iter().map(middle).collect();
-        let (mut rows, mut of_curves, mut usable) = (Vec::new(), Vec::new(), <[Vec<bool>; 3]>::default());
+        let (mut rows, mut of_curves, mut usable) =
+            (Vec::new(), Vec::new(), <[Vec<bool>; 3]>::default());
         for &hz in frequencies_hz.iter().chain(probes_hz) {
             let wave = Array1::from_shape_fn(length, |at| {
                 shape.taper[at] * Complex64::cis(-TAU * hz * at as f64 / shape.rate_hz)
             });
             let (re, im) = (wave.mapv(|value| value.re), wave.mapv(|value| value.im));
             let of = |curve: &Array1<f64>| Complex64::new(re.dot(curve), im.dot(curve));
-            let lost = |cut: usize| (0..cut).map(|at| (of(&curves[at]) * of(&fitted[at]).conj()).re).sum::<f64>();
-            for (usable, cut) in usable.iter_mut().zip(cuts).filter(|(usable, _)| usable.len() < bins) {
+            let lost = |cut: usize| {
+                (0..cut)
+                    .map(|at| (of(&curves[at]) * of(&fitted[at]).conj()).re)
+                    .sum::<f64>()
+            };
+            for (usable, cut) in usable
+                .iter_mut()
+                .zip(cuts)
+                .filter(|(usable, _)| usable.len() < bins)
+            {
                 usable.push(lost(cut) < (1.0 - KEPT) * (re.dot(&re) + im.dot(&im)));
             }
             of_curves.push(curves.iter().map(of).collect());
@@ -60,9 +84,17 @@ impl Transform {
         }
         rows.extend(fitted);
         let by_sample = |rows: &[Array1<f64>]| {
-            (0..length).map(|at| std::array::from_fn(|lane| rows.get(lane).map_or(0.0, |row| row[at]))).collect()
+            (0..length)
+                .map(|at| std::array::from_fn(|lane| rows.get(lane).map_or(0.0, |row| row[at])))
+                .collect()
         };
-        Self { weights: rows.chunks(LANES).map(by_sample).collect(), of_curves, cuts, bins, usable }
+        Self {
+            weights: rows.chunks(LANES).map(by_sample).collect(),
+            of_curves,
+            cuts,
+            bins,
+            usable,
+        }
     }
 
     /// Of one lead's coefficients: each frequency of each view, and then each probe.
@@ -82,11 +114,20 @@ impl Transform {
                 sums[lead * groups + group] = samples.iter().zip(weights).fold([0.0; LANES], add);
             }
         }
-        for (sums, coefficients) in sums.chunks(groups).zip(coefficients.chunks_mut(self.count())) {
+        for (sums, coefficients) in sums
+            .chunks(groups)
+            .zip(coefficients.chunks_mut(self.count()))
+        {
             let (parts, sizes) = sums.as_flattened().split_at(2 * self.of_curves.len());
-            for (bin, (of_curves, &[re, im])) in self.of_curves.iter().zip(parts.as_chunks().0).enumerate() {
+            for (bin, (of_curves, &[re, im])) in
+                self.of_curves.iter().zip(parts.as_chunks().0).enumerate()
+            {
                 let (mut value, mut done) = (Complex64::new(re, im), 0);
-                let (first, views) = if bin < self.bins { (bin, 3) } else { (2 * self.bins + bin, 1) };
+                let (first, views) = if bin < self.bins {
+                    (bin, 3)
+                } else {
+                    (2 * self.bins + bin, 1)
+                };
                 for (view, &cut) in self.cuts[..views].iter().enumerate() {
                     (done..cut).for_each(|curve| value -= of_curves[curve] * sizes[curve]);
                     (coefficients[first + view * self.bins], done) = (value, cut);
@@ -104,8 +145,14 @@ mod tests {
 
     #[test]
     fn each_view_equals_cleaning_tapering_and_a_plain_transform() {
-        let (shape, epochs) = (Shape::new(120, 5.0, 7.0, 600.0).unwrap(), Random::new(1).normals(3 * 120));
-        let (frequencies_hz, lines_hz) = (Vec::from_iter((1..=11).map(|bin| 5.0 * f64::from(bin))), [50.0, 150.0]);
+        let (shape, epochs) = (
+            Shape::new(120, 5.0, 7.0, 600.0).unwrap(),
+            Random::new(1).normals(3 * 120),
+        );
+        let (frequencies_hz, lines_hz) = (
+            Vec::from_iter((1..=11).map(|bin| 5.0 * f64::from(bin))),
+            [50.0, 150.0],
+        );
         let transform = Transform::new(&shape, &frequencies_hz, &[61.0], &lines_hz);
         let mut found = vec![Complex64::ZERO; 3 * transform.count()];
         transform.apply(&epochs, &mut found);
@@ -116,15 +163,26 @@ mod tests {
             (false, 0, &[61.0]),
         ];
         let mut found = found.into_iter();
-        for (samples, (trend, lines, frequencies_hz)) in
-            epochs.chunks(120).flat_map(|samples| views.map(|view| (samples, view)))
+        for (samples, (trend, lines, frequencies_hz)) in epochs
+            .chunks(120)
+            .flat_map(|samples| views.map(|view| (samples, view)))
         {
-            let clean = shape.cleaner(&Removed { trend, lines_hz: lines_hz[..lines].into() })(samples);
+            let clean = shape.cleaner(&Removed {
+                trend,
+                lines_hz: lines_hz[..lines].into(),
+            })(samples);
             for hz in frequencies_hz {
-                let term = |at: usize| clean[at] * shape.taper[at] * Complex64::cis(-TAU * hz * at as f64 / 600.0);
-                assert!(((0..120).map(term).sum::<Complex64>() - found.next().unwrap()).norm() < 1e-10);
+                let term = |at: usize| {
+                    clean[at] * shape.taper[at] * Complex64::cis(-TAU * hz * at as f64 / 600.0)
+                };
+                assert!(
+                    ((0..120).map(term).sum::<Complex64>() - found.next().unwrap()).norm() < 1e-10
+                );
             }
         }
-        assert_eq!([7, 9].map(|bin| transform.usable[View::Guarded as usize][bin]), [true, false]);
+        assert_eq!(
+            [7, 9].map(|bin| transform.usable[View::Guarded as usize][bin]),
+            [true, false]
+        );
     }
 }

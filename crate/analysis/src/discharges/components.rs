@@ -45,7 +45,11 @@ fn pvaf<'a>(data: &Array2<f64>, components: impl IntoIterator<Item = &'a Compone
 }
 
 fn joined(parts: &[Array2<f64>]) -> Array2<f64> {
-    concatenate(Axis(1), &parts.iter().map(|part| part.view()).collect::<Vec<_>>()).unwrap_or_default()
+    concatenate(
+        Axis(1),
+        &parts.iter().map(|part| part.view()).collect::<Vec<_>>(),
+    )
+    .unwrap_or_default()
 }
 
 pub fn decompose(
@@ -64,25 +68,40 @@ pub fn decompose(
         );
         return Err(Error::new("too_few_matches", message));
     }
-    let windows: Vec<Array2<f64>> = matches.iter().map(|found| eeg.window(found.place)).collect();
+    let windows: Vec<Array2<f64>> = matches
+        .iter()
+        .map(|found| eeg.window(found.place))
+        .collect();
     let whole = eeg.stretches.iter().map(|(_, stretch)| {
-        Array2::from_shape_fn((stretch.rows.len(), stretch.len()), |(row, at)| stretch.rows[row][at])
+        Array2::from_shape_fn((stretch.rows.len(), stretch.len()), |(row, at)| {
+            stretch.rows[row][at]
+        })
     });
-    let mut data = if on_matches { joined(&windows) } else { joined(&whole.collect::<Vec<_>>()) };
+    let mut data = if on_matches {
+        joined(&windows)
+    } else {
+        joined(&whole.collect::<Vec<_>>())
+    };
     data -= &(data.sum_axis(Axis(1)) / data.ncols() as f64).insert_axis(Axis(1));
 
     let supported = (data.ncols() as f64 / 2.0).sqrt() as usize;
     let options = Options {
-        most_components: settings.components.map_or(supported, |count| count as usize),
+        most_components: settings
+            .components
+            .map_or(supported, |count| count as usize),
         extended: settings.extended,
         tolerance: 1e-7,
         most_iterations: settings.max_iterations as usize,
         seed: settings.seed,
     };
-    let inputs =
-        (format!("{options:?} {}", data.nrows()), data.iter().map(|value| value.to_bits()).collect::<Vec<_>>());
+    let inputs = (
+        format!("{options:?} {}", data.nrows()),
+        data.iter().map(|value| value.to_bits()).collect::<Vec<_>>(),
+    );
     let found = recording.reused(&inputs, 2 * data.nrows().pow(2), || {
-        let found = infomax(&data, options, |share| progress.report((100.0 * share) as u64, 100).is_ok());
+        let found = infomax(&data, options, |share| {
+            progress.report((100.0 * share) as u64, 100).is_ok()
+        });
         progress.report(1, 1)?;
         found.ok_or_else(|| Error::new("flat_channel", "The matches hold no signal to decompose."))
     })?;
@@ -108,18 +127,33 @@ pub fn decompose(
         findings.warn("few_matches", message);
     }
     let middle = eeg.core();
-    let core = joined(&windows.iter().map(|window| window.select(Axis(1), &middle)).collect::<Vec<_>>());
-    let (all, cores) = (found.unmixing.dot(&joined(&windows)), found.unmixing.dot(&core));
+    let core = joined(
+        &windows
+            .iter()
+            .map(|window| window.select(Axis(1), &middle))
+            .collect::<Vec<_>>(),
+    );
+    let (all, cores) = (
+        found.unmixing.dot(&joined(&windows)),
+        found.unmixing.dot(&core),
+    );
     let component = |index: usize| {
-        let activity =
-            Array2::from_shape_fn((matches.len(), eeg.length), |(row, at)| all[(index, row * eeg.length + at)]);
-        let component =
-            Component { map: found.mixing.column(index).to_owned(), activity, core: cores.row(index).to_owned() };
+        let activity = Array2::from_shape_fn((matches.len(), eeg.length), |(row, at)| {
+            all[(index, row * eeg.length + at)]
+        });
+        let component = Component {
+            map: found.mixing.column(index).to_owned(),
+            activity,
+            core: cores.row(index).to_owned(),
+        };
         (pvaf(&core, [&component]), component)
     };
     let mut ranked: Vec<_> = (0..count).map(component).collect();
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-    Ok(Decomposed { components: ranked.into_iter().map(|ranked| ranked.1).collect(), core })
+    Ok(Decomposed {
+        components: ranked.into_iter().map(|ranked| ranked.1).collect(),
+        core,
+    })
 }
 
 /// What is known of the head.
@@ -143,18 +177,40 @@ impl Component {
         let peak = average[largest(eeg.core(), |at| average[at].abs()).unwrap_or(0)];
         let map = (&self.map * peak).to_vec();
         let loudest = self.map[largest(0..map.len(), |row| map[row].abs()).unwrap_or(0)];
-        findings.curve("component_average", of, (&eeg.times_ms(), "ms"), (&(&average * loudest).to_vec(), "uV"));
+        findings.curve(
+            "component_average",
+            of,
+            (&eeg.times_ms(), "ms"),
+            (&(&average * loudest).to_vec(), "uV"),
+        );
         for (name, &value) in head.names.iter().zip(&map) {
-            findings.curve("component_map", &of.channel(name), (&[0.0], ""), (&[value], "uV"));
+            findings.curve(
+                "component_map",
+                &of.channel(name),
+                (&[0.0], ""),
+                (&[value], "uV"),
+            );
         }
-        let trials: Vec<Vec<f64>> =
-            (0..self.activity.nrows()).map(|row| (&self.activity.slice(s![row, ..]) * loudest).to_vec()).collect();
-        let spectrum = Welch::new(eeg.length, eeg.length, eeg.rate_hz).spectrum(trials.iter().map(|trial| &trial[..]));
+        let trials: Vec<Vec<f64>> = (0..self.activity.nrows())
+            .map(|row| (&self.activity.slice(s![row, ..]) * loudest).to_vec())
+            .collect();
+        let spectrum = Welch::new(eeg.length, eeg.length, eeg.rate_hz)
+            .spectrum(trials.iter().map(|trial| &trial[..]));
         let reason = spectrum.and_then(|spectrum| {
             let bins = spectrum.bins(1.0, 80.0);
             let hz: Vec<f64> = bins.clone().map(|bin| spectrum.hz(bin)).collect();
-            findings.curve("component_spectrum", of, (&hz, "Hz"), (&spectrum.density[bins], "uV^2/Hz"));
-            artefacts::reason(&map, head.directions, &spectrum, average.var(0.0) / self.activity.var(0.0))
+            findings.curve(
+                "component_spectrum",
+                of,
+                (&hz, "Hz"),
+                (&spectrum.density[bins], "uV^2/Hz"),
+            );
+            artefacts::reason(
+                &map,
+                head.directions,
+                &spectrum,
+                average.var(0.0) / self.activity.var(0.0),
+            )
         });
         (map, reason)
     }
@@ -172,7 +228,13 @@ impl Decomposed {
     }
 
     /// Takes components by falling PVAF, passing over the excluded ones, until together they reach the target.
-    pub fn choose(&self, eeg: &Eeg, head: &Head, settings: &DischargeSettings, findings: &mut Findings) -> Result<()> {
+    pub fn choose(
+        &self,
+        eeg: &Eeg,
+        head: &Head,
+        settings: &DischargeSettings,
+        findings: &mut Findings,
+    ) -> Result<()> {
         if let Some(number) = settings
             .exclude
             .iter()
@@ -181,25 +243,45 @@ impl Decomposed {
         {
             return Err(Error::setting(
                 "exclude",
-                format!("or include names component {number}, but they run from 1 to {}.", self.components.len()),
+                format!(
+                    "or include names component {number}, but they run from 1 to {}.",
+                    self.components.len()
+                ),
             ));
         }
         let (mut taken, mut joint, mut sum): (Vec<&Component>, f64, f64) = Default::default();
         for (index, component) in self.components.iter().enumerate() {
-            let (of, number, share) =
-                (Qualifiers::NONE.component(index), index as u32 + 1, pvaf(&self.core, [component]));
+            let (of, number, share) = (
+                Qualifiers::NONE.component(index),
+                index as u32 + 1,
+                pvaf(&self.core, [component]),
+            );
             findings.measure("pvaf", &of, share, "%");
             let (map, artefact) = component.describe(eeg, head, &of, findings);
-            let misfit =
-                head.localiser.as_ref().and_then(|localiser| localiser.locate(&map, head.anatomy, &of, findings).err());
-            artefact.into_iter().for_each(|reason| findings.labelled("artefact", &of, 1.0, "", reason));
+            let misfit = head
+                .localiser
+                .as_ref()
+                .and_then(|localiser| localiser.locate(&map, head.anatomy, &of, findings).err());
+            artefact
+                .into_iter()
+                .for_each(|reason| findings.labelled("artefact", &of, 1.0, "", reason));
             let artefact = artefact.filter(|_| !settings.include.contains(&number));
-            let excluded =
-                settings.exclude.contains(&number).then_some("your decision").or(artefact).map(String::from).or(misfit);
+            let excluded = settings
+                .exclude
+                .contains(&number)
+                .then_some("your decision")
+                .or(artefact)
+                .map(String::from)
+                .or(misfit);
             let with_it = pvaf(&self.core, taken.iter().copied().chain([component]));
             // A component that adds under half a percent is no source of the discharge, however far off the target is.
-            let is_taken = excluded.is_none() && joint <= settings.target_pvaf && share > 0.0 && with_it > joint + 0.5;
-            excluded.into_iter().for_each(|reason| findings.labelled("excluded", &of, 1.0, "", reason));
+            let is_taken = excluded.is_none()
+                && joint <= settings.target_pvaf
+                && share > 0.0
+                && with_it > joint + 0.5;
+            excluded
+                .into_iter()
+                .for_each(|reason| findings.labelled("excluded", &of, 1.0, "", reason));
             findings.measure("selected", &of, f64::from(is_taken), "");
             if is_taken {
                 taken.push(component);

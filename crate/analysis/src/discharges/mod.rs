@@ -36,8 +36,8 @@ pub const ANALYSIS: Analysis = Analysis {
     fields,
     label,
     obstacle: |recording, _| {
-        let suits =
-            recording.of_kind(Kind::Eeg).len() >= sources::FEWEST_ELECTRODES && recording.layout() == Layout::Raw;
+        let suits = recording.of_kind(Kind::Eeg).len() >= sources::FEWEST_ELECTRODES
+            && recording.layout() == Layout::Raw;
         (!suits).then_some("It needs continuous EEG from at least 12 scalp channels.")
     },
     run,
@@ -56,11 +56,17 @@ fn prepare(
 ) -> Result<(Eeg, Vec<usize>)> {
     let all: Vec<usize> = (0..selection.channels.len()).collect();
     check_referential(selection, &all)?;
-    let read =
-        job.runs.iter().zip(&selection.indices).map(|(run, channels)| Signal::read(run, channels, settings.range_s));
+    let read = job
+        .runs
+        .iter()
+        .zip(&selection.indices)
+        .map(|(run, channels)| Signal::read(run, channels, settings.range_s));
     let signals = read.collect::<Result<Vec<_>>>()?;
     let names: Vec<&str> = all.iter().map(|&row| selection.name(row)).collect();
-    let waves: Vec<_> = all.iter().map(|&row| signals.iter().flat_map(|signal| signal.row(row)).collect()).collect();
+    let waves: Vec<_> = all
+        .iter()
+        .map(|&row| signals.iter().flat_map(|signal| signal.row(row)).collect())
+        .collect();
     let rows = sound_channels(&names, &waves, findings);
     if rows.len() < FEWEST_CHANNELS {
         let message = format!(
@@ -69,12 +75,21 @@ fn prepare(
         );
         return Err(Error::new("too_few_channels", message));
     }
-    let too_high = || Error::setting("band_hz", "lies above what this sampling rate carries. Lower it.");
-    let cleaning = Cleaning::band_pass(settings.band_hz, false, selection.rate_hz()).ok_or_else(too_high)?;
+    let too_high = || {
+        Error::setting(
+            "band_hz",
+            "lies above what this sampling rate carries. Lower it.",
+        )
+    };
+    let cleaning =
+        Cleaning::band_pass(settings.band_hz, false, selection.rate_hz()).ok_or_else(too_high)?;
     let mut stretches = Vec::new();
     for (run, mut signal) in signals.into_iter().enumerate() {
         for stretch in &mut signal.stretches {
-            stretch.rows = rows.iter().map(|&row| std::mem::take(&mut stretch.rows[row])).collect();
+            stretch.rows = rows
+                .iter()
+                .map(|&row| std::mem::take(&mut stretch.rows[row]))
+                .collect();
             cleaning.apply_to_rows(&mut stretch.rows);
             for at in 0..stretch.len() {
                 let level = stretch.rows.iter().map(|row| row[at]).sum::<f64>() / rows.len() as f64;
@@ -88,21 +103,51 @@ fn prepare(
 }
 
 /// The curves of the search: the EEG around the marked discharge, and the correlation along each run.
-fn add_curves(eeg: &Eeg, marked: Place, scores: Vec<Vec<f64>>, names: &[&str], findings: &mut Findings) {
-    let signal = |stretch: Stretch| Signal { rate_hz: eeg.rate_hz, stretches: vec![stretch] };
+fn add_curves(
+    eeg: &Eeg,
+    marked: Place,
+    scores: Vec<Vec<f64>>,
+    names: &[&str],
+    findings: &mut Findings,
+) {
+    let signal = |stretch: Stretch| Signal {
+        rate_hz: eeg.rate_hz,
+        stretches: vec![stretch],
+    };
     let stretch = &eeg.stretches[marked.stretch].1;
     let length = ((SHOWN_S * eeg.rate_hz) as usize).min(stretch.len());
-    let first = marked.first.saturating_sub(length / 2).min(stretch.len() - length);
-    let rows = stretch.rows.iter().map(|row| row[first..first + length].to_vec()).collect();
-    let shown = signal(Stretch { start_s: stretch.start_s + first as f64 / eeg.rate_hz, rows });
+    let first = marked
+        .first
+        .saturating_sub(length / 2)
+        .min(stretch.len() - length);
+    let rows = stretch
+        .rows
+        .iter()
+        .map(|row| row[first..first + length].to_vec())
+        .collect();
+    let shown = signal(Stretch {
+        start_s: stretch.start_s + first as f64 / eeg.rate_hz,
+        rows,
+    });
     for (row, name) in names.iter().enumerate() {
         let (times_s, values) = shown.outline(row, 2400);
-        findings.curve("eeg", &Qualifiers::NONE.channel(name), (&times_s, "s"), (&values, "uV"));
+        findings.curve(
+            "eeg",
+            &Qualifiers::NONE.channel(name),
+            (&times_s, "s"),
+            (&values, "uV"),
+        );
     }
     for (index, scores) in scores.into_iter().enumerate() {
-        let place = Place { stretch: index, first: 0 };
-        let (times_s, values) = signal(Stretch { start_s: eeg.time_s(place), rows: vec![scores] })
-            .outline(0, 3000 / eeg.stretches.len() + 20);
+        let place = Place {
+            stretch: index,
+            first: 0,
+        };
+        let (times_s, values) = signal(Stretch {
+            start_s: eeg.time_s(place),
+            rows: vec![scores],
+        })
+        .outline(0, 3000 / eeg.stretches.len() + 20);
         findings.curve(
             "correlation",
             &Qualifiers::NONE.run(eeg.run(place)).at(index as f64),
@@ -114,12 +159,20 @@ fn add_curves(eeg: &Eeg, marked: Place, scores: Vec<Vec<f64>>, names: &[&str], f
 
 pub(crate) fn run(job: Job, findings: &mut Findings) -> Result<()> {
     let mut settings = DischargeSettings::read(job.settings)?;
-    let selection = Selection::new(job.runs, |_, channel| channel.kind == Kind::Eeg, &settings.bad_channels, findings)?;
+    let selection = Selection::new(
+        job.runs,
+        |_, channel| channel.kind == Kind::Eeg,
+        &settings.bad_channels,
+        findings,
+    )?;
     selection.expect_microvolts(findings);
     let (eeg, rows) = prepare(job, &selection, &settings, findings)?;
     let names: Vec<&str> = rows.iter().map(|&row| selection.name(row)).collect();
     let directions = electrodes::directions(
-        &rows.iter().map(|&row| (selection.name(row), selection.channels[row].position)).collect::<Vec<_>>(),
+        &rows
+            .iter()
+            .map(|&row| (selection.name(row), selection.channels[row].position))
+            .collect::<Vec<_>>(),
     );
 
     let run = settings.template_run as usize - 1;
@@ -138,16 +191,24 @@ pub(crate) fn run(job: Job, findings: &mut Findings) -> Result<()> {
             )?
         }
     };
-    (settings.template_s, settings.template_run) =
-        (Some((eeg.time_s(marked) * 1e6).round() / 1e6), eeg.run(marked) as u32 + 1);
+    (settings.template_s, settings.template_run) = (
+        Some((eeg.time_s(marked) * 1e6).round() / 1e6),
+        eeg.run(marked) as u32 + 1,
+    );
     let (scores, mut tops) = eeg.search(marked);
     add_curves(&eeg, marked, scores, &names, findings);
     let is_within = |found: &Match, span: &Interval| span.reaches(eeg.time_s(found.place));
     tops.retain(|found| {
-        !Span::of_run(&settings.removed_s, eeg.run(found.place)).iter().any(|span| is_within(found, span))
+        !Span::of_run(&settings.removed_s, eeg.run(found.place))
+            .iter()
+            .any(|span| is_within(found, span))
     });
     let in_time = |threshold: f64| {
-        let mut found: Vec<Match> = tops.iter().copied().filter(|found| found.score > threshold).collect();
+        let mut found: Vec<Match> = tops
+            .iter()
+            .copied()
+            .filter(|found| found.score > threshold)
+            .collect();
         found.sort_by_key(|found| (found.place.stretch, found.place.first));
         found
     };
@@ -155,19 +216,41 @@ pub(crate) fn run(job: Job, findings: &mut Findings) -> Result<()> {
     findings.measure("matches", Qualifiers::NONE, matches.len() as f64, "");
     for run in 0..job.runs.len() {
         let of_run = matches.iter().filter(|found| eeg.run(found.place) == run);
-        let (times_s, scores): (Vec<f64>, Vec<f64>) =
-            of_run.map(|found| (eeg.time_s(found.place), found.score)).unzip();
-        findings.curve("match", &Qualifiers::NONE.run(run), (&times_s, "s"), (&scores, ""));
+        let (times_s, scores): (Vec<f64>, Vec<f64>) = of_run
+            .map(|found| (eeg.time_s(found.place), found.score))
+            .unzip();
+        findings.curve(
+            "match",
+            &Qualifiers::NONE.run(run),
+            (&times_s, "s"),
+            (&scores, ""),
+        );
     }
-    rhythm::measure(&eeg, &in_time(settings.periodic_threshold.min(settings.threshold)), findings);
+    rhythm::measure(
+        &eeg,
+        &in_time(settings.periodic_threshold.min(settings.threshold)),
+        findings,
+    );
 
     let best = &tops[..matches.len().min(settings.most_matches as usize)];
     for (name, wave) in names.iter().zip(eeg.average(best).rows()) {
-        findings.curve("average", &Qualifiers::NONE.channel(name), (&eeg.times_ms(), "ms"), (&wave.to_vec(), "uV"));
+        findings.curve(
+            "average",
+            &Qualifiers::NONE.channel(name),
+            (&eeg.times_ms(), "ms"),
+            (&wave.to_vec(), "uV"),
+        );
     }
     findings.used(&settings);
     let anatomy = Anatomy::new(job, findings)?;
-    match components::decompose(job.runs[0], &eeg, best, &settings, findings, job.progress.between(0.3, 1.0)) {
+    match components::decompose(
+        job.runs[0],
+        &eeg,
+        best,
+        &settings,
+        findings,
+        job.progress.between(0.3, 1.0),
+    ) {
         Ok(decomposed) => {
             let signature = decomposed.signature();
             if !["", &signature].contains(&settings.decided_on.as_str())
@@ -177,11 +260,17 @@ pub(crate) fn run(job: Job, findings: &mut Findings) -> Result<()> {
                 (settings.exclude, settings.include) = Default::default();
             }
             settings.decided_on = signature;
-            let localiser =
-                Localiser::new(&selection, &rows, findings).map_err(|error| findings.warnings.push(error.into())).ok();
+            let localiser = Localiser::new(&selection, &rows, findings)
+                .map_err(|error| findings.warnings.push(error.into()))
+                .ok();
             decomposed.choose(
                 &eeg,
-                &Head { names: &names, directions: &directions, localiser, anatomy: &anatomy },
+                &Head {
+                    names: &names,
+                    directions: &directions,
+                    localiser,
+                    anatomy: &anatomy,
+                },
                 &settings,
                 findings,
             )?;

@@ -51,6 +51,14 @@ settings! {
 }
 
 pub const PRESETS: &[Preset] = &[
-    Preset { name: "clinical", label: "Clinical", values: &[] },
-    Preset { name: "jung-2007", label: "Jung 2007", values: &[("threshold", "0.85"), ("band_hz", "0.5,70")] },
+    Preset {
+        name: "clinical",
+        label: "Clinical",
+        values: &[],
+    },
+    Preset {
+        name: "jung-2007",
+        label: "Jung 2007",
+        values: &[("threshold", "0.85"), ("band_hz", "0.5,70")],
+    },
 ];

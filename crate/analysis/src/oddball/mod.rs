@@ -38,8 +38,12 @@ pub const ANALYSIS: Analysis = Analysis {
     run,
 };
 
-const CONDITIONS: Vocabulary =
-    &[("off", &["off"]), ("on", &["on"]), ("before", &["before", "pre"]), ("after", &["after", "post"])];
+const CONDITIONS: Vocabulary = &[
+    ("off", &["off"]),
+    ("on", &["on"]),
+    ("before", &["before", "pre"]),
+    ("after", &["after", "post"]),
+];
 /// Where the P300 is largest, the best first. MiPa and MiCe are the Kutas laboratory's names.
 const PARIETAL: [&str; 8] = ["Pz", "MiPa", "CPz", "POz", "Cz", "MiCe", "P3", "P4"];
 
@@ -47,7 +51,10 @@ fn obstacle(recording: &Recording, events: &Events) -> Option<&'static str> {
     if recording.layout() != Layout::Raw || recording.of_kind(Kind::Eeg).is_empty() {
         return Some("It needs EEG that is not averaged.");
     }
-    roles::guess(events).target.is_empty().then_some("It needs a rare marker among frequent ones.")
+    roles::guess(events)
+        .target
+        .is_empty()
+        .then_some("It needs a rare marker among frequent ones.")
 }
 
 struct Examination<'a> {
@@ -64,7 +71,12 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
     let mut random = Random::new(examination.settings.seed);
     let mut spreads = Vec::new();
     for condition in &conditions {
-        behaviour::measure(&condition.stimuli, !examination.settings.response.is_empty(), &condition.of, findings);
+        behaviour::measure(
+            &condition.stimuli,
+            !examination.settings.response.is_empty(),
+            &condition.of,
+            findings,
+        );
         condition.account(&examination, findings);
         spreads.push(if condition.has_targets() {
             condition.measure(&examination, main, &mut random, findings)?
@@ -73,30 +85,49 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
         });
     }
     if let [first, second] = &conditions[..] {
-        examination.compare([first, second], [&spreads[0], &spreads[1]], &mut random, findings);
+        examination.compare(
+            [first, second],
+            [&spreads[0], &spreads[1]],
+            &mut random,
+            findings,
+        );
     }
     examination.selection.add_positions(findings);
     findings.used(&examination.settings);
     Ok(())
 }
 
-fn guess_roles(files: &[&Recording], settings: &mut OddballSettings, findings: &mut Findings) -> Result<()> {
+fn guess_roles(
+    files: &[&Recording],
+    settings: &mut OddballSettings,
+    findings: &mut Findings,
+) -> Result<()> {
     let mut events = Events::default();
     for file in files {
-        events.list.extend_from_slice(&file.events(Progress::silent())?.list);
+        events
+            .list
+            .extend_from_slice(&file.events(Progress::silent())?.list);
     }
     let roles = roles::guess(&events);
     if !settings.target.is_empty() {
         return Ok(());
     }
     if roles.target.is_empty() {
-        let labels = listed(events.counts().iter().map(|(label, count)| format!("{} ({count}×)", quoted(label))));
+        let labels = listed(
+            events
+                .counts()
+                .iter()
+                .map(|(label, count)| format!("{} ({count}×)", quoted(label))),
+        );
         let remedy = if labels.is_empty() {
             "The recording has no events.".into()
         } else {
             format!("Name the targets in target, from {labels}.")
         };
-        return Err(Error::new("no_targets", format!("No marker is rare among frequent ones. {remedy}")));
+        return Err(Error::new(
+            "no_targets",
+            format!("No marker is rare among frequent ones. {remedy}"),
+        ));
     }
     if roles.doubtful {
         findings.warn(
@@ -126,18 +157,28 @@ impl<'a> Examination<'a> {
         if let Some(average) = job.runs.iter().find(|run| run.layout() != Layout::Raw) {
             return Err(Error::new(
                 "no_epochs",
-                format!("{} is an average, and this analysis needs the single trials.", average.name()),
+                format!(
+                    "{} is an average, and this analysis needs the single trials.",
+                    average.name()
+                ),
             ));
         }
         if !settings.epoch_ms.covers(&settings.p300_ms) {
             return Err(Error::setting(
                 "p300_ms",
-                format!("reaches outside the epoch of {} ms. Change it, or epoch_ms.", settings.epoch_ms),
+                format!(
+                    "reaches outside the epoch of {} ms. Change it, or epoch_ms.",
+                    settings.epoch_ms
+                ),
             ));
         }
         guess_roles(job.runs, &mut settings, findings)?;
         let labels = job.runs[0].labels();
-        let eyes = settings.eog.iter().map(|name| labels.require(name)).collect::<Result<Vec<_>>>()?;
+        let eyes = settings
+            .eog
+            .iter()
+            .map(|name| labels.require(name))
+            .collect::<Result<Vec<_>>>()?;
         let wanted = |index: usize, channel: &rolandic_recording::Channel| {
             matches!(channel.kind, Kind::Eeg | Kind::Eog) || eyes.contains(&index)
         };
@@ -150,10 +191,19 @@ impl<'a> Examination<'a> {
                 eyes.contains(&selection.indices[0][row])
             }
         };
-        let eeg: Vec<usize> = selection.of_kind(Kind::Eeg).into_iter().filter(|row| !is_eye(row)).collect();
-        let eog: Vec<usize> = (0..selection.channels.len()).filter(|row| settings.ocular && is_eye(row)).collect();
+        let eeg: Vec<usize> = selection
+            .of_kind(Kind::Eeg)
+            .into_iter()
+            .filter(|row| !is_eye(row))
+            .collect();
+        let eog: Vec<usize> = (0..selection.channels.len())
+            .filter(|row| settings.ocular && is_eye(row))
+            .collect();
         if eeg.is_empty() {
-            return Err(Error::new("no_channels", "The recording has no EEG channel. Correct the channels' kinds."));
+            return Err(Error::new(
+                "no_channels",
+                "The recording has no EEG channel. Correct the channels' kinds.",
+            ));
         }
         if settings.ocular && eog.is_empty() {
             findings.warn("no_eog", "There is no EOG channel, so eye movements are only rejected and not corrected. If a channel records the eyes, name it in eog.");
@@ -163,40 +213,80 @@ impl<'a> Examination<'a> {
         }
         let reference = match &settings.reference[..] {
             [only] if only.eq_ignore_ascii_case("average") => eeg.clone(),
-            names => names.iter().map(|name| selection.labels().require(name)).collect::<Result<_>>()?,
+            names => names
+                .iter()
+                .map(|name| selection.labels().require(name))
+                .collect::<Result<_>>()?,
         };
-        Ok(Self { files: job.runs, selection, rows: Rows { eeg, eog, reference }, settings })
+        Ok(Self {
+            files: job.runs,
+            selection,
+            rows: Rows {
+                eeg,
+                eog,
+                reference,
+            },
+            settings,
+        })
     }
 
     /// In the order in which they first come.
-    fn conditions(&mut self, findings: &mut Findings, progress: Progress) -> Result<Vec<Condition>> {
+    fn conditions(
+        &mut self,
+        findings: &mut Findings,
+        progress: Progress,
+    ) -> Result<Vec<Condition>> {
         if self.settings.conditions.is_empty() && self.files.len() > 1 {
-            let named = self.files.iter().map(|file| word_in(file.name(), CONDITIONS).map(str::to_owned));
+            let named = self
+                .files
+                .iter()
+                .map(|file| word_in(file.name(), CONDITIONS).map(str::to_owned));
             self.settings.conditions = named.collect::<Option<_>>().unwrap_or_default();
         }
         let names = for_each_run("conditions", &self.settings.conditions, self.files.len())?;
         let mut conditions: Vec<Condition> = Vec::new();
-        for (file, (&recording, channels)) in self.files.iter().zip(&self.selection.indices).enumerate() {
+        for (file, (&recording, channels)) in
+            self.files.iter().zip(&self.selection.indices).enumerate()
+        {
             let of = Qualifiers {
-                condition: names[file].clone().filter(|_| names.iter().any(|name| *name != names[0])),
+                condition: names[file]
+                    .clone()
+                    .filter(|_| names.iter().any(|name| *name != names[0])),
                 ..Qualifiers::default()
             };
-            let of_run = if self.files.len() > 1 { of.run(file) } else { of.clone() };
-            let index = conditions.iter().position(|condition| condition.of == of).unwrap_or(conditions.len());
+            let of_run = if self.files.len() > 1 {
+                of.run(file)
+            } else {
+                of.clone()
+            };
+            let index = conditions
+                .iter()
+                .position(|condition| condition.of == of)
+                .unwrap_or(conditions.len());
             conditions.extend((index == conditions.len()).then(|| Condition {
                 of,
                 stimuli: Vec::new(),
                 runs: Vec::new(),
             }));
-            let stimuli =
-                behaviour::stimuli(self.files, file, &recording.channels()[channels[0]].clock, &self.settings)?;
+            let stimuli = behaviour::stimuli(
+                self.files,
+                file,
+                &recording.channels()[channels[0]].clock,
+                &self.settings,
+            )?;
             let mut averaged = stimuli.clone();
             averaged.retain(|stimulus| {
-                !stimulus.is_target || stimulus.reaction_ms.is_some() || self.settings.response.is_empty()
+                !stimulus.is_target
+                    || stimulus.reaction_ms.is_some()
+                    || self.settings.response.is_empty()
             });
             conditions[index].stimuli.extend(&stimuli);
             if !stimuli.iter().any(|stimulus| stimulus.is_target) {
-                findings.warn_of(&of_run, "no_targets", "None of the target markers occurs in this file.");
+                findings.warn_of(
+                    &of_run,
+                    "no_targets",
+                    "None of the target markers occurs in this file.",
+                );
             } else if !averaged.iter().any(|stimulus| stimulus.is_target) {
                 findings.warn_of(&of_run, "no_answered_targets", "No target was answered by a press, so there is no target average. To average them all, clear response.");
             }
@@ -231,8 +321,10 @@ impl<'a> Examination<'a> {
         let is_eeg = |row: &usize| self.rows.eeg.contains(row);
         let row = if self.settings.channel.is_empty() {
             let size = |row: usize| {
-                let waves =
-                    conditions.iter().find(|condition| condition.has_targets()).map(|condition| condition.waves(row));
+                let waves = conditions
+                    .iter()
+                    .find(|condition| condition.has_targets())
+                    .map(|condition| condition.waves(row));
                 let within = |waves: waves::Waves| {
                     let values = average(&waves.targets)
                         .into_iter()
@@ -250,7 +342,9 @@ impl<'a> Examination<'a> {
         } else {
             Some(labels.require(&self.settings.channel)?)
                 .filter(is_eeg)
-                .ok_or_else(|| Error::setting("channel", "names an eye channel. Choose an EEG channel."))?
+                .ok_or_else(|| {
+                    Error::setting("channel", "names an eye channel. Choose an EEG channel.")
+                })?
         };
         self.settings.channel = self.selection.name(row).into();
         Ok(row)
@@ -264,14 +358,32 @@ impl<'a> Examination<'a> {
         random: &mut Random,
         findings: &mut Findings,
     ) {
-        let mut difference = |name: &str, channel: Option<&str>, interval: Option<(f64, f64)>, unit: &str| {
-            let of = |condition: &Qualifiers| Qualifiers { channel: channel.map(str::to_owned), ..condition.clone() };
-            if let [Some(first), Some(second)] = conditions.map(|condition| findings.value(name, &of(&condition.of))) {
-                findings.estimate(&format!("{name}_difference"), &of(Qualifiers::NONE), second - first, interval, unit);
-            }
-        };
+        let mut difference =
+            |name: &str, channel: Option<&str>, interval: Option<(f64, f64)>, unit: &str| {
+                let of = |condition: &Qualifiers| Qualifiers {
+                    channel: channel.map(str::to_owned),
+                    ..condition.clone()
+                };
+                if let [Some(first), Some(second)] =
+                    conditions.map(|condition| findings.value(name, &of(&condition.of)))
+                {
+                    findings.estimate(
+                        &format!("{name}_difference"),
+                        &of(Qualifiers::NONE),
+                        second - first,
+                        interval,
+                        unit,
+                    );
+                }
+            };
         let between = |first: &[f64], second: &[f64]| {
-            middle_95(&second.iter().zip(first).map(|(second, first)| second - first).collect::<Vec<_>>())
+            middle_95(
+                &second
+                    .iter()
+                    .zip(first)
+                    .map(|(second, first)| second - first)
+                    .collect::<Vec<_>>(),
+            )
         };
         for (&row, (first, second)) in self.rows.eeg.iter().zip(spreads[0].iter().zip(spreads[1])) {
             let channel = Some(self.selection.name(row));
@@ -281,13 +393,27 @@ impl<'a> Examination<'a> {
                     name,
                     channel,
                     later.and_then(|(_, later)| between(earlier, later)),
-                    if name.ends_with("latency") { "ms" } else { "uV" },
+                    if name.ends_with("latency") {
+                        "ms"
+                    } else {
+                        "uV"
+                    },
                 );
             }
-            difference("p300_mean_amplitude", channel, welch_interval(second.window_means, first.window_means), "uV");
+            difference(
+                "p300_mean_amplitude",
+                channel,
+                welch_interval(second.window_means, first.window_means),
+                "uV",
+            );
         }
-        let [first, second] = conditions
-            .map(|condition| intervals::statistic(&behaviour::reaction_times_ms(&condition.stimuli), median, random));
+        let [first, second] = conditions.map(|condition| {
+            intervals::statistic(
+                &behaviour::reaction_times_ms(&condition.stimuli),
+                median,
+                random,
+            )
+        });
         difference("reaction_time", None, between(&first, &second), "ms");
         let [first, second] = conditions.map(|condition| {
             let held_ms: Vec<f64> = condition
@@ -301,8 +427,16 @@ impl<'a> Examination<'a> {
         difference("press_duration", None, between(&first, &second), "ms");
         for (name, is_target) in [("valid_responses", true), ("false_responses", false)] {
             let [first, second] = conditions.map(|condition| {
-                let own = condition.stimuli.iter().filter(|stimulus| stimulus.is_target == is_target);
-                (own.clone().filter(|stimulus| stimulus.reaction_ms.is_some()).count() as f64, own.count() as f64)
+                let own = condition
+                    .stimuli
+                    .iter()
+                    .filter(|stimulus| stimulus.is_target == is_target);
+                (
+                    own.clone()
+                        .filter(|stimulus| stimulus.reaction_ms.is_some())
+                        .count() as f64,
+                    own.count() as f64,
+                )
             });
             let (low, high) = newcombe_interval(second, first);
             difference(name, None, Some((100.0 * low, 100.0 * high)), "%");

@@ -59,6 +59,14 @@ settings! {
 }
 
 pub const PRESETS: &[Preset] = &[
-    Preset { name: "clinical", label: "Clinical", values: &[] },
-    Preset { name: "kovacs-2008", label: "Kovács 2008", values: &[("causal", "on")] },
+    Preset {
+        name: "clinical",
+        label: "Clinical",
+        values: &[],
+    },
+    Preset {
+        name: "kovacs-2008",
+        label: "Kovács 2008",
+        values: &[("causal", "on")],
+    },
 ];

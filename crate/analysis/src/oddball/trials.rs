@@ -48,7 +48,10 @@ impl Trials {
         progress: Progress,
     ) -> Result<Self> {
         let clock = &recording.channels()[channels[0]].clock;
-        settings.band_hz.map(|band_hz| check_edge("band_hz", band_hz.start, clock.rate_hz)).transpose()?;
+        settings
+            .band_hz
+            .map(|band_hz| check_edge("band_hz", band_hz.start, clock.rate_hz))
+            .transpose()?;
         let cleaning = settings
             .band_hz
             .and_then(|band_hz| Cleaning::band_pass(band_hz, settings.causal, clock.rate_hz))
@@ -62,7 +65,9 @@ impl Trials {
         );
         epochs.account(of, findings)?;
         let times_ms = epochs.times_ms();
-        if epochs.list.len() as f64 * channels.len() as f64 * times_ms.len() as f64 > MOST_VALUES as f64 {
+        if epochs.list.len() as f64 * channels.len() as f64 * times_ms.len() as f64
+            > MOST_VALUES as f64
+        {
             return Err(Error::over_limit(
                 "The trials would not fit in memory. Mark channels or spans as bad, or convert a shorter part.",
             ));
@@ -72,16 +77,34 @@ impl Trials {
             times_ms.partition_point(|&time_ms| time_ms < 0.0),
         );
         let prepare = |rows: &mut [Vec<f64>], _| cleaning.apply_to_rows(rows);
-        epochs.read(recording, channels, cleaning.margin(1e-8), prepare, progress, |number, row, samples| {
-            let level = if before > 0 { mean(&samples[..before]) } else { 0.0 };
-            data.slice_mut(s![number, row, ..]).assign(&ArrayView1::from(samples).mapv(|value| (value - level) as f32));
-        })?;
+        epochs.read(
+            recording,
+            channels,
+            cleaning.margin(1e-8),
+            prepare,
+            progress,
+            |number, row, samples| {
+                let level = if before > 0 {
+                    mean(&samples[..before])
+                } else {
+                    0.0
+                };
+                data.slice_mut(s![number, row, ..])
+                    .assign(&ArrayView1::from(samples).mapv(|value| (value - level) as f32));
+            },
+        )?;
         for mut trial in data.outer_iter_mut() {
             if let Some(reference) = trial.select(Axis(0), &rows.reference).mean_axis(Axis(0)) {
-                rows.eeg.iter().for_each(|&row| trial.row_mut(row).scaled_add(-1.0, &reference));
+                rows.eeg
+                    .iter()
+                    .for_each(|&row| trial.row_mut(row).scaled_add(-1.0, &reference));
             }
         }
-        let stimuli = epochs.list.iter().map(|epoch| stimuli[epoch.event]).collect();
+        let stimuli = epochs
+            .list
+            .iter()
+            .map(|epoch| stimuli[epoch.event])
+            .collect();
         let mut trials = Self {
             times_ms,
             data,
@@ -103,21 +126,28 @@ impl Trials {
         let mut products = Array2::<f64>::zeros(self.factors.dim());
         for is_target in [true, false] {
             let is_own = |&trial: &usize| {
-                self.stimuli[trial].is_target == is_target && self.data.index_axis(Axis(0), trial).sum().is_finite()
+                self.stimuli[trial].is_target == is_target
+                    && self.data.index_axis(Axis(0), trial).sum().is_finite()
             };
             let own: Vec<usize> = (0..self.stimuli.len()).filter(is_own).collect();
             let zeros = Array2::<f32>::zeros((self.data.dim().1, self.times_ms.len()));
-            let average =
-                own.iter().fold(zeros, |sum, &trial| sum + self.data.index_axis(Axis(0), trial)) / own.len() as f32;
+            let average = own.iter().fold(zeros, |sum, &trial| {
+                sum + self.data.index_axis(Axis(0), trial)
+            }) / own.len() as f32;
             for trial in own {
                 let mut rest = &self.data.index_axis(Axis(0), trial) - &average;
                 rest -= &(rest.sum_axis(Axis(1)).insert_axis(Axis(1)) / self.times_ms.len() as f32);
-                products += &rest.dot(&rest.select(Axis(0), &rows.eog).t()).mapv(f64::from);
+                products += &rest
+                    .dot(&rest.select(Axis(0), &rows.eog).t())
+                    .mapv(f64::from);
             }
         }
-        self.factors =
-            products.dot(&pseudo_inverse(&products.select(Axis(0), &rows.eog), 1e-6)).mapv(|factor| factor as f32);
-        rows.eog.iter().for_each(|&row| self.factors.row_mut(row).fill(0.0));
+        self.factors = products
+            .dot(&pseudo_inverse(&products.select(Axis(0), &rows.eog), 1e-6))
+            .mapv(|factor| factor as f32);
+        rows.eog
+            .iter()
+            .for_each(|&row| self.factors.row_mut(row).fill(0.0));
         for mut trial in self.data.outer_iter_mut() {
             trial -= &self.factors.dot(&trial.select(Axis(0), &rows.eog));
         }
@@ -127,7 +157,10 @@ impl Trials {
         let judge = |trial: ndarray::ArrayView2<f32>| {
             let reach = |row: usize| {
                 if trial.row(row).sum().is_finite() {
-                    trial.row(row).fold(0.0, |most, value| value.abs().max(most)).into()
+                    trial
+                        .row(row)
+                        .fold(0.0, |most, value| value.abs().max(most))
+                        .into()
                 } else {
                     f64::INFINITY
                 }
@@ -139,8 +172,9 @@ impl Trials {
     }
 
     pub fn kept(&self, is_target: bool) -> impl Iterator<Item = usize> {
-        (0..self.stimuli.len())
-            .filter(move |&trial| self.dropped[trial].is_none() && self.stimuli[trial].is_target == is_target)
+        (0..self.stimuli.len()).filter(move |&trial| {
+            self.dropped[trial].is_none() && self.stimuli[trial].is_target == is_target
+        })
     }
 
     pub fn wave(&self, trial: usize, row: usize) -> Array1<f64> {
@@ -149,6 +183,14 @@ impl Trials {
 
     /// What the correction took from one channel of a trial.
     pub fn correction(&self, trial: usize, row: usize, rows: &Rows) -> Array1<f64> {
-        self.factors.row(row).dot(&self.data.index_axis(Axis(0), trial).select(Axis(0), &rows.eog)).mapv(f64::from)
+        self.factors
+            .row(row)
+            .dot(
+                &self
+                    .data
+                    .index_axis(Axis(0), trial)
+                    .select(Axis(0), &rows.eog),
+            )
+            .mapv(f64::from)
     }
 }

@@ -36,7 +36,10 @@ pub struct Spread {
 }
 
 pub fn average(trials: &Array2<f64>) -> Vec<f64> {
-    trials.mean_axis(Axis(0)).map(|wave| wave.to_vec()).unwrap_or_default()
+    trials
+        .mean_axis(Axis(0))
+        .map(|wave| wave.to_vec())
+        .unwrap_or_default()
 }
 
 /// The standard error of the average at each sample; NaN for one trial.
@@ -44,18 +47,31 @@ pub fn errors(trials: &Array2<f64>) -> Vec<f64> {
     trials
         .columns()
         .into_iter()
-        .map(|column| (Moments::of(&column.to_vec()).sample_variance() / column.len() as f64).sqrt())
+        .map(|column| {
+            (Moments::of(&column.to_vec()).sample_variance() / column.len() as f64).sqrt()
+        })
         .collect()
 }
 
 impl Waves<'_> {
     fn within(&self, window_ms: Interval) -> Vec<usize> {
-        (0..self.times_ms.len()).filter(|&at| window_ms.reaches(self.times_ms[at])).collect()
+        (0..self.times_ms.len())
+            .filter(|&at| window_ms.reaches(self.times_ms[at]))
+            .collect()
     }
 
     /// The peak that is measured, and the other one of a split P300.
-    fn find(&self, peak: &str, wave: &[f64], settings: &OddballSettings) -> Option<(usize, Option<usize>)> {
-        let window_ms = if peak == "p300" { settings.p300_ms } else { settings.p200_ms };
+    fn find(
+        &self,
+        peak: &str,
+        wave: &[f64],
+        settings: &OddballSettings,
+    ) -> Option<(usize, Option<usize>)> {
+        let window_ms = if peak == "p300" {
+            settings.p300_ms
+        } else {
+            settings.p200_ms
+        };
         let tallest = tallest_peak(wave, 1.0, |at| window_ms.reaches(self.times_ms[at]))?;
         let splits = |&at: &usize| {
             let dip = extent(wave[at.min(tallest)..at.max(tallest)].iter().copied()).0;
@@ -64,10 +80,19 @@ impl Waves<'_> {
                 && wave[at] > SPLIT_HEIGHT * wave[tallest]
                 && wave[at] - dip > SPLIT_DIP * wave[tallest]
         };
-        Some(match largest(local_maxima(wave).into_iter().filter(|at| peak == "p300" && splits(at)), |at| wave[at]) {
-            Some(other) if settings.split == "later" && other > tallest => (other, Some(tallest)),
-            other => (tallest, other),
-        })
+        Some(
+            match largest(
+                local_maxima(wave)
+                    .into_iter()
+                    .filter(|at| peak == "p300" && splits(at)),
+                |at| wave[at],
+            ) {
+                Some(other) if settings.split == "later" && other > tallest => {
+                    (other, Some(tallest))
+                }
+                other => (tallest, other),
+            },
+        )
     }
 
     /// `draws` holds, for each resample, the weight of each target.
@@ -79,12 +104,19 @@ impl Waves<'_> {
         of: &Qualifiers,
         findings: &mut Findings,
     ) -> Result<Spread> {
-        let (wave, errors, resamples) = (average(&self.targets), errors(&self.targets), draws.dot(&self.targets));
+        let (wave, errors, resamples) = (
+            average(&self.targets),
+            errors(&self.targets),
+            draws.dot(&self.targets),
+        );
         let mut spread = Spread::default();
         findings.measure("trials", of, self.targets.nrows() as f64, "");
         for (peak, window_ms) in [("p200", settings.p200_ms), ("p300", settings.p300_ms)] {
             let by_hand = placed(peak, of, &settings.cursors, self.times_ms)?;
-            let Some((at, other)) = by_hand.map(|at| (at, None)).or_else(|| self.find(peak, &wave, settings)) else {
+            let Some((at, other)) = by_hand
+                .map(|at| (at, None))
+                .or_else(|| self.find(peak, &wave, settings))
+            else {
                 findings.warn_of(
                     of,
                     "no_peak",
@@ -96,19 +128,28 @@ impl Waves<'_> {
                 continue;
             };
             let again = |wave: &[f64]| {
-                self.find(peak, wave, settings).map_or([f64::NAN; 2], |(at, _)| [self.times_ms[at], wave[at]])
+                self.find(peak, wave, settings)
+                    .map_or([f64::NAN; 2], |(at, _)| [self.times_ms[at], wave[at]])
             };
-            let again: Vec<[f64; 2]> =
-                resamples.rows().into_iter().filter(|_| by_hand.is_none()).map(|wave| again(&wave.to_vec())).collect();
+            let again: Vec<[f64; 2]> = resamples
+                .rows()
+                .into_iter()
+                .filter(|_| by_hand.is_none())
+                .map(|wave| again(&wave.to_vec()))
+                .collect();
             for (index, (quantity, unit, values)) in
-                [("latency", "ms", self.times_ms), ("amplitude", "uV", &wave)].into_iter().enumerate()
+                [("latency", "ms", self.times_ms), ("amplitude", "uV", &wave)]
+                    .into_iter()
+                    .enumerate()
             {
-                let (name, resampled): (_, Vec<f64>) =
-                    (format!("{peak}_{quantity}"), again.iter().map(|pair| pair[index]).collect());
+                let (name, resampled): (_, Vec<f64>) = (
+                    format!("{peak}_{quantity}"),
+                    again.iter().map(|pair| pair[index]).collect(),
+                );
                 findings.estimate(&name, of, values[at], middle_95(&resampled), unit);
-                other
-                    .iter()
-                    .for_each(|&other| findings.measure(&format!("{name}_alternative"), of, values[other], unit));
+                other.iter().for_each(|&other| {
+                    findings.measure(&format!("{name}_alternative"), of, values[other], unit)
+                });
                 spread.resampled.push((name, resampled));
             }
             let is_clear = wave[at] > CLEARANCE * errors[at];
@@ -132,8 +173,9 @@ impl Waves<'_> {
         }
 
         let window = self.within(settings.p300_ms);
-        let window_means =
-            |trials: &Array2<f64>| Moments::of(&average(&trials.select(Axis(1), &window).reversed_axes()));
+        let window_means = |trials: &Array2<f64>| {
+            Moments::of(&average(&trials.select(Axis(1), &window).reversed_axes()))
+        };
         let (targets, standards) = (window_means(&self.targets), window_means(&self.standards));
         if targets.count > 0 {
             findings.measure("p300_mean_amplitude", of, targets.mean, "uV");
@@ -156,17 +198,26 @@ impl Waves<'_> {
                 "uV",
             );
         }
-        Ok(Spread { window_means: targets, ..spread })
+        Ok(Spread {
+            window_means: targets,
+            ..spread
+        })
     }
 
     /// The time that halves the wave's positive area in the window. None if it has none.
     fn area_latency_ms(&self, wave: &[f64], window: &[usize]) -> Option<f64> {
-        let sums = running_sums(&window.iter().map(|&at| wave[at].max(0.0)).collect::<Vec<_>>());
+        let sums = running_sums(
+            &window
+                .iter()
+                .map(|&at| wave[at].max(0.0))
+                .collect::<Vec<_>>(),
+        );
         let half = Some(sums[window.len()] / 2.0).filter(|&half| half > 0.0)?;
         let step = sums.partition_point(|&sum| sum < half) - 1;
         Some(
             self.times_ms[window[step]]
-                + ((half - sums[step]) / (sums[step + 1] - sums[step]) - 0.5) * (self.times_ms[1] - self.times_ms[0]),
+                + ((half - sums[step]) / (sums[step + 1] - sums[step]) - 0.5)
+                    * (self.times_ms[1] - self.times_ms[0]),
         )
     }
 }

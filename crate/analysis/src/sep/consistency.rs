@@ -14,18 +14,33 @@ use crate::Qualifiers;
 use crate::outcome::Findings;
 
 /// The five parameters, with their units.
-pub const PARAMETERS: [(&str, &str); 5] =
-    [("p1", ""), ("p2", "uV^2"), ("p3", "uV^2"), ("p4", "1/uV^2"), ("p5", "uV^2")];
+pub const PARAMETERS: [(&str, &str); 5] = [
+    ("p1", ""),
+    ("p2", "uV^2"),
+    ("p3", "uV^2"),
+    ("p4", "1/uV^2"),
+    ("p5", "uV^2"),
+];
 
 /// A second minimum competes when its squared error is within this factor of the best and its p4 differs twofold.
 const RIVAL_ERROR: f64 = 1.25;
 
 /// The samples of `waves` in the consistency window, interpolated if the settings ask, and their times.
-fn windowed(waves: &Array2<f64>, times_ms: &[f64], settings: &SepSettings) -> (Array2<f64>, Vec<f64>) {
+fn windowed(
+    waves: &Array2<f64>,
+    times_ms: &[f64],
+    settings: &SepSettings,
+) -> (Array2<f64>, Vec<f64>) {
     let factor = settings.interpolation as usize;
     let finer_ms = cubic_spline(times_ms, factor);
-    let kept: Vec<usize> = (0..finer_ms.len()).filter(|&at| settings.window_ms.holds(finer_ms[at])).collect();
-    let rows: Vec<Vec<f64>> = waves.rows().into_iter().map(|row| cubic_spline(&row.to_vec(), factor)).collect();
+    let kept: Vec<usize> = (0..finer_ms.len())
+        .filter(|&at| settings.window_ms.holds(finer_ms[at]))
+        .collect();
+    let rows: Vec<Vec<f64>> = waves
+        .rows()
+        .into_iter()
+        .map(|row| cubic_spline(&row.to_vec(), factor))
+        .collect();
     (
         Array2::from_shape_fn((rows.len(), kept.len()), |(row, at)| rows[row][kept[at]]),
         kept.iter().map(|&at| finer_ms[at]).collect(),
@@ -42,20 +57,33 @@ pub fn measure(
     findings: &mut Findings,
     progress: Progress,
 ) -> Result<Vec<f64>> {
-    let scalp: Vec<usize> = scalp.iter().copied().filter(|&row| average.trials[row] > 0.0).collect();
+    let scalp: Vec<usize> = scalp
+        .iter()
+        .copied()
+        .filter(|&row| average.trials[row] > 0.0)
+        .collect();
     if scalp.len() < 3 {
         findings.warn_of(
             of,
             "too_few_channels",
-            format!("Consistency needs at least 3 scalp channels and has {}, so p1 to p5 are left out.", scalp.len()),
+            format!(
+                "Consistency needs at least 3 scalp channels and has {}, so p1 to p5 are left out.",
+                scalp.len()
+            ),
         );
         return Ok(Vec::new());
     }
-    let (waves, times_ms) = windowed(&average.waves.select(Axis(0), &scalp), &average.times_ms, settings);
+    let (waves, times_ms) = windowed(
+        &average.waves.select(Axis(0), &scalp),
+        &average.times_ms,
+        settings,
+    );
     let variances = waves.var_axis(Axis(0), 1.0).to_vec();
     findings.measure("scalp_channels", of, scalp.len() as f64, "");
     findings.curve("variance", of, (&times_ms, "ms"), (&variances, "uV^2"));
-    let Some(histogram) = Histogram::new(&variances, settings.bins as usize).filter(|_| variances.len() >= 10) else {
+    let Some(histogram) =
+        Histogram::new(&variances, settings.bins as usize).filter(|_| variances.len() >= 10)
+    else {
         let message = format!(
             "The window holds {} samples, too few or too alike for a histogram, so p1 to p5 are left out. Widen window_ms.",
             variances.len()
@@ -71,7 +99,12 @@ pub fn measure(
         );
         findings.warn_of(of, "sparse_histogram", message);
     }
-    findings.curve("histogram", of, (&histogram.centres, "uV^2"), (&histogram.counts, ""));
+    findings.curve(
+        "histogram",
+        of,
+        (&histogram.centres, "uV^2"),
+        (&histogram.counts, ""),
+    );
     add_gaussian(&histogram, of, findings);
 
     let minima = Alpha::minima(&histogram);
@@ -90,25 +123,54 @@ pub fn measure(
         }
         _ => Vec::new(),
     };
-    add_alpha(&histogram, &minima, minima.first().and_then(|best| interval(best.slope, &resampled)), of, findings);
+    add_alpha(
+        &histogram,
+        &minima,
+        minima
+            .first()
+            .and_then(|best| interval(best.slope, &resampled)),
+        of,
+        findings,
+    );
     Ok(resampled)
 }
 
-fn add_curve(name: &str, curve: impl Fn(f64) -> f64, histogram: &Histogram, of: &Qualifiers, findings: &mut Findings) {
+fn add_curve(
+    name: &str,
+    curve: impl Fn(f64) -> f64,
+    histogram: &Histogram,
+    of: &Qualifiers,
+    findings: &mut Findings,
+) {
     let end = histogram.centres[histogram.centres.len() - 1] + histogram.width / 2.0;
     // Squared steps put the points where the curves bend, near zero.
-    let x: Vec<f64> = (0..=240).map(|step| end * (f64::from(step) / 240.0).powi(2)).collect();
-    findings.curve(name, of, (&x, "uV^2"), (&x.iter().map(|&x| curve(x)).collect::<Vec<_>>(), ""));
+    let x: Vec<f64> = (0..=240)
+        .map(|step| end * (f64::from(step) / 240.0).powi(2))
+        .collect();
+    findings.curve(
+        name,
+        of,
+        (&x, "uV^2"),
+        (&x.iter().map(|&x| curve(x)).collect::<Vec<_>>(), ""),
+    );
 }
 
 fn add_gaussian(histogram: &Histogram, of: &Qualifiers, findings: &mut Findings) {
     let Some(fit) = Gaussian::fit(histogram) else {
         return findings.warn_of(of, "no_fit", "No Gaussian of finite height and width fits the histogram best, so p1 to p3 are left out. An artefact in the window can cause this.");
     };
-    for ((name, unit), value) in PARAMETERS.into_iter().zip([fit.height, fit.width, fit.centre]) {
+    for ((name, unit), value) in PARAMETERS
+        .into_iter()
+        .zip([fit.height, fit.width, fit.centre])
+    {
         findings.measure(name, of, value, unit);
     }
-    findings.measure("gaussian_r_squared", of, histogram.r_squared(fit.squared_error), "");
+    findings.measure(
+        "gaussian_r_squared",
+        of,
+        histogram.r_squared(fit.squared_error),
+        "",
+    );
     add_curve("gaussian_fit", |x| fit.at(x), histogram, of, findings);
 }
 
@@ -130,10 +192,27 @@ fn add_alpha(
     let rival = minima.iter().find(competes);
     for (fit, ending, interval) in [(Some(best), "", interval), (rival, "_alternative", None)] {
         let Some(fit) = fit else { continue };
-        findings.estimate(&format!("p4{ending}"), of, fit.slope, interval, PARAMETERS[3].1);
+        findings.estimate(
+            &format!("p4{ending}"),
+            of,
+            fit.slope,
+            interval,
+            PARAMETERS[3].1,
+        );
         findings.measure(&format!("p5{ending}"), of, fit.peak, PARAMETERS[4].1);
-        findings.measure(&format!("alpha_r_squared{ending}"), of, histogram.r_squared(fit.squared_error), "");
-        add_curve(&format!("alpha_fit{ending}"), |x| fit.at(x), histogram, of, findings);
+        findings.measure(
+            &format!("alpha_r_squared{ending}"),
+            of,
+            histogram.r_squared(fit.squared_error),
+            "",
+        );
+        add_curve(
+            &format!("alpha_fit{ending}"),
+            |x| fit.at(x),
+            histogram,
+            of,
+            findings,
+        );
     }
     if let Some(rival) = rival {
         let [p4, other] = [best.slope, rival.slope].map(|slope| significant(slope, 3));
@@ -161,29 +240,51 @@ fn resampled_variances(
     let draws = weights(piles.counts.ncols(), resamples, rng).mapv(|times| times as f32 - 1.0);
     let count = scalp.len() as f64;
     let centred = observed - observed.sum_axis(Axis(0)) / count;
-    let [mut sums, mut squares, mut products] = [(); 3].map(|()| Array2::<f64>::zeros((resamples, observed.ncols())));
+    let [mut sums, mut squares, mut products] =
+        [(); 3].map(|()| Array2::<f64>::zeros((resamples, observed.ncols())));
     for (index, &row) in scalp.iter().enumerate() {
         progress.report(index as u64, scalp.len() as u64)?;
-        let (mut pile_sums, trials) = (piles.sums.index_axis(Axis(0), row).to_owned(), piles.counts.row(row));
+        let (mut pile_sums, trials) = (
+            piles.sums.index_axis(Axis(0), row).to_owned(),
+            piles.counts.row(row),
+        );
         subtract_baseline(&mut pile_sums, times_ms, settings.baseline_ms);
-        let rests = windowed(&pile_sums, times_ms, settings).0 - &trials.insert_axis(Axis(1)) * &observed.row(index);
+        let rests = windowed(&pile_sums, times_ms, settings).0
+            - &trials.insert_axis(Axis(1)) * &observed.row(index);
         let total = trials.sum();
-        let departures = draws.dot(&rests.mapv(|rest| (rest / total) as f32)).mapv(f64::from);
+        let departures = draws
+            .dot(&rests.mapv(|rest| (rest / total) as f32))
+            .mapv(f64::from);
         squares += &departures.pow2();
         products += &(&departures * &centred.row(index));
         sums += &departures;
     }
-    let (noise, variances) = ((squares - sums.pow2() / count) / (count - 1.0), observed.var_axis(Axis(0), 1.0));
-    let kept = (1.0 - noise.sum_axis(Axis(0)) / resamples as f64 / &variances).mapv(|share| share.max(0.0));
+    let (noise, variances) = (
+        (squares - sums.pow2() / count) / (count - 1.0),
+        observed.var_axis(Axis(0), 1.0),
+    );
+    let kept = (1.0 - noise.sum_axis(Axis(0)) / resamples as f64 / &variances)
+        .mapv(|share| share.max(0.0));
     Ok(noise + &kept * &variances + products * kept.sqrt() * 2.0 / (count - 1.0))
 }
 
 /// p4 of each resample, NaN where it has none.
 fn resampled_slopes(resampled: &Array2<f64>, bins: usize) -> Vec<f64> {
     let slope = |row: ndarray::ArrayView1<f64>| {
-        Some(Alpha::minima(&Histogram::new(&row.mapv(|variance| variance.max(0.0)).to_vec(), bins)?).first()?.slope)
+        Some(
+            Alpha::minima(&Histogram::new(
+                &row.mapv(|variance| variance.max(0.0)).to_vec(),
+                bins,
+            )?)
+            .first()?
+            .slope,
+        )
     };
-    resampled.rows().into_iter().map(|row| slope(row).unwrap_or(f64::NAN)).collect()
+    resampled
+        .rows()
+        .into_iter()
+        .map(|row| slope(row).unwrap_or(f64::NAN))
+        .collect()
 }
 
 /// The middle 95% of the resamples, widened to hold the estimate where the fit is too unsteady for that by itself.

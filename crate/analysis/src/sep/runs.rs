@@ -17,9 +17,19 @@ pub struct Run {
 }
 
 /// Fills in the guessed `trigger` and `sides`.
-pub fn plan(files: &[&Recording], settings: &mut SepSettings, findings: &mut Findings) -> Result<Vec<Run>> {
-    let by_marker = [("right", settings.right_trigger.clone()), ("left", settings.left_trigger.clone())];
-    let by_marker: Vec<_> = by_marker.into_iter().filter(|(_, labels)| !labels.is_empty()).collect();
+pub fn plan(
+    files: &[&Recording],
+    settings: &mut SepSettings,
+    findings: &mut Findings,
+) -> Result<Vec<Run>> {
+    let by_marker = [
+        ("right", settings.right_trigger.clone()),
+        ("left", settings.left_trigger.clone()),
+    ];
+    let by_marker: Vec<_> = by_marker
+        .into_iter()
+        .filter(|(_, labels)| !labels.is_empty())
+        .collect();
     if settings.sides.is_empty() && by_marker.is_empty() {
         settings.sides = files
             .iter()
@@ -32,17 +42,33 @@ pub fn plan(files: &[&Recording], settings: &mut SepSettings, findings: &mut Fin
     for (file, recording) in files.iter().enumerate() {
         let side = sides[file].clone();
         let events = recording.events(Progress::silent())?;
-        let onsets_s = |labels: &[String]| events.onsets_s(labels).map_err(|error| error.about(recording.name()));
+        let onsets_s = |labels: &[String]| {
+            events
+                .onsets_s(labels)
+                .map_err(|error| error.about(recording.name()))
+        };
         if recording.layout() != Layout::Raw {
-            runs.push(Run { file, side, onsets_s: Vec::new() });
+            runs.push(Run {
+                file,
+                side,
+                onsets_s: Vec::new(),
+            });
         } else if by_marker.is_empty() {
             if settings.trigger.is_empty() {
                 settings.trigger = guessed_trigger(recording, findings)?;
             }
-            runs.push(Run { file, side, onsets_s: onsets_s(&settings.trigger)? });
+            runs.push(Run {
+                file,
+                side,
+                onsets_s: onsets_s(&settings.trigger)?,
+            });
         } else {
             for (side, labels) in &by_marker {
-                runs.push(Run { file, side: Some((*side).into()), onsets_s: onsets_s(labels)? });
+                runs.push(Run {
+                    file,
+                    side: Some((*side).into()),
+                    onsets_s: onsets_s(labels)?,
+                });
             }
         }
     }

@@ -6,10 +6,21 @@ use rolandic_recording::table::cells_of;
 use rolandic_recording::{File, Kind, ReadSettings, Recording};
 
 /// One flag for each channel of the recording, from the list `channels`, else the kinds, and then the mask.
-pub fn chosen(recording: &Recording, channels: &[String], mask: Option<&File>) -> Result<Vec<bool>> {
+pub fn chosen(
+    recording: &Recording,
+    channels: &[String],
+    mask: Option<&File>,
+) -> Result<Vec<bool>> {
     let labels = recording.labels();
-    let named = channels.iter().map(|name| labels.require(name)).collect::<Result<Vec<_>>>()?;
-    let mut chosen: Vec<bool> = recording.channels().iter().map(|channel| channel.kind == Kind::Eeg).collect();
+    let named = channels
+        .iter()
+        .map(|name| labels.require(name))
+        .collect::<Result<Vec<_>>>()?;
+    let mut chosen: Vec<bool> = recording
+        .channels()
+        .iter()
+        .map(|channel| channel.kind == Kind::Eeg)
+        .collect();
     if let Some(mask) = mask {
         chosen = read_mask(mask, recording)?;
     }
@@ -21,24 +32,39 @@ pub fn chosen(recording: &Recording, channels: &[String], mask: Option<&File>) -
 
 /// The paper's row of ones and zeros in the order of the channels, or a name and a flag on each line.
 fn read_mask(file: &File, recording: &Recording) -> Result<Vec<bool>> {
-    let (rows, _) = cells_of(file, &ReadSettings::default()).map_err(|error| error.about(file.name()))?;
+    let (rows, _) =
+        cells_of(file, &ReadSettings::default()).map_err(|error| error.about(file.name()))?;
     let (labels, count) = (recording.labels(), recording.channels().len());
     let (mut in_order, mut by_name) = (Vec::new(), vec![None; count]);
     for (line_number, cells) in &rows {
-        let cells: Vec<&str> = cells.iter().map(String::as_str).filter(|cell| !cell.is_empty()).collect();
-        let flag = |cell: &&str| number(cell).filter(|value| [0.0, 1.0].contains(value)).map(|value| value == 1.0);
+        let cells: Vec<&str> = cells
+            .iter()
+            .map(String::as_str)
+            .filter(|cell| !cell.is_empty())
+            .collect();
+        let flag = |cell: &&str| {
+            number(cell)
+                .filter(|value| [0.0, 1.0].contains(value))
+                .map(|value| value == 1.0)
+        };
         if let Some(flags) = cells.iter().map(flag).collect::<Option<Vec<bool>>>() {
             in_order.extend(flags);
             continue;
         }
-        let (flags, words): (Vec<&str>, Vec<&str>) = cells.iter().partition(|cell| flag(cell).is_some());
+        let (flags, words): (Vec<&str>, Vec<&str>) =
+            cells.iter().partition(|cell| flag(cell).is_some());
         // Spaces may have split a name, and other columns may hold notes.
         let name = words.join(" ");
-        let channel = [name.as_str()].iter().chain(&words).find_map(|word| labels.find(word).ok().flatten());
+        let channel = [name.as_str()]
+            .iter()
+            .chain(&words)
+            .find_map(|word| labels.find(word).ok().flatten());
         if let Some(flag) = flags.last().and_then(flag) {
             let channel = channel.map_or_else(|| labels.require(&name), Ok);
             by_name[channel.map_err(|error| error.about(file.name()))?] = Some(flag);
-        } else if (channel.is_some() && words.len() <= 2) || !in_order.is_empty() || by_name.iter().any(Option::is_some)
+        } else if (channel.is_some() && words.len() <= 2)
+            || !in_order.is_empty()
+            || by_name.iter().any(Option::is_some)
         {
             return Err(Error::damaged(format!(
                 "Line {line_number} of {} is {}, but a mask holds only 1 and 0. Correct it.",
@@ -57,7 +83,11 @@ fn read_mask(file: &File, recording: &Recording) -> Result<Vec<bool>> {
     if in_order.len() != count {
         return Err(Error::setting(
             "mask",
-            format!("has {} flags in {} for {count} channels. Give one for each.", in_order.len(), file.name()),
+            format!(
+                "has {} flags in {} for {count} channels. Give one for each.",
+                in_order.len(),
+                file.name()
+            ),
         ));
     }
     Ok(in_order)

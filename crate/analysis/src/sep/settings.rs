@@ -87,14 +87,26 @@ macro_rules! hart {
 
 /// After the paper's own protocol come the three refinements that it proposes.
 pub const PRESETS: &[Preset] = &[
-    Preset { name: "clinical", label: "Clinical", values: &[] },
-    Preset { name: "hart-2003", label: "'t Hart 2003", values: hart!() },
+    Preset {
+        name: "clinical",
+        label: "Clinical",
+        values: &[],
+    },
+    Preset {
+        name: "hart-2003",
+        label: "'t Hart 2003",
+        values: hart!(),
+    },
     Preset {
         name: "hart-2003-after-stimulus",
         label: "'t Hart 2003, after the stimulus",
         values: hart!(("window_ms", "5,90")),
     },
-    Preset { name: "hart-2003-18-40", label: "'t Hart 2003, 18 to 40 ms", values: hart!(("window_ms", "18,40")) },
+    Preset {
+        name: "hart-2003-18-40",
+        label: "'t Hart 2003, 18 to 40 ms",
+        values: hart!(("window_ms", "18,40")),
+    },
     Preset {
         name: "hart-2003-interpolated",
         label: "'t Hart 2003, interpolated",

@@ -27,14 +27,23 @@ impl Examination<'_> {
             "auto" => first,
             peak => peak,
         };
-        let value = |quantity: &str, at: usize| findings.value(&format!("{peak}_{quantity}"), &readings[at].of);
-        let clear =
-            (0..readings.len()).filter(|&at| value("latency", at).is_some() && value("uncertain", at) != Some(1.0));
+        let value = |quantity: &str, at: usize| {
+            findings.value(&format!("{peak}_{quantity}"), &readings[at].of)
+        };
+        let clear = (0..readings.len())
+            .filter(|&at| value("latency", at).is_some() && value("uncertain", at) != Some(1.0));
         let at_ms = value("latency", largest(clear, |at| readings[at].size_uv)?)?;
-        let rows: Vec<usize> = self.scalp.iter().copied().filter(|&row| average.trials[row] > 0.0).collect();
+        let rows: Vec<usize> = self
+            .scalp
+            .iter()
+            .copied()
+            .filter(|&row| average.trials[row] > 0.0)
+            .collect();
         (rows.len() >= FEWEST_ELECTRODES).then_some(())?;
         let localiser = Localiser::new(&self.selection, &rows, findings).ok()?;
-        let at = largest(0..average.times_ms.len(), |at| -(average.times_ms[at] - at_ms).abs())?;
+        let at = largest(0..average.times_ms.len(), |at| {
+            -(average.times_ms[at] - at_ms).abs()
+        })?;
         findings.labelled("dipole_latency", of, at_ms, "ms", peak.to_uppercase());
         let map: Vec<f64> = rows.iter().map(|&row| average.waves[(row, at)]).collect();
         localiser.locate_or_warn(&map, &self.anatomy, of, findings)
@@ -52,6 +61,11 @@ pub(super) fn compare(right: &Dipole, left: &Dipole, findings: &mut Findings) {
         distance(mirrored(right.position_mm), left.position_mm),
         "mm",
     );
-    findings.measure("dipole_angle", Qualifiers::NONE, cosine.clamp(-1.0, 1.0).acos().to_degrees(), "deg");
+    findings.measure(
+        "dipole_angle",
+        Qualifiers::NONE,
+        cosine.clamp(-1.0, 1.0).acos().to_degrees(),
+        "deg",
+    );
     findings.measure("moment_ratio", Qualifiers::NONE, a / b, "");
 }

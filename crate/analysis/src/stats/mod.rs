@@ -54,7 +54,11 @@ pub const ANALYSIS: Analysis = Analysis {
     kind: "stats",
     title: "Statistics",
     citation: "Hollander M, Wolfe DA, Chicken E (2014). Nonparametric Statistical Methods, 3rd edition. Wiley.",
-    presets: &[Preset { name: "clinical", label: "Clinical", values: &[] }],
+    presets: &[Preset {
+        name: "clinical",
+        label: "Clinical",
+        values: &[],
+    }],
     fields: StatsSettings::fields,
     label: |name| match name {
         "p_value" => "p, two-sided".into(),
@@ -78,10 +82,18 @@ pub const ANALYSIS: Analysis = Analysis {
 fn guess(settings: &mut StatsSettings, rows: &Rows, findings: &mut Findings) -> Result<()> {
     let table = rows.table;
     if settings.subject.is_empty() {
-        let found = ["subject", "patient"].iter().find_map(|title| table.find(title).ok().flatten());
-        settings.subject = found.map(|column| table.titles[column].clone()).unwrap_or_default();
+        let found = ["subject", "patient"]
+            .iter()
+            .find_map(|title| table.find(title).ok().flatten());
+        settings.subject = found
+            .map(|column| table.titles[column].clone())
+            .unwrap_or_default();
     }
-    let title = |column: Option<usize>| column.map(|column| table.titles[column].clone()).unwrap_or_default();
+    let title = |column: Option<usize>| {
+        column
+            .map(|column| table.titles[column].clone())
+            .unwrap_or_default()
+    };
     if settings.test == "auto" && settings.value.is_empty() {
         settings.value = title((0..table.titles.len()).rfind(|&column| rows.is_numeric(column)));
         if settings.group.is_empty() {
@@ -93,11 +105,17 @@ fn guess(settings: &mut StatsSettings, rows: &Rows, findings: &mut Findings) -> 
             };
             settings.group = title((0..table.titles.len()).find(has_groups));
         }
-        findings
-            .warn("guessed_columns", "No value was chosen, so the columns are a guess. Choose those of your question.");
+        findings.warn(
+            "guessed_columns",
+            "No value was chosen, so the columns are a guess. Choose those of your question.",
+        );
     }
     if settings.test == "auto" {
-        let groups = if settings.group.is_empty() { 0 } else { rows.by(table.require(&settings.group)?).len() };
+        let groups = if settings.group.is_empty() {
+            0
+        } else {
+            rows.by(table.require(&settings.group)?).len()
+        };
         settings.test = match groups {
             0 if settings.other.is_empty() => "normality",
             0 => "kendall",
@@ -112,23 +130,40 @@ fn guess(settings: &mut StatsSettings, rows: &Rows, findings: &mut Findings) -> 
 fn run(job: Job, findings: &mut Findings) -> Result<()> {
     let mut settings = StatsSettings::read(job.settings)?;
     let [recording] = job.runs else {
-        return Err(Error::new("usage", "Statistics take one table. Join the tables, or give one at a time."));
+        return Err(Error::new(
+            "usage",
+            "Statistics take one table. Join the tables, or give one at a time.",
+        ));
     };
     if !recording.is_table() {
         let message = "It is a recording, and statistics take a table. Make one from several recordings with a batch.";
         return Err(Error::new("not_a_table", message).about(recording.name()));
     }
     let table = Table::read(&recording.files()[0], recording.settings())?;
-    findings.warnings.extend(recording.warnings().iter().filter(|warning| warning.code.starts_with("other_")).cloned());
+    findings.warnings.extend(
+        recording
+            .warnings()
+            .iter()
+            .filter(|warning| warning.code.starts_with("other_"))
+            .cloned(),
+    );
     let mut rows = Rows::all(&table);
-    settings.r#where.iter().try_for_each(|condition| rows.keep(condition))?;
+    settings
+        .r#where
+        .iter()
+        .try_for_each(|condition| rows.keep(condition))?;
     guess(&mut settings, &rows, findings)?;
     let parts = match settings.by.as_str() {
         "" => vec![(Qualifiers::default(), rows)],
         by => {
             let by = table.require(by)?;
-            let parts = rows.complete(&[by], Qualifiers::NONE, findings).by(by).into_iter();
-            parts.map(|(name, rows)| (Qualifiers::NONE.channel(&name), rows)).collect()
+            let parts = rows
+                .complete(&[by], Qualifiers::NONE, findings)
+                .by(by)
+                .into_iter();
+            parts
+                .map(|(name, rows)| (Qualifiers::NONE.channel(&name), rows))
+                .collect()
         }
     };
     let mut failures = Vec::new();
@@ -140,18 +175,40 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
                 "A test takes at most 50,000 rows, and this has {rows}. Use where or by."
             )));
         }
-        failures.extend(Test { settings: &settings, of, findings }.run(rows).err().map(|error| (of, error)));
+        failures.extend(
+            Test {
+                settings: &settings,
+                of,
+                findings,
+            }
+            .run(rows)
+            .err()
+            .map(|error| (of, error)),
+        );
     }
     if failures.len() == parts.len() {
         let none = || Error::new("small_group", "No row is left to test. Check where and by.");
-        return Err(failures.into_iter().next().map_or_else(none, |(_, error)| error));
+        return Err(failures
+            .into_iter()
+            .next()
+            .map_or_else(none, |(_, error)| error));
     }
-    failures.into_iter().for_each(|(of, error)| findings.warn_of(of, error.code, error.message));
+    failures
+        .into_iter()
+        .for_each(|(of, error)| findings.warn_of(of, error.code, error.message));
     if !settings.by.is_empty() {
-        let name = if settings.test == "normality" { "p_lilliefors" } else { "p_value" };
+        let name = if settings.test == "normality" {
+            "p_lilliefors"
+        } else {
+            "p_value"
+        };
         let tested = findings.measures.iter().filter(|row| row.name == name);
-        let (places, p_values): (Vec<_>, Vec<_>) = tested.map(|row| (row.of.clone(), row.value)).unzip();
-        places.iter().zip(holm(&p_values)).for_each(|(of, p)| findings.measure("p_holm", of, p, ""));
+        let (places, p_values): (Vec<_>, Vec<_>) =
+            tested.map(|row| (row.of.clone(), row.value)).unzip();
+        places
+            .iter()
+            .zip(holm(&p_values))
+            .for_each(|(of, p)| findings.measure("p_holm", of, p, ""));
     }
     findings.used(&settings);
     Ok(())

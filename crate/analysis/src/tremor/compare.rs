@@ -7,7 +7,10 @@ use super::{Analysed, Hand, TremorSettings};
 use crate::Qualifiers;
 use crate::outcome::Findings;
 
-fn hands<'a>(first: &'a Analysed, second: &'a Analysed) -> impl Iterator<Item = (&'a Hand, &'a Hand)> {
+fn hands<'a>(
+    first: &'a Analysed,
+    second: &'a Analysed,
+) -> impl Iterator<Item = (&'a Hand, &'a Hand)> {
     first.hands.iter().zip(&second.hands)
 }
 
@@ -26,14 +29,18 @@ pub fn alike(first: &Sensor, second: &Sensor, of: &Qualifiers, findings: &mut Fi
 
 fn treatment(before: &Analysed, after: &Analysed, pair: &Qualifiers, findings: &mut Findings) {
     for (earlier, later) in hands(before, after) {
-        let Some((first, second)) = earlier.sensor.as_ref().zip(later.sensor.as_ref()) else { continue };
+        let Some((first, second)) = earlier.sensor.as_ref().zip(later.sensor.as_ref()) else {
+            continue;
+        };
         let of = &pair.channel(earlier.side);
         let both = |findings: &Findings, name: &str| {
             findings
                 .value(name, &before.part.of.channel(earlier.side))
                 .zip(findings.value(name, &after.part.of.channel(earlier.side)))
         };
-        if let Some((before, after)) = both(findings, "total_power").filter(|_| alike(first, second, of, findings)) {
+        if let Some((before, after)) =
+            both(findings, "total_power").filter(|_| alike(first, second, of, findings))
+        {
             findings.measure("tremor_reduction", of, before / after, "");
         }
         for (name, change, unit) in [
@@ -64,12 +71,23 @@ fn loading(free: &Analysed, loaded: &Analysed, settings: &TremorSettings, findin
         let peak_hz = |hand: &Hand| smoothed_peak_hz(hand.sensor.as_ref()?.spectrum.as_ref()?);
         if let Some(shift_hz) = shift(peak_hz(without), peak_hz(with)) {
             findings.measure("load_shift", of, shift_hz, "Hz");
-            findings.measure("peak_moves_with_load", of, f64::from(shift_hz < -settings.load_shift_hz), "");
+            findings.measure(
+                "peak_moves_with_load",
+                of,
+                f64::from(shift_hz < -settings.load_shift_hz),
+                "",
+            );
         }
         for muscle in &with.muscles {
             let peak_hz = |analysed: &Analysed, hand: &Hand| {
                 findings.value("burst_duration", &analysed.part.of.channel(&muscle.name))?;
-                smoothed_peak_hz(hand.muscles.iter().find(|other| other.name == muscle.name)?.spectrum.as_ref()?)
+                smoothed_peak_hz(
+                    hand.muscles
+                        .iter()
+                        .find(|other| other.name == muscle.name)?
+                        .spectrum
+                        .as_ref()?,
+                )
             };
             if let Some(shift_hz) = shift(peak_hz(free, without), peak_hz(loaded, with)) {
                 findings.measure("emg_load_shift", &of.channel(&muscle.name), shift_hz, "Hz");
@@ -84,11 +102,21 @@ pub fn parts(parts: &[Analysed], settings: &TremorSettings, findings: &mut Findi
     for (index, second) in parts.iter().enumerate() {
         for first in parts {
             let (a, b) = (&first.part, &second.part);
-            if is(&a.treatment, "before") && is(&b.treatment, "after") && a.condition == b.condition {
-                treated.push((first, second, Qualifiers { condition: b.condition.clone(), ..Qualifiers::default() }));
+            if is(&a.treatment, "before") && is(&b.treatment, "after") && a.condition == b.condition
+            {
+                treated.push((
+                    first,
+                    second,
+                    Qualifiers {
+                        condition: b.condition.clone(),
+                        ..Qualifiers::default()
+                    },
+                ));
             }
             if is(&a.condition, "posture")
-                && b.condition.as_ref().is_some_and(|name| name.starts_with("posture-"))
+                && b.condition
+                    .as_ref()
+                    .is_some_and(|name| name.starts_with("posture-"))
                 && a.treatment == b.treatment
             {
                 loading(first, second, settings, findings);
@@ -100,6 +128,15 @@ pub fn parts(parts: &[Analysed], settings: &TremorSettings, findings: &mut Findi
         }
     }
     for (before, after, of) in &treated {
-        treatment(before, after, if treated.len() == 1 { Qualifiers::NONE } else { of }, findings);
+        treatment(
+            before,
+            after,
+            if treated.len() == 1 {
+                Qualifiers::NONE
+            } else {
+                of
+            },
+            findings,
+        );
     }
 }

@@ -78,9 +78,21 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
     check_roles(job.runs[0], &settings)?;
     let parts = parts::plan(job.runs, &mut settings)?;
     findings.used(&settings);
-    let (examination, mut failures, mut analysed) = (Examination { files: job.runs, settings }, Vec::new(), Vec::new());
+    let (examination, mut failures, mut analysed) = (
+        Examination {
+            files: job.runs,
+            settings,
+        },
+        Vec::new(),
+        Vec::new(),
+    );
     for (index, part) in parts.iter().enumerate() {
-        analysed.push(examination.part(part, &mut failures, findings, job.progress.part(index, parts.len()))?);
+        analysed.push(examination.part(
+            part,
+            &mut failures,
+            findings,
+            job.progress.part(index, parts.len()),
+        )?);
     }
     if findings.measures.is_empty() {
         let nothing = || {
@@ -105,7 +117,10 @@ fn check_roles(recording: &Recording, settings: &TremorSettings) -> Result<()> {
     let (labels, mut taken) = (recording.labels(), Vec::new());
     for (key, names, most) in roles {
         if names.len() > most {
-            return Err(Error::setting(key, format!("names {} channels, and takes at most {most}.", names.len())));
+            return Err(Error::setting(
+                key,
+                format!("names {} channels, and takes at most {most}.", names.len()),
+            ));
         }
         for name in names {
             if taken.contains(&labels.require(name)?) {
@@ -124,7 +139,10 @@ fn check_roles(recording: &Recording, settings: &TremorSettings) -> Result<()> {
         ));
     }
     if !settings.band_hz.covers(&Interval::new(LOW_HZ, HIGH_HZ)) {
-        return Err(Error::setting("band_hz", "has to pass all of 3 to 15 Hz, where tremor is sought."));
+        return Err(Error::setting(
+            "band_hz",
+            "has to pass all of 3 to 15 Hz, where tremor is sought.",
+        ));
     }
     Ok(())
 }
@@ -133,7 +151,9 @@ fn too_slow(what: &str, rate_hz: f64, edge_hz: f64) -> Error {
     let [rate, needed] = [rate_hz, (edge_hz / HIGHEST_EDGE).ceil()].map(brief);
     Error::new(
         "rate_too_low",
-        format!("{what} is sampled at {rate} Hz, and needs at least {needed} Hz. Record at a higher rate."),
+        format!(
+            "{what} is sampled at {rate} Hz, and needs at least {needed} Hz. Record at a higher rate."
+        ),
     )
 }
 
@@ -147,7 +167,10 @@ impl Examination<'_> {
         progress: Progress,
     ) -> Result<Analysed<'a>> {
         let settings = &self.settings;
-        let sides = [("right", &settings.right, &settings.right_emg), ("left", &settings.left, &settings.left_emg)];
+        let sides = [
+            ("right", &settings.right, &settings.right_emg),
+            ("left", &settings.left, &settings.left_emg),
+        ];
         let mut hands = Vec::new();
         for (index, (side, axes, emg)) in sides.into_iter().enumerate() {
             let of = &part.of.channel(side);
@@ -159,26 +182,48 @@ impl Examination<'_> {
                 failures.push(error);
                 Ok(())
             };
-            let progress =
-                if settings.right.is_empty() || settings.left.is_empty() { progress } else { progress.part(index, 2) };
+            let progress = if settings.right.is_empty() || settings.left.is_empty() {
+                progress
+            } else {
+                progress.part(index, 2)
+            };
             let sensor = self
                 .sensor(part, axes, of, findings, progress)
                 .or_else(|error| spare(error, findings).map(|()| None))?;
             let mut muscles = Vec::new();
             for name in self.usable(emg)? {
-                muscles
-                    .extend(self.muscle(part, &name, findings).or_else(|error| spare(error, findings).map(|()| None))?);
+                muscles.extend(
+                    self.muscle(part, &name, findings)
+                        .or_else(|error| spare(error, findings).map(|()| None))?,
+                );
             }
-            hands.push(Hand { side, sensor, muscles });
+            hands.push(Hand {
+                side,
+                sensor,
+                muscles,
+            });
         }
         for hand in &hands {
             self.couple(part, hand, findings)?;
         }
         if let [Some(right), Some(left)] = [0, 1].map(|side| hands[side].sensor.as_ref()) {
-            coupling::add_correlation("left_right_correlation", &right.motion.beside(&left.motion), &part.of, findings);
-            let powers = ["right", "left"].map(|side| findings.value("total_power", &part.of.channel(side)));
-            if let ([Some(right), Some(left)], true) = (powers, compare::alike(right, left, &part.of, findings)) {
-                findings.measure("asymmetry_index", &part.of, 200.0 * (right - left).abs() / (right + left), "%");
+            coupling::add_correlation(
+                "left_right_correlation",
+                &right.motion.beside(&left.motion),
+                &part.of,
+                findings,
+            );
+            let powers =
+                ["right", "left"].map(|side| findings.value("total_power", &part.of.channel(side)));
+            if let ([Some(right), Some(left)], true) =
+                (powers, compare::alike(right, left, &part.of, findings))
+            {
+                findings.measure(
+                    "asymmetry_index",
+                    &part.of,
+                    200.0 * (right - left).abs() / (right + left),
+                    "%",
+                );
             }
         }
         Ok(Analysed { part, hands })
@@ -187,8 +232,16 @@ impl Examination<'_> {
     /// `names` as the first file has them, without those that are marked as bad.
     fn usable(&self, names: &[String]) -> Result<Vec<String>> {
         let labels = self.files[0].labels();
-        let bad = self.settings.bad_channels.iter().map(|name| labels.find(name)).collect::<Result<Vec<_>>>()?;
-        let indices = names.iter().map(|name| labels.require(name)).collect::<Result<Vec<_>>>()?;
+        let bad = self
+            .settings
+            .bad_channels
+            .iter()
+            .map(|name| labels.find(name))
+            .collect::<Result<Vec<_>>>()?;
+        let indices = names
+            .iter()
+            .map(|name| labels.require(name))
+            .collect::<Result<Vec<_>>>()?;
         Ok(indices
             .into_iter()
             .filter(|&index| !bad.contains(&Some(index)))
@@ -197,11 +250,24 @@ impl Examination<'_> {
     }
 
     /// Drops the flat channels. None if that leaves none.
-    fn sound(mut loaded: Loaded, names: &[String], part: &Part, findings: &mut Findings) -> Option<Loaded> {
+    fn sound(
+        mut loaded: Loaded,
+        names: &[String],
+        part: &Part,
+        findings: &mut Findings,
+    ) -> Option<Loaded> {
         for (row, name) in names.iter().enumerate().rev() {
             if loaded.flat[row] {
-                findings.warn_of(&part.of, "flat_channel", format!("{name} is flat, and is left out."));
-                loaded.signal.stretches.iter_mut().for_each(|stretch| drop(stretch.rows.remove(row)));
+                findings.warn_of(
+                    &part.of,
+                    "flat_channel",
+                    format!("{name} is flat, and is left out."),
+                );
+                loaded
+                    .signal
+                    .stretches
+                    .iter_mut()
+                    .for_each(|stretch| drop(stretch.rows.remove(row)));
             } else if let Some(share) = loaded.clipped[row] {
                 let message = format!(
                     "{name} is clipped in {}% of its samples. Its size is then too small, and it gains harmonics.",
@@ -232,15 +298,30 @@ impl Examination<'_> {
                 .ok_or_else(|| too_slow("The sensor", rate_hz, HIGH_HZ))
         };
         let remove_level = |row: &mut [f64], rate_hz: f64| {
-            moving_mean(row, rate_hz.round() as usize).into_iter().zip(row).for_each(|(level, value)| *value -= level);
+            moving_mean(row, rate_hz.round() as usize)
+                .into_iter()
+                .zip(row)
+                .for_each(|(level, value)| *value -= level);
         };
         let loaded = part.load(self.files, &names, settings, cleaning, remove_level)?;
-        let Some(Loaded { signal, unit, .. }) = Self::sound(loaded, &names, part, findings) else { return Ok(None) };
-        let (factor, unit) =
-            roles::milli_g_in(&unit).or(settings.calibration).map_or((1.0, unit.as_str()), |factor| (factor, MILLI_G));
+        let Some(Loaded { signal, unit, .. }) = Self::sound(loaded, &names, part, findings) else {
+            return Ok(None);
+        };
+        let (factor, unit) = roles::milli_g_in(&unit)
+            .or(settings.calibration)
+            .map_or((1.0, unit.as_str()), |factor| (factor, MILLI_G));
         let signal = signal.changed(|row| row.iter_mut().for_each(|value| *value *= factor));
         self.propose(part, &signal, of, findings);
-        Sensor::measure(self.files[0], &signal, unit, settings, of, findings, progress).map(Some)
+        Sensor::measure(
+            self.files[0],
+            &signal,
+            unit,
+            settings,
+            of,
+            findings,
+            progress,
+        )
+        .map(Some)
     }
 
     /// Adds `proposed_artefact` for each suspect span: its length, at its start within its own file.
@@ -251,8 +332,17 @@ impl Examination<'_> {
             while file + 1 < self.files.len() && start_s >= self.files[file].duration_s() {
                 (file, start_s) = (file + 1, start_s - self.files[file].duration_s());
             }
-            let of = if self.files.len() > 1 { of.run(file) } else { of.clone() };
-            findings.measure("proposed_artefact", &of.at(start_s), span.end - span.start, "s");
+            let of = if self.files.len() > 1 {
+                of.run(file)
+            } else {
+                of.clone()
+            };
+            findings.measure(
+                "proposed_artefact",
+                &of.at(start_s),
+                span.end - span.start,
+                "s",
+            );
         }
         if !spans.is_empty() {
             let message = format!(
@@ -263,24 +353,52 @@ impl Examination<'_> {
         }
     }
 
-    fn muscle(&self, part: &Part, name: &String, findings: &mut Findings) -> Result<Option<Muscle>> {
+    fn muscle(
+        &self,
+        part: &Part,
+        name: &String,
+        findings: &mut Findings,
+    ) -> Result<Option<Muscle>> {
         let (settings, names) = (&self.settings, std::slice::from_ref(name));
         // Below this, too little of a muscle's activity is left in the band.
         let least_hz = settings.emg_band_hz.start.max(20.0) + 20.0;
         let cleaning = |rate_hz: f64| {
             let cleaning = Cleaning::band_pass(settings.emg_band_hz, settings.causal, rate_hz);
-            cleaning.filter(|_| HIGHEST_EDGE * rate_hz >= least_hz).ok_or_else(|| too_slow(name, rate_hz, least_hz))
+            cleaning
+                .filter(|_| HIGHEST_EDGE * rate_hz >= least_hz)
+                .ok_or_else(|| too_slow(name, rate_hz, least_hz))
         };
-        let loaded = Self::sound(part.load(self.files, names, settings, cleaning, |_, _| {})?, names, part, findings);
-        Ok(loaded.map(|loaded| Muscle::measure(loaded.signal, name, &loaded.unit, settings, &part.of, findings)))
+        let loaded = Self::sound(
+            part.load(self.files, names, settings, cleaning, |_, _| {})?,
+            names,
+            part,
+            findings,
+        );
+        Ok(loaded.map(|loaded| {
+            Muscle::measure(
+                loaded.signal,
+                name,
+                &loaded.unit,
+                settings,
+                &part.of,
+                findings,
+            )
+        }))
     }
 
     fn couple(&self, part: &Part, hand: &Hand, findings: &mut Findings) -> Result<()> {
         let of = &part.of.channel(hand.side);
         if let [flexor, extensor] = &hand.muscles[..] {
-            coupling::add_antagonists(&flexor.rectified.beside(&extensor.rectified), &self.settings, of, findings);
+            coupling::add_antagonists(
+                &flexor.rectified.beside(&extensor.rectified),
+                &self.settings,
+                of,
+                findings,
+            );
         }
-        let Some(Sensor { motion, .. }) = &hand.sensor else { return Ok(()) };
+        let Some(Sensor { motion, .. }) = &hand.sensor else {
+            return Ok(());
+        };
         let tremor_hz = findings.value("frequency_spectrum", of);
         for muscle in &hand.muscles {
             let (pair, of) = (muscle.rectified.beside(motion), &of.channel(&muscle.name));
@@ -288,13 +406,23 @@ impl Examination<'_> {
             coupling::add_coherence("emg_coherence", &pair, tremor_hz, of, findings);
         }
         for name in self.usable(&self.settings.eeg)? {
-            let cleaning = |rate_hz: f64| Cleaning::eeg(rate_hz).ok_or_else(|| too_slow(&name, rate_hz, 35.0));
+            let cleaning =
+                |rate_hz: f64| Cleaning::eeg(rate_hz).ok_or_else(|| too_slow(&name, rate_hz, 35.0));
             let names = std::slice::from_ref(&name);
-            if let Some(eeg) =
-                Self::sound(part.load(self.files, names, &self.settings, cleaning, |_, _| {})?, names, part, findings)
-            {
+            if let Some(eeg) = Self::sound(
+                part.load(self.files, names, &self.settings, cleaning, |_, _| {})?,
+                names,
+                part,
+                findings,
+            ) {
                 let of = &of.channel(&format!("{name} with {}", hand.side));
-                coupling::add_coherence("eeg_coherence", &eeg.signal.beside(motion), tremor_hz, of, findings);
+                coupling::add_coherence(
+                    "eeg_coherence",
+                    &eeg.signal.beside(motion),
+                    tremor_hz,
+                    of,
+                    findings,
+                );
             }
         }
         Ok(())
@@ -309,10 +437,20 @@ fn squared(unit: &str) -> String {
     }
 }
 
-fn add_spectrum(name: &str, spectrum: &Spectrum, unit: &str, of: &Qualifiers, findings: &mut Findings) {
+fn add_spectrum(
+    name: &str,
+    spectrum: &Spectrum,
+    unit: &str,
+    of: &Qualifiers,
+    findings: &mut Findings,
+) {
     let bins = spectrum.bins(1.0, SHOWN_HZ);
     let hz: Vec<f64> = bins.clone().map(|bin| spectrum.hz(bin)).collect();
-    let unit = if unit.is_empty() { String::new() } else { format!("{}/Hz", squared(unit)) };
+    let unit = if unit.is_empty() {
+        String::new()
+    } else {
+        format!("{}/Hz", squared(unit))
+    };
     findings.curve(name, of, (&hz, "Hz"), (&spectrum.density[bins], &unit));
 }
 
@@ -325,7 +463,12 @@ fn add_trace(name: &str, signal: &Signal, unit: &str, of: &Qualifiers, findings:
     add(name, signal);
     if let Some(longest) = signal.stretches.iter().max_by_key(|stretch| stretch.len()) {
         let start_s = ((longest.start_s + signal.end_of_s(longest) - DETAIL_S) / 2.0).round();
-        add(&format!("{name}_detail"), &signal.clone().cut(Some(Interval::new(start_s, start_s + DETAIL_S)), 0.0, &[]));
+        add(
+            &format!("{name}_detail"),
+            &signal
+                .clone()
+                .cut(Some(Interval::new(start_s, start_s + DETAIL_S)), 0.0, &[]),
+        );
     }
 }
 
@@ -350,9 +493,18 @@ fn label(name: &str) -> String {
         "peak_moves_with_load" => "Peak moves under load (1 is yes)",
         _ => {
             let words = name.split('_').map(|word| {
-                if ["emg", "eeg", "rms", "sd"].contains(&word) { word.to_uppercase() } else { word.into() }
+                if ["emg", "eeg", "rms", "sd"].contains(&word) {
+                    word.to_uppercase()
+                } else {
+                    word.into()
+                }
             });
-            return capitalised(&words.collect::<Vec<_>>().join(" ").replace("left right", "left–right"));
+            return capitalised(
+                &words
+                    .collect::<Vec<_>>()
+                    .join(" ")
+                    .replace("left right", "left–right"),
+            );
         }
     };
     fixed.into()

@@ -24,7 +24,9 @@ fn add_median_frequency(emg: &Signal, of: &Qualifiers, findings: &mut Findings) 
     findings.measure(
         "emg_median_frequency",
         of,
-        welch.spectrum(emg.row(0)).map_or(f64::NAN, |spectrum| spectrum.median_hz()),
+        welch
+            .spectrum(emg.row(0))
+            .map_or(f64::NAN, |spectrum| spectrum.median_hz()),
         "Hz",
     );
     let windows = emg.stretches.iter().flat_map(|stretch| {
@@ -32,14 +34,30 @@ fn add_median_frequency(emg: &Signal, of: &Qualifiers, findings: &mut Findings) 
             .zip(stretch.rows[0].chunks_exact(window))
             .map(|(index, values)| (stretch.start_s + 2.0 * f64::from(index) + 1.0, values))
     });
-    let course = windows.filter_map(|(time_s, values)| Some((time_s, welch.spectrum([values])?.median_hz())));
+    let course = windows
+        .filter_map(|(time_s, values)| Some((time_s, welch.spectrum([values])?.median_hz())));
     let (times_s, medians): (Vec<f64>, Vec<f64>) = course.filter(|(_, hz)| hz.is_finite()).unzip();
-    findings.curve("emg_median_frequency", of, (&times_s, "s"), (&medians, "Hz"));
+    findings.curve(
+        "emg_median_frequency",
+        of,
+        (&times_s, "s"),
+        (&medians, "Hz"),
+    );
     if times_s.len() < 5 {
-        return findings.warn_of(of, "too_short", "The drift of the median frequency needs 10 s, and is left out.");
+        return findings.warn_of(
+            of,
+            "too_short",
+            "The drift of the median frequency needs 10 s, and is left out.",
+        );
     }
-    let fit = line_fit(times_s.iter().map(|time_s| time_s / 60.0).zip(medians.iter().copied()));
-    let reach = rolandic_signal::distributions::student_quantile(0.975, times_s.len() as f64 - 2.0) * fit.error;
+    let fit = line_fit(
+        times_s
+            .iter()
+            .map(|time_s| time_s / 60.0)
+            .zip(medians.iter().copied()),
+    );
+    let reach = rolandic_signal::distributions::student_quantile(0.975, times_s.len() as f64 - 2.0)
+        * fit.error;
     findings.estimate(
         "emg_median_frequency_drift",
         of,
@@ -71,21 +89,33 @@ fn burst_in(squares: &[f64], on: f64, off: f64) -> Option<std::ops::Range<usize>
 fn bursts(rectified: &Signal, tremor_hz: f64) -> Option<Vec<Interval>> {
     let rate_hz = rectified.rate_hz;
     let filter = Filter::band_pass(2, 0.7 * tremor_hz, 1.4 * tremor_hz, rate_hz);
-    let rhythm = rectified.clone().changed(|row| filter.zero_phase_mirrored(row, rate_hz as usize));
-    let squares = rectified.clone().changed(|row| row.iter_mut().for_each(|value| *value *= *value));
+    let rhythm = rectified
+        .clone()
+        .changed(|row| filter.zero_phase_mirrored(row, rate_hz as usize));
+    let squares = rectified
+        .clone()
+        .changed(|row| row.iter_mut().for_each(|value| *value *= *value));
     let reach = (0.07 * rate_hz / tremor_hz).ceil() as usize;
     let turns = |sign: f64| -> Vec<Vec<usize>> {
         rhythm
             .row(0)
             .iter()
-            .map(|values| local_maxima(&values.iter().map(|value| sign * value).collect::<Vec<_>>()))
+            .map(|values| {
+                local_maxima(&values.iter().map(|value| sign * value).collect::<Vec<_>>())
+            })
             .collect()
     };
     let (crests, troughs) = (turns(1.0), turns(-1.0));
     let variance = |turns: &[Vec<usize>]| {
-        let around = squares.row(0).into_iter().zip(turns).flat_map(|(values, turns)| {
-            turns.iter().map(move |at| mean(&values[at.saturating_sub(reach)..values.len().min(at + reach + 1)]))
-        });
+        let around = squares
+            .row(0)
+            .into_iter()
+            .zip(turns)
+            .flat_map(|(values, turns)| {
+                turns.iter().map(move |at| {
+                    mean(&values[at.saturating_sub(reach)..values.len().min(at + reach + 1)])
+                })
+            });
         median(&around.collect::<Vec<_>>())
     };
     let (on, off) = (variance(&crests), variance(&troughs));
@@ -114,7 +144,12 @@ impl Muscle {
         findings: &mut Findings,
     ) -> Self {
         let (of, moments) = (&part.channel(name), emg.moments(0));
-        findings.measure("emg_rms", of, moments.mean.hypot(moments.population_sd()), unit);
+        findings.measure(
+            "emg_rms",
+            of,
+            moments.mean.hypot(moments.population_sd()),
+            unit,
+        );
         add_median_frequency(&emg, of, findings);
         add_trace("emg", &emg, unit, of, findings);
         let rectified = emg.changed(|row| row.iter_mut().for_each(|value| *value = value.abs()));
@@ -126,12 +161,21 @@ impl Muscle {
             }
             None => findings.warn_of(of, "too_short", "No unbroken stretch holds a block of the spectrum, so the tremor's frequency and bursts are left out. Lower block_s."),
         }
-        Self { name: name.into(), rectified, spectrum }
+        Self {
+            name: name.into(),
+            rectified,
+            spectrum,
+        }
     }
 }
 
 fn add_bursts(rectified: &Signal, spectrum: &Spectrum, of: &Qualifiers, findings: &mut Findings) {
-    let Some(peak_hz) = spectrum.highest(LOW_HZ, HIGH_HZ).map(|top| spectrum.hz(top)) else { return };
+    let Some(peak_hz) = spectrum
+        .highest(LOW_HZ, HIGH_HZ)
+        .map(|top| spectrum.hz(top))
+    else {
+        return;
+    };
     findings.measure("emg_frequency", of, peak_hz, "Hz");
     let stands_out = mean(&spectrum.density[spectrum.bins(peak_hz - 0.75, peak_hz + 0.75)])
         > 3.0 * median(&spectrum.density[spectrum.bins(LOW_HZ, HIGH_HZ)]);
@@ -141,8 +185,13 @@ fn add_bursts(rectified: &Signal, spectrum: &Spectrum, of: &Qualifiers, findings
         .map(|bin| spectrum.hz(bin))
         .filter(|&hz| hz >= LOW_HZ);
     let near = |hz: f64| spectrum.power(hz - 0.75, hz + 0.75);
-    let tremor_hz = slower.filter(|&hz| near(hz) > 0.7 * near(peak_hz)).unwrap_or(peak_hz);
-    let bursts = stands_out.then(|| bursts(rectified, tremor_hz)).flatten().filter(|bursts| bursts.len() >= 10);
+    let tremor_hz = slower
+        .filter(|&hz| near(hz) > 0.7 * near(peak_hz))
+        .unwrap_or(peak_hz);
+    let bursts = stands_out
+        .then(|| bursts(rectified, tremor_hz))
+        .flatten()
+        .filter(|bursts| bursts.len() >= 10);
     findings.measure("emg_bursts", of, f64::from(bursts.is_some()), "");
     let Some(bursts) = bursts else {
         return findings.warn_of(
@@ -151,11 +200,18 @@ fn add_bursts(rectified: &Signal, spectrum: &Spectrum, of: &Qualifiers, findings
             "The muscle shows no rhythmic bursts, so its frequency says little and there is no burst duration.",
         );
     };
-    let (onsets_s, durations_ms): (Vec<f64>, Vec<f64>) =
-        bursts.iter().map(|burst| (burst.start, 1000.0 * (burst.end - burst.start))).unzip();
+    let (onsets_s, durations_ms): (Vec<f64>, Vec<f64>) = bursts
+        .iter()
+        .map(|burst| (burst.start, 1000.0 * (burst.end - burst.start)))
+        .unzip();
     let moments = Moments::of(&durations_ms);
     findings.measure("burst_count", of, bursts.len() as f64, "");
     findings.measure("burst_duration", of, moments.mean, "ms");
-    findings.measure("burst_duration_sd", of, moments.sample_variance().sqrt(), "ms");
+    findings.measure(
+        "burst_duration_sd",
+        of,
+        moments.sample_variance().sqrt(),
+        "ms",
+    );
     findings.curve("bursts", of, (&onsets_s, "s"), (&durations_ms, "ms"));
 }

@@ -17,8 +17,10 @@ const TASKS: Vocabulary = &[
     ("kinetic", &["kinetic"]),
     ("intention", &["intention"]),
 ];
-const TREATMENTS: Vocabulary =
-    &[("before", &["before", "pre", "preop", "baseline"]), ("after", &["after", "post", "postop"])];
+const TREATMENTS: Vocabulary = &[
+    ("before", &["before", "pre", "preop", "baseline"]),
+    ("after", &["after", "post", "postop"]),
+];
 
 /// How much is read on either side of a span, for the filters to settle in.
 const RUN_UP_S: f64 = 15.0;
@@ -33,20 +35,35 @@ pub struct Part {
 }
 
 fn condition_in(name: &str) -> Option<String> {
-    let loads = ["500", "1000"]
-        .map(|grams| words(name).windows(2).any(|pair| pair == [grams, "g"]).then(|| format!("posture-{grams}g")));
-    loads.into_iter().flatten().next().or(word_in(name, TASKS).map(str::to_owned))
+    let loads = ["500", "1000"].map(|grams| {
+        words(name)
+            .windows(2)
+            .any(|pair| pair == [grams, "g"])
+            .then(|| format!("posture-{grams}g"))
+    });
+    loads
+        .into_iter()
+        .flatten()
+        .next()
+        .or(word_in(name, TASKS).map(str::to_owned))
 }
 
 /// Names count only where they tell every file from every other. Two files called "rest" are more often two
 /// examinations to compare than halves of one.
 fn guess(files: &[&Recording], settings: &mut TremorSettings) {
-    let conditions: Vec<String> =
-        files.iter().map(|file| condition_in(file.name())).collect::<Option<_>>().unwrap_or_default();
-    let treatment = files.iter().map(|file| word_in(file.name(), TREATMENTS).map(str::to_owned));
+    let conditions: Vec<String> = files
+        .iter()
+        .map(|file| condition_in(file.name()))
+        .collect::<Option<_>>()
+        .unwrap_or_default();
+    let treatment = files
+        .iter()
+        .map(|file| word_in(file.name(), TREATMENTS).map(str::to_owned));
     let treatment: Vec<String> = treatment.collect::<Option<_>>().unwrap_or_default();
     let label = |file: usize| (conditions.get(file), treatment.get(file));
-    if files.len() > 1 && (0..files.len()).all(|file| (0..file).all(|other| label(file) != label(other))) {
+    if files.len() > 1
+        && (0..files.len()).all(|file| (0..file).all(|other| label(file) != label(other)))
+    {
         (settings.conditions, settings.treatment) = (conditions, treatment);
     }
 }
@@ -60,18 +77,34 @@ pub fn plan(files: &[&Recording], settings: &mut TremorSettings) -> Result<Vec<P
     let mut parts: Vec<Part> = Vec::new();
     for (file, treatment) in treatments.into_iter().enumerate() {
         let marked = settings.condition_spans_s.iter().flat_map(|named| {
-            Span::of_run(&[named.span], file).into_iter().map(|span| (Some(named.name.clone()), Some(span)))
+            Span::of_run(&[named.span], file)
+                .into_iter()
+                .map(|span| (Some(named.name.clone()), Some(span)))
         });
         let mut spans: Vec<_> = marked.collect();
         if spans.is_empty() {
             spans.push((conditions[file].clone(), settings.range_s));
         }
         for (condition, span) in spans {
-            let label = [&condition, &treatment].into_iter().flatten().cloned().collect::<Vec<_>>().join(", ");
-            let of = if label.is_empty() { Qualifiers::NONE.run(file) } else { Qualifiers::NONE.condition(&label) };
+            let label = [&condition, &treatment]
+                .into_iter()
+                .flatten()
+                .cloned()
+                .collect::<Vec<_>>()
+                .join(", ");
+            let of = if label.is_empty() {
+                Qualifiers::NONE.run(file)
+            } else {
+                Qualifiers::NONE.condition(&label)
+            };
             match parts.iter_mut().find(|part| part.of == of) {
                 Some(part) => part.sources.push((file, span)),
-                None => parts.push(Part { of, condition, treatment: treatment.clone(), sources: vec![(file, span)] }),
+                None => parts.push(Part {
+                    of,
+                    condition,
+                    treatment: treatment.clone(),
+                    sources: vec![(file, span)],
+                }),
             }
         }
     }
@@ -129,18 +162,32 @@ impl Part {
                 span_s.map(|span| Interval::new(span.start - RUN_UP_S, span.end + RUN_UP_S)),
             )?;
             let used = raw.clone().cut(span_s, settings.skip_s, &bad_s);
-            let is_flat = |row: usize| used.moments(row).population_sd() <= 1e-12 * used.moments(row).mean.abs();
-            let (flat, clipped): (Vec<_>, Vec<_>) =
-                (0..names.len()).map(|row| (is_flat(row), used.clipped_share(row))).unzip();
+            let is_flat = |row: usize| {
+                used.moments(row).population_sd() <= 1e-12 * used.moments(row).mean.abs()
+            };
+            let (flat, clipped): (Vec<_>, Vec<_>) = (0..names.len())
+                .map(|row| (is_flat(row), used.clipped_share(row)))
+                .unzip();
             let clean = |row: &mut [f64]| {
                 first_step(row, rate_hz);
                 cleaning.apply(row);
             };
             let mut signal = raw.changed(clean).cut(span_s, settings.skip_s, &bad_s);
-            let earlier_s: f64 = files[self.sources[0].0..file].iter().map(|file| file.duration_s()).sum();
-            signal.stretches.iter_mut().for_each(|stretch| stretch.start_s += earlier_s);
+            let earlier_s: f64 = files[self.sources[0].0..file]
+                .iter()
+                .map(|file| file.duration_s())
+                .sum();
+            signal
+                .stretches
+                .iter_mut()
+                .for_each(|stretch| stretch.start_s += earlier_s);
             let Some(pooled) = &mut loaded else {
-                loaded = Some(Loaded { signal, unit: lead.unit.clone(), flat, clipped });
+                loaded = Some(Loaded {
+                    signal,
+                    unit: lead.unit.clone(),
+                    flat,
+                    clipped,
+                });
                 continue;
             };
             if (pooled.signal.rate_hz / rate_hz - 1.0).abs() > 1e-3 || pooled.unit != lead.unit {
@@ -153,9 +200,20 @@ impl Part {
                 return Err(Error::new("runs_differ", message));
             }
             pooled.signal.stretches.extend(signal.stretches);
-            pooled.signal.stretches.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
-            pooled.flat.iter_mut().zip(flat).for_each(|(any, flat)| *any |= flat);
-            pooled.clipped.iter_mut().zip(clipped).for_each(|(any, clipped)| *any = any.or(clipped));
+            pooled
+                .signal
+                .stretches
+                .sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
+            pooled
+                .flat
+                .iter_mut()
+                .zip(flat)
+                .for_each(|(any, flat)| *any |= flat);
+            pooled
+                .clipped
+                .iter_mut()
+                .zip(clipped)
+                .for_each(|(any, clipped)| *any = any.or(clipped));
         }
         let too_short = || {
             let message = format!(
@@ -165,6 +223,8 @@ impl Part {
             );
             Error::new("too_short", message)
         };
-        loaded.filter(|loaded| loaded.signal.duration_s() >= 1.0).ok_or_else(too_short)
+        loaded
+            .filter(|loaded| loaded.signal.duration_s() >= 1.0)
+            .ok_or_else(too_short)
     }
 }

@@ -7,8 +7,22 @@ use super::TremorSettings;
 use crate::naming::{Vocabulary, word_in, words};
 use crate::outcome::Findings;
 
-const SIDES: Vocabulary = &[("right", &["right", "r", "rt", "rh"]), ("left", &["left", "l", "lt", "lh"])];
-const EXTENSORS: Vocabulary = &[("extensor", &["ext", "extensor", "extensors", "ecr", "ecu", "edc", "triceps"])];
+const SIDES: Vocabulary = &[
+    ("right", &["right", "r", "rt", "rh"]),
+    ("left", &["left", "l", "lt", "lh"]),
+];
+const EXTENSORS: Vocabulary = &[(
+    "extensor",
+    &[
+        "ext",
+        "extensor",
+        "extensors",
+        "ecr",
+        "ecu",
+        "edc",
+        "triceps",
+    ],
+)];
 
 /// The milli-g in one of a unit of acceleration.
 pub fn milli_g_in(unit: &str) -> Option<f64> {
@@ -22,8 +36,10 @@ pub fn milli_g_in(unit: &str) -> Option<f64> {
 
 /// The channels of one sensor share this: their name without the axis, and their unit.
 fn sensor_of(channel: &Channel) -> (String, String) {
-    let name: String =
-        words(&channel.name).iter().map(|word| word.trim_end_matches(['x', 'y', 'z', '1', '2', '3'])).collect();
+    let name: String = words(&channel.name)
+        .iter()
+        .map(|word| word.trim_end_matches(['x', 'y', 'z', '1', '2', '3']))
+        .collect();
     (name, channel.unit.clone())
 }
 
@@ -31,44 +47,93 @@ fn sensor_of(channel: &Channel) -> (String, String) {
 pub fn candidates(recording: &Recording) -> Vec<usize> {
     let motion = recording.of_kind(Kind::Motion);
     let is_bare = |&index: &usize| recording.channels()[index].unit.is_empty();
-    if motion.is_empty() && recording.of_kind(Kind::Eeg).is_empty() && recording.of_kind(Kind::Emg).is_empty() {
-        return recording.of_kind(Kind::Other).into_iter().filter(is_bare).collect();
+    if motion.is_empty()
+        && recording.of_kind(Kind::Eeg).is_empty()
+        && recording.of_kind(Kind::Emg).is_empty()
+    {
+        return recording
+            .of_kind(Kind::Other)
+            .into_iter()
+            .filter(is_bare)
+            .collect();
     }
     motion
 }
 
 /// Fills in the roles if none is given.
 pub fn guess(recording: &Recording, settings: &mut TremorSettings, findings: &mut Findings) {
-    if [&settings.right, &settings.left, &settings.right_emg, &settings.left_emg].iter().any(|names| !names.is_empty())
+    if [
+        &settings.right,
+        &settings.left,
+        &settings.right_emg,
+        &settings.left_emg,
+    ]
+    .iter()
+    .any(|names| !names.is_empty())
     {
         return;
     }
     let of_file = word_in(recording.name(), crate::naming::SIDES);
     let side = |channel: &Channel| word_in(&channel.name, SIDES).or(of_file);
-    let channels =
-        |indices: Vec<usize>| indices.into_iter().map(|index| &recording.channels()[index]).collect::<Vec<_>>();
-    let (mut axes, mut muscles) = (channels(candidates(recording)), channels(recording.of_kind(Kind::Emg)));
+    let channels = |indices: Vec<usize>| {
+        indices
+            .into_iter()
+            .map(|index| &recording.channels()[index])
+            .collect::<Vec<_>>()
+    };
+    let (mut axes, mut muscles) = (
+        channels(candidates(recording)),
+        channels(recording.of_kind(Kind::Emg)),
+    );
     // An accelerometer goes before a gyroscope.
-    axes.sort_by_key(|channel| milli_g_in(&channel.unit).is_none() && !channel.name.to_lowercase().contains("acc"));
-    let is_unnamed = axes.first().is_some_and(|channel| channel.kind == Kind::Other);
+    axes.sort_by_key(|channel| {
+        milli_g_in(&channel.unit).is_none() && !channel.name.to_lowercase().contains("acc")
+    });
+    let is_unnamed = axes
+        .first()
+        .is_some_and(|channel| channel.kind == Kind::Other);
     let mut assumed = false;
-    for (name, sensor, emg) in
-        [("right", &mut settings.right, &mut settings.right_emg), ("left", &mut settings.left, &mut settings.left_emg)]
-    {
+    for (name, sensor, emg) in [
+        ("right", &mut settings.right, &mut settings.right_emg),
+        ("left", &mut settings.left, &mut settings.left_emg),
+    ] {
         let is_here = |channel: &&Channel| side(channel).unwrap_or("right") == name;
         let first = axes.iter().copied().find(is_here);
         let belongs = |channel: &&Channel| {
             first.is_some_and(|first| {
-                first.shares_clock(channel) && (is_unnamed || sensor_of(first) == sensor_of(channel))
+                first.shares_clock(channel)
+                    && (is_unnamed || sensor_of(first) == sensor_of(channel))
             })
         };
-        let found: Vec<&Channel> = axes.iter().copied().filter(is_here).filter(belongs).take(3).collect();
+        let found: Vec<&Channel> = axes
+            .iter()
+            .copied()
+            .filter(is_here)
+            .filter(belongs)
+            .take(3)
+            .collect();
         muscles.sort_by_key(|channel| word_in(&channel.name, EXTENSORS).is_some());
         let here: Vec<&Channel> = muscles.iter().copied().filter(is_here).collect();
-        let extensor = here.iter().skip(1).find(|channel| word_in(&channel.name, EXTENSORS).is_some());
-        let pair: Vec<&Channel> = here.first().into_iter().chain(extensor.or(here.get(1))).copied().collect();
-        assumed |= found.iter().chain(&pair).any(|channel| side(channel).is_none());
-        [*sensor, *emg] = [found, pair].map(|channels| channels.iter().map(|channel| channel.name.clone()).collect());
+        let extensor = here
+            .iter()
+            .skip(1)
+            .find(|channel| word_in(&channel.name, EXTENSORS).is_some());
+        let pair: Vec<&Channel> = here
+            .first()
+            .into_iter()
+            .chain(extensor.or(here.get(1)))
+            .copied()
+            .collect();
+        assumed |= found
+            .iter()
+            .chain(&pair)
+            .any(|channel| side(channel).is_none());
+        [*sensor, *emg] = [found, pair].map(|channels| {
+            channels
+                .iter()
+                .map(|channel| channel.name.clone())
+                .collect()
+        });
     }
     if is_unnamed {
         let names = [&settings.right[..], &settings.left].concat().join(", ");
@@ -78,6 +143,9 @@ pub fn guess(recording: &Recording, settings: &mut TremorSettings, findings: &mu
         );
     }
     if assumed {
-        findings.warn("guessed_side", "The names do not say which hand it is, so it is called the right.");
+        findings.warn(
+            "guessed_side",
+            "The names do not say which hand it is, so it is called the right.",
+        );
     }
 }

@@ -5,7 +5,14 @@ use rolandic_common::settings::{Control, Field, Interval, NamedSpan, Span};
 
 use crate::Preset;
 
-const CONDITIONS: &[&str] = &["rest", "posture", "posture-500g", "posture-1000g", "kinetic", "intention"];
+const CONDITIONS: &[&str] = &[
+    "rest",
+    "posture",
+    "posture-500g",
+    "posture-1000g",
+    "kinetic",
+    "intention",
+];
 
 fn channels(label: &'static str) -> Field {
     Field::new(label).control(Control::Channels)
@@ -59,7 +66,11 @@ settings! {
 }
 
 pub const PRESETS: &[Preset] = &[
-    Preset { name: "clinical", label: "Clinical", values: &[] },
+    Preset {
+        name: "clinical",
+        label: "Clinical",
+        values: &[],
+    },
     Preset {
         name: "kovacs-2008",
         label: "Kovács 2008",
@@ -68,6 +79,10 @@ pub const PRESETS: &[Preset] = &[
     Preset {
         name: "kovacs-2008-wide-emg",
         label: "Kovács 2008, EMG 0.7 to 250 Hz",
-        values: &[("causal", "on"), ("skip_s", "3"), ("emg_band_hz", "0.7,250")],
+        values: &[
+            ("causal", "on"),
+            ("skip_s", "3"),
+            ("emg_band_hz", "0.7,250"),
+        ],
     },
 ];

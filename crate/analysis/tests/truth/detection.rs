@@ -35,14 +35,21 @@ const TRAPS: [&str; 6] = [
 ];
 
 fn without_response(trap: usize, seed: u32) -> Outcome {
-    let mut eeg =
-        if trap == 5 { noise(60.0, seed) } else { stimulated(500, if trap == 0 { 4.7 } else { 5.0 }, 0.0, seed) };
-    let (size_uv, stray_hz) = (30.0 * eeg.random.uniform().powi(2), 0.03 * eeg.random.normal() * f64::from(seed % 2));
+    let mut eeg = if trap == 5 {
+        noise(60.0, seed)
+    } else {
+        stimulated(500, if trap == 0 { 4.7 } else { 5.0 }, 0.0, seed)
+    };
+    let (size_uv, stray_hz) = (
+        30.0 * eeg.random.uniform().powi(2),
+        0.03 * eeg.random.normal() * f64::from(seed % 2),
+    );
     match trap {
-        1 => eeg
-            .rows
-            .iter_mut()
-            .for_each(|row| (0..).zip(row).for_each(|(at, value)| *value += 5000.0 + 0.02 * f64::from(at))),
+        1 => eeg.rows.iter_mut().for_each(|row| {
+            (0..)
+                .zip(row)
+                .for_each(|(at, value)| *value += 5000.0 + 0.02 * f64::from(at))
+        }),
         2 | 5 => eeg.mains(50.0 + stray_hz, size_uv),
         3 => eeg.mains(60.0 + stray_hz, size_uv),
         _ => {}
@@ -54,7 +61,14 @@ fn without_response(trap: usize, seed: u32) -> Outcome {
     match trap {
         0 => detect(eeg, &[]),
         4 => detect(eeg, &[("epoch_ms", "400")]),
-        5 => detect(eeg, &[("preset", "steady-state"), ("stimulus_hz", "10.2"), ("search_rate", "on")]),
+        5 => detect(
+            eeg,
+            &[
+                ("preset", "steady-state"),
+                ("stimulus_hz", "10.2"),
+                ("search_rate", "on"),
+            ],
+        ),
         _ => detect(eeg, &[("preset", "melges-2008"), ("epoch_ms", "200")]),
     }
 }
@@ -65,7 +79,13 @@ fn check_false_alarms(runs_each: u32) {
     let most = |runs: f64| 0.05 * runs + 2.33 * (0.05 * 0.95 * runs).sqrt();
     for (trap, name) in TRAPS.iter().enumerate() {
         let alarms: f64 = (0..runs_each)
-            .map(|seed| value(&without_response(trap, 10_000 * trap as u32 + seed), "response_detected", ALL))
+            .map(|seed| {
+                value(
+                    &without_response(trap, 10_000 * trap as u32 + seed),
+                    "response_detected",
+                    ALL,
+                )
+            })
             .sum();
         println!("{name}: {alarms} false alarms in {runs_each} runs");
         assert!(alarms <= most(runs_each.into()), "{name}: {alarms}");
@@ -84,9 +104,17 @@ fn false_alarms_stay_within_alpha() {
 fn false_alarms_and_power_in_full() {
     check_false_alarms(500);
     for size in [0.2, 0.3, 0.4, 0.6] {
-        let outcomes: Vec<Outcome> = (0..200).map(|seed| detect(stimulated(500, 4.7, size, seed), &[])).collect();
-        let detected: f64 = outcomes.iter().map(|outcome| value(outcome, "response_detected", ALL)).sum();
-        let times_s: Vec<f64> = outcomes.iter().filter_map(|outcome| outcome.value("time_to_detection", ALL)).collect();
+        let outcomes: Vec<Outcome> = (0..200)
+            .map(|seed| detect(stimulated(500, 4.7, size, seed), &[]))
+            .collect();
+        let detected: f64 = outcomes
+            .iter()
+            .map(|outcome| value(outcome, "response_detected", ALL))
+            .sum();
+        let times_s: Vec<f64> = outcomes
+            .iter()
+            .filter_map(|outcome| outcome.value("time_to_detection", ALL))
+            .collect();
         println!(
             "{:.2} µV: detected in {}%, after a median of {:.0} s",
             4.2 * size,
@@ -98,17 +126,36 @@ fn false_alarms_and_power_in_full() {
 
 #[test]
 fn single_and_multichannel_msc_pass_their_critical_values_in_five_percent_of_bins() {
-    let outcomes: Vec<Outcome> = (0..60).map(|seed| detect(stimulated(150, 4.7, 0.0, seed), &[])).collect();
-    for (name, limit) in [("msc", "critical_value"), ("multichannel_msc", "multichannel_critical_value")] {
+    let outcomes: Vec<Outcome> = (0..60)
+        .map(|seed| detect(stimulated(150, 4.7, 0.0, seed), &[]))
+        .collect();
+    for (name, limit) in [
+        ("msc", "critical_value"),
+        ("multichannel_msc", "multichannel_critical_value"),
+    ] {
         let passes = outcomes.iter().flat_map(|outcome| {
-            let rows = outcome.measures_named(name).filter(|row| row.of.at > Some(20.0));
+            let rows = outcome
+                .measures_named(name)
+                .filter(|row| row.of.at > Some(20.0));
             rows.map(move |row| {
                 f64::from(
-                    row.value > value(outcome, limit, &rolandic_analysis::Qualifiers { at: None, ..row.of.clone() }),
+                    row.value
+                        > value(
+                            outcome,
+                            limit,
+                            &rolandic_analysis::Qualifiers {
+                                at: None,
+                                ..row.of.clone()
+                            },
+                        ),
                 )
             })
         });
-        near(rolandic_signal::moments::mean(&passes.collect::<Vec<_>>()), 0.05, 0.02);
+        near(
+            rolandic_signal::moments::mean(&passes.collect::<Vec<_>>()),
+            0.05,
+            0.02,
+        );
     }
 }
 
@@ -119,10 +166,18 @@ fn locked_mains_is_reported_and_removed_and_the_response_is_still_found() {
         eeg.mains(50.0, 5.0);
         detect(eeg, settings)
     };
-    let above = |outcome: &Outcome| outcome.measures_named("msc").filter(|row| row.value > 0.03).count();
+    let above = |outcome: &Outcome| {
+        outcome
+            .measures_named("msc")
+            .filter(|row| row.value > 0.03)
+            .count()
+    };
     let (kept, removed) = (with_mains(0.0, &[("mains", "off")]), with_mains(0.0, &[]));
     assert!(above(&kept) >= 6 && above(&removed) == 0 && removed.warns("mains_locked"));
-    let [size] = removed.measures_named("mains_amplitude").collect::<Vec<_>>()[..] else {
+    let [size] = removed
+        .measures_named("mains_amplitude")
+        .collect::<Vec<_>>()[..]
+    else {
         panic!("{:?}", removed.warnings)
     };
     assert!(size.of.at == Some(50.0) && (3.0..5.5).contains(&size.value));
@@ -133,14 +188,26 @@ fn locked_mains_is_reported_and_removed_and_the_response_is_still_found() {
 fn the_search_finds_a_stimulator_that_runs_fast() {
     let make = || {
         let mut eeg = noise(90.0, 4);
-        let wave: Vec<f64> =
-            (0..27_000).map(|at| (std::f64::consts::TAU * 8.07 * f64::from(at) / 300.0).sin()).collect();
+        let wave: Vec<f64> = (0..27_000)
+            .map(|at| (std::f64::consts::TAU * 8.07 * f64::from(at) / 300.0).sin())
+            .collect();
         eeg.add(&eeg.weights(&[("Oz", 3.0)]), 0, &wave);
         eeg
     };
     let stated = [("preset", "steady-state"), ("stimulus_hz", "8")];
-    assert_eq!(value(&detect(make(), &stated), "response_detected", ALL), 0.0);
-    near(value(&detect(make(), &[stated[0], stated[1], ("search_rate", "on")]), "stimulus_rate", ALL), 8.07, 0.002);
+    assert_eq!(
+        value(&detect(make(), &stated), "response_detected", ALL),
+        0.0
+    );
+    near(
+        value(
+            &detect(make(), &[stated[0], stated[1], ("search_rate", "on")]),
+            "stimulus_rate",
+            ALL,
+        ),
+        8.07,
+        0.002,
+    );
 }
 
 #[test]
@@ -149,25 +216,46 @@ fn too_little_data_is_no_verdict_and_each_bad_lead_is_named() {
     assert!(few.value("response_detected", ALL).is_none() && few.warns("too_few_epochs"));
     let mut eeg = stimulated(300, 4.7, 1.0, 5);
     eeg.rows[0].fill(7.0);
-    eeg.rows[1][6100..].iter_mut().for_each(|value| *value *= 30.0);
+    eeg.rows[1][6100..]
+        .iter_mut()
+        .for_each(|value| *value *= 30.0);
     let outcome = detect(eeg, &[("epoch_ms", "300")]);
     assert!(
-        ["flat_channel", "channel_rejected", "overlapping_epochs"].iter().all(|code| outcome.warns(code)),
+        ["flat_channel", "channel_rejected", "overlapping_epochs"]
+            .iter()
+            .all(|code| outcome.warns(code)),
         "{:?}",
         outcome.warnings
     );
-    assert_eq!((outcome.measures_named("epochs").count(), value(&outcome, "response_detected", ALL)), (4, 1.0));
-    let other_rate = Eeg { rate_hz: 250.0, ..stimulated(100, 4.7, 0.0, 1) };
     assert_eq!(
-        refusal("detection", &[stimulated(100, 4.7, 0.0, 1).recording("a"), other_rate.recording("b")], &[]),
+        (
+            outcome.measures_named("epochs").count(),
+            value(&outcome, "response_detected", ALL)
+        ),
+        (4, 1.0)
+    );
+    let other_rate = Eeg {
+        rate_hz: 250.0,
+        ..stimulated(100, 4.7, 0.0, 1)
+    };
+    assert_eq!(
+        refusal(
+            "detection",
+            &[
+                stimulated(100, 4.7, 0.0, 1).recording("a"),
+                other_rate.recording("b")
+            ],
+            &[]
+        ),
         "runs_differ"
     );
 }
 
 #[test]
 fn a_group_gives_the_share_of_subjects() {
-    let runs: Vec<Recording> =
-        (0..4).map(|seed| stimulated(300, 4.7, f64::from(seed.min(1)), seed).recording("test")).collect();
+    let runs: Vec<Recording> = (0..4)
+        .map(|seed| stimulated(300, 4.7, f64::from(seed.min(1)), seed).recording("test"))
+        .collect();
     let outcome = analyze("detection", &runs, &[("subjects", "on")]);
     let best = outcome
         .measures_named("detection_rate")
@@ -178,9 +266,11 @@ fn a_group_gives_the_share_of_subjects() {
 #[test]
 fn the_operation_raises_each_alert_at_its_time_and_a_steady_response_raises_none() {
     let outcome = analyze("detection", &sample("operation"), &[("monitor", "on")]);
-    for (name, from_s, to_s) in
-        [("alert_latency", 210.0, 270.0), ("alert_amplitude", 260.0, 415.0), ("alert_lost", 275.0, 400.0)]
-    {
+    for (name, from_s, to_s) in [
+        ("alert_latency", 210.0, 270.0),
+        ("alert_amplitude", 260.0, 415.0),
+        ("alert_lost", 275.0, 400.0),
+    ] {
         let [alert] = outcome.measures_named(name).collect::<Vec<_>>()[..] else {
             panic!("{name}: {:#?}", outcome.warnings)
         };
@@ -189,7 +279,11 @@ fn the_operation_raises_each_alert_at_its_time_and_a_steady_response_raises_none
     }
     for seed in 0..10 {
         let steady = detect(stimulated(2000, 4.7, 2.0, seed), &[("monitor", "on")]);
-        assert!(!steady.warns("alert") && !steady.warns("no_baseline"), "{:?}", steady.warnings);
+        assert!(
+            !steady.warns("alert") && !steady.warns("no_baseline"),
+            "{:?}",
+            steady.warnings
+        );
     }
     assert!(detect(stimulated(600, 4.7, 0.2, 1), &[("monitor", "on")]).warns("no_baseline"));
 }

@@ -13,25 +13,49 @@ fn sources_are_found_within_15_mm_in_a_head_that_differs_from_the_fitted_one() {
     for seed in 1..=5 {
         let outcome = of(periodic(3.0, seed), &[("target_pvaf", "100")]);
         near(value(&outcome, "interval", ALL), 1.1, 0.03);
-        let taken = outcome.measures_named("selected").filter(|row| row.value == 1.0);
-        let found: Vec<_> = taken.filter_map(|row| outcome.point("dipole", &row.of)).collect();
+        let taken = outcome
+            .measures_named("selected")
+            .filter(|row| row.value == 1.0);
+        let found: Vec<_> = taken
+            .filter_map(|row| outcome.point("dipole", &row.of))
+            .collect();
         for (truth, ..) in SOURCES {
-            assert!(found.iter().any(|&place| distance(place, truth) < 15.0), "seed {seed}: {truth:?} in {found:?}");
+            assert!(
+                found.iter().any(|&place| distance(place, truth) < 15.0),
+                "seed {seed}: {truth:?} in {found:?}"
+            );
         }
     }
 }
 
 #[test]
 fn blinks_and_mains_are_proposed_for_exclusion_and_can_be_kept() {
-    let settings = [("band_hz", "0.5,70"), ("threshold", "0.6"), ("extended", "on")];
+    let settings = [
+        ("band_hz", "0.5,70"),
+        ("threshold", "0.6"),
+        ("extended", "on"),
+    ];
     let outcome = of(periodic(3.0, 1), &settings);
-    let reason =
-        |word: &str| outcome.measures_named("artefact").find(|row| row.label.as_ref().unwrap().starts_with(word));
+    let reason = |word: &str| {
+        outcome
+            .measures_named("artefact")
+            .find(|row| row.label.as_ref().unwrap().starts_with(word))
+    };
     let (eye, mains) = (reason("eye").unwrap(), reason("mains").unwrap());
-    assert!([eye, mains].iter().all(|row| outcome.value("selected", &row.of) == Some(0.0)));
+    assert!(
+        [eye, mains]
+            .iter()
+            .all(|row| outcome.value("selected", &row.of) == Some(0.0))
+    );
     let number = eye.of.component.unwrap().to_string();
-    let kept = of(periodic(3.0, 1), &[&settings[..], &[("include", &number)]].concat());
-    assert!(kept.measure("excluded", &eye.of).is_none_or(|row| row.label != eye.label));
+    let kept = of(
+        periodic(3.0, 1),
+        &[&settings[..], &[("include", &number)]].concat(),
+    );
+    assert!(
+        kept.measure("excluded", &eye.of)
+            .is_none_or(|row| row.label != eye.label)
+    );
 }
 
 #[test]
@@ -45,11 +69,21 @@ fn the_stated_uncertainty_holds_the_truth_nine_times_in_ten() {
         eeg.evoke(&map, 1.0, &[(100.0, 20.0, 1.0)]);
         eeg.mark(1.0, "S");
         let outcome = analyze("dipole", &[eeg.recording("simulated")], &[("at_ms", "100")]);
-        Some((distance(outcome.point("dipole", ALL)?, truth), outcome.value("dipole_uncertainty", ALL)?))
+        Some((
+            distance(outcome.point("dipole", ALL)?, truth),
+            outcome.value("dipole_uncertainty", ALL)?,
+        ))
     });
     let errors: Vec<_> = errors.collect();
-    let held = errors.iter().filter(|(error, uncertainty)| error <= uncertainty).count();
-    assert!(errors.len() >= 90 && 10 * held >= 9 * errors.len(), "{held} of {}", errors.len());
+    let held = errors
+        .iter()
+        .filter(|(error, uncertainty)| error <= uncertainty)
+        .count();
+    assert!(
+        errors.len() >= 90 && 10 * held >= 9 * errors.len(),
+        "{held} of {}",
+        errors.len()
+    );
 }
 
 #[test]
@@ -57,7 +91,11 @@ fn background_alone_is_not_periodic() {
     for seed in 0..30 {
         let mut eeg = unusual_head(60.0, 0.0, seed);
         eeg.background(8, 15.0, 3.0 * f64::from(seed % 15), 1.0);
-        assert_eq!(value(&of(eeg, &[("components", "4")]), "periodic", ALL), 0.0, "seed {seed}");
+        assert_eq!(
+            value(&of(eeg, &[("components", "4")]), "periodic", ALL),
+            0.0,
+            "seed {seed}"
+        );
     }
 }
 
@@ -73,19 +111,39 @@ fn each_fault_is_named_and_gives_no_dipole() {
     for (outcome, code) in [
         (of(unplaced, &[]), "missing_positions"),
         (of(few, &[]), "too_few_channels"),
-        (of(periodic(3.0, 1), &[("threshold", "0.99")]), "too_few_matches"),
-        (of(periodic(3.0, 1), &[("max_iterations", "3")]), "no_convergence"),
+        (
+            of(periodic(3.0, 1), &[("threshold", "0.99")]),
+            "too_few_matches",
+        ),
+        (
+            of(periodic(3.0, 1), &[("max_iterations", "3")]),
+            "no_convergence",
+        ),
     ] {
-        assert!(outcome.warns(code) && outcome.measures_named("mni_x").count() == 0, "{code}");
+        assert!(
+            outcome.warns(code) && outcome.measures_named("mni_x").count() == 0,
+            "{code}"
+        );
         assert_eq!(value(&outcome, "periodic", ALL), 1.0, "{code}");
     }
-    let faulty = of(changed(|eeg| (eeg.rows[3], eeg.rows[8]) = (vec![7.0; 15_000], eeg.rows[7].clone())), &[]);
+    let faulty = of(
+        changed(|eeg| (eeg.rows[3], eeg.rows[8]) = (vec![7.0; 15_000], eeg.rows[7].clone())),
+        &[],
+    );
     assert!(faulty.warns("flat_channel") && faulty.warns("duplicated_channel"));
     assert_eq!(value(&faulty, "components", ALL), 16.0);
-    let bipolar = changed(|eeg| eeg.names = eeg.names.windows(2).map(|pair| pair.join("-")).collect());
-    assert_eq!(refusal("discharges", &[bipolar.recording("bipolar")], &[]), "bipolar_recording");
+    let bipolar =
+        changed(|eeg| eeg.names = eeg.names.windows(2).map(|pair| pair.join("-")).collect());
+    assert_eq!(
+        refusal("discharges", &[bipolar.recording("bipolar")], &[]),
+        "bipolar_recording"
+    );
     let against_ear = changed(|eeg| eeg.names.iter_mut().for_each(|name| *name += "-A1"));
-    assert!(of(against_ear, &[]).point("mni", &ALL.component(0)).is_some());
+    assert!(
+        of(against_ear, &[])
+            .point("mni", &ALL.component(0))
+            .is_some()
+    );
 }
 
 #[test]

@@ -14,9 +14,22 @@ use rolandic_simulate::SAMPLES;
 
 const ALL: &Qualifiers = Qualifiers::NONE;
 
-fn attempt(kind: &str, runs: &[Recording], settings: &[(&str, &str)], files: Vec<File>) -> Result<Outcome> {
-    let settings: Settings = settings.iter().map(|&(key, value)| (key.to_owned(), value.into())).collect();
-    rolandic_analysis::find(kind)?.analyze(&runs.iter().collect::<Vec<_>>(), &settings, &files, Progress::silent())
+fn attempt(
+    kind: &str,
+    runs: &[Recording],
+    settings: &[(&str, &str)],
+    files: Vec<File>,
+) -> Result<Outcome> {
+    let settings: Settings = settings
+        .iter()
+        .map(|&(key, value)| (key.to_owned(), value.into()))
+        .collect();
+    rolandic_analysis::find(kind)?.analyze(
+        &runs.iter().collect::<Vec<_>>(),
+        &settings,
+        &files,
+        Progress::silent(),
+    )
 }
 
 fn analyze(kind: &str, runs: &[Recording], settings: &[(&str, &str)]) -> Outcome {
@@ -24,34 +37,57 @@ fn analyze(kind: &str, runs: &[Recording], settings: &[(&str, &str)]) -> Outcome
 }
 
 fn refusal(kind: &str, runs: &[Recording], settings: &[(&str, &str)]) -> &'static str {
-    attempt(kind, runs, settings, Vec::new()).err().map_or("no refusal", |error| error.code)
+    attempt(kind, runs, settings, Vec::new())
+        .err()
+        .map_or("no refusal", |error| error.code)
 }
 
 fn sample(title: &str) -> Vec<Recording> {
-    (SAMPLES.iter().find(|sample| sample.title.contains(title)).expect("the sample exists").make)()
+    (SAMPLES
+        .iter()
+        .find(|sample| sample.title.contains(title))
+        .expect("the sample exists")
+        .make)()
 }
 
 #[track_caller]
 fn value(outcome: &Outcome, name: &str, of: &Qualifiers) -> f64 {
-    outcome.value(name, of).unwrap_or_else(|| panic!("no {name} of {}: {:#?}", of.words(), outcome.warnings))
+    outcome
+        .value(name, of)
+        .unwrap_or_else(|| panic!("no {name} of {}: {:#?}", of.words(), outcome.warnings))
 }
 
 #[track_caller]
 fn near(found: f64, wanted: f64, tolerance: f64) {
-    assert!((found - wanted).abs() <= tolerance, "{found} is not within {tolerance} of {wanted}");
+    assert!(
+        (found - wanted).abs() <= tolerance,
+        "{found} is not within {tolerance} of {wanted}"
+    );
 }
 
 #[test]
 fn every_sample_gives_distinct_rows_and_the_same_outcome_from_its_stored_settings() {
     for sample in SAMPLES {
-        let files = sample.files().unwrap().into_iter().map(|(name, bytes)| File::new(&name, bytes));
+        let files = sample
+            .files()
+            .unwrap()
+            .into_iter()
+            .map(|(name, bytes)| File::new(&name, bytes));
         let runs: Vec<Recording> = files
-            .map(|file| Recording::open(&file, &Vec::new(), &Settings::new(), Progress::silent()).unwrap())
+            .map(|file| {
+                Recording::open(&file, &Vec::new(), &Settings::new(), Progress::silent()).unwrap()
+            })
             .collect();
-        assert!(runs.iter().all(|run| run.name().starts_with("simulated-") && run.warnings().is_empty()));
+        assert!(
+            runs.iter()
+                .all(|run| run.name().starts_with("simulated-") && run.warnings().is_empty())
+        );
         let outcome = analyze(sample.kind, &runs, sample.settings);
-        let rows: std::collections::HashSet<_> =
-            outcome.measures.iter().map(|row| format!("{} {:?}", row.name, row.of)).collect();
+        let rows: std::collections::HashSet<_> = outcome
+            .measures
+            .iter()
+            .map(|row| format!("{} {:?}", row.name, row.of))
+            .collect();
         assert_eq!(rows.len(), outcome.measures.len(), "{}", sample.title);
         let again = rolandic_analysis::find(sample.kind).unwrap().analyze(
             &runs.iter().collect::<Vec<_>>(),
@@ -59,6 +95,11 @@ fn every_sample_gives_distinct_rows_and_the_same_outcome_from_its_stored_setting
             &Vec::new(),
             Progress::silent(),
         );
-        assert_eq!(again.unwrap().measures, outcome.measures, "{}", sample.title);
+        assert_eq!(
+            again.unwrap().measures,
+            outcome.measures,
+            "{}",
+            sample.title
+        );
     }
 }

@@ -9,7 +9,11 @@ use crate::{ALL, analyze, near, refusal, sample, value};
 const QUICK: (&str, &str) = ("scales", "off");
 
 fn of(tremor: Tremor, seconds: f64, preset: &str) -> Outcome {
-    analyze("tremor", &[tremor.recording("test", seconds, 11)], &[("preset", preset), QUICK])
+    analyze(
+        "tremor",
+        &[tremor.recording("test", seconds, 11)],
+        &[("preset", preset), QUICK],
+    )
 }
 
 fn right(outcome: &Outcome, name: &str) -> f64 {
@@ -27,11 +31,23 @@ fn the_frequency_is_found_within_a_tenth_of_a_hertz_at_every_rate_and_with_a_str
     for rate_hz in [50.0, 64.0, 100.0, 250.0, 1000.0] {
         for frequency_hz in (0..=15).map(|step| 3.5 + 0.7 * f64::from(step)) {
             // A sensor's own filter removes a harmonic that the rate cannot carry.
-            for harmonic in [0.0, 1.2].into_iter().filter(|&harmonic| harmonic == 0.0 || 4.0 * frequency_hz < rate_hz) {
+            for harmonic in [0.0, 1.2]
+                .into_iter()
+                .filter(|&harmonic| harmonic == 0.0 || 4.0 * frequency_hz < rate_hz)
+            {
                 for preset in ["clinical", "kovacs-2008"] {
-                    let tremor = Tremor { rate_hz, frequency_hz, harmonic, with_emg: false, ..Tremor::PARKINSONIAN };
+                    let tremor = Tremor {
+                        rate_hz,
+                        frequency_hz,
+                        harmonic,
+                        with_emg: false,
+                        ..Tremor::PARKINSONIAN
+                    };
                     let found = right(&of(tremor, 30.0, preset), "frequency");
-                    assert!((found - frequency_hz).abs() < 0.1, "{found} Hz for {tremor:?} in {preset}");
+                    assert!(
+                        (found - frequency_hz).abs() < 0.1,
+                        "{found} Hz for {tremor:?} in {preset}"
+                    );
                 }
             }
         }
@@ -40,38 +56,80 @@ fn the_frequency_is_found_within_a_tenth_of_a_hertz_at_every_rate_and_with_a_str
 
 #[test]
 fn a_taller_harmonic_is_reported_as_a_disagreement() {
-    let outcome = of(Tremor { harmonic: 1.5, with_emg: false, ..Tremor::PARKINSONIAN }, 40.0, "clinical");
+    let outcome = of(
+        Tremor {
+            harmonic: 1.5,
+            with_emg: false,
+            ..Tremor::PARKINSONIAN
+        },
+        40.0,
+        "clinical",
+    );
     near(right(&outcome, "frequency_spectrum"), 9.6, 0.25);
     assert!(outcome.warns("frequency_disagreement"));
 }
 
 #[test]
 fn a_sine_gives_its_power_its_displacement_and_a_stability_index_of_zero() {
-    let values = (0..3000).map(|at| 2.0 * (TAU * 6.3 * f64::from(at) / 50.0).sin()).collect();
+    let values = (0..3000)
+        .map(|at| 2.0 * (TAU * 6.3 * f64::from(at) / 50.0).sin())
+        .collect();
     let outcome = analyze(
         "tremor",
-        &[Recording::in_memory("test", vec![Waveform::new("x", "m/s^2", 50.0, values)], Vec::new())],
+        &[Recording::in_memory(
+            "test",
+            vec![Waveform::new("x", "m/s^2", 50.0, values)],
+            Vec::new(),
+        )],
         &[QUICK],
     );
     // The mean of ±1 s, which is subtracted, holds up to 2.5% of a wave this slow.
-    near(right(&outcome, "amplitude") / (2000.0 / 9.80665 / 2f64.sqrt()), 1.0, 0.03);
-    near(right(&outcome, "displacement") / (2.0 * 2000.0 / (TAU * 6.3).powi(2)), 1.0, 0.03);
+    near(
+        right(&outcome, "amplitude") / (2000.0 / 9.80665 / 2f64.sqrt()),
+        1.0,
+        0.03,
+    );
+    near(
+        right(&outcome, "displacement") / (2.0 * 2000.0 / (TAU * 6.3).powi(2)),
+        1.0,
+        0.03,
+    );
     near(right(&outcome, "tremor_stability_index"), 0.0, 0.005);
     assert!(right(&outcome, "time_above_normal") == 100.0 && !outcome.warns("clipping"));
 }
 
 #[test]
 fn bursts_are_timed_within_fifteen_percent_and_alternating_is_told_from_synchronous() {
-    for (frequency_hz, burst_ms) in [(4.0, 50.0), (4.0, 150.0), (5.5, 75.0), (7.0, 40.0), (7.0, 90.0), (10.0, 50.0)] {
+    for (frequency_hz, burst_ms) in [
+        (4.0, 50.0),
+        (4.0, 150.0),
+        (5.5, 75.0),
+        (7.0, 40.0),
+        (7.0, 90.0),
+        (10.0, 50.0),
+    ] {
         for (alternating, preset) in [(true, "clinical"), (false, "kovacs-2008")] {
             let outcome = of(
-                Tremor { frequency_hz, burst_ms: Some(burst_ms), alternating, ..Tremor::PARKINSONIAN },
+                Tremor {
+                    frequency_hz,
+                    burst_ms: Some(burst_ms),
+                    alternating,
+                    ..Tremor::PARKINSONIAN
+                },
                 40.0,
                 preset,
             );
             let flexor = &ALL.channel("Right flexor");
-            near(value(&outcome, "burst_duration", flexor), burst_ms, 0.15 * burst_ms);
-            near(right(&outcome, "antagonist_phase"), if alternating { PI } else { 0.0 }, 0.3);
+            near(
+                value(&outcome, "burst_duration", flexor),
+                burst_ms,
+                0.15 * burst_ms,
+            );
+            near(
+                right(&outcome, "antagonist_phase"),
+                if alternating { PI } else { 0.0 },
+                0.3,
+            );
             assert!(value(&outcome, "emg_coherence", flexor) > 0.8);
         }
     }
@@ -80,10 +138,23 @@ fn bursts_are_timed_within_fifteen_percent_and_alternating_is_told_from_synchron
 #[test]
 fn steady_muscles_have_no_bursts_and_seldom_a_phase() {
     let outcomes: Vec<Outcome> = (0..40)
-        .map(|seed| analyze("tremor", &[Tremor::PHYSIOLOGICAL.recording("test", 25.0, seed)], &[QUICK]))
+        .map(|seed| {
+            analyze(
+                "tremor",
+                &[Tremor::PHYSIOLOGICAL.recording("test", 25.0, seed)],
+                &[QUICK],
+            )
+        })
         .collect();
-    let count = |name: &str| outcomes.iter().flat_map(|outcome| outcome.measures_named(name)).count();
-    assert!(count("burst_duration") == 0 && count("antagonist_phase") <= 4 && count("emg_rms") == 80);
+    let count = |name: &str| {
+        outcomes
+            .iter()
+            .flat_map(|outcome| outcome.measures_named(name))
+            .count()
+    };
+    assert!(
+        count("burst_duration") == 0 && count("antagonist_phase") <= 4 && count("emg_rms") == 80
+    );
 }
 
 #[test]
@@ -93,16 +164,31 @@ fn a_resonance_moves_under_load_and_a_central_rhythm_stays() {
     near(value(&mechanical, "load_shift", loaded), 5.2 - 8.5, 0.5);
     let spans = ("condition_spans_s", "posture:0:30,posture-1000g:30:60");
     let central = analyze("tremor", &sample("Essential"), &[QUICK, spans]);
-    assert_eq!([&mechanical, &central].map(|outcome| value(outcome, "peak_moves_with_load", loaded)), [1.0, 0.0]);
+    assert_eq!(
+        [&mechanical, &central].map(|outcome| value(outcome, "peak_moves_with_load", loaded)),
+        [1.0, 0.0]
+    );
     near(value(&central, "duration", loaded), 30.0, 0.01);
 }
 
 #[test]
 fn surgery_is_compared_from_the_files_names_in_either_order() {
-    let outcome = analyze("tremor", &sample("surgery").into_iter().rev().collect::<Vec<_>>(), &[("scales", "1")]);
+    let outcome = analyze(
+        "tremor",
+        &sample("surgery").into_iter().rev().collect::<Vec<_>>(),
+        &[("scales", "1")],
+    );
     near(right(&outcome, "frequency_shift"), 2.2, 0.2);
-    assert!(right(&outcome, "tremor_reduction") > 1000.0 && right(&outcome, "entropy_change") > 0.0);
-    let runs = [100.0, 500.0].map(|rate_hz| Tremor { rate_hz, ..Tremor::ESSENTIAL }.recording("test", 30.0, 1));
+    assert!(
+        right(&outcome, "tremor_reduction") > 1000.0 && right(&outcome, "entropy_change") > 0.0
+    );
+    let runs = [100.0, 500.0].map(|rate_hz| {
+        Tremor {
+            rate_hz,
+            ..Tremor::ESSENTIAL
+        }
+        .recording("test", 30.0, 1)
+    });
     assert!(analyze("tremor", &runs, &[QUICK]).warns("rates_differ"));
 }
 
@@ -110,24 +196,46 @@ fn surgery_is_compared_from_the_files_names_in_either_order() {
 fn a_knock_is_proposed_and_counts_until_it_is_accepted() {
     let (runs, left) = (sample("Parkinsonian"), &ALL.channel("left"));
     let before = analyze("tremor", &runs, &[QUICK]);
-    let [proposal] = before.measures_named("proposed_artefact").collect::<Vec<_>>()[..] else {
+    let [proposal] = before
+        .measures_named("proposed_artefact")
+        .collect::<Vec<_>>()[..]
+    else {
         panic!("{:?}", before.warnings)
     };
-    let (start_s, end_s) = (proposal.of.at.unwrap(), proposal.of.at.unwrap() + proposal.value);
+    let (start_s, end_s) = (
+        proposal.of.at.unwrap(),
+        proposal.of.at.unwrap() + proposal.value,
+    );
     assert!((40.0..=41.0).contains(&start_s) && (41.5..=42.5).contains(&end_s));
-    let after = analyze("tremor", &runs, &[QUICK, ("bad_spans_s", &format!("{start_s}:{end_s}"))]);
-    near(value(&before, "duration", left) - value(&after, "duration", left), proposal.value, 0.01);
+    let after = analyze(
+        "tremor",
+        &runs,
+        &[QUICK, ("bad_spans_s", &format!("{start_s}:{end_s}"))],
+    );
+    near(
+        value(&before, "duration", left) - value(&after, "duration", left),
+        proposal.value,
+        0.01,
+    );
     assert!(!after.warns("possible_artefacts") && value(&after, "asymmetry_index", ALL) > 180.0);
 }
 
 #[test]
 fn what_cannot_be_had_is_left_out_with_its_reason_and_the_rest_is_given() {
-    let flat =
-        analyze("tremor", &changed(|all| [0, 3].into_iter().for_each(|row| all[row].values.fill(0.3))), &[QUICK]);
+    let flat = analyze(
+        "tremor",
+        &changed(|all| [0, 3].into_iter().for_each(|row| all[row].values.fill(0.3))),
+        &[QUICK],
+    );
     assert!(flat.warns("flat_channel") && flat.measures_named("emg_rms").count() == 1);
     let clipped = analyze(
         "tremor",
-        &changed(|all| all[2].values.iter_mut().for_each(|value| *value = value.min(1.05))),
+        &changed(|all| {
+            all[2]
+                .values
+                .iter_mut()
+                .for_each(|value| *value = value.min(1.05))
+        }),
         &[QUICK],
     );
     assert!(clipped.warns("clipping") && !flat.warns("clipping"));
@@ -143,16 +251,33 @@ fn what_cannot_be_had_is_left_out_with_its_reason_and_the_rest_is_given() {
     near(right(&holes, "duration"), 37.0, 0.01);
     let short = of(Tremor::PARKINSONIAN, 6.0, "clinical");
     assert!(short.warns("too_short") && short.measures_named("total_power").count() == 0);
-    [&flat, &holes, &short].into_iter().for_each(|outcome| near(right(outcome, "frequency"), 4.8, 0.1));
+    [&flat, &holes, &short]
+        .into_iter()
+        .for_each(|outcome| near(right(outcome, "frequency"), 4.8, 0.1));
 
-    let slow = Tremor { rate_hz: 30.0, ..Tremor::PARKINSONIAN };
+    let slow = Tremor {
+        rate_hz: 30.0,
+        ..Tremor::PARKINSONIAN
+    };
     assert!(of(slow, 30.0, "clinical").warns("rate_too_low"));
     assert_eq!(
-        refusal("tremor", &[Tremor { with_emg: false, ..slow }.recording("test", 30.0, 1)], &[]),
+        refusal(
+            "tremor",
+            &[Tremor {
+                with_emg: false,
+                ..slow
+            }
+            .recording("test", 30.0, 1)],
+            &[]
+        ),
         "rate_too_low"
     );
     assert_eq!(
-        refusal("tremor", &changed(|all| all.iter_mut().for_each(|one| one.values.fill(0.0))), &[]),
+        refusal(
+            "tremor",
+            &changed(|all| all.iter_mut().for_each(|one| one.values.fill(0.0))),
+            &[]
+        ),
         "no_channels"
     );
 }

@@ -76,17 +76,28 @@ impl Field {
 
     #[must_use]
     pub fn within(self, least: f64, most: f64, unit: &'static str) -> Self {
-        Self { range: Some((least, most)), unit, ..self }
+        Self {
+            range: Some((least, most)),
+            unit,
+            ..self
+        }
     }
 
     #[must_use]
     pub fn one_of(self, choices: &[&'static str]) -> Self {
-        Self { choices: choices.to_vec(), control: Some(Control::Choice), ..self }
+        Self {
+            choices: choices.to_vec(),
+            control: Some(Control::Choice),
+            ..self
+        }
     }
 
     #[must_use]
     pub fn control(self, control: Control) -> Self {
-        Self { control: Some(control), ..self }
+        Self {
+            control: Some(control),
+            ..self
+        }
     }
 
     #[must_use]
@@ -96,7 +107,12 @@ impl Field {
 
     /// Completes a declaration with what its name, comment and type say.
     #[must_use]
-    pub fn declared<T: SettingValue>(self, key: &'static str, default: &'static str, help: &str) -> Self {
+    pub fn declared<T: SettingValue>(
+        self,
+        key: &'static str,
+        default: &'static str,
+        help: &str,
+    ) -> Self {
         Self {
             key,
             default,
@@ -110,21 +126,35 @@ impl Field {
     /// Parses the value given for this field, or else its default.
     pub fn read<T: SettingValue>(&self, given: &Settings) -> Result<T> {
         let default = Value::from(self.default);
-        let value = given.get(self.key).filter(|value| !value.is_null()).unwrap_or(&default);
+        let value = given
+            .get(self.key)
+            .filter(|value| !value.is_null())
+            .unwrap_or(&default);
         T::parse(value, self).map_err(|wanted| {
-            let found = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+            let found = value
+                .as_str()
+                .map_or_else(|| value.to_string(), str::to_owned);
             let or_off = if self.optional { ", or off" } else { "" };
-            Error::setting(self.key, format!("is {}, but has to be {wanted}{or_off}.", quoted(&found)))
+            Error::setting(
+                self.key,
+                format!("is {}, but has to be {wanted}{or_off}.", quoted(&found)),
+            )
         })
     }
 
     fn allows(&self, number: f64) -> bool {
-        self.range.is_none_or(|(least, most)| (least..=most).contains(&number))
+        self.range
+            .is_none_or(|(least, most)| (least..=most).contains(&number))
     }
 
     fn bounds(&self) -> String {
-        let words = |(least, most)| format!(" from {} to {} {}", brief(least), brief(most), self.unit);
-        self.range.map(words).unwrap_or_default().trim_end().to_owned()
+        let words =
+            |(least, most)| format!(" from {} to {} {}", brief(least), brief(most), self.unit);
+        self.range
+            .map(words)
+            .unwrap_or_default()
+            .trim_end()
+            .to_owned()
     }
 }
 
@@ -142,7 +172,11 @@ pub fn check_keys(given: &Settings, known: &[&str]) -> Result<()> {
     match given.keys().find(|key| !known.contains(&key.as_str())) {
         None => Ok(()),
         Some(key) => {
-            let message = format!("There is no setting {}. The settings are {}.", quoted(key), known.join(", "));
+            let message = format!(
+                "There is no setting {}. The settings are {}.",
+                quoted(key),
+                known.join(", ")
+            );
             Err(Error::new("unknown_setting", message))
         }
     }
@@ -215,21 +249,35 @@ mod tests {
         let stored = json!({"corner_hz": "off", "window_ms": [12.0, 60.0], "trigger": ["11", "21"],
             "spans_s": [[1.0, 2.5], [4.0, 5.0, 2]], "kinds": {"lle": "eog"}, "bins": 20});
         assert_eq!(Value::from(read(typed).unwrap().to_settings()), stored);
-        assert_eq!(Value::from(read(stored.clone()).unwrap().to_settings()), stored);
+        assert_eq!(
+            Value::from(read(stored.clone()).unwrap().to_settings()),
+            stored
+        );
     }
 
     #[test]
     fn a_bad_value_is_named_with_the_allowed_ones() {
         let message = read(json!({"corner_hz": 500})).unwrap_err().message;
-        assert_eq!(message, "The setting corner_hz is \"500\", but has to be a number from 1 to 100 Hz, or off.");
-        for bad in [json!({"window_ms": "60,12"}), json!({"bins": 2.5}), json!({"corner_hz": "NaN"})] {
+        assert_eq!(
+            message,
+            "The setting corner_hz is \"500\", but has to be a number from 1 to 100 Hz, or off."
+        );
+        for bad in [
+            json!({"window_ms": "60,12"}),
+            json!({"bins": 2.5}),
+            json!({"corner_hz": "NaN"}),
+        ] {
             assert_eq!(read(bad).unwrap_err().code, "bad_setting");
         }
     }
 
     #[test]
     fn a_misspelt_key_lists_the_right_ones() {
-        let error = check_keys(json!({"bin": 3}).as_object().unwrap(), &["bins", "trigger"]).unwrap_err();
-        assert_eq!(error.message, "There is no setting \"bin\". The settings are bins, trigger.");
+        let error =
+            check_keys(json!({"bin": 3}).as_object().unwrap(), &["bins", "trigger"]).unwrap_err();
+        assert_eq!(
+            error.message,
+            "There is no setting \"bin\". The settings are bins, trigger."
+        );
     }
 }

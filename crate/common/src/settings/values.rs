@@ -50,7 +50,12 @@ impl Interval {
 
 impl std::fmt::Display for Interval {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{} to {}", crate::text::brief(self.start), crate::text::brief(self.end))
+        write!(
+            f,
+            "{} to {}",
+            crate::text::brief(self.start),
+            crate::text::brief(self.end)
+        )
     }
 }
 
@@ -64,7 +69,11 @@ pub struct Span {
 impl Span {
     /// The stretches among `spans` that apply to the run at `index`, counted from 0.
     pub fn of_run(spans: &[Self], index: usize) -> Vec<Interval> {
-        spans.iter().filter(|span| span.run.is_none_or(|run| run as usize == index + 1)).map(|span| span.time).collect()
+        spans
+            .iter()
+            .filter(|span| span.run.is_none_or(|run| run as usize == index + 1))
+            .map(|span| span.time)
+            .collect()
     }
 }
 
@@ -87,23 +96,34 @@ pub struct FileName(pub Option<String>);
 fn items(value: &Value, separators: &[char]) -> Vec<Value> {
     match value {
         Value::Array(items) => items.clone(),
-        Value::String(text) => {
-            text.split(separators).map(str::trim).filter(|item| !item.is_empty()).map(Value::from).collect()
-        }
+        Value::String(text) => text
+            .split(separators)
+            .map(str::trim)
+            .filter(|item| !item.is_empty())
+            .map(Value::from)
+            .collect(),
         other => vec![other.clone()],
     }
 }
 
 fn is_word(value: &Value, words: &[&str]) -> bool {
-    value.as_str().is_some_and(|text| words.iter().any(|word| text.trim().eq_ignore_ascii_case(word)))
+    value.as_str().is_some_and(|text| {
+        words
+            .iter()
+            .any(|word| text.trim().eq_ignore_ascii_case(word))
+    })
 }
 
 impl SettingValue for f64 {
     const CONTROL: Control = Control::Number;
 
     fn parse(value: &Value, field: &Field) -> Parsed<Self> {
-        let number = value.as_f64().or_else(|| value.as_str()?.trim().replace('−', "-").parse().ok());
-        number.filter(|&n| n.is_finite() && field.allows(n)).ok_or_else(|| format!("a number{}", field.bounds()))
+        let number = value
+            .as_f64()
+            .or_else(|| value.as_str()?.trim().replace('−', "-").parse().ok());
+        number
+            .filter(|&n| n.is_finite() && field.allows(n))
+            .ok_or_else(|| format!("a number{}", field.bounds()))
     }
 
     fn to_value(&self) -> Value {
@@ -115,8 +135,12 @@ impl SettingValue for u32 {
     const CONTROL: Control = Control::Number;
 
     fn parse(value: &Value, field: &Field) -> Parsed<Self> {
-        let whole = f64::parse(value, field).ok().filter(|&n| f64::from(n as u32) == n);
-        whole.map(|n| n as u32).ok_or_else(|| format!("a whole number{}", field.bounds()))
+        let whole = f64::parse(value, field)
+            .ok()
+            .filter(|&n| f64::from(n as u32) == n);
+        whole
+            .map(|n| n as u32)
+            .ok_or_else(|| format!("a whole number{}", field.bounds()))
     }
 
     fn to_value(&self) -> Value {
@@ -130,7 +154,11 @@ impl SettingValue for bool {
     fn parse(value: &Value, _: &Field) -> Parsed<Self> {
         let on = is_word(value, &["on", "true", "yes"]).then_some(true);
         let off = is_word(value, &["off", "false", "no"]).then_some(false);
-        value.as_bool().or(on).or(off).ok_or_else(|| "on or off".into())
+        value
+            .as_bool()
+            .or(on)
+            .or(off)
+            .ok_or_else(|| "on or off".into())
     }
 
     fn to_value(&self) -> Value {
@@ -150,8 +178,13 @@ impl SettingValue for String {
         if field.choices.is_empty() {
             return Ok(text);
         }
-        let choice = field.choices.iter().find(|choice| choice.eq_ignore_ascii_case(text.trim()));
-        choice.map(|&choice| choice.to_owned()).ok_or_else(|| format!("one of {}", field.choices.join(", ")))
+        let choice = field
+            .choices
+            .iter()
+            .find(|choice| choice.eq_ignore_ascii_case(text.trim()));
+        choice
+            .map(|&choice| choice.to_owned())
+            .ok_or_else(|| format!("one of {}", field.choices.join(", ")))
     }
 
     fn to_value(&self) -> Value {
@@ -163,7 +196,10 @@ impl SettingValue for Interval {
     const CONTROL: Control = Control::Interval;
 
     fn parse(value: &Value, field: &Field) -> Parsed<Self> {
-        let numbers: Parsed<Vec<f64>> = items(value, &[',', ':']).iter().map(|item| f64::parse(item, field)).collect();
+        let numbers: Parsed<Vec<f64>> = items(value, &[',', ':'])
+            .iter()
+            .map(|item| f64::parse(item, field))
+            .collect();
         match numbers.as_deref() {
             Ok(&[start, end]) if start < end => Ok(Self { start, end }),
             _ => Err(format!("a start and a later end{}", field.bounds())),
@@ -181,14 +217,18 @@ impl SettingValue for Span {
     fn parse(value: &Value, field: &Field) -> Parsed<Self> {
         let mut parts = items(value, &[':']);
         let run = if parts.len() == 3 { parts.pop() } else { None };
-        let run = run.map(|run| u32::parse(&run, &Field::new("").within(1.0, 1e6, ""))).transpose();
-        let span = Interval::parse(&Value::Array(parts), field).and_then(|time| Ok(Self { time, run: run? }));
+        let run = run
+            .map(|run| u32::parse(&run, &Field::new("").within(1.0, 1e6, "")))
+            .transpose();
+        let span = Interval::parse(&Value::Array(parts), field)
+            .and_then(|time| Ok(Self { time, run: run? }));
         span.map_err(|_| "start:end or start:end:run, as in 2:3.5,".into())
     }
 
     fn to_value(&self) -> Value {
         let Interval { start, end } = self.time;
-        self.run.map_or(json!([start, end]), |run| json!([start, end, run]))
+        self.run
+            .map_or(json!([start, end]), |run| json!([start, end, run]))
     }
 }
 
@@ -198,12 +238,19 @@ impl SettingValue for NamedSpan {
     fn parse(value: &Value, field: &Field) -> Parsed<Self> {
         let parts = items(value, &[':']);
         let (name, times) = parts.split_first().ok_or("name:start:end")?;
-        let span = Span::parse(&times.into(), field).map_err(|_| "name:start:end or name:start:end:run")?;
-        Ok(Self { name: String::parse(name, field)?, span })
+        let span = Span::parse(&times.into(), field)
+            .map_err(|_| "name:start:end or name:start:end:run")?;
+        Ok(Self {
+            name: String::parse(name, field)?,
+            span,
+        })
     }
 
     fn to_value(&self) -> Value {
-        [json!(self.name)].into_iter().chain(items(&self.span.to_value(), &[])).collect()
+        [json!(self.name)]
+            .into_iter()
+            .chain(items(&self.span.to_value(), &[]))
+            .collect()
     }
 }
 
@@ -228,7 +275,9 @@ impl<T: SettingValue> SettingValue for Vec<T> {
     const CONTROL: Control = Control::Text;
 
     fn parse(value: &Value, field: &Field) -> Parsed<Self> {
-        let parse = |item| T::parse(item, field).map_err(|wanted| format!("a list with {wanted} in each place"));
+        let parse = |item| {
+            T::parse(item, field).map_err(|wanted| format!("a list with {wanted} in each place"))
+        };
         items(value, &[',']).iter().map(parse).collect()
     }
 
@@ -243,17 +292,29 @@ impl SettingValue for Pairs {
     fn parse(value: &Value, _: &Field) -> Parsed<Self> {
         let pair = |name: &str, value: &str| (name.trim().to_owned(), value.trim().to_owned());
         let pairs: Option<Vec<_>> = match value {
-            Value::Object(map) => map.iter().map(|(name, value)| Some(pair(name, value.as_str()?))).collect(),
+            Value::Object(map) => map
+                .iter()
+                .map(|(name, value)| Some(pair(name, value.as_str()?)))
+                .collect(),
             _ => items(value, &[','])
                 .iter()
-                .map(|item| item.as_str()?.rsplit_once(':').map(|(name, value)| pair(name, value)))
+                .map(|item| {
+                    item.as_str()?
+                        .rsplit_once(':')
+                        .map(|(name, value)| pair(name, value))
+                })
                 .collect(),
         };
         pairs.map(Self).ok_or_else(|| "a list of name:value".into())
     }
 
     fn to_value(&self) -> Value {
-        Value::Object(self.0.iter().map(|(name, value)| (name.clone(), json!(value))).collect())
+        Value::Object(
+            self.0
+                .iter()
+                .map(|(name, value)| (name.clone(), json!(value)))
+                .collect(),
+        )
     }
 }
 
@@ -275,7 +336,10 @@ impl SettingValue for super::Settings {
     const CONTROL: Control = Control::Hidden;
 
     fn parse(value: &Value, _: &Field) -> Parsed<Self> {
-        value.as_object().cloned().ok_or_else(|| "a JSON object of settings".into())
+        value
+            .as_object()
+            .cloned()
+            .ok_or_else(|| "a JSON object of settings".into())
     }
 
     fn to_value(&self) -> Value {

@@ -41,33 +41,58 @@ pub struct Axis {
 
 impl Axis {
     pub fn new(label: &str, unit: &str) -> Self {
-        Self { label: label.into(), unit: unit_symbol(unit), ..Self::default() }
+        Self {
+            label: label.into(),
+            unit: unit_symbol(unit),
+            ..Self::default()
+        }
     }
 
     pub fn potential() -> Self {
-        Self { quantity: Quantity::Potential, ..Self::new("Potential", "uV") }
+        Self {
+            quantity: Quantity::Potential,
+            ..Self::new("Potential", "uV")
+        }
     }
 
     pub fn latency() -> Self {
-        Self { quantity: Quantity::Latency, ..Self::new("Time after the stimulus", "ms") }
+        Self {
+            quantity: Quantity::Latency,
+            ..Self::new("Time after the stimulus", "ms")
+        }
     }
 
     pub fn categories(names: Vec<String>) -> Self {
-        Self { low: Some(-0.5), high: Some(names.len() as f64 - 0.5), categories: names, ..Self::default() }
+        Self {
+            low: Some(-0.5),
+            high: Some(names.len() as f64 - 0.5),
+            categories: names,
+            ..Self::default()
+        }
     }
 
     #[must_use]
     pub fn from(self, low: f64) -> Self {
-        Self { low: Some(low), ..self }
+        Self {
+            low: Some(low),
+            ..self
+        }
     }
 
     #[must_use]
     pub fn to(self, high: f64) -> Self {
-        Self { high: Some(high), ..self }
+        Self {
+            high: Some(high),
+            ..self
+        }
     }
 
     pub(super) fn title(&self) -> String {
-        if self.unit.is_empty() { self.label.clone() } else { format!("{} ({})", self.label, self.unit) }
+        if self.unit.is_empty() {
+            self.label.clone()
+        } else {
+            format!("{} ({})", self.label, self.unit)
+        }
     }
 
     fn category(&self, value: f64) -> Option<&String> {
@@ -75,14 +100,23 @@ impl Axis {
     }
 
     pub(super) fn words(&self, value: f64) -> String {
-        let number = || format!("{} {}", minus(significant(value, 3)), self.unit).trim_end().to_owned();
+        let number = || {
+            format!("{} {}", minus(significant(value, 3)), self.unit)
+                .trim_end()
+                .to_owned()
+        };
         self.category(value).cloned().unwrap_or_else(number)
     }
 
     pub(super) fn range(&self, values: impl Iterator<Item = f64>, padding: f64) -> (f64, f64) {
-        let (low, high) = Some(extent(values)).filter(|(low, high)| low <= high).unwrap_or((0.0, 1.0));
+        let (low, high) = Some(extent(values))
+            .filter(|(low, high)| low <= high)
+            .unwrap_or((0.0, 1.0));
         let room = padding * (self.high.unwrap_or(high) - self.low.unwrap_or(low));
-        let (low, high) = (self.low.unwrap_or(low - room), self.high.unwrap_or(high + room));
+        let (low, high) = (
+            self.low.unwrap_or(low - room),
+            self.high.unwrap_or(high + room),
+        );
         if high - low > 1e-9 * high.abs().max(1e-30) {
             (low, high)
         } else {
@@ -96,8 +130,17 @@ impl Axis {
         }
         let (low, high) = (ends.0.min(ends.1), ends.0.max(ends.1));
         let values = RangedCoordf64::from(low..high).key_points((most as usize).max(4));
-        let tidy = |value: f64| if value.abs() < 1e-9 * (high - low) { 0.0 } else { value };
-        values.into_iter().map(|value| (value, minus(tick(tidy(value))))).collect()
+        let tidy = |value: f64| {
+            if value.abs() < 1e-9 * (high - low) {
+                0.0
+            } else {
+                value
+            }
+        };
+        values
+            .into_iter()
+            .map(|value| (value, minus(tick(tidy(value)))))
+            .collect()
     }
 }
 
@@ -128,13 +171,21 @@ pub struct Frame {
 
 impl Frame {
     pub(super) fn rect(&self) -> Rect {
-        Rect { left: self.left, top: self.top, right: self.right, bottom: self.bottom }
+        Rect {
+            left: self.left,
+            top: self.top,
+            right: self.right,
+            bottom: self.bottom,
+        }
     }
 
     pub(super) fn pixel(&self, x: f64, y: f64) -> Point {
         let across = (x - self.x_left) / (self.x_right - self.x_left);
         let down = (y - self.y_top) / (self.y_bottom - self.y_top);
-        (self.left + across * (self.right - self.left), self.top + down * (self.bottom - self.top))
+        (
+            self.left + across * (self.right - self.left),
+            self.top + down * (self.bottom - self.top),
+        )
     }
 }
 
@@ -164,20 +215,38 @@ pub struct Chart {
 
 impl Chart {
     pub fn new(x: Axis, y: Axis) -> Self {
-        Self { x, y, layers: Vec::new(), row_uv: None }
+        Self {
+            x,
+            y,
+            layers: Vec::new(),
+            row_uv: None,
+        }
     }
 
     #[must_use]
     pub fn stacked(self, row_uv: f64) -> Self {
-        Self { row_uv: Some(row_uv), ..self }
+        Self {
+            row_uv: Some(row_uv),
+            ..self
+        }
     }
 
     /// The axis on which a line is read out, and its value there.
     fn reading(&self, line: &Line, at: usize) -> (Axis, f64) {
-        match self.row_uv.zip(self.y.categories.iter().position(|name| *name == line.label)) {
+        match self.row_uv.zip(
+            self.y
+                .categories
+                .iter()
+                .position(|name| *name == line.label),
+        ) {
             Some((row_uv, row)) => (Axis::potential(), (row as f64 - line.y[at]) * row_uv),
             None => (
-                Axis { categories: Vec::new(), label: self.y.label.clone(), unit: self.y.unit.clone(), ..self.y },
+                Axis {
+                    categories: Vec::new(),
+                    label: self.y.label.clone(),
+                    unit: self.y.unit.clone(),
+                    ..self.y
+                },
                 line.y[at],
             ),
         }
@@ -192,15 +261,23 @@ impl Chart {
     }
 
     fn image(&self) -> Option<&Image> {
-        self.layers.iter().find_map(|layer| if let Layer::Image(image) = layer { Some(image) } else { None })
+        self.layers.iter().find_map(|layer| {
+            if let Layer::Image(image) = layer {
+                Some(image)
+            } else {
+                None
+            }
+        })
     }
 
     /// Each legend entry with its place, wrapped to the width of `area`.
     fn legend(&self, area: Rect) -> Vec<(&Layer, &Line, Point)> {
         let (mut x, mut y) = (area.left + 12.0, area.top + LEGEND_ROW / 2.0 + 2.0);
         let mut entries = Vec::new();
-        for (layer, line) in
-            self.layers.iter().filter_map(|layer| Some((layer, layer.line().filter(|line| line.in_legend)?)))
+        for (layer, line) in self
+            .layers
+            .iter()
+            .filter_map(|layer| Some((layer, layer.line().filter(|line| line.in_legend)?)))
         {
             let width = 24.0 + text_width(&line.label);
             if x + width > area.right && !entries.is_empty() {
@@ -214,10 +291,21 @@ impl Chart {
 
     fn frame(&self, area: Rect, view: &View) -> Frame {
         let points: Vec<Point> = self.layers.iter().flat_map(Layer::reach).collect();
-        let legend = self.legend(area).last().map_or(0.0, |(_, _, (_, y))| y - area.top + LEGEND_ROW / 2.0);
+        let legend = self
+            .legend(area)
+            .last()
+            .map_or(0.0, |(_, _, (_, y))| y - area.top + LEGEND_ROW / 2.0);
         let right = 16.0 + self.image().map_or(0.0, |_| Image::ROOM);
-        let rect = area.inset(0.0, legend + 10.0, right, if self.x.label.is_empty() { 26.0 } else { 42.0 });
-        let labelled = self.layers.iter().any(|layer| matches!(layer, Layer::Marker(_) | Layer::Level { .. }));
+        let rect = area.inset(
+            0.0,
+            legend + 10.0,
+            right,
+            if self.x.label.is_empty() { 26.0 } else { 42.0 },
+        );
+        let labelled = self
+            .layers
+            .iter()
+            .any(|layer| matches!(layer, Layer::Marker(_) | Layer::Level { .. }));
         let padding = if self.image().is_some() {
             0.0
         } else if labelled {
@@ -228,29 +316,65 @@ impl Chart {
         let mut y = self.y.range(points.iter().map(|point| point.1), padding);
         if self.y.quantity == Quantity::Potential {
             if let Some(uv_per_mm) = view.uv_per_mm.filter(|scale| *scale > 0.0) {
-                let (middle, half) = ((y.0 + y.1) / 2.0, uv_per_mm * rect.height() / PIXELS_PER_MM / 2.0);
+                let (middle, half) = (
+                    (y.0 + y.1) / 2.0,
+                    uv_per_mm * rect.height() / PIXELS_PER_MM / 2.0,
+                );
                 y = (middle - half, middle + half);
             }
             if view.negative_up {
                 y = (y.1, y.0);
             }
         }
-        let widest =
-            self.y.ticks(y, rect.height() / Y_TICK).iter().map(|(_, text)| text_width(text)).fold(26.0, f64::max);
-        let Rect { left, top, right, bottom } = rect.inset(widest + 32.0, 0.0, 0.0, 0.0);
+        let widest = self
+            .y
+            .ticks(y, rect.height() / Y_TICK)
+            .iter()
+            .map(|(_, text)| text_width(text))
+            .fold(26.0, f64::max);
+        let Rect {
+            left,
+            top,
+            right,
+            bottom,
+        } = rect.inset(widest + 32.0, 0.0, 0.0, 0.0);
         let mut x = self.x.range(points.iter().map(|point| point.0), 0.0);
-        if let Some(mm_per_s) = view.mm_per_s.filter(|speed| *speed > 0.0 && self.x.quantity == Quantity::Latency) {
+        if let Some(mm_per_s) = view
+            .mm_per_s
+            .filter(|speed| *speed > 0.0 && self.x.quantity == Quantity::Latency)
+        {
             x.1 = x.0 + 1000.0 * (right - left) / PIXELS_PER_MM / mm_per_s;
         }
-        Frame { left, top, right, bottom, x_left: x.0, x_right: x.1, y_bottom: y.0, y_top: y.1 }
+        Frame {
+            left,
+            top,
+            right,
+            bottom,
+            x_left: x.0,
+            x_right: x.1,
+            y_bottom: y.0,
+            y_top: y.1,
+        }
     }
 
-    pub(super) fn draw<B: DrawingBackend>(&self, painter: &Painter<B>, area: Rect, view: &View) -> Drawn {
+    pub(super) fn draw<B: DrawingBackend>(
+        &self,
+        painter: &Painter<B>,
+        area: Rect,
+        view: &View,
+    ) -> Drawn {
         let frame = self.frame(area, view);
         self.draw_axes(painter, &frame, area);
-        let handles = self.layers.iter().filter_map(|layer| layer.draw(painter, &frame)).collect();
+        let handles = self
+            .layers
+            .iter()
+            .filter_map(|layer| layer.draw(painter, &frame))
+            .collect();
         self.draw_legend(painter, area);
-        Drawn { frame: Some(frame), handles }
+        Drawn {
+            frame: Some(frame),
+            handles,
+        }
     }
 
     pub(super) fn draw_legend<B: DrawingBackend>(&self, painter: &Painter<B>, area: Rect) {
@@ -273,12 +397,19 @@ impl Chart {
         let rule = |ends: [Point; 2], is_zero: bool| {
             painter.line(
                 &ends,
-                if is_zero { painter.colour(Ink::Muted).mix(0.5) } else { painter.colour(Ink::Grid) },
+                if is_zero {
+                    painter.colour(Ink::Muted).mix(0.5)
+                } else {
+                    painter.colour(Ink::Grid)
+                },
                 1.0,
             );
         };
         let mut free_from = f64::NEG_INFINITY;
-        for (value, text) in self.x.ticks((frame.x_left, frame.x_right), rect.width() / 48.0) {
+        for (value, text) in self
+            .x
+            .ticks((frame.x_left, frame.x_right), rect.width() / 48.0)
+        {
             let x = crisp(frame.pixel(value, 0.0).0);
             if self.x.categories.is_empty() {
                 rule([(x, rect.top), (x, rect.bottom)], text == "0");
@@ -288,16 +419,35 @@ impl Chart {
                 free_from = x + text_width(&text) / 2.0 + 3.0;
             }
         }
-        for (value, text) in self.y.ticks((frame.y_bottom, frame.y_top), rect.height() / Y_TICK) {
+        for (value, text) in self
+            .y
+            .ticks((frame.y_bottom, frame.y_top), rect.height() / Y_TICK)
+        {
             let y = crisp(frame.pixel(0.0, value).1);
             rule([(rect.left, y), (rect.right, y)], text == "0");
             painter.text(&text, (rect.left - 6.0, y), Align::Right, Ink::Muted);
         }
-        painter.text(&self.x.title(), (rect.centre().0, rect.bottom + 31.0), Align::Centre, Ink::Muted);
-        painter.text(&self.y.title(), (area.left + 13.0, rect.centre().1), Align::Upright, Ink::Muted);
+        painter.text(
+            &self.x.title(),
+            (rect.centre().0, rect.bottom + 31.0),
+            Align::Centre,
+            Ink::Muted,
+        );
+        painter.text(
+            &self.y.title(),
+            (area.left + 13.0, rect.centre().1),
+            Align::Upright,
+            Ink::Muted,
+        );
     }
 
-    pub(super) fn readout(&self, area: Rect, view: &View, x: f64, y: Option<f64>) -> Option<String> {
+    pub(super) fn readout(
+        &self,
+        area: Rect,
+        view: &View,
+        x: f64,
+        y: Option<f64>,
+    ) -> Option<String> {
         self.readout_in(&self.frame(area, view), x, y)
     }
 
@@ -307,7 +457,12 @@ impl Chart {
         }
         if let Some(image) = self.image() {
             let [x, y, value] = image.nearest(frame, x, y)?;
-            return Some(format!("{} at {}, {}", image.quantity.words(value), self.x.words(x), self.y.words(y)));
+            return Some(format!(
+                "{} at {}, {}",
+                image.quantity.words(value),
+                self.x.words(x),
+                self.y.words(y)
+            ));
         }
         let nearest = self.layers.iter().rev().filter_map(|layer| {
             let line = layer.line().filter(|line| !line.label.is_empty())?;
@@ -316,12 +471,21 @@ impl Chart {
                     .map_or((0.0, 0.0), |at| (at.0 - x, y.map_or(0.0, |y| at.1 - y)))
             };
             let is_scattered = matches!(layer, Layer::Dots(_));
-            let at = largest(0..line.x.len(), |at| -away(at).0.hypot(if is_scattered { away(at).1 } else { 0.0 }))?;
+            let at = largest(0..line.x.len(), |at| {
+                -away(at)
+                    .0
+                    .hypot(if is_scattered { away(at).1 } else { 0.0 })
+            })?;
             Some((line, at, y.map_or(0.0, |_| away(at).0.hypot(away(at).1))))
         });
         let (line, at, _) = nearest.min_by(|a, b| a.2.total_cmp(&b.2))?;
         let (axis, value) = self.reading(line, at);
-        Some(format!("{}: {} at {}", line.label, axis.words(value), self.x.words(line.x[at])))
+        Some(format!(
+            "{}: {} at {}",
+            line.label,
+            axis.words(value),
+            self.x.words(line.x[at])
+        ))
     }
 
     /// A column for each line where they share their x, and one row for each point otherwise.
@@ -331,25 +495,58 @@ impl Chart {
         }
         // Among named lines, one without a name is a guide to the eye.
         let has_names = self.lines().any(|line| !line.label.is_empty());
-        let lines: Vec<&Line> = self.lines().filter(|line| !has_names || !line.label.is_empty()).collect();
+        let lines: Vec<&Line> = self
+            .lines()
+            .filter(|line| !has_names || !line.label.is_empty())
+            .collect();
         let x_cell = |x: f64| self.x.category(x).cloned().unwrap_or_else(|| brief(x));
-        let Some(first) = lines.first() else { return Vec::new() };
+        let Some(first) = lines.first() else {
+            return Vec::new();
+        };
         if self.row_uv.is_none() && lines.iter().all(|line| line.x == first.x) {
             let named = |line: &&Line| {
-                if has_names { Axis { label: line.label.clone(), ..self.y.clone() }.title() } else { self.y.title() }
+                if has_names {
+                    Axis {
+                        label: line.label.clone(),
+                        ..self.y.clone()
+                    }
+                    .title()
+                } else {
+                    self.y.title()
+                }
             };
             let row = |at: usize| {
-                [x_cell(first.x[at])].into_iter().chain(lines.iter().map(|line| brief(line.y[at]))).collect()
+                [x_cell(first.x[at])]
+                    .into_iter()
+                    .chain(lines.iter().map(|line| brief(line.y[at])))
+                    .collect()
             };
-            let titles = [self.x.title()].into_iter().chain(lines.iter().map(named)).collect();
-            return [titles].into_iter().chain((0..first.x.len()).map(row)).collect();
+            let titles = [self.x.title()]
+                .into_iter()
+                .chain(lines.iter().map(named))
+                .collect();
+            return [titles]
+                .into_iter()
+                .chain((0..first.x.len()).map(row))
+                .collect();
         }
         let rows = lines.iter().flat_map(|line| {
-            (0..line.x.len()).map(|at| vec![line.label.clone(), x_cell(line.x[at]), brief(self.reading(line, at).1)])
+            (0..line.x.len()).map(|at| {
+                vec![
+                    line.label.clone(),
+                    x_cell(line.x[at]),
+                    brief(self.reading(line, at).1),
+                ]
+            })
         });
-        [vec!["Series".into(), self.x.title(), self.row_uv.map_or(self.y.title(), |_| Axis::potential().title())]]
-            .into_iter()
-            .chain(rows)
-            .collect()
+        [vec![
+            "Series".into(),
+            self.x.title(),
+            self.row_uv
+                .map_or(self.y.title(), |_| Axis::potential().title()),
+        ]]
+        .into_iter()
+        .chain(rows)
+        .collect()
     }
 }

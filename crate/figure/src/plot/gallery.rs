@@ -36,13 +36,18 @@ impl Gallery {
     fn places(&self, area: Rect) -> impl Iterator<Item = (&Tile, Rect, Head)> {
         let width = area.width() / self.columns as f64;
         self.tiles.iter().enumerate().map(move |(index, tile)| {
-            let (left, top) =
-                (area.left + width * (index % self.columns) as f64, area.top + ROW * (index / self.columns) as f64);
+            let (left, top) = (
+                area.left + width * (index % self.columns) as f64,
+                area.top + ROW * (index / self.columns) as f64,
+            );
             let radius = (width / if tile.curves.is_empty() { 3.0 } else { 7.0 }).min(36.0);
             (
                 tile,
                 Rect::spanning((left + 10.0, top), (left + width - 10.0, top + ROW)),
-                Head { centre: (left + 14.0 + radius, top + 66.0), radius },
+                Head {
+                    centre: (left + 14.0 + radius, top + 66.0),
+                    radius,
+                },
             )
         })
     }
@@ -56,29 +61,55 @@ impl Gallery {
                 if tile.is_muted { Ink::Muted } else { Ink::Text },
             );
             if let Some(field) = &tile.map {
-                field.draw(painter, head, &field.at(0.0).1, (f64::MIN, field.largest(&[0.0]).max(1e-12)));
+                field.draw(
+                    painter,
+                    head,
+                    &field.at(0.0).1,
+                    (f64::MIN, field.largest(&[0.0]).max(1e-12)),
+                );
             }
             let room = room.inset(2.0 * head.radius + 18.0, 28.0, 0.0, 26.0);
             let width = room.width() / tile.curves.len() as f64;
             for (index, line) in tile.curves.iter().enumerate() {
                 let left = room.left + width * index as f64;
-                let (x, mut y) = (extent(line.x.iter().copied()), extent(line.y.iter().copied()));
+                let (x, mut y) = (
+                    extent(line.x.iter().copied()),
+                    extent(line.y.iter().copied()),
+                );
                 if index == 0 && view.negative_up {
                     y = (y.1, y.0);
                 }
-                let share =
-                    |value: f64, (low, high): Point| if low == high { 0.5 } else { (value - low) / (high - low) };
-                let pixel = |(&along, &value): (&f64, &f64)| {
-                    (left + (width - 12.0) * share(along, x), room.bottom - room.height() * share(value, y))
+                let share = |value: f64, (low, high): Point| {
+                    if low == high {
+                        0.5
+                    } else {
+                        (value - low) / (high - low)
+                    }
                 };
-                line.stroke(painter, &line.x.iter().zip(&line.y).map(pixel).collect::<Vec<_>>());
-                painter.text(&line.label, (left, room.bottom + 12.0), Align::Left, Ink::Muted);
+                let pixel = |(&along, &value): (&f64, &f64)| {
+                    (
+                        left + (width - 12.0) * share(along, x),
+                        room.bottom - room.height() * share(value, y),
+                    )
+                };
+                line.stroke(
+                    painter,
+                    &line.x.iter().zip(&line.y).map(pixel).collect::<Vec<_>>(),
+                );
+                painter.text(
+                    &line.label,
+                    (left, room.bottom + 12.0),
+                    Align::Left,
+                    Ink::Muted,
+                );
             }
         }
     }
 
     pub(super) fn readout(&self, area: Rect, pointer: Point) -> Option<String> {
-        let (tile, _, head) = self.places(area).find(|(_, room, _)| room.contains(pointer))?;
+        let (tile, _, head) = self
+            .places(area)
+            .find(|(_, room, _)| room.contains(pointer))?;
         let field = tile.map.as_ref()?;
         let nearest = field.nearest(head, pointer)?;
         Some(format!(
@@ -92,15 +123,17 @@ impl Gallery {
     pub(super) fn table(&self) -> Vec<Vec<String>> {
         let mut rows = vec![["Of", "Part", "At", "Value"].map(String::from).to_vec()];
         for tile in &self.tiles {
-            let map = tile.map.iter().flat_map(|field| field.names.iter().cloned().zip(field.at(0.0).1));
-            rows.extend(map.map(|(name, value)| vec![tile.title.clone(), "Map".into(), name, brief(value)]));
+            let map = tile
+                .map
+                .iter()
+                .flat_map(|field| field.names.iter().cloned().zip(field.at(0.0).1));
+            rows.extend(
+                map.map(|(name, value)| vec![tile.title.clone(), "Map".into(), name, brief(value)]),
+            );
             for line in &tile.curves {
-                rows.extend(
-                    line.x
-                        .iter()
-                        .zip(&line.y)
-                        .map(|(&x, &y)| vec![tile.title.clone(), line.label.clone(), brief(x), brief(y)]),
-                );
+                rows.extend(line.x.iter().zip(&line.y).map(|(&x, &y)| {
+                    vec![tile.title.clone(), line.label.clone(), brief(x), brief(y)]
+                }));
             }
         }
         rows
@@ -122,9 +155,16 @@ impl Electrodes {
         let head = Self::head(area);
         head.outline(painter);
         let mut written: Vec<Point> = Vec::new();
-        for (name, (x, y)) in self.0.names.iter().zip(self.0.places.iter().map(|&place| head.pixel(place))) {
+        for (name, (x, y)) in self
+            .0
+            .names
+            .iter()
+            .zip(self.0.places.iter().map(|&place| head.pixel(place)))
+        {
             painter.disc((x, y), 1.8, painter.colour(Ink::Series(0)));
-            if written.iter().all(|other| (other.0 - x).abs() > 34.0 || (other.1 - y).abs() > 24.0)
+            if written
+                .iter()
+                .all(|other| (other.0 - x).abs() > 34.0 || (other.1 - y).abs() > 24.0)
                 || self.0.names.len() <= 25
             {
                 painter.text(
@@ -139,7 +179,9 @@ impl Electrodes {
     }
 
     pub(super) fn readout(&self, area: Rect, pointer: Point) -> Option<String> {
-        self.0.nearest(Self::head(area), pointer).map(|index| self.0.names[index].clone())
+        self.0
+            .nearest(Self::head(area), pointer)
+            .map(|index| self.0.names[index].clone())
     }
 
     pub(super) fn table(&self) -> Vec<Vec<String>> {
@@ -149,6 +191,9 @@ impl Electrodes {
             .iter()
             .zip(&self.0.places)
             .map(|(name, [x, y])| vec![name.clone(), format!("{x:.3}"), format!("{y:.3}")]);
-        [["Electrode", "Right", "Front"].map(String::from).to_vec()].into_iter().chain(rows).collect()
+        [["Electrode", "Right", "Front"].map(String::from).to_vec()]
+            .into_iter()
+            .chain(rows)
+            .collect()
     }
 }

@@ -42,33 +42,54 @@ impl Line {
 
     #[must_use]
     pub fn thin(self, opacity: f64) -> Self {
-        Self { width: 1.0, opacity, ..self }
+        Self {
+            width: 1.0,
+            opacity,
+            ..self
+        }
     }
 
     #[must_use]
     pub fn dashed(self) -> Self {
-        Self { dashed: true, ..self }
+        Self {
+            dashed: true,
+            ..self
+        }
     }
 
     #[must_use]
     pub fn unlisted(self) -> Self {
-        Self { in_legend: false, ..self }
+        Self {
+            in_legend: false,
+            ..self
+        }
     }
 
     /// Leaves a gap where the points leave one.
     #[must_use]
     pub fn broken(self) -> Self {
         let steps: Vec<f64> = self.x.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        Self { longest_step: 5.0 * rolandic_signal::moments::quantile(&steps, 0.9), ..self }
+        Self {
+            longest_step: 5.0 * rolandic_signal::moments::quantile(&steps, 0.9),
+            ..self
+        }
     }
 
     fn pixels(&self, frame: &Frame) -> Vec<Point> {
-        self.x.iter().zip(&self.y).map(|(&x, &y)| frame.pixel(x, y)).collect()
+        self.x
+            .iter()
+            .zip(&self.y)
+            .map(|(&x, &y)| frame.pixel(x, y))
+            .collect()
     }
 
     pub(super) fn stroke<B: DrawingBackend>(&self, painter: &Painter<B>, points: &[Point]) {
         let colour = painter.colour(self.ink).mix(self.opacity);
-        if self.dashed { painter.dashes(points, colour, self.width) } else { painter.line(points, colour, self.width) }
+        if self.dashed {
+            painter.dashes(points, colour, self.width)
+        } else {
+            painter.line(points, colour, self.width)
+        }
     }
 }
 
@@ -133,52 +154,86 @@ impl Layer {
     /// The points that the axes have to make room for. NaN stands for a coordinate that asks for none.
     pub(super) fn reach(&self) -> Vec<Point> {
         match self {
-            Self::Line(line) | Self::Dots(line) => line.x.iter().copied().zip(line.y.iter().copied()).collect(),
-            Self::Bars(line, width) => {
-                line.x.iter().zip(&line.y).flat_map(|(x, &y)| [(x - width / 2.0, 0.0), (x + width / 2.0, y)]).collect()
+            Self::Line(line) | Self::Dots(line) => {
+                line.x.iter().copied().zip(line.y.iter().copied()).collect()
             }
+            Self::Bars(line, width) => line
+                .x
+                .iter()
+                .zip(&line.y)
+                .flat_map(|(x, &y)| [(x - width / 2.0, 0.0), (x + width / 2.0, y)])
+                .collect(),
             Self::Band { .. } => Vec::new(),
             Self::Level { y, .. } => vec![(f64::NAN, *y)],
             Self::Whisker { x, low, high, .. } => vec![(*x, *low), (*x, *high)],
-            Self::Ribbon { x, low, high, .. } => {
-                x.iter().zip(low).chain(x.iter().zip(high).rev()).map(|(&x, &y)| (x, y)).collect()
-            }
+            Self::Ribbon { x, low, high, .. } => x
+                .iter()
+                .zip(low)
+                .chain(x.iter().zip(high).rev())
+                .map(|(&x, &y)| (x, y))
+                .collect(),
             Self::Marker(marker) => vec![marker.at],
             Self::Image(image) => image.reach(),
         }
     }
 
-    pub(super) fn draw<B: DrawingBackend>(&self, painter: &Painter<B>, frame: &Frame) -> Option<Handle> {
+    pub(super) fn draw<B: DrawingBackend>(
+        &self,
+        painter: &Painter<B>,
+        frame: &Frame,
+    ) -> Option<Handle> {
         let rect = frame.rect();
         let boxed = |from: Point, to: Point| Rect::spanning(rect.clamp(from), rect.clamp(to));
         match self {
             Self::Line(line) => {
                 let longest = frame.pixel(line.longest_step, 0.0).0 - frame.pixel(0.0, 0.0).0;
-                for points in line.pixels(frame).chunk_by(|a, b| (b.0 - a.0).abs() <= longest.abs()) {
-                    rect.clip(&thinned(points)).iter().for_each(|part| line.stroke(painter, part));
+                for points in line
+                    .pixels(frame)
+                    .chunk_by(|a, b| (b.0 - a.0).abs() <= longest.abs())
+                {
+                    rect.clip(&thinned(points))
+                        .iter()
+                        .for_each(|part| line.stroke(painter, part));
                 }
             }
             Self::Bars(line, width) => {
                 for (x, &y) in line.x.iter().zip(&line.y) {
-                    let bar = boxed(frame.pixel(x - 0.45 * width, 0.0), frame.pixel(x + 0.45 * width, y));
+                    let bar = boxed(
+                        frame.pixel(x - 0.45 * width, 0.0),
+                        frame.pixel(x + 0.45 * width, y),
+                    );
                     painter.rectangle(bar, painter.colour(line.ink).mix(line.opacity));
                 }
             }
             Self::Dots(line) => {
-                let inside = line.pixels(frame).into_iter().filter(|&at| rect.contains(at));
-                inside.for_each(|at| painter.disc(at, 3.0, painter.colour(line.ink).mix(line.opacity)));
+                let inside = line
+                    .pixels(frame)
+                    .into_iter()
+                    .filter(|&at| rect.contains(at));
+                inside.for_each(|at| {
+                    painter.disc(at, 3.0, painter.colour(line.ink).mix(line.opacity))
+                });
             }
             Self::Band { from, to } => {
-                let band = boxed((frame.pixel(*from, 0.0).0, rect.top), (frame.pixel(*to, 0.0).0, rect.bottom));
+                let band = boxed(
+                    (frame.pixel(*from, 0.0).0, rect.top),
+                    (frame.pixel(*to, 0.0).0, rect.bottom),
+                );
                 painter.rectangle(band, painter.colour(Ink::Muted).mix(0.08));
             }
             Self::Level { y, label } => {
                 let y = frame.pixel(0.0, *y).1;
                 if (rect.top..=rect.bottom).contains(&y) {
-                    painter.dashes(&[(rect.left, y), (rect.right, y)], painter.colour(Ink::Muted), 1.0);
+                    painter.dashes(
+                        &[(rect.left, y), (rect.right, y)],
+                        painter.colour(Ink::Muted),
+                        1.0,
+                    );
                     if !label.is_empty() {
-                        let behind =
-                            Rect::spanning((rect.right - 8.0 - text_width(label), y - 17.0), (rect.right, y - 2.0));
+                        let behind = Rect::spanning(
+                            (rect.right - 8.0 - text_width(label), y - 17.0),
+                            (rect.right, y - 2.0),
+                        );
                         painter.rectangle(behind, painter.colour(Ink::Paper).mix(0.85));
                     }
                     painter.text(label, (rect.right - 4.0, y - 9.0), Align::Right, Ink::Muted);
@@ -187,11 +242,16 @@ impl Layer {
             Self::Whisker { x, low, high, ink } => {
                 let ends = [*low, *high].map(|y| rect.clamp(frame.pixel(*x, y)));
                 painter.line(&ends, painter.colour(*ink), 1.5);
-                ends.iter().for_each(|&(x, y)| painter.line(&[(x - 4.0, y), (x + 4.0, y)], painter.colour(*ink), 1.5));
+                ends.iter().for_each(|&(x, y)| {
+                    painter.line(&[(x - 4.0, y), (x + 4.0, y)], painter.colour(*ink), 1.5)
+                });
             }
             Self::Ribbon { ink, .. } => {
-                let outline: Vec<Point> =
-                    self.reach().into_iter().map(|(x, y)| rect.clamp(frame.pixel(x, y))).collect();
+                let outline: Vec<Point> = self
+                    .reach()
+                    .into_iter()
+                    .map(|(x, y)| rect.clamp(frame.pixel(x, y)))
+                    .collect();
                 painter.polygon(&outline, painter.colour(*ink).mix(0.14));
             }
             Self::Image(image) => image.draw(painter, frame),
@@ -204,7 +264,14 @@ impl Layer {
 impl Marker {
     /// One that cannot be dragged, labelled on the side of higher values.
     pub fn new(label: impl Into<String>, at: Point, ink: Ink) -> Self {
-        Self { label: label.into(), at, ink, doubtful: false, side: 1.0, cursor: None }
+        Self {
+            label: label.into(),
+            at,
+            ink,
+            doubtful: false,
+            side: 1.0,
+            cursor: None,
+        }
     }
 
     fn draw<B: DrawingBackend>(&self, painter: &Painter<B>, frame: &Frame) -> Option<Handle> {
@@ -212,13 +279,29 @@ impl Marker {
         if !rect.contains((x, y)) {
             return None;
         }
-        painter.disc((x, y), 4.0, painter.colour(if self.doubtful { Ink::Paper } else { self.ink }));
+        painter.disc(
+            (x, y),
+            4.0,
+            painter.colour(if self.doubtful { Ink::Paper } else { self.ink }),
+        );
         painter.ring((x, y), 4.0, painter.colour(self.ink), 1.5);
         let half = text_width(&self.label) / 2.0;
         let away = 14.0 * (self.side * (frame.y_bottom - frame.y_top)).signum();
-        painter.text(&self.label, rect.inset(half, 0.0, half, 6.0).clamp((x, y + away)), Align::Centre, Ink::Text);
+        painter.text(
+            &self.label,
+            rect.inset(half, 0.0, half, 6.0).clamp((x, y + away)),
+            Align::Centre,
+            Ink::Text,
+        );
         let (key, step) = self.cursor.clone()?;
-        Some(Handle { key, step, label: self.label.clone(), value: self.at.0, x, y })
+        Some(Handle {
+            key,
+            step,
+            label: self.label.clone(),
+            value: self.at.0,
+            x,
+            y,
+        })
     }
 }
 
@@ -227,10 +310,18 @@ fn thinned(points: &[Point]) -> Vec<Point> {
     let columns = points.chunk_by(|a, b| (2.0 * a.0).floor() == (2.0 * b.0).floor());
     let extremes = columns.flat_map(|column| {
         let pick = |sign: f64| {
-            (0..column.len()).max_by(|&a, &b| (sign * column[a].1).total_cmp(&(sign * column[b].1))).unwrap_or(0)
+            (0..column.len())
+                .max_by(|&a, &b| (sign * column[a].1).total_cmp(&(sign * column[b].1)))
+                .unwrap_or(0)
         };
         let (top, bottom) = (pick(-1.0), pick(1.0));
-        [Some(top.min(bottom)), (top != bottom).then_some(top.max(bottom))].into_iter().flatten().map(|at| column[at])
+        [
+            Some(top.min(bottom)),
+            (top != bottom).then_some(top.max(bottom)),
+        ]
+        .into_iter()
+        .flatten()
+        .map(|at| column[at])
     });
     extremes.collect()
 }

@@ -118,18 +118,28 @@ impl Figure {
             follows_cursor: matches!(&body, Body::Maps(maps) if maps.follows_cursor()),
             has_potentials: matches!(&body, Body::Chart(chart) if chart.y.quantity == Quantity::Potential)
                 || matches!(&body, Body::Array(array) if array.has_potentials()),
-            notice: if let Body::Notice(text) = &body { Some(text.clone()) } else { None },
+            notice: if let Body::Notice(text) = &body {
+                Some(text.clone())
+            } else {
+                None
+            },
             body,
         }
     }
 
     pub fn array(title: &str, width: Width, array: HeadArray) -> Self {
-        Self { height: array.height(), ..Self::new(title, width, Body::Array(array)) }
+        Self {
+            height: array.height(),
+            ..Self::new(title, width, Body::Array(array))
+        }
     }
 
     #[must_use]
     pub fn caption(self, caption: impl Into<String>) -> Self {
-        Self { caption: caption.into(), ..self }
+        Self {
+            caption: caption.into(),
+            ..self
+        }
     }
 
     #[must_use]
@@ -139,7 +149,10 @@ impl Figure {
 
     #[must_use]
     pub fn moving_cursor(self) -> Self {
-        Self { moves_cursor: true, ..self }
+        Self {
+            moves_cursor: true,
+            ..self
+        }
     }
 
     #[must_use]
@@ -148,7 +161,10 @@ impl Figure {
             pick: Some(Pick {
                 key,
                 is_whole: false,
-                also: also.iter().map(|&(key, value)| (key.to_owned(), value.into())).collect(),
+                also: also
+                    .iter()
+                    .map(|&(key, value)| (key.to_owned(), value.into()))
+                    .collect(),
             }),
             ..self
         }
@@ -156,12 +172,24 @@ impl Figure {
 
     #[must_use]
     pub fn picking_whole(self, key: &'static str) -> Self {
-        Self { pick: Some(Pick { key, is_whole: true, also: Settings::new() }), ..self }
+        Self {
+            pick: Some(Pick {
+                key,
+                is_whole: true,
+                also: Settings::new(),
+            }),
+            ..self
+        }
     }
 
     /// Draws on a backend that has [`SUBPIXELS`] units to each of the view's pixels. A figure that leaves the page
     /// gets a `heading`.
-    pub fn draw<B: DrawingBackend>(&self, backend: B, view: &View, heading: Option<&str>) -> Result<Drawn> {
+    pub fn draw<B: DrawingBackend>(
+        &self,
+        backend: B,
+        view: &View,
+        heading: Option<&str>,
+    ) -> Result<Drawn> {
         let painter = Painter::new(backend, view.dark);
         let mut area = Rect::of(view);
         painter.rectangle(area, painter.colour(Ink::Paper));
@@ -179,18 +207,28 @@ impl Figure {
             Body::Slices(slices) => slices.draw(&painter, area),
             Body::Notice(text) => painter.text(text, area.centre(), Align::Centre, Ink::Muted),
         }
-        painter
-            .finish()
-            .map_err(|problem| Error::new("drawing_failed", format!("The figure could not be drawn: {problem}")))?;
+        painter.finish().map_err(|problem| {
+            Error::new(
+                "drawing_failed",
+                format!("The figure could not be drawn: {problem}"),
+            )
+        })?;
         Ok(drawn)
     }
 
     pub fn svg(&self, view: &View, heading: Option<&str>) -> Result<String> {
         let [width, height] = [view.width, view.height].map(|pixels| (pixels * SUBPIXELS) as u32);
         let mut svg = String::new();
-        self.draw(SVGBackend::with_string(&mut svg, (width, height)), view, heading)?;
+        self.draw(
+            SVGBackend::with_string(&mut svg, (width, height)),
+            view,
+            heading,
+        )?;
         // The view box keeps the fine units; the size shown is in pixels.
-        let size = format!(r#"width="{}" height="{}" stroke-linejoin="round""#, view.width, view.height);
+        let size = format!(
+            r#"width="{}" height="{}" stroke-linejoin="round""#,
+            view.width, view.height
+        );
         Ok(svg.replacen(&format!(r#"width="{width}" height="{height}""#), &size, 1))
     }
 

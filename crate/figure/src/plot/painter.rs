@@ -28,17 +28,32 @@ pub struct Rect {
 
 impl Rect {
     pub fn of(view: &View) -> Self {
-        Self { left: 0.0, top: 0.0, right: view.width, bottom: view.height }
+        Self {
+            left: 0.0,
+            top: 0.0,
+            right: view.width,
+            bottom: view.height,
+        }
     }
 
     pub fn spanning((x0, y0): Point, (x1, y1): Point) -> Self {
-        Self { left: x0.min(x1), top: y0.min(y1), right: x0.max(x1), bottom: y0.max(y1) }
+        Self {
+            left: x0.min(x1),
+            top: y0.min(y1),
+            right: x0.max(x1),
+            bottom: y0.max(y1),
+        }
     }
 
     /// Never smaller than a pixel.
     pub fn inset(self, left: f64, top: f64, right: f64, bottom: f64) -> Self {
         let (left, top) = (self.left + left, self.top + top);
-        Self { left, top, right: (self.right - right).max(left + 1.0), bottom: (self.bottom - bottom).max(top + 1.0) }
+        Self {
+            left,
+            top,
+            right: (self.right - right).max(left + 1.0),
+            bottom: (self.bottom - bottom).max(top + 1.0),
+        }
     }
 
     pub fn width(&self) -> f64 {
@@ -50,11 +65,17 @@ impl Rect {
     }
 
     pub fn centre(&self) -> Point {
-        ((self.left + self.right) / 2.0, (self.top + self.bottom) / 2.0)
+        (
+            (self.left + self.right) / 2.0,
+            (self.top + self.bottom) / 2.0,
+        )
     }
 
     pub fn clamp(&self, (x, y): Point) -> Point {
-        (x.clamp(self.left, self.right), y.clamp(self.top, self.bottom))
+        (
+            x.clamp(self.left, self.right),
+            y.clamp(self.top, self.bottom),
+        )
     }
 
     pub fn contains(&self, point: Point) -> bool {
@@ -69,9 +90,12 @@ impl Rect {
         for pair in points.windows(2) {
             let ((x, y), (dx, dy)) = (pair[0], (pair[1].0 - pair[0].0, pair[1].1 - pair[0].1));
             let (mut enter, mut leave) = (0f64, 1f64);
-            for (outward, room) in
-                [(-dx, x - self.left), (dx, self.right - x), (-dy, y - self.top), (dy, self.bottom - y)]
-            {
+            for (outward, room) in [
+                (-dx, x - self.left),
+                (dx, self.right - x),
+                (-dy, y - self.top),
+                (dy, self.bottom - y),
+            ] {
                 let room = room + 1e-6;
                 if outward > 0.0 {
                     leave = leave.min(room / outward);
@@ -124,7 +148,10 @@ pub struct Painter<B: DrawingBackend> {
 }
 
 fn units((x, y): Point) -> (i32, i32) {
-    ((x * SUBPIXELS).round() as i32, (y * SUBPIXELS).round() as i32)
+    (
+        (x * SUBPIXELS).round() as i32,
+        (y * SUBPIXELS).round() as i32,
+    )
 }
 
 fn stroke(colour: RGBAColor, width: f64) -> ShapeStyle {
@@ -133,7 +160,11 @@ fn stroke(colour: RGBAColor, width: f64) -> ShapeStyle {
 
 impl<B: DrawingBackend> Painter<B> {
     pub fn new(backend: B, dark: bool) -> Self {
-        Self { area: backend.into_drawing_area(), dark, failure: RefCell::default() }
+        Self {
+            area: backend.into_drawing_area(),
+            dark,
+            failure: RefCell::default(),
+        }
     }
 
     /// The first failure of any drawing so far.
@@ -156,7 +187,10 @@ impl<B: DrawingBackend> Painter<B> {
     }
 
     pub fn line(&self, points: &[Point], colour: RGBAColor, width: f64) {
-        self.draw(&PathElement::new(points.iter().copied().map(units).collect::<Vec<_>>(), stroke(colour, width)));
+        self.draw(&PathElement::new(
+            points.iter().copied().map(units).collect::<Vec<_>>(),
+            stroke(colour, width),
+        ));
     }
 
     pub fn dashes(&self, points: &[Point], colour: RGBAColor, width: f64) {
@@ -170,19 +204,36 @@ impl<B: DrawingBackend> Painter<B> {
     }
 
     pub fn polygon(&self, points: &[Point], colour: RGBAColor) {
-        self.draw(&Polygon::new(points.iter().copied().map(units).collect::<Vec<_>>(), colour.filled()));
+        self.draw(&Polygon::new(
+            points.iter().copied().map(units).collect::<Vec<_>>(),
+            colour.filled(),
+        ));
     }
 
     pub fn rectangle(&self, rect: Rect, colour: RGBAColor) {
-        self.draw(&Rectangle::new([units((rect.left, rect.top)), units((rect.right, rect.bottom))], colour.filled()));
+        self.draw(&Rectangle::new(
+            [
+                units((rect.left, rect.top)),
+                units((rect.right, rect.bottom)),
+            ],
+            colour.filled(),
+        ));
     }
 
     pub fn disc(&self, centre: Point, radius: f64, colour: RGBAColor) {
-        self.draw(&Circle::new(units(centre), (radius * SUBPIXELS) as i32, colour.filled()));
+        self.draw(&Circle::new(
+            units(centre),
+            (radius * SUBPIXELS) as i32,
+            colour.filled(),
+        ));
     }
 
     pub fn ring(&self, centre: Point, radius: f64, colour: RGBAColor, width: f64) {
-        self.draw(&Circle::new(units(centre), (radius * SUBPIXELS) as i32, stroke(colour, width)));
+        self.draw(&Circle::new(
+            units(centre),
+            (radius * SUBPIXELS) as i32,
+            stroke(colour, width),
+        ));
     }
 
     /// One line of text, centred on the height of `at`.
@@ -192,12 +243,28 @@ impl<B: DrawingBackend> Painter<B> {
             Align::Right => HPos::Right,
             Align::Centre | Align::Upright => HPos::Center,
         };
-        let turn = if align == Align::Upright { FontTransform::Rotate270 } else { FontTransform::None };
-        let font = FontDesc::new(FontFamily::Name(FONT), FONT_PIXELS * FONT_SCALE * SUBPIXELS, FontStyle::Normal)
-            .transform(turn);
+        let turn = if align == Align::Upright {
+            FontTransform::Rotate270
+        } else {
+            FontTransform::None
+        };
+        let font = FontDesc::new(
+            FontFamily::Name(FONT),
+            FONT_PIXELS * FONT_SCALE * SUBPIXELS,
+            FontStyle::Normal,
+        )
+        .transform(turn);
         // XML has no way to hold a control character.
-        let text: String = text.chars().filter(|c| !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}')).collect();
-        self.draw(&Text::new(text, units(at), font.color(&self.colour(ink)).pos(Pos::new(across, VPos::Center))));
+        let text: String = text
+            .chars()
+            .filter(|c| !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}'))
+            .collect();
+        self.draw(&Text::new(
+            text,
+            units(at),
+            font.color(&self.colour(ink))
+                .pos(Pos::new(across, VPos::Center)),
+        ));
     }
 }
 
@@ -209,7 +276,16 @@ mod tests {
     fn a_line_that_leaves_the_frame_is_cut_and_not_bent_along_it() {
         let frame = Rect::spanning((0.0, 0.0), (10.0, 10.0));
         let parts = frame.clip(&[(0.0, 5.0), (2.0, 15.0), (4.0, 15.0), (6.0, 5.0), (8.0, 5.0)]);
-        let rounded: Vec<Vec<_>> = parts.iter().map(|part| part.iter().copied().map(units).collect()).collect();
-        assert_eq!(rounded, [vec![(0, 50), (10, 100)], vec![(50, 100), (60, 50), (80, 50)]]);
+        let rounded: Vec<Vec<_>> = parts
+            .iter()
+            .map(|part| part.iter().copied().map(units).collect())
+            .collect();
+        assert_eq!(
+            rounded,
+            [
+                vec![(0, 50), (10, 100)],
+                vec![(50, 100), (60, 50), (80, 50)]
+            ]
+        );
     }
 }

@@ -25,9 +25,12 @@ impl Ink {
             Self::Text => [0x1b2430, 0xe3e8ef],
             Self::Muted => [0x596575, 0x9aa6b6],
             Self::Grid => [0xe6e9ee, 0x2a313b],
-            Self::Series(index) => {
-                [[0x0072b2, 0x56b4e9], [0xd55e00, 0xf0994a], [0x009e73, 0x3cc9a0], [0xb5579a, 0xdd96c2]][index % 4]
-            }
+            Self::Series(index) => [
+                [0x0072b2, 0x56b4e9],
+                [0xd55e00, 0xf0994a],
+                [0x009e73, 0x3cc9a0],
+                [0xb5579a, 0xdd96c2],
+            ][index % 4],
         };
         rgb(pair[usize::from(dark)])
     }
@@ -47,8 +50,9 @@ fn blend(stops: [u32; 5], share: f64) -> RGBColor {
     let place = 4.0 * share.clamp(0.0, 1.0);
     let below = (place as usize).min(3);
     let (from, to) = (rgb(stops[below]), rgb(stops[below + 1]));
-    let mix =
-        |from: u8, to: u8| (f64::from(from) + (place - below as f64) * (f64::from(to) - f64::from(from))).round() as u8;
+    let mix = |from: u8, to: u8| {
+        (f64::from(from) + (place - below as f64) * (f64::from(to) - f64::from(from))).round() as u8
+    };
     RGBColor(mix(from.0, to.0), mix(from.1, to.1), mix(from.2, to.2))
 }
 

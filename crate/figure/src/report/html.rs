@@ -3,7 +3,10 @@
 pub struct Html(String);
 
 fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 impl Html {
@@ -44,13 +47,23 @@ impl Html {
         self.0 += svg;
     }
 
-    pub fn table(&mut self, titles: &[impl AsRef<str>], rows: impl IntoIterator<Item = Vec<String>>) {
+    pub fn table(
+        &mut self,
+        titles: &[impl AsRef<str>],
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) {
         self.within("table", |html| {
             html.within("thead", |html| {
-                html.within("tr", |html| titles.iter().for_each(|title| html.text("th", title.as_ref())))
+                html.within("tr", |html| {
+                    titles
+                        .iter()
+                        .for_each(|title| html.text("th", title.as_ref()))
+                })
             });
             for row in rows {
-                html.within("tr", |html| row.iter().for_each(|cell| html.text("td", cell)));
+                html.within("tr", |html| {
+                    row.iter().for_each(|cell| html.text("td", cell))
+                });
             }
         });
     }

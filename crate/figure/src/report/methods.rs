@@ -6,7 +6,10 @@ use rolandic_common::text::brief;
 
 use crate::screens::stats::test_name;
 
-const LEFT_OUT: [&str; 2] = ["Channels left out: {bad_channels}.", "Spans left out, in seconds: {bad_spans_s}."];
+const LEFT_OUT: [&str; 2] = [
+    "Channels left out: {bad_channels}.",
+    "Spans left out, in seconds: {bad_spans_s}.",
+];
 const HEAD: &str = "Dipoles were fitted to average-referenced potentials in a head of four concentric shells, and accepted up to a residual variance of {max_residual}%.";
 
 /// `{key}` stands for a setting, and `{key..}` for an interval. A sentence is left out if one of its settings is off
@@ -69,9 +72,11 @@ fn sentences(kind: &str) -> Vec<&'static str> {
             "Components excluded by hand: {exclude}.",
             "Components were taken until they accounted for {target_pvaf}% of the variance.",
         ],
-        "dipole" => {
-            &["The map at {at_ms} ms was analysed.", "Trials around the markers {trigger} were averaged first.", HEAD]
-        }
+        "dipole" => &[
+            "The map at {at_ms} ms was analysed.",
+            "Trials around the markers {trigger} were averaged first.",
+            HEAD,
+        ],
         "clusters" => &[
             "Dipole positions in MNI space were sorted into {k} clusters by k-means.",
             "A dipole further than {outlier_sd} SD above the mean distance to its centroid was an outlier.",
@@ -87,7 +92,15 @@ fn sentences(kind: &str) -> Vec<&'static str> {
             "P-values are two-sided; each says whether it is exact. Intervals hold 95%.",
         ],
     };
-    [own, if ["clusters", "stats"].contains(&kind) { &[] } else { &LEFT_OUT }].concat()
+    [
+        own,
+        if ["clusters", "stats"].contains(&kind) {
+            &[]
+        } else {
+            &LEFT_OUT
+        },
+    ]
+    .concat()
 }
 
 /// A value as the command line takes it.
@@ -95,10 +108,16 @@ pub fn spelt(value: &Value, separator: &str) -> String {
     match value {
         Value::String(text) => text.clone(),
         Value::Number(number) => brief(number.as_f64().unwrap_or_default()),
-        Value::Array(items) => items.iter().map(|item| spelt(item, ":")).collect::<Vec<_>>().join(separator),
-        Value::Object(map) => {
-            map.iter().map(|(key, item)| format!("{key}:{}", spelt(item, ":"))).collect::<Vec<_>>().join(", ")
-        }
+        Value::Array(items) => items
+            .iter()
+            .map(|item| spelt(item, ":"))
+            .collect::<Vec<_>>()
+            .join(separator),
+        Value::Object(map) => map
+            .iter()
+            .map(|(key, item)| format!("{key}:{}", spelt(item, ":")))
+            .collect::<Vec<_>>()
+            .join(", "),
         _ => String::new(),
     }
 }
@@ -107,8 +126,13 @@ fn filled(sentence: &str, outcome: &Outcome) -> Option<String> {
     let mut pieces = sentence.split('{');
     let mut text = pieces.next()?.to_owned();
     for (slot, rest) in pieces.filter_map(|piece| piece.split_once('}')) {
-        let (key, wanted) = slot.split_once('=').unwrap_or((slot.trim_end_matches('.'), ""));
-        let value = spelt(outcome.settings.get(key)?, if slot.ends_with("..") { " to " } else { ", " });
+        let (key, wanted) = slot
+            .split_once('=')
+            .unwrap_or((slot.trim_end_matches('.'), ""));
+        let value = spelt(
+            outcome.settings.get(key)?,
+            if slot.ends_with("..") { " to " } else { ", " },
+        );
         if value.is_empty() || value == "off" || !["", &value].contains(&wanted) {
             return None;
         }
@@ -119,8 +143,14 @@ fn filled(sentence: &str, outcome: &Outcome) -> Option<String> {
 }
 
 pub fn paragraph(outcome: &Outcome) -> String {
-    let test = outcome.settings.get("test").and_then(Value::as_str).map(|test| format!("{}.", test_name(test)));
-    let filled = sentences(&outcome.analysis).into_iter().filter_map(|sentence| filled(sentence, outcome));
+    let test = outcome
+        .settings
+        .get("test")
+        .and_then(Value::as_str)
+        .map(|test| format!("{}.", test_name(test)));
+    let filled = sentences(&outcome.analysis)
+        .into_iter()
+        .filter_map(|sentence| filled(sentence, outcome));
     test.into_iter().chain(filled).collect::<Vec<_>>().join(" ")
 }
 
@@ -131,9 +161,16 @@ mod tests {
     #[test]
     fn every_sentence_names_settings_that_its_analysis_has() {
         for analysis in rolandic_analysis::describe_all() {
-            for slot in sentences(analysis.kind).iter().flat_map(|sentence| sentence.split('{').skip(1)) {
+            for slot in sentences(analysis.kind)
+                .iter()
+                .flat_map(|sentence| sentence.split('{').skip(1))
+            {
                 let key = slot.split(['}', '=', '.']).next().unwrap();
-                assert!(analysis.fields.iter().any(|field| field.key == key), "{} has no {key}", analysis.kind);
+                assert!(
+                    analysis.fields.iter().any(|field| field.key == key),
+                    "{} has no {key}",
+                    analysis.kind
+                );
             }
         }
     }

@@ -40,13 +40,29 @@ impl Finding {
     pub fn of(mut outcome: Outcome) -> Result<Self> {
         let Presentation { lead, cards, .. } = Presentation::of(&outcome)?;
         let headlines = cards.into_iter().map(|card| {
-            let notes: Vec<&str> =
-                [card.note.as_str()].into_iter().chain(card.doubt).filter(|note| !note.is_empty()).collect();
-            let amount = format!("{} {}", card.value, card.unit).trim_end().to_owned();
-            (card.label, if notes.is_empty() { amount } else { format!("{amount} ({})", notes.join("; ")) })
+            let notes: Vec<&str> = [card.note.as_str()]
+                .into_iter()
+                .chain(card.doubt)
+                .filter(|note| !note.is_empty())
+                .collect();
+            let amount = format!("{} {}", card.value, card.unit)
+                .trim_end()
+                .to_owned();
+            (
+                card.label,
+                if notes.is_empty() {
+                    amount
+                } else {
+                    format!("{amount} ({})", notes.join("; "))
+                },
+            )
         });
         outcome.series.clear();
-        Ok(Self { outcome, lead, headlines: headlines.collect() })
+        Ok(Self {
+            outcome,
+            lead,
+            headlines: headlines.collect(),
+        })
     }
 }
 
@@ -68,8 +84,11 @@ pub struct Chapter {
 }
 
 fn facts(html: &mut Html, cover: &Cover) {
-    let stated =
-        cover.facts.iter().filter(|(_, text)| !text.is_empty()).map(|(title, text)| format!("{title}: {text}"));
+    let stated = cover
+        .facts
+        .iter()
+        .filter(|(_, text)| !text.is_empty())
+        .map(|(title, text)| format!("{title}: {text}"));
     html.text("p", &stated.collect::<Vec<_>>().join("  ·  "));
     if cover.simulated {
         html.text("p class=caution", "Simulated data.");
@@ -77,19 +96,34 @@ fn facts(html: &mut Html, cover: &Cover) {
 }
 
 fn cautions(html: &mut Html, outcome: &Outcome) {
-    outcome.warnings.iter().for_each(|warning| html.text("p class=caution", &warning.message));
+    outcome
+        .warnings
+        .iter()
+        .for_each(|warning| html.text("p class=caution", &warning.message));
 }
 
 fn inputs(html: &mut Html, outcome: &Outcome) {
     for input in &outcome.inputs {
-        html.text("p class=small", &format!("{}, {} bytes, SHA-256 {}", input.name, input.size, input.sha256));
+        html.text(
+            "p class=small",
+            &format!(
+                "{}, {} bytes, SHA-256 {}",
+                input.name, input.size, input.sha256
+            ),
+        );
     }
 }
 
 fn method(html: &mut Html, outcome: &Outcome) -> Result<()> {
     html.text("p", &methods::paragraph(outcome));
     let citation = rolandic_analysis::find(&outcome.analysis)?.citation;
-    html.text("p", &format!("Computed with Rolandic {}, after {citation}", outcome.version));
+    html.text(
+        "p",
+        &format!(
+            "Computed with Rolandic {}, after {citation}",
+            outcome.version
+        ),
+    );
     Ok(())
 }
 
@@ -97,29 +131,51 @@ fn close(mut html: Html) -> String {
     let version = env!("CARGO_PKG_VERSION");
     html.text(
         "p class=small",
-        &format!("Rolandic {version} is not a medical device. It gives measurements, never a diagnosis."),
+        &format!(
+            "Rolandic {version} is not a medical device. It gives measurements, never a diagnosis."
+        ),
     );
     html.finish()
 }
 
 fn measures(html: &mut Html, groups: &[MeasureGroup]) {
-    let (short, long): (Vec<_>, Vec<_>) = groups.iter().partition(|group| group.rows.len() <= MOST_ROWS / 2);
+    let (short, long): (Vec<_>, Vec<_>) = groups
+        .iter()
+        .partition(|group| group.rows.len() <= MOST_ROWS / 2);
     let rows = short.into_iter().map(|group| {
         let each = group.rows.iter().map(|row| {
-            let of = if row.of.is_empty() { String::new() } else { format!("{}: ", row.of) };
-            let interval = if row.interval.is_empty() { String::new() } else { format!(" ({})", row.interval) };
-            format!("{of}{}{interval}", format!("{}\u{a0}{}", row.value, row.unit).trim_end())
+            let of = if row.of.is_empty() {
+                String::new()
+            } else {
+                format!("{}: ", row.of)
+            };
+            let interval = if row.interval.is_empty() {
+                String::new()
+            } else {
+                format!(" ({})", row.interval)
+            };
+            format!(
+                "{of}{}{interval}",
+                format!("{}\u{a0}{}", row.value, row.unit).trim_end()
+            )
         });
         vec![group.label.clone(), each.collect::<Vec<_>>().join("  ·  ")]
     });
     html.text("h2", "Measures");
-    html.within("div class=measures", |html| html.table(&["Measure", "Value, with its interval or label"], rows));
+    html.within("div class=measures", |html| {
+        html.table(&["Measure", "Value, with its interval or label"], rows)
+    });
     if !long.is_empty() {
-        let names: Vec<String> =
-            long.iter().map(|group| format!("{} ({} rows)", group.label, group.rows.len())).collect();
+        let names: Vec<String> = long
+            .iter()
+            .map(|group| format!("{} ({} rows)", group.label, group.rows.len()))
+            .collect();
         html.text(
             "p class=small",
-            &format!("Too long to print, and found in the CSV and the JSON: {}.", names.join("; ")),
+            &format!(
+                "Too long to print, and found in the CSV and the JSON: {}.",
+                names.join("; ")
+            ),
         );
     }
 }
@@ -127,13 +183,21 @@ fn measures(html: &mut Html, groups: &[MeasureGroup]) {
 /// The outcome has to hold its series. Of `view`, the polarity and the cursor are used.
 pub fn of_outcome(outcome: &Outcome, cover: &Cover, view: &View) -> Result<String> {
     let presentation = Presentation::of(outcome)?;
-    let mut html = Html::new(&format!("{} report", rolandic_analysis::find(&outcome.analysis)?.title));
+    let mut html = Html::new(&format!(
+        "{} report",
+        rolandic_analysis::find(&outcome.analysis)?.title
+    ));
     facts(&mut html, cover);
     html.text("p class=lead", &presentation.lead);
     html.within("div class=cards", |html| {
         for card in &presentation.cards {
             html.within("div", |html| {
-                html.text("span", &card.doubt.map_or(card.label.clone(), |doubt| format!("{} ({doubt})", card.label)));
+                html.text(
+                    "span",
+                    &card.doubt.map_or(card.label.clone(), |doubt| {
+                        format!("{} ({doubt})", card.label)
+                    }),
+                );
                 html.text("b", &format!("{} {}", card.value, card.unit));
                 html.text("small", &card.note);
             });
@@ -141,36 +205,90 @@ pub fn of_outcome(outcome: &Outcome, cover: &Cover, view: &View) -> Result<Strin
     });
     cautions(&mut html, outcome);
     html.section("Conclusion", &cover.conclusion);
-    for figure in presentation.figures.iter().filter(|figure| figure.notice.is_none()) {
+    for figure in presentation
+        .figures
+        .iter()
+        .filter(|figure| figure.notice.is_none())
+    {
         let is_half = matches!(figure.width, Width::Third | Width::Half);
-        let (width, height) = (if is_half { PAGE_PIXELS / 2.0 } else { PAGE_PIXELS }, figure.height);
+        let (width, height) = (
+            if is_half {
+                PAGE_PIXELS / 2.0
+            } else {
+                PAGE_PIXELS
+            },
+            figure.height,
+        );
         let svg = figure.svg(
-            &View { width, height, negative_up: view.negative_up, cursor: view.cursor, ..View::default() },
+            &View {
+                width,
+                height,
+                negative_up: view.negative_up,
+                cursor: view.cursor,
+                ..View::default()
+            },
             None,
         )?;
         // What to click or drag means nothing on paper.
-        let is_static = |sentence: &&str| !["Click", "Drag", "Point"].iter().any(|verb| sentence.starts_with(verb));
-        let caption: String = figure.caption.split_inclusive(". ").filter(is_static).collect();
-        html.within(if is_half { "figure class=half" } else { "figure" }, |html| {
-            html.text("h3", &figure.title);
-            html.drawing(&svg);
-            html.text("figcaption class=small", &caption);
-        });
+        let is_static = |sentence: &&str| {
+            !["Click", "Drag", "Point"]
+                .iter()
+                .any(|verb| sentence.starts_with(verb))
+        };
+        let caption: String = figure
+            .caption
+            .split_inclusive(". ")
+            .filter(is_static)
+            .collect();
+        html.within(
+            if is_half {
+                "figure class=half"
+            } else {
+                "figure"
+            },
+            |html| {
+                html.text("h3", &figure.title);
+                html.drawing(&svg);
+                html.text("figcaption class=small", &caption);
+            },
+        );
     }
-    for panel in presentation.panels.iter().filter(|panel| !panel.rows.is_empty()) {
+    for panel in presentation
+        .panels
+        .iter()
+        .filter(|panel| !panel.rows.is_empty())
+    {
         html.text("h2", &panel.title);
-        html.table(&panel.titles, panel.rows.iter().take(MOST_ROWS).map(|row| row.cells.clone()));
+        html.table(
+            &panel.titles,
+            panel
+                .rows
+                .iter()
+                .take(MOST_ROWS)
+                .map(|row| row.cells.clone()),
+        );
         if panel.rows.len() > MOST_ROWS {
-            html.text("p class=small", &format!("The first {MOST_ROWS} of {} rows.", panel.rows.len()));
+            html.text(
+                "p class=small",
+                &format!("The first {MOST_ROWS} of {} rows.", panel.rows.len()),
+            );
         }
     }
     measures(&mut html, &presentation.measures);
     html.text("h2", "Methods");
     method(&mut html, outcome)?;
-    let settings = outcome.settings.iter().map(|(key, value)| (key, methods::spelt(value, ",")));
-    let settings: Vec<String> =
-        settings.filter(|(_, value)| !value.is_empty()).map(|(key, value)| format!("{key}={value}")).collect();
-    html.text("p class=small", &format!("Settings: {}", settings.join("; ")));
+    let settings = outcome
+        .settings
+        .iter()
+        .map(|(key, value)| (key, methods::spelt(value, ",")));
+    let settings: Vec<String> = settings
+        .filter(|(_, value)| !value.is_empty())
+        .map(|(key, value)| format!("{key}={value}"))
+        .collect();
+    html.text(
+        "p class=small",
+        &format!("Settings: {}", settings.join("; ")),
+    );
     inputs(&mut html, outcome);
     Ok(close(html))
 }
@@ -186,23 +304,44 @@ pub fn of_study(title: &str, cover: &Cover, chapters: &[Chapter]) -> Result<Stri
         facts(&mut html, &chapter.cover);
         html.text("p", &chapter.cover.conclusion);
         if let Some(course) = &chapter.course {
-            let svg = course.svg(&View { width: PAGE_PIXELS, height: 220.0, ..View::default() })?;
+            let svg = course.svg(&View {
+                width: PAGE_PIXELS,
+                height: 220.0,
+                ..View::default()
+            })?;
             html.within("figure", |html| html.drawing(&svg));
         }
         for entry in &chapter.entries {
             html.text("h3", &entry.title);
             facts(&mut html, &entry.cover);
-            for Finding { outcome, lead, headlines } in &entry.findings {
+            for Finding {
+                outcome,
+                lead,
+                headlines,
+            } in &entry.findings
+            {
                 let key = methods::paragraph(outcome) + &outcome.version;
-                let index = methods.iter().position(|(known, _)| *known == key).unwrap_or_else(|| {
-                    methods.push((key, outcome));
-                    methods.len() - 1
-                });
+                let index = methods
+                    .iter()
+                    .position(|(known, _)| *known == key)
+                    .unwrap_or_else(|| {
+                        methods.push((key, outcome));
+                        methods.len() - 1
+                    });
                 html.text(
                     "p",
-                    &format!("{} (method {}): {lead}", rolandic_analysis::find(&outcome.analysis)?.title, index + 1),
+                    &format!(
+                        "{} (method {}): {lead}",
+                        rolandic_analysis::find(&outcome.analysis)?.title,
+                        index + 1
+                    ),
                 );
-                html.table(&[""; 0], headlines.iter().map(|(label, text)| vec![label.clone(), text.clone()]));
+                html.table(
+                    &[""; 0],
+                    headlines
+                        .iter()
+                        .map(|(label, text)| vec![label.clone(), text.clone()]),
+                );
                 cautions(&mut html, outcome);
                 inputs(&mut html, outcome);
             }

@@ -25,7 +25,10 @@ pub fn compose(outcome: &Outcome) -> Result<Presentation> {
         "clusters" => clusters::compose(outcome),
         "stats" => stats::compose(outcome),
         "tremor" => tremor::compose(outcome),
-        other => Err(Error::new("unknown_analysis", format!("The analysis {other} has no figures."))),
+        other => Err(Error::new(
+            "unknown_analysis",
+            format!("The analysis {other} has no figures."),
+        )),
     }
 }
 
@@ -33,7 +36,9 @@ pub fn compose(outcome: &Outcome) -> Result<Presentation> {
 fn cards(outcome: &Outcome, wanted: &[(&str, &str)]) -> Vec<Card> {
     wanted
         .iter()
-        .filter_map(|&(label, name)| Some(Card::new(label, outcome.measure(name, Qualifiers::NONE)?)))
+        .filter_map(|&(label, name)| {
+            Some(Card::new(label, outcome.measure(name, Qualifiers::NONE)?))
+        })
         .collect()
 }
 
@@ -49,12 +54,20 @@ fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
 
 /// Every channel's series called `name` within one run or condition.
 fn channels<'a>(outcome: &'a Outcome, name: &'a str, whole: &Qualifiers) -> Vec<&'a Series> {
-    outcome.curves_named(name).filter(|series| series.of.whole() == *whole).collect()
+    outcome
+        .curves_named(name)
+        .filter(|series| series.of.whole() == *whole)
+        .collect()
 }
 
 /// The rows of the measure `name` that differ only in `at`, as a curve.
 fn against_at(outcome: &Outcome, name: &str, of: &Qualifiers) -> Option<Series> {
-    let rows = outcome.measures_named(name).filter(|row| Qualifiers { at: None, ..row.of.clone() } == *of);
+    let rows = outcome.measures_named(name).filter(|row| {
+        Qualifiers {
+            at: None,
+            ..row.of.clone()
+        } == *of
+    });
     let (x, y): (Vec<f64>, Vec<f64>) = rows.filter_map(|row| Some((row.of.at?, row.value))).unzip();
     (!x.is_empty()).then(|| Series {
         name: name.into(),
@@ -73,5 +86,9 @@ fn step(series: &Series) -> f64 {
 
 /// "Title: left, run 2", or the title alone.
 fn titled(title: &str, of: &Qualifiers) -> String {
-    if of == Qualifiers::NONE { title.into() } else { format!("{title}: {}", of.words()) }
+    if of == Qualifiers::NONE {
+        title.into()
+    } else {
+        format!("{title}: {}", of.words())
+    }
 }

@@ -5,7 +5,8 @@ use rolandic_common::Result;
 
 use super::channels;
 use crate::plot::{
-    Axis, Body, Chart, Electrodes, Field, Figure, Ink, Layer, Line, ScalpMaps, Slices, Spot, Width, coordinates,
+    Axis, Body, Chart, Electrodes, Field, Figure, Ink, Layer, Line, ScalpMaps, Slices, Spot, Width,
+    coordinates,
 };
 use crate::presentation::amount;
 use crate::{Card, Presentation};
@@ -14,8 +15,13 @@ pub const CAVEAT: &str = "The circle is the uncertainty, and the tail the direct
 
 /// The nearest label, with its distance if it lies beyond the cube of 7 mm.
 pub fn region(outcome: &Outcome, of: &Qualifiers) -> String {
-    match outcome.measure("atlas_distance", &of.at(1.0)).and_then(|row| Some((row.label.clone()?, row.value))) {
-        Some((label, distance_mm)) if distance_mm > 5.2 => format!("{label}, {distance_mm:.0} mm away"),
+    match outcome
+        .measure("atlas_distance", &of.at(1.0))
+        .and_then(|row| Some((row.label.clone()?, row.value)))
+    {
+        Some((label, distance_mm)) if distance_mm > 5.2 => {
+            format!("{label}, {distance_mm:.0} mm away")
+        }
         Some((label, _)) => label,
         None => "No label within 20 mm".into(),
     }
@@ -23,25 +29,49 @@ pub fn region(outcome: &Outcome, of: &Qualifiers) -> String {
 
 /// All the labels around a place, and its Brodmann area.
 pub fn regions(outcome: &Outcome, of: &Qualifiers) -> String {
-    let others = (2..).map_while(|rank| outcome.measure("atlas_distance", &of.at(f64::from(rank)))?.label.clone());
-    let area = outcome.value("brodmann_area", of).map(|area| format!("BA {area}"));
-    [region(outcome, of)].into_iter().chain(others).chain(area).collect::<Vec<_>>().join("; ")
+    let others = (2..).map_while(|rank| {
+        outcome
+            .measure("atlas_distance", &of.at(f64::from(rank)))?
+            .label
+            .clone()
+    });
+    let area = outcome
+        .value("brodmann_area", of)
+        .map(|area| format!("BA {area}"));
+    [region(outcome, of)]
+        .into_iter()
+        .chain(others)
+        .chain(area)
+        .collect::<Vec<_>>()
+        .join("; ")
 }
 
 /// The cells under the titles MNI, Talairach and Labels.
 pub fn place_cells(outcome: &Outcome, of: &Qualifiers) -> [String; 3] {
-    let [mni, talairach] =
-        ["mni", "talairach"].map(|space| outcome.point(space, of).map(coordinates).unwrap_or_default());
-    let labels = if mni.is_empty() { String::new() } else { regions(outcome, of) };
+    let [mni, talairach] = ["mni", "talairach"].map(|space| {
+        outcome
+            .point(space, of)
+            .map(coordinates)
+            .unwrap_or_default()
+    });
+    let labels = if mni.is_empty() {
+        String::new()
+    } else {
+        regions(outcome, of)
+    };
     [mni, talairach, labels]
 }
 
 /// None for a fit that was not accepted.
 pub fn spot(outcome: &Outcome, of: &Qualifiers, ink: Ink) -> Option<Spot> {
     Some(Spot {
-        label: Some(of.words()).filter(|words| !words.is_empty()).unwrap_or("Source".into()),
+        label: Some(of.words())
+            .filter(|words| !words.is_empty())
+            .unwrap_or("Source".into()),
         mni_mm: outcome.point("mni", of)?,
-        direction: outcome.curve("mni_direction", of).and_then(|series| series.y.clone().try_into().ok()),
+        direction: outcome
+            .curve("mni_direction", of)
+            .and_then(|series| series.y.clone().try_into().ok()),
         radius_mm: outcome.value("dipole_uncertainty", of),
         ink,
     })
@@ -55,24 +85,50 @@ pub fn butterfly(waves: &[&Series], axis: Axis, ink: Ink) -> Chart {
     let mut chart = Chart::new(axis, Axis::potential());
     let opacity = (3.5 / (waves.len() as f64).sqrt()).clamp(0.2, 0.8);
     for wave in waves {
-        chart.line(Line::of(wave, wave.of.channel.clone().unwrap_or_default(), ink).thin(opacity).unlisted());
+        chart.line(
+            Line::of(wave, wave.of.channel.clone().unwrap_or_default(), ink)
+                .thin(opacity)
+                .unlisted(),
+        );
     }
     chart
 }
 
 pub fn electrodes(outcome: &Outcome, width: Width) -> Option<Figure> {
-    let field = Field::new(outcome, &channels(outcome, "average", Qualifiers::NONE), true).ok()?;
+    let field = Field::new(
+        outcome,
+        &channels(outcome, "average", Qualifiers::NONE),
+        true,
+    )
+    .ok()?;
     let figure = Figure::new("Electrodes", width, Body::Electrodes(Electrodes(field)));
-    Some(figure.height(320.0).caption("From above, nose up. Check that each lies where it was on the head."))
+    Some(
+        figure
+            .height(320.0)
+            .caption("From above, nose up. Check that each lies where it was on the head."),
+    )
 }
 
 pub fn compose(outcome: &Outcome) -> Result<Presentation> {
-    let (all, waves) = (Qualifiers::NONE, channels(outcome, "average", Qualifiers::NONE));
+    let (all, waves) = (
+        Qualifiers::NONE,
+        channels(outcome, "average", Qualifiers::NONE),
+    );
     let latency = outcome.measure("latency", all);
-    let (at_ms, time) = latency.map(|latency| (latency.value, amount(latency))).unwrap_or_default();
+    let (at_ms, time) = latency
+        .map(|latency| (latency.value, amount(latency)))
+        .unwrap_or_default();
     let mut chart = butterfly(&waves, Axis::latency(), Ink::Series(0));
-    let reach = waves.iter().flat_map(|wave| &wave.y).fold(0.0, |most: f64, value| most.max(value.abs()));
-    chart.layers.push(Layer::Whisker { x: at_ms, low: -reach, high: reach, ink: Ink::Series(1) });
+    let reach = waves
+        .iter()
+        .flat_map(|wave| &wave.y)
+        .fold(0.0, |most: f64, value| most.max(value.abs()));
+    chart.layers.push(Layer::Whisker {
+        x: at_ms,
+        low: -reach,
+        high: reach,
+        ink: Ink::Series(1),
+    });
     let map = Field::new(outcome, &waves, true).map_or_else(Body::Notice, |field| {
         Body::Maps(ScalpMaps::new(field, vec![at_ms], Axis::latency(), Axis::potential()).fixed())
     });
@@ -80,18 +136,24 @@ pub fn compose(outcome: &Outcome) -> Result<Presentation> {
         Figure::new("Average", Width::TwoThirds, Body::Chart(chart))
             .caption("Click a time to fit its map.")
             .picking("at_ms", &[]),
-        Figure::new("The fitted map", Width::Third, map).caption("From above, against the average reference."),
+        Figure::new("The fitted map", Width::Third, map)
+            .caption("From above, against the average reference."),
     ];
     let source = spot(outcome, all, Ink::Series(1));
     let lead = match &source {
-        Some(_) => format!("The map at {time} is that of one source: {}.", region(outcome, all)),
+        Some(_) => format!(
+            "The map at {time} is that of one source: {}.",
+            region(outcome, all)
+        ),
         None => format!("One dipole does not explain the map at {time}."),
     };
     let [mni, talairach, labels] = place_cells(outcome, all);
     figures.extend(source.map(|source| {
         let mut figure = slices("Source".into(), vec![source]).height(300.0);
         figure.width = Width::TwoThirds;
-        figure.caption(format!("MNI {mni}; Talairach {talairach}. {labels}. {CAVEAT}"))
+        figure.caption(format!(
+            "MNI {mni}; Talairach {talairach}. {labels}. {CAVEAT}"
+        ))
     }));
     figures.extend(electrodes(outcome, Width::Third));
     let cards = [
@@ -101,7 +163,15 @@ pub fn compose(outcome: &Outcome) -> Result<Presentation> {
         ("Uncertainty", "dipole_uncertainty"),
     ];
     let card = |(label, name)| {
-        Some(Card::new(label, outcome.measure(name, all)?).doubted("poor fit", name == "moment" && mni.is_empty()))
+        Some(
+            Card::new(label, outcome.measure(name, all)?)
+                .doubted("poor fit", name == "moment" && mni.is_empty()),
+        )
     };
-    Ok(Presentation { lead, cards: cards.into_iter().filter_map(card).collect(), figures, ..Presentation::default() })
+    Ok(Presentation {
+        lead,
+        cards: cards.into_iter().filter_map(card).collect(),
+        figures,
+        ..Presentation::default()
+    })
 }

@@ -46,13 +46,24 @@ pub fn compose(outcome: &Outcome) -> Result<Presentation> {
             .filter(|row| ["duration", "emg_rms"].contains(&row.name.as_str()))
             .map(|row| row.of.whole()),
     );
-    let mut screen = Screen { outcome, parts, sides: Vec::new() };
+    let mut screen = Screen {
+        outcome,
+        parts,
+        sides: Vec::new(),
+    };
     let has = |side: &&str| {
-        outcome.measures.iter().any(|row| row.of.channel.as_deref() == Some(side)) || !screen.muscles(side).is_empty()
+        outcome
+            .measures
+            .iter()
+            .any(|row| row.of.channel.as_deref() == Some(side))
+            || !screen.muscles(side).is_empty()
     };
     screen.sides = ["right", "left"].into_iter().filter(has).collect();
     let (proposals, on_traces) = screen.proposals();
-    let panels = [screen.side_by_side()?, proposals].into_iter().filter(|panel| !panel.rows.is_empty()).collect();
+    let panels = [screen.side_by_side()?, proposals]
+        .into_iter()
+        .filter(|panel| !panel.rows.is_empty())
+        .collect();
     Ok(Presentation {
         lead: screen.lead(),
         cards: screen.cards(),
@@ -74,9 +85,17 @@ fn pattern(phase: f64) -> &'static str {
 impl Screen<'_> {
     /// The muscles of one side that were analysed, as the recording names them.
     pub fn muscles(&self, side: &str) -> Vec<String> {
-        let analysed = distinct(self.outcome.measures_named("emg_rms").filter_map(|row| row.of.channel.clone()));
+        let analysed = distinct(
+            self.outcome
+                .measures_named("emg_rms")
+                .filter_map(|row| row.of.channel.clone()),
+        );
         let labels = rolandic_common::labels::Labels::channels(&analysed);
-        let given = self.outcome.settings.get(&format!("{side}_emg")).and_then(|names| names.as_array());
+        let given = self
+            .outcome
+            .settings
+            .get(&format!("{side}_emg"))
+            .and_then(|names| names.as_array());
         given
             .into_iter()
             .flatten()
@@ -92,7 +111,9 @@ impl Screen<'_> {
     /// The spectrum's frequency, where it is not that of the autocorrelation.
     fn rival(&self, of: &Qualifiers) -> Option<&Measure> {
         let hz = self.outcome.value("frequency", of)?;
-        self.outcome.measure("frequency_spectrum", of).filter(|other| (other.value - hz).abs() > AGREEMENT_HZ)
+        self.outcome
+            .measure("frequency_spectrum", of)
+            .filter(|other| (other.value - hz).abs() > AGREEMENT_HZ)
     }
 
     fn hz(value: f64) -> String {
@@ -106,43 +127,69 @@ impl Screen<'_> {
             .map(|phase| format!(", with flexor and extensor firing {}", pattern(phase)))
             .unwrap_or_default();
         if outcome.measure("duration", of).is_none() {
-            let muscles: Vec<Qualifiers> = self.muscles(side).iter().map(|name| part.channel(name)).collect();
-            muscles.iter().find_map(|of| outcome.value("emg_bursts", of))?;
-            let bursting = muscles.iter().find(|of| outcome.value("emg_bursts", of) == Some(1.0));
+            let muscles: Vec<Qualifiers> = self
+                .muscles(side)
+                .iter()
+                .map(|name| part.channel(name))
+                .collect();
+            muscles
+                .iter()
+                .find_map(|of| outcome.value("emg_bursts", of))?;
+            let bursting = muscles
+                .iter()
+                .find(|of| outcome.value("emg_bursts", of) == Some(1.0));
             let hz = bursting.and_then(|of| outcome.value("emg_frequency", of));
             return Some(hz.map_or("no rhythmic bursts in the EMG".into(), |hz| {
                 format!("bursts at {} in the EMG{in_turn}", Self::hz(hz))
             }));
         }
-        let size = outcome.measure("displacement", of).map(|found| format!(", {} from peak to peak", amount(found)));
+        let size = outcome
+            .measure("displacement", of)
+            .map(|found| format!(", {} from peak to peak", amount(found)));
         let size = size
             .or(outcome
                 .measure("amplitude", of)
                 .map(|found| format!(", with an RMS of {} (uncalibrated)", amount(found))))
             .unwrap_or_default();
-        Some(match (self.dominates(of), outcome.value("frequency", of), self.rival(of)) {
-            (None, ..) => "too short to tell whether a tremor dominates".into(),
-            (Some(true), Some(hz), None) => format!("tremor at {}{size}{in_turn}", Self::hz(hz)),
-            (Some(true), Some(hz), Some(other)) => {
-                format!("tremor at {} or {}{size}{in_turn}", Self::hz(hz), Self::hz(other.value))
-            }
-            _ => "no dominant tremor".into(),
-        })
+        Some(
+            match (
+                self.dominates(of),
+                outcome.value("frequency", of),
+                self.rival(of),
+            ) {
+                (None, ..) => "too short to tell whether a tremor dominates".into(),
+                (Some(true), Some(hz), None) => {
+                    format!("tremor at {}{size}{in_turn}", Self::hz(hz))
+                }
+                (Some(true), Some(hz), Some(other)) => {
+                    format!(
+                        "tremor at {} or {}{size}{in_turn}",
+                        Self::hz(hz),
+                        Self::hz(other.value)
+                    )
+                }
+                _ => "no dominant tremor".into(),
+            },
+        )
     }
 
     /// The parts before and after, for the row of a change.
     fn ends_of(&self, change: &Qualifiers) -> Vec<Qualifiers> {
         let belongs = |part: &&Qualifiers| match (&change.condition, change.run) {
-            (Some(condition), _) => {
-                part.condition.as_ref().is_some_and(|label| label.starts_with(&format!("{condition},")))
-            }
+            (Some(condition), _) => part
+                .condition
+                .as_ref()
+                .is_some_and(|label| label.starts_with(&format!("{condition},"))),
             (None, Some(run)) => part.run == Some(1) || part.run == Some(run),
             _ => true,
         };
         self.parts
             .iter()
             .filter(belongs)
-            .map(|part| Qualifiers { channel: change.channel.clone(), ..part.clone() })
+            .map(|part| Qualifiers {
+                channel: change.channel.clone(),
+                ..part.clone()
+            })
             .collect()
     }
 
@@ -150,28 +197,59 @@ impl Screen<'_> {
         let of_part = |part: &Qualifiers| {
             let findings = self.sides.iter().filter_map(|side| {
                 let finding = self.finding(part, side)?;
-                Some(if self.sides.len() > 1 { format!("{side} hand: {finding}.") } else { format!("{finding}.") })
+                Some(if self.sides.len() > 1 {
+                    format!("{side} hand: {finding}.")
+                } else {
+                    format!("{finding}.")
+                })
             });
             let findings: Vec<String> = findings.collect();
             match findings.split_first() {
                 None => String::new(),
                 Some((first, rest)) => {
-                    let first = if self.parts.len() > 1 { format!("{}: {first}", part.words()) } else { first.clone() };
-                    [&first].into_iter().chain(rest).map(|text| capitalised(text)).collect::<Vec<_>>().join(" ")
+                    let first = if self.parts.len() > 1 {
+                        format!("{}: {first}", part.words())
+                    } else {
+                        first.clone()
+                    };
+                    [&first]
+                        .into_iter()
+                        .chain(rest)
+                        .map(|text| capitalised(text))
+                        .collect::<Vec<_>>()
+                        .join(" ")
                 }
             }
         };
-        let loads = self.outcome.measures_named("load_shift").last().map(|shift| {
-            let moves = self.outcome.value("peak_moves_with_load", &shift.of) == Some(1.0);
-            let what = if moves {
-                format!("falls by {}", Self::hz(-shift.value))
-            } else {
-                format!("stays, changing by {}", Self::hz(shift.value).replace('-', "−"))
-            };
-            format!("Under load the peak {what} ({}).", shift.of.words())
+        let loads = self
+            .outcome
+            .measures_named("load_shift")
+            .last()
+            .map(|shift| {
+                let moves = self.outcome.value("peak_moves_with_load", &shift.of) == Some(1.0);
+                let what = if moves {
+                    format!("falls by {}", Self::hz(-shift.value))
+                } else {
+                    format!(
+                        "stays, changing by {}",
+                        Self::hz(shift.value).replace('-', "−")
+                    )
+                };
+                format!("Under load the peak {what} ({}).", shift.of.words())
+            });
+        let lead = loads.unwrap_or_else(|| {
+            self.parts
+                .iter()
+                .take(3)
+                .map(of_part)
+                .collect::<Vec<_>>()
+                .join(" ")
         });
-        let lead = loads.unwrap_or_else(|| self.parts.iter().take(3).map(of_part).collect::<Vec<_>>().join(" "));
-        if lead.trim().is_empty() { "Too little data to say whether there is a tremor.".into() } else { lead }
+        if lead.trim().is_empty() {
+            "Too little data to say whether there is a tremor.".into()
+        } else {
+            lead
+        }
     }
 
     fn cards(&self) -> Vec<Card> {
@@ -185,11 +263,17 @@ impl Screen<'_> {
         ];
         for (name, label) in changes {
             let weak = |row: &Measure| {
-                name == "frequency_shift" && self.ends_of(&row.of).iter().any(|of| self.dominates(of) != Some(true))
+                name == "frequency_shift"
+                    && self
+                        .ends_of(&row.of)
+                        .iter()
+                        .any(|of| self.dominates(of) != Some(true))
             };
             let unlike = name.ends_with("_change") && outcome.warns("rates_differ");
             cards.extend(outcome.measures_named(name).map(|row| {
-                Card::new(label, row).doubted("no dominant tremor", weak(row)).doubted("rates differ", unlike)
+                Card::new(label, row)
+                    .doubted("no dominant tremor", weak(row))
+                    .doubted("rates differ", unlike)
             }));
         }
         for (part, side) in self
@@ -199,23 +283,32 @@ impl Screen<'_> {
             .flat_map(|part| self.sides.iter().map(move |side| (part, side)))
         {
             let of = &part.channel(side);
-            let card = |name: &str, label: &str| outcome.measure(name, of).map(|row| Card::new(label, row));
+            let card = |name: &str, label: &str| {
+                outcome.measure(name, of).map(|row| Card::new(label, row))
+            };
             cards.extend(card("frequency", "Frequency").map(|card| {
                 card.doubted("no dominant tremor", self.dominates(of) == Some(false))
                     .doubted("too short", self.dominates(of).is_none())
                     .doubted("methods disagree", self.rival(of).is_some())
             }));
-            cards.extend(card("displacement", "Displacement").or(card("amplitude", "Amplitude, RMS")));
+            cards.extend(
+                card("displacement", "Displacement").or(card("amplitude", "Amplitude, RMS")),
+            );
             if self.sides.len() == 1 {
                 cards.extend(
-                    [card("peak_share", "Power near the peak"), card("approximate_entropy", "Approximate entropy")]
-                        .into_iter()
-                        .flatten(),
+                    [
+                        card("peak_share", "Power near the peak"),
+                        card("approximate_entropy", "Approximate entropy"),
+                    ]
+                    .into_iter()
+                    .flatten(),
                 );
             }
             cards.extend(outcome.measure("antagonist_phase", of).map(|row| {
-                let value = ["Synchronous", "Alternating", "Mixed"]
-                    [["together", "in turn"].iter().position(|word| *word == pattern(row.value)).unwrap_or(2)];
+                let value = ["Synchronous", "Alternating", "Mixed"][["together", "in turn"]
+                    .iter()
+                    .position(|word| *word == pattern(row.value))
+                    .unwrap_or(2)];
                 Card {
                     value: value.into(),
                     unit: String::new(),
@@ -224,7 +317,11 @@ impl Screen<'_> {
                 }
             }));
         }
-        cards.extend(outcome.measure("asymmetry_index", Qualifiers::NONE).map(|row| Card::new("Asymmetry", row)));
+        cards.extend(
+            outcome
+                .measure("asymmetry_index", Qualifiers::NONE)
+                .map(|row| Card::new("Asymmetry", row)),
+        );
         cards
     }
 
@@ -235,7 +332,11 @@ impl Screen<'_> {
         let mut panel = Panel::new("Side by side", titles).leading();
         let analysis = rolandic_analysis::find("tremor")?;
         for name in COMPARED.into_iter().filter(|_| self.parts.len() > 1) {
-            for channel in distinct(self.outcome.measures_named(name).filter_map(|row| row.of.channel.clone())) {
+            for channel in distinct(
+                self.outcome
+                    .measures_named(name)
+                    .filter_map(|row| row.of.channel.clone()),
+            ) {
                 let cell = |part: &Qualifiers| {
                     let of = &part.channel(&channel);
                     let text = self.outcome.measure(name, of).map_or("–".into(), amount);
@@ -246,7 +347,9 @@ impl Screen<'_> {
                     }
                 };
                 panel.row(
-                    [analysis.label_of(name), channel.clone()].into_iter().chain(self.parts.iter().map(cell)),
+                    [analysis.label_of(name), channel.clone()]
+                        .into_iter()
+                        .chain(self.parts.iter().map(cell)),
                     Vec::new(),
                 );
             }
@@ -256,10 +359,15 @@ impl Screen<'_> {
                 "tremor_reduction",
                 "For context: in the thesis, all 40 effective operations raised the rest frequency by at least 0.9 Hz on the second day, and none of 4 ineffective ones by more than 0.12 Hz, while the power fell in both groups. That is no verdict on this patient.",
             ),
-            ("load_shift", "A mechanical resonance falls under load, and a central rhythm stays."),
+            (
+                "load_shift",
+                "A mechanical resonance falls under load, and a central rhythm stays.",
+            ),
         ];
-        let notes =
-            notes.iter().filter(|(name, _)| self.outcome.measures_named(name).next().is_some()).map(|(_, note)| *note);
+        let notes = notes
+            .iter()
+            .filter(|(name, _)| self.outcome.measures_named(name).next().is_some())
+            .map(|(_, note)| *note);
         Ok(panel.hint(notes.collect::<Vec<_>>().join(" ")))
     }
 
@@ -269,11 +377,22 @@ impl Screen<'_> {
             .leading();
         let mut spans = Vec::new();
         for row in self.outcome.measures_named("proposed_artefact") {
-            let (start_s, run) = (row.of.at.unwrap_or(0.0), row.of.run.map_or(0, |run| run as usize - 1));
-            let span = TraceSpan { run, start_s, end_s: start_s + row.value, label: "Artefact?" };
-            let times = [span.start_s, span.end_s].map(|time_s| format!("{} s", brief((time_s * 10.0).round() / 10.0)));
-            let actions =
-                vec![Action::new("Show", Act::Show(span.clone())), Action::new("Accept", Act::MarkBad(span.clone()))];
+            let (start_s, run) = (
+                row.of.at.unwrap_or(0.0),
+                row.of.run.map_or(0, |run| run as usize - 1),
+            );
+            let span = TraceSpan {
+                run,
+                start_s,
+                end_s: start_s + row.value,
+                label: "Artefact?",
+            };
+            let times = [span.start_s, span.end_s]
+                .map(|time_s| format!("{} s", brief((time_s * 10.0).round() / 10.0)));
+            let actions = vec![
+                Action::new("Show", Act::Show(span.clone())),
+                Action::new("Accept", Act::MarkBad(span.clone())),
+            ];
             panel.row([row.of.words()].into_iter().chain(times), actions);
             spans.push(span);
         }
@@ -281,7 +400,11 @@ impl Screen<'_> {
     }
 
     pub fn peak_label(&self, of: &Qualifiers) -> Option<String> {
-        self.dominates(of)?
-            .then(|| Some(format!("{} Hz", rounded(self.outcome.value("frequency_spectrum", of)?, "Hz"))))?
+        self.dominates(of)?.then(|| {
+            Some(format!(
+                "{} Hz",
+                rounded(self.outcome.value("frequency_spectrum", of)?, "Hz")
+            ))
+        })?
     }
 }

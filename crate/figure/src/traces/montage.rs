@@ -74,7 +74,10 @@ struct Builder<'a> {
 /// A clinical label: `EEG Fp1-Ref` is `Fp1` in a derivation.
 fn short(name: &str) -> &str {
     let name = name.strip_prefix("EEG ").unwrap_or(name);
-    ["-Ref", "-REF", "-LE"].iter().find_map(|ending| name.strip_suffix(ending)).unwrap_or(name)
+    ["-Ref", "-REF", "-LE"]
+        .iter()
+        .find_map(|ending| name.strip_suffix(ending))
+        .unwrap_or(name)
 }
 
 impl Builder<'_> {
@@ -87,7 +90,9 @@ impl Builder<'_> {
             Reference::Channel(other) => {
                 let label = format!("{}-{}", short(&own.name), short(&channels[other].name));
                 if !own.shares_clock(&channels[other]) || own.unit != channels[other].unit {
-                    return self.left_out.push(format!("{label} (different rates or units)"));
+                    return self
+                        .left_out
+                        .push(format!("{label} (different rates or units)"));
                 }
                 if across.abs() < 0.1 || across * self.across[other].unwrap_or(0.0) < 0.0 {
                     across += self.across[other].unwrap_or(0.0);
@@ -95,17 +100,36 @@ impl Builder<'_> {
                 label
             }
         };
-        let side = if across.abs() < 0.1 { 0 } else { across.signum() as i8 };
-        self.traces.push(Trace { label, channel, reference, side, group });
+        let side = if across.abs() < 0.1 {
+            0
+        } else {
+            across.signum() as i8
+        };
+        self.traces.push(Trace {
+            label,
+            channel,
+            reference,
+            side,
+            group,
+        });
     }
 
     fn chains(&mut self, chains: [&[&str]; 5]) -> Result<()> {
         let labels = self.recording.labels();
-        let find = |name: &str| labels.find(name).ok().flatten().filter(|&index| self.across[index].is_some());
-        let pairs =
-            chains.iter().enumerate().flat_map(|(group, chain)| chain.windows(2).map(move |pair| (group, pair)));
-        for (group, pair, found) in
-            pairs.map(|(group, pair)| (group, pair, find(pair[0]).zip(find(pair[1])))).collect::<Vec<_>>()
+        let find = |name: &str| {
+            labels
+                .find(name)
+                .ok()
+                .flatten()
+                .filter(|&index| self.across[index].is_some())
+        };
+        let pairs = chains
+            .iter()
+            .enumerate()
+            .flat_map(|(group, chain)| chain.windows(2).map(move |pair| (group, pair)));
+        for (group, pair, found) in pairs
+            .map(|(group, pair)| (group, pair, find(pair[0]).zip(find(pair[1]))))
+            .collect::<Vec<_>>()
         {
             match found {
                 Some((active, reference)) => self.add(active, Reference::Channel(reference), group),
@@ -136,17 +160,25 @@ impl Builder<'_> {
         let labels = self.recording.labels();
         for (group, names) in derivations.split(|name| name.trim().is_empty()).enumerate() {
             for name in names {
-                let against_average =
-                    name.rsplit_once('-').filter(|(_, reference)| reference.trim().eq_ignore_ascii_case("avg"));
+                let against_average = name
+                    .rsplit_once('-')
+                    .filter(|(_, reference)| reference.trim().eq_ignore_ascii_case("avg"));
                 let found = match against_average {
-                    Some((active, _)) => labels.require(active.trim()).map(|active| (active, Reference::Average)),
-                    None => labels
-                        .derivation(name.trim())
-                        .map(|(active, other)| (active, other.map_or(Reference::Recorded, Reference::Channel))),
+                    Some((active, _)) => labels
+                        .require(active.trim())
+                        .map(|active| (active, Reference::Average)),
+                    None => labels.derivation(name.trim()).map(|(active, other)| {
+                        (
+                            active,
+                            other.map_or(Reference::Recorded, Reference::Channel),
+                        )
+                    }),
                 };
                 match found {
                     Ok((active, reference)) => self.add(active, reference, group),
-                    Err(error) if self.traces.is_empty() && Some(name) == derivations.last() => return Err(error),
+                    Err(error) if self.traces.is_empty() && Some(name) == derivations.last() => {
+                        return Err(error);
+                    }
                     Err(_) => self.left_out.push(quoted(name)),
                 }
             }
@@ -157,29 +189,53 @@ impl Builder<'_> {
 
 pub fn montage(recording: &Recording, choice: &MontageChoice) -> Result<Montage> {
     let (channels, eeg) = (recording.channels(), recording.of_kind(Kind::Eeg));
-    let scalp: Vec<_> = eeg.iter().map(|&index| (channels[index].name.as_str(), channels[index].position)).collect();
+    let scalp: Vec<_> = eeg
+        .iter()
+        .map(|&index| (channels[index].name.as_str(), channels[index].position))
+        .collect();
     let mut across = vec![None; channels.len()];
     eeg.iter()
         .zip(electrodes::directions(&scalp))
         .for_each(|(&index, direction)| across[index] = direction.map(|direction| direction[0]));
-    let mut builder = Builder { recording, across, traces: Vec::new(), left_out: Vec::new() };
+    let mut builder = Builder {
+        recording,
+        across,
+        traces: Vec::new(),
+        left_out: Vec::new(),
+    };
     let mut common = |reference: Reference| {
         for index in (0..channels.len()).filter(|&index| reference != Reference::Channel(index)) {
-            builder.add(index, if eeg.contains(&index) { reference } else { Reference::Recorded }, 0);
+            builder.add(
+                index,
+                if eeg.contains(&index) {
+                    reference
+                } else {
+                    Reference::Recorded
+                },
+                0,
+            );
         }
     };
     match choice {
         MontageChoice::Recorded => common(Reference::Recorded),
         MontageChoice::Average if eeg.len() < 2 => {
-            return Err(Error::new("no_channels", "An average reference needs at least two EEG channels."));
+            return Err(Error::new(
+                "no_channels",
+                "An average reference needs at least two EEG channels.",
+            ));
         }
         MontageChoice::Average => common(Reference::Average),
-        MontageChoice::Against(name) => common(Reference::Channel(recording.labels().require(name)?)),
+        MontageChoice::Against(name) => {
+            common(Reference::Channel(recording.labels().require(name)?))
+        }
         MontageChoice::Longitudinal => builder.chains(LONGITUDINAL)?,
         MontageChoice::Transverse => builder.chains(TRANSVERSE)?,
         MontageChoice::Own(derivations) => builder.own(derivations)?,
     }
-    let note =
-        (!builder.left_out.is_empty()).then(|| format!("This recording cannot show {}.", listed(&builder.left_out)));
-    Ok(Montage { traces: builder.traces, note })
+    let note = (!builder.left_out.is_empty())
+        .then(|| format!("This recording cannot show {}.", listed(&builder.left_out)));
+    Ok(Montage {
+        traces: builder.traces,
+        note,
+    })
 }

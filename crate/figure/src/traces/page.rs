@@ -85,41 +85,61 @@ impl Viewer {
     ) -> Result<()> {
         let (channels, traces) = (recording.channels(), &request.traces);
         let is_sound = |trace: &Trace| match trace.reference {
-            Reference::Channel(other) => {
-                channels.get(other).zip(channels.get(trace.channel)).is_some_and(|(a, b)| a.shares_clock(b))
-            }
+            Reference::Channel(other) => channels
+                .get(other)
+                .zip(channels.get(trace.channel))
+                .is_some_and(|(a, b)| a.shares_clock(b)),
             _ => trace.channel < channels.len(),
         };
         if !traces.iter().all(is_sound) {
-            return Err(Error::new("unknown_channel", "The montage belongs to another recording. Choose it again."));
+            return Err(Error::new(
+                "unknown_channel",
+                "The montage belongs to another recording. Choose it again.",
+            ));
         }
         self.tiles.configure(request.filters, &request.bad);
         let mut difference = Vec::new();
         for group in recording.by_clock(0..channels.len()) {
-            let shown: Vec<usize> = (0..traces.len()).filter(|&index| group.contains(&traces[index].channel)).collect();
+            let shown: Vec<usize> = (0..traces.len())
+                .filter(|&index| group.contains(&traces[index].channel))
+                .collect();
             let reference = |trace: &Trace| match trace.reference {
                 Reference::Recorded => None,
                 Reference::Average => Some(Signal::Average(group[0])),
                 Reference::Channel(other) => Some(Signal::Channel(other)),
             };
-            let signals = shown
-                .iter()
-                .flat_map(|&index| [Some(Signal::Channel(traces[index].channel)), reference(&traces[index])]);
+            let signals = shown.iter().flat_map(|&index| {
+                [
+                    Some(Signal::Channel(traces[index].channel)),
+                    reference(&traces[index]),
+                ]
+            });
             let signals: Vec<Signal> = signals.flatten().collect();
             let clock = &channels[group[0]].clock;
-            let span_s = Interval::new(request.start_s - extra / clock.rate_hz, request.end_s + extra / clock.rate_hz);
+            let span_s = Interval::new(
+                request.start_s - extra / clock.rate_hz,
+                request.end_s + extra / clock.rate_hz,
+            );
             for (segment, samples) in clock.within(span_s).filter(|_| !shown.is_empty()) {
-                for tile in self.tiles.covering(recording, clock.rate_hz, segment, &samples) {
+                for tile in self
+                    .tiles
+                    .covering(recording, clock.rate_hz, segment, &samples)
+                {
                     let tiles = self.tiles.fetch(recording, &signals, segment, &tile)?;
                     let (start, end) = (samples.start.max(tile.start), samples.end.min(tile.end));
-                    let part =
-                        |signal: Signal| &tiles[&signal][(start - tile.start) as usize..(end - tile.start) as usize];
+                    let part = |signal: Signal| {
+                        &tiles[&signal][(start - tile.start) as usize..(end - tile.start) as usize]
+                    };
                     for &trace in &shown {
                         let mut values = part(Signal::Channel(traces[trace].channel));
                         if let Some(other) = reference(&traces[trace]) {
                             difference.clear();
-                            difference
-                                .extend(values.iter().zip(part(other)).map(|(active, reference)| active - reference));
+                            difference.extend(
+                                values
+                                    .iter()
+                                    .zip(part(other))
+                                    .map(|(active, reference)| active - reference),
+                            );
                             values = &difference;
                         }
                         visit(Stretch {
@@ -146,35 +166,64 @@ impl Viewer {
         let mut page = Page::default();
         for (trace, points) in request.traces.iter().zip(lines) {
             let channel = &recording.channels()[trace.channel];
-            let values = points.chunks_exact(2).map(|point| f64::from(point[1])).filter(|value| !value.is_nan());
+            let values = points
+                .chunks_exact(2)
+                .map(|point| f64::from(point[1]))
+                .filter(|value| !value.is_nan());
             // A few hundred points tell the level and the spread well enough. An odd step meets both lows and highs.
             let some: Vec<f64> = values.clone().step_by((points.len() / 600) | 1).collect();
             let (cleaning, notes) = request.filters.design(channel.kind, channel.rate_hz());
             let is_centred = some.is_empty() || cleaning.filter.gain(0.0, channel.rate_hz()) < 0.5;
             let level = if is_centred { 0.0 } else { median(&some) };
-            let spread = quantile(&some.iter().map(|value| (value - level).abs()).collect::<Vec<_>>(), 0.95).max(0.0);
-            let reach = values.map(|value| (value - level).abs()).fold(0.0, f64::max);
+            let spread = quantile(
+                &some
+                    .iter()
+                    .map(|value| (value - level).abs())
+                    .collect::<Vec<_>>(),
+                0.95,
+            )
+            .max(0.0);
+            let reach = values
+                .map(|value| (value - level).abs())
+                .fold(0.0, f64::max);
             page.points.extend(points);
-            page.lines.push(TraceLine { level, spread, reach, end: page.points.len() });
+            page.lines.push(TraceLine {
+                level,
+                spread,
+                reach,
+                end: page.points.len(),
+            });
             page.notes.extend(notes);
         }
         page.notes.sort();
         page.notes.dedup();
         for group in recording.by_clock(request.traces.iter().map(|trace| trace.channel)) {
-            let traces: Vec<usize> =
-                (0..request.traces.len()).filter(|&index| group.contains(&request.traces[index].channel)).collect();
+            let traces: Vec<usize> = (0..request.traces.len())
+                .filter(|&index| group.contains(&request.traces[index].channel))
+                .collect();
             let gaps = recording.channels()[group[0]]
                 .clock
                 .gaps()
                 .filter(|(start, end)| *end >= request.start_s && *start <= request.end_s);
-            page.gaps.extend(gaps.take(request.columns as usize).map(|(start, end)| (start, end, traces.clone())));
+            page.gaps.extend(
+                gaps.take(request.columns as usize)
+                    .map(|(start, end)| (start, end, traces.clone())),
+            );
         }
         Ok(page)
     }
 
     /// Measures the request's first trace from the sample nearest its start to the one nearest its end.
-    pub fn measure(&mut self, recording: &Recording, request: &PageRequest) -> Result<Option<Measurement>> {
-        let Some(channel) = request.traces.first().and_then(|trace| recording.channels().get(trace.channel)) else {
+    pub fn measure(
+        &mut self,
+        recording: &Recording,
+        request: &PageRequest,
+    ) -> Result<Option<Measurement>> {
+        let Some(channel) = request
+            .traces
+            .first()
+            .and_then(|trace| recording.channels().get(trace.channel))
+        else {
             return Ok(None);
         };
         if (request.end_s - request.start_s) * channel.rate_hz() > MEASURED_SAMPLES {
@@ -182,18 +231,27 @@ impl Viewer {
         }
         let (mut times_s, mut values, mut unbroken) = (Vec::new(), Vec::new(), true);
         self.each_stretch(recording, request, 0.5, |stretch| {
-            for (at, &value) in stretch.values.iter().enumerate().filter(|_| stretch.trace == 0) {
-                unbroken &= !value.is_nan() && (at > 0 || !stretch.begins_segment || values.is_empty());
+            for (at, &value) in stretch
+                .values
+                .iter()
+                .enumerate()
+                .filter(|_| stretch.trace == 0)
+            {
+                unbroken &=
+                    !value.is_nan() && (at > 0 || !stretch.begins_segment || values.is_empty());
                 if !value.is_nan() {
                     times_s.push(stretch.start_s + at as f64 / stretch.rate_hz);
                     values.push(f64::from(value));
                 }
             }
         })?;
-        let Some(last) = values.len().checked_sub(1) else { return Ok(None) };
+        let Some(last) = values.len().checked_sub(1) else {
+            return Ok(None);
+        };
         let (low, high) = extent(values.iter().copied());
-        let frequency_hz =
-            (unbroken && values.len() <= 1 << 18).then(|| dominant_frequency(&values, channel.rate_hz())).flatten();
+        let frequency_hz = (unbroken && values.len() <= 1 << 18)
+            .then(|| dominant_frequency(&values, channel.rate_hz()))
+            .flatten();
         Ok(Some(Measurement {
             from: (times_s[0], values[0]),
             to: (times_s[last], values[last]),
@@ -212,13 +270,21 @@ impl Stretch<'_> {
         }
         let per_column = column_s * self.rate_hz;
         if per_column <= 2.0 {
-            return points.extend((0..).zip(self.values).flat_map(|(at, &value)| [time(f64::from(at)), value]));
+            return points.extend(
+                (0..)
+                    .zip(self.values)
+                    .flat_map(|(at, &value)| [time(f64::from(at)), value]),
+            );
         }
         // Columns are counted from the recording's start, so that their contents stay put while scrolling.
-        let (mut start, mut edge) = (0, ((self.start_s / column_s).floor() * column_s - self.start_s) * self.rate_hz);
+        let (mut start, mut edge) = (
+            0,
+            ((self.start_s / column_s).floor() * column_s - self.start_s) * self.rate_hz,
+        );
         while start < self.values.len() {
             edge += per_column;
-            let column = &self.values[start..((edge - 1e-6).ceil() as usize).clamp(start + 1, self.values.len())];
+            let column = &self.values
+                [start..((edge - 1e-6).ceil() as usize).clamp(start + 1, self.values.len())];
             let (mut low, mut high) = (0, 0);
             for (at, &value) in column.iter().enumerate() {
                 if value < column[low] || column[low].is_nan() {
@@ -229,7 +295,9 @@ impl Stretch<'_> {
                 }
             }
             points.extend(
-                [low.min(high), low.max(high)].into_iter().flat_map(|at| [time((start + at) as f64), column[at]]),
+                [low.min(high), low.max(high)]
+                    .into_iter()
+                    .flat_map(|at| [time((start + at) as f64), column[at]]),
             );
             start += column.len();
         }

@@ -43,8 +43,15 @@ impl Filters {
             return Default::default();
         }
         if let Some(preset) = self.preset {
-            let cleaning =
-                Cleaning::of_thesis(kind, if preset == FilterPreset::Kovacs { EMG_HZ } else { WIDE_EMG_HZ }, rate_hz);
+            let cleaning = Cleaning::of_thesis(
+                kind,
+                if preset == FilterPreset::Kovacs {
+                    EMG_HZ
+                } else {
+                    WIDE_EMG_HZ
+                },
+                rate_hz,
+            );
             let note = || {
                 format!(
                     "The thesis's {} filter is not applied at {} Hz, which is too low a rate.",
@@ -57,14 +64,22 @@ impl Filters {
         }
         type Design = fn(f64, f64) -> Filter;
         let parts: [(&str, Option<f64>, Design); 3] = [
-            ("high-pass", self.high_pass_hz, |hz, rate_hz| Filter::butterworth_pair(Pass::High, 1, hz, rate_hz)),
-            ("low-pass", self.low_pass_hz, |hz, rate_hz| Filter::butterworth_pair(Pass::Low, 2, hz, rate_hz)),
-            ("notch", self.notch_hz, |hz, rate_hz| Filter::notch(hz, 2.0, rate_hz)),
+            ("high-pass", self.high_pass_hz, |hz, rate_hz| {
+                Filter::butterworth_pair(Pass::High, 1, hz, rate_hz)
+            }),
+            ("low-pass", self.low_pass_hz, |hz, rate_hz| {
+                Filter::butterworth_pair(Pass::Low, 2, hz, rate_hz)
+            }),
+            ("notch", self.notch_hz, |hz, rate_hz| {
+                Filter::notch(hz, 2.0, rate_hz)
+            }),
         ];
         let (mut filter, mut notes) = (Filter::default(), Vec::new());
         for (name, hz, design) in parts {
             match hz.filter(|&hz| hz > 0.0) {
-                Some(hz) if hz <= HIGHEST_EDGE * rate_hz => filter = filter.then(design(hz, rate_hz)),
+                Some(hz) if hz <= HIGHEST_EDGE * rate_hz => {
+                    filter = filter.then(design(hz, rate_hz))
+                }
                 Some(hz) => {
                     let [hz, rate, highest] = [hz, rate_hz, HIGHEST_EDGE * rate_hz].map(brief);
                     notes.push(format!("The {hz} Hz {name} is not applied to channels sampled at {rate} Hz. Choose {highest} Hz or less."));
@@ -72,13 +87,19 @@ impl Filters {
                 None => {}
             }
         }
-        (Cleaning { filter, ..Cleaning::default() }, notes)
+        (
+            Cleaning {
+                filter,
+                ..Cleaning::default()
+            },
+            notes,
+        )
     }
 
     /// The samples that are read on either side of a tile.
     fn margin(&self, rate_hz: f64) -> u64 {
-        let margins =
-            [Kind::Eeg, Kind::Emg, Kind::Motion].map(|kind| self.design(kind, rate_hz).0.margin(SETTLED) as u64);
+        let margins = [Kind::Eeg, Kind::Emg, Kind::Motion]
+            .map(|kind| self.design(kind, rate_hz).0.margin(SETTLED) as u64);
         margins.into_iter().max().unwrap_or(0).min(READ_VALUES / 4)
     }
 }
@@ -104,7 +125,11 @@ impl Tiles {
     /// Forgets every tile if anything that they depend on has changed.
     pub fn configure(&mut self, filters: Filters, bad: &[usize]) {
         if self.filters != filters || self.bad != bad {
-            *self = Self { filters, bad: bad.to_vec(), ..Self::default() };
+            *self = Self {
+                filters,
+                bad: bad.to_vec(),
+                ..Self::default()
+            };
         }
     }
 
@@ -118,9 +143,13 @@ impl Tiles {
     ) -> Vec<Range<u64>> {
         let longest = (4 * READ_VALUES / recording.channels().len() as u64).max(2048);
         let length = (2 * self.filters.margin(rate_hz)).clamp(2048, longest);
-        let indices = (samples.start - segment.first) / length..(samples.end - segment.first).div_ceil(length);
+        let indices = (samples.start - segment.first) / length
+            ..(samples.end - segment.first).div_ceil(length);
         indices
-            .map(|index| segment.first + index * length..segment.first + segment.samples.min((index + 1) * length))
+            .map(|index| {
+                segment.first + index * length
+                    ..segment.first + segment.samples.min((index + 1) * length)
+            })
             .collect()
     }
 
@@ -143,8 +172,8 @@ impl Tiles {
         };
         let all = recording.channels();
         let (filters, margin) = (self.filters, self.filters.margin(all[any].rate_hz()));
-        let stretch =
-            tile.start.saturating_sub(margin).max(segment.first)..(tile.end + margin).min(segment.stored().end);
+        let stretch = tile.start.saturating_sub(margin).max(segment.first)
+            ..(tile.end + margin).min(segment.stored().end);
         let finish = |mut row: Vec<f64>, kind: Kind| -> Rc<[f32]> {
             let cleaning = filters.design(kind, all[any].rate_hz()).0;
             for part in row.split_mut(|value| value.is_nan()) {
@@ -160,24 +189,35 @@ impl Tiles {
                 .collect()
         };
 
-        let average =
-            signals.iter().copied().find(|signal| matches!(signal, Signal::Average(_)) && !found.contains_key(signal));
+        let average = signals
+            .iter()
+            .copied()
+            .find(|signal| matches!(signal, Signal::Average(_)) && !found.contains_key(signal));
         let is_averaged = |index: usize| {
             average.is_some()
                 && all[index].kind == Kind::Eeg
                 && all[index].shares_clock(&all[any])
                 && !self.bad.contains(&index)
         };
-        let is_missing =
-            |index: usize| signals.contains(&Signal::Channel(index)) && !found.contains_key(&Signal::Channel(index));
-        let needed: Vec<usize> = (0..all.len()).filter(|&index| is_missing(index) || is_averaged(index)).collect();
+        let is_missing = |index: usize| {
+            signals.contains(&Signal::Channel(index))
+                && !found.contains_key(&Signal::Channel(index))
+        };
+        let needed: Vec<usize> = (0..all.len())
+            .filter(|&index| is_missing(index) || is_averaged(index))
+            .collect();
         let share = 1.0 / needed.iter().filter(|&&index| is_averaged(index)).count() as f64;
-        let mut mean = vec![if share.is_finite() { 0.0 } else { f64::NAN }; (stretch.end - stretch.start) as usize];
+        let mut mean = vec![
+            if share.is_finite() { 0.0 } else { f64::NAN };
+            (stretch.end - stretch.start) as usize
+        ];
         let mut made = Vec::new();
         for group in needed.chunks((READ_VALUES / mean.len() as u64).max(1) as usize) {
             for (&index, row) in group.iter().zip(recording.read(group, stretch.clone())?) {
                 if is_averaged(index) {
-                    mean.iter_mut().zip(&row).for_each(|(mean, value)| *mean += share * value);
+                    mean.iter_mut()
+                        .zip(&row)
+                        .for_each(|(mean, value)| *mean += share * value);
                 }
                 if is_missing(index) {
                     made.push((Signal::Channel(index), finish(row, all[index].kind)));

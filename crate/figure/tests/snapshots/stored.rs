@@ -44,14 +44,26 @@ fn first_difference(old: &str, new: &str, slack: f64) -> Option<String> {
 
 impl Snapshot {
     pub fn new(kind: &str, name: &str) -> Self {
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/snapshots").join(kind).join(name);
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("../../tests/snapshots")
+            .join(kind)
+            .join(name);
         let is_updated = std::env::var_os("UPDATE_SNAPSHOTS").is_some();
-        Self { folder, is_updated, names: Vec::new(), differences: Vec::new() }
+        Self {
+            folder,
+            is_updated,
+            names: Vec::new(),
+            differences: Vec::new(),
+        }
     }
 
     pub fn text(&mut self, name: &str, text: &str) {
         let old = std::fs::read_to_string(self.folder.join(name)).unwrap_or_default();
-        self.settle(name, first_difference(&old, text, TEXT_SLACK), text.as_bytes());
+        self.settle(
+            name,
+            first_difference(&old, text, TEXT_SLACK),
+            text.as_bytes(),
+        );
     }
 
     /// Stored as compressed SVG.
@@ -62,7 +74,11 @@ impl Snapshot {
         }
         let mut packed = GzEncoder::new(Vec::new(), Compression::default());
         packed.write_all(svg.as_bytes()).unwrap();
-        self.settle(name, first_difference(&old, svg, DRAWING_SLACK), &packed.finish().unwrap());
+        self.settle(
+            name,
+            first_difference(&old, svg, DRAWING_SLACK),
+            &packed.finish().unwrap(),
+        );
     }
 
     fn settle(&mut self, name: &str, difference: Option<String>, content: &[u8]) {
@@ -72,20 +88,32 @@ impl Snapshot {
             std::fs::create_dir_all(&self.folder).unwrap();
             std::fs::write(self.folder.join(name), content).unwrap();
         } else {
-            self.differences.push(format!("{}: {difference}", self.folder.join(name).display()));
+            self.differences.push(format!(
+                "{}: {difference}",
+                self.folder.join(name).display()
+            ));
         }
     }
 
     /// A stored file that nothing was held against is a figure that has gone.
     pub fn differences(mut self) -> Vec<String> {
-        for entry in std::fs::read_dir(&self.folder).into_iter().flatten().flatten() {
-            if self.names.iter().any(|name| entry.file_name() == name.as_str()) {
+        for entry in std::fs::read_dir(&self.folder)
+            .into_iter()
+            .flatten()
+            .flatten()
+        {
+            if self
+                .names
+                .iter()
+                .any(|name| entry.file_name() == name.as_str())
+            {
                 continue;
             }
             if self.is_updated {
                 std::fs::remove_file(entry.path()).unwrap();
             } else {
-                self.differences.push(format!("{} is no longer made", entry.path().display()));
+                self.differences
+                    .push(format!("{} is no longer made", entry.path().display()));
             }
         }
         self.differences

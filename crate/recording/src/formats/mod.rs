@@ -90,11 +90,21 @@ pub(crate) struct Contents {
 }
 
 impl Contents {
-    pub fn new(format: &'static str, file: &File, channels: Vec<Channel>, decoder: impl Decoder + 'static) -> Self {
+    pub fn new(
+        format: &'static str,
+        file: &File,
+        channels: Vec<Channel>,
+        decoder: impl Decoder + 'static,
+    ) -> Self {
         Self::boxed(format, file, channels, Box::new(decoder))
     }
 
-    fn boxed(format: &'static str, file: &File, channels: Vec<Channel>, decoder: Box<dyn Decoder>) -> Self {
+    fn boxed(
+        format: &'static str,
+        file: &File,
+        channels: Vec<Channel>,
+        decoder: Box<dyn Decoder>,
+    ) -> Self {
         let (files, events, warnings) = (vec![file.clone()], Events::default(), Vec::new());
         Self {
             format,
@@ -135,7 +145,10 @@ pub fn recordings_among(files: &[File]) -> Vec<usize> {
 
 pub(crate) fn read(file: &File, context: &Context) -> Result<Contents> {
     if file.size() == 0 {
-        return Err(Error::new("empty_file", "The file is empty (0 bytes). Copy or export it again."));
+        return Err(Error::new(
+            "empty_file",
+            "The file is empty (0 bytes). Copy or export it again.",
+        ));
     }
     if let Some(format) = format_of(file, context.folder)? {
         return (format.read)(file, context);
@@ -143,8 +156,10 @@ pub(crate) fn read(file: &File, context: &Context) -> Result<Contents> {
     if let Some(header) = brainvision::header_beside(file, context.folder) {
         return (brainvision::FORMAT.read)(&header, context);
     }
-    if let Some(layout) =
-        context.folder.companion(&format!("{}.lay", file.stem())).filter(|_| file.extension() == "dat")
+    if let Some(layout) = context
+        .folder
+        .companion(&format!("{}.lay", file.stem()))
+        .filter(|_| file.extension() == "dat")
     {
         return (persyst::FORMAT.read)(&layout, context);
     }
@@ -156,12 +171,21 @@ pub(crate) fn read(file: &File, context: &Context) -> Result<Contents> {
 }
 
 /// The file that the header names. Where the set was renamed, the one that shares the header's own name.
-fn renamed_companion(header: &File, stored: &str, folder: &dyn Folder, warnings: &mut Vec<Warning>) -> Option<File> {
+fn renamed_companion(
+    header: &File,
+    stored: &str,
+    folder: &dyn Folder,
+    warnings: &mut Vec<Warning>,
+) -> Option<File> {
     let stored = base_name(stored).replace("$b", header.stem());
     folder.companion(&stored).or_else(|| {
-        let file = folder.companion(&format!("{}.{}", header.stem(), stored.rsplit_once('.')?.1))?;
-        let message =
-            format!("The header names {}, which is not here. {} was read in its place.", quoted(&stored), file.name());
+        let file =
+            folder.companion(&format!("{}.{}", header.stem(), stored.rsplit_once('.')?.1))?;
+        let message = format!(
+            "The header names {}, which is not here. {} was read in its place.",
+            quoted(&stored),
+            file.name()
+        );
         warnings.push(Warning::new("renamed_file", message));
         Some(file)
     })

@@ -38,17 +38,28 @@ impl Encoding {
 
     /// Appends every `step`-th number in `bytes`, beginning with the first.
     pub fn decode(self, bytes: &[u8], step: usize, row: &mut Vec<f64>) {
-        fn each<const N: usize>(bytes: &[u8], step: usize, row: &mut Vec<f64>, value: impl Fn([u8; N]) -> f64) {
+        fn each<const N: usize>(
+            bytes: &[u8],
+            step: usize,
+            row: &mut Vec<f64>,
+            value: impl Fn([u8; N]) -> f64,
+        ) {
             let numbers = bytes.as_chunks::<N>().0.iter().map(|&number| value(number));
             // Only the loop without a step is vectorised.
-            if step == 1 { row.extend(numbers) } else { row.extend(numbers.step_by(step)) }
+            if step == 1 {
+                row.extend(numbers)
+            } else {
+                row.extend(numbers.step_by(step))
+            }
         }
         match self {
             Self::I16 => each(bytes, step, row, |b| i16::from_le_bytes(b).into()),
             Self::I16BigEndian => each(bytes, step, row, |b| i16::from_be_bytes(b).into()),
             Self::U16 => each(bytes, step, row, |b| u16::from_le_bytes(b).into()),
             Self::U16BigEndian => each(bytes, step, row, |b| u16::from_be_bytes(b).into()),
-            Self::I24 => each(bytes, step, row, |[a, b, c]| (i32::from_le_bytes([0, a, b, c]) >> 8).into()),
+            Self::I24 => each(bytes, step, row, |[a, b, c]| {
+                (i32::from_le_bytes([0, a, b, c]) >> 8).into()
+            }),
             Self::I32 => each(bytes, step, row, |b| i32::from_le_bytes(b).into()),
             Self::I32BigEndian => each(bytes, step, row, |b| i32::from_be_bytes(b).into()),
             Self::I8 => each(bytes, step, row, |b| i8::from_le_bytes(b).into()),
@@ -63,7 +74,10 @@ impl Encoding {
 
 /// Room for `range` of each of `channels`.
 pub fn empty_rows(channels: &[usize], range: &Range<u64>) -> Vec<Vec<f64>> {
-    channels.iter().map(|_| Vec::with_capacity((range.end - range.start) as usize)).collect()
+    channels
+        .iter()
+        .map(|_| Vec::with_capacity((range.end - range.start) as usize))
+        .collect()
 }
 
 /// One row for each channel. Text is parsed into these on opening, since it cannot be read by position.
@@ -77,7 +91,16 @@ impl InMemory {
 
     /// From values that run through one time point after another. An unfinished time point is dropped.
     pub fn by_time(values: &[f64], channels: usize) -> Self {
-        Self((0..channels).map(|channel| values.chunks_exact(channels).map(|point| point[channel]).collect()).collect())
+        Self(
+            (0..channels)
+                .map(|channel| {
+                    values
+                        .chunks_exact(channels)
+                        .map(|point| point[channel])
+                        .collect()
+                })
+                .collect(),
+        )
     }
 
     pub fn samples(&self) -> u64 {
@@ -87,7 +110,10 @@ impl InMemory {
 
 impl Decoder for InMemory {
     fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
-        Ok(channels.iter().map(|&channel| self.0[channel][range.start as usize..range.end as usize].to_vec()).collect())
+        Ok(channels
+            .iter()
+            .map(|&channel| self.0[channel][range.start as usize..range.end as usize].to_vec())
+            .collect())
     }
 }
 
@@ -105,11 +131,13 @@ impl Decoder for Matrix {
     fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
         let mut rows = empty_rows(channels, &range);
         let width = self.encoding.bytes();
-        let bytes = |values: Range<u64>| self.start + values.start * width..self.start + values.end * width;
+        let bytes =
+            |values: Range<u64>| self.start + values.start * width..self.start + values.end * width;
         if self.vectorized {
             let first = |channel: usize| channel as u64 * self.samples;
-            let pieces =
-                channels.iter().map(|&channel| bytes(first(channel) + range.start..first(channel) + range.end));
+            let pieces = channels
+                .iter()
+                .map(|&channel| bytes(first(channel) + range.start..first(channel) + range.end));
             self.file.read_pieces(pieces.zip(&mut rows), |bytes, row| {
                 self.encoding.decode(bytes, 1, row);
                 Ok(())
@@ -124,7 +152,8 @@ impl Decoder for Matrix {
                 .map(|at| (bytes(at * columns..range.end.min(at + step) * columns), ()));
             self.file.read_pieces(pieces, |bytes, ()| {
                 for (&channel, row) in channels.iter().zip(&mut rows) {
-                    self.encoding.decode(&bytes[channel * width as usize..], self.columns, row);
+                    self.encoding
+                        .decode(&bytes[channel * width as usize..], self.columns, row);
                 }
                 Ok(())
             })?;
@@ -136,8 +165,16 @@ impl Decoder for Matrix {
 impl Matrix {
     /// One by time point that runs from `start` to the end of the file, or for `most` samples if that is sooner.
     pub fn to_end(file: &File, encoding: Encoding, start: u64, columns: usize, most: u64) -> Self {
-        let samples = most.min(file.size().saturating_sub(start) / (columns as u64 * encoding.bytes()));
-        Self { file: file.clone(), encoding, start, vectorized: false, columns, samples }
+        let samples =
+            most.min(file.size().saturating_sub(start) / (columns as u64 * encoding.bytes()));
+        Self {
+            file: file.clone(),
+            encoding,
+            start,
+            vectorized: false,
+            columns,
+            samples,
+        }
     }
 }
 
@@ -146,9 +183,12 @@ impl Decoder for Vec<Matrix> {
     fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
         let (mut rows, mut first) = (empty_rows(channels, &range), 0);
         for matrix in self {
-            let [start, end] = [range.start, range.end].map(|at| at.saturating_sub(first).min(matrix.samples));
+            let [start, end] =
+                [range.start, range.end].map(|at| at.saturating_sub(first).min(matrix.samples));
             if start < end {
-                rows.iter_mut().zip(matrix.read(channels, start..end)?).for_each(|(row, part)| row.extend(part));
+                rows.iter_mut()
+                    .zip(matrix.read(channels, start..end)?)
+                    .for_each(|(row, part)| row.extend(part));
             }
             first += matrix.samples;
         }

@@ -12,8 +12,11 @@ use super::{Contents, Context, Decoder, Format};
 use crate::take::{CAUTION, SAMPLES, SIGNATURE, STREAM, Stream, Timing};
 use crate::{Channel, Clock, Event, Events, File, Segment, limits};
 
-pub(super) const FORMAT: Format =
-    Format { name: "its own recordings", recognises: |start| start.starts_with(b"Rolandic take "), read };
+pub(super) const FORMAT: Format = Format {
+    name: "its own recordings",
+    recognises: |start| start.starts_with(b"Rolandic take "),
+    read,
+};
 
 /// A trigger counts for a tone from this long before the computer's time for it, to this long after.
 const TRIGGER_S: (f64, f64) = (0.1, 0.4);
@@ -29,25 +32,40 @@ struct Track {
 
 impl Track {
     fn width(&self) -> usize {
-        self.stream.as_ref().map_or(0, |stream| stream.channels.len())
+        self.stream
+            .as_ref()
+            .map_or(0, |stream| stream.channels.len())
     }
 
     fn describe(&mut self, json: &[u8]) -> Option<()> {
         let stream: Stream = serde_json::from_slice(json).ok()?;
-        let is_same = |old: &Stream| (old.rate_hz, old.channels.len()) == (stream.rate_hz, stream.channels.len());
-        (self.stream.as_ref().is_none_or(is_same) && !stream.channels.is_empty()).then(|| self.stream = Some(stream))
+        let is_same = |old: &Stream| {
+            (old.rate_hz, old.channels.len()) == (stream.rate_hz, stream.channels.len())
+        };
+        (self.stream.as_ref().is_none_or(is_same) && !stream.channels.is_empty())
+            .then(|| self.stream = Some(stream))
     }
 
     fn add(&mut self, start_s: f64, bytes: Range<u64>) -> Option<()> {
         let (rate_hz, frame) = (self.stream.as_ref()?.rate_hz, 4 * self.width() as u64);
-        let (first, samples) = (self.blocks.last().map_or(0, |block| block.0.end), (bytes.end - bytes.start) / frame);
+        let (first, samples) = (
+            self.blocks.last().map_or(0, |block| block.0.end),
+            (bytes.end - bytes.start) / frame,
+        );
         if samples == 0 || samples * frame != bytes.end - bytes.start {
             return None;
         }
-        let end_s = self.segments.last().map_or(0.0, |last| last.start_s + last.samples as f64 / rate_hz);
+        let end_s = self
+            .segments
+            .last()
+            .map_or(0.0, |last| last.start_s + last.samples as f64 / rate_hz);
         match self.segments.last_mut() {
             Some(last) if (start_s - end_s).abs() * rate_hz < 0.25 => last.samples += samples,
-            _ => self.segments.push(Segment { start_s: start_s.max(end_s), first, samples }),
+            _ => self.segments.push(Segment {
+                start_s: start_s.max(end_s),
+                first,
+                samples,
+            }),
         }
         self.blocks.push((first..first + samples, bytes.start));
         Some(())
@@ -64,45 +82,77 @@ struct Blocks {
 impl Decoder for Blocks {
     fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
         let mut rows = empty_rows(channels, &range);
-        for (index, track) in
-            self.tracks.iter().enumerate().filter(|(index, _)| channels.iter().any(|&at| self.places[at].0 == *index))
+        for (index, track) in self
+            .tracks
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| channels.iter().any(|&at| self.places[at].0 == *index))
         {
-            let blocks = &track.blocks[track.blocks.partition_point(|block| block.0.end <= range.start)..];
-            let pieces = blocks.iter().take_while(|block| block.0.start < range.end).map(|(samples, start)| {
-                let byte = |sample: u64| start + (sample - samples.start) * 4 * track.width() as u64;
-                (byte(range.start.max(samples.start))..byte(range.end.min(samples.end)), ())
-            });
-            self.file.read_pieces(pieces.filter(|piece| !piece.0.is_empty()), |bytes, ()| {
-                for (&at, row) in channels.iter().zip(&mut rows).filter(|(at, _)| self.places[**at].0 == index) {
-                    Encoding::F32.decode(&bytes[4 * self.places[at].1..], track.width(), row);
-                }
-                Ok(())
-            })?;
+            let blocks = &track.blocks[track
+                .blocks
+                .partition_point(|block| block.0.end <= range.start)..];
+            let pieces = blocks
+                .iter()
+                .take_while(|block| block.0.start < range.end)
+                .map(|(samples, start)| {
+                    let byte =
+                        |sample: u64| start + (sample - samples.start) * 4 * track.width() as u64;
+                    (
+                        byte(range.start.max(samples.start))..byte(range.end.min(samples.end)),
+                        (),
+                    )
+                });
+            self.file
+                .read_pieces(pieces.filter(|piece| !piece.0.is_empty()), |bytes, ()| {
+                    for (&at, row) in channels
+                        .iter()
+                        .zip(&mut rows)
+                        .filter(|(at, _)| self.places[**at].0 == index)
+                    {
+                        Encoding::F32.decode(&bytes[4 * self.places[at].1..], track.width(), row);
+                    }
+                    Ok(())
+                })?;
         }
         Ok(rows)
     }
 }
 
 fn time_in(bytes: &[u8], at: usize) -> Option<f64> {
-    Some(f64::from_le_bytes(bytes.get(at..at + 8)?.try_into().ok()?)).filter(|time_s| time_s.abs() < 1e8)
+    Some(f64::from_le_bytes(bytes.get(at..at + 8)?.try_into().ok()?))
+        .filter(|time_s| time_s.abs() < 1e8)
 }
 
 fn event_in(content: &[u8]) -> Option<Event> {
     let (onset_s, duration_s) = (time_in(content, 0)?, time_in(content, 8)?.max(0.0));
-    Some(Event { onset_s, duration_s, label: String::from_utf8_lossy(&content[16..]).into() })
+    Some(Event {
+        onset_s,
+        duration_s,
+        label: String::from_utf8_lossy(&content[16..]).into(),
+    })
 }
 
 /// Gives each tone the time of its trigger, which it replaces. A tone without one has no known time, and is left out.
 fn timed(mut events: Vec<(u8, Event)>, warnings: &mut Vec<Warning>) -> Vec<Event> {
     events.sort_by(|a, b| a.1.onset_s.total_cmp(&b.1.onset_s));
-    let [mut own, triggers, tones] = [Timing::Computer, Timing::Recorder, Timing::AwaitsTrigger].map(|timing| {
-        events.iter().filter(|(kind, _)| *kind == timing as u8).map(|(_, event)| event.clone()).collect::<Vec<_>>()
-    });
+    let [mut own, triggers, tones] = [Timing::Computer, Timing::Recorder, Timing::AwaitsTrigger]
+        .map(|timing| {
+            events
+                .iter()
+                .filter(|(kind, _)| *kind == timing as u8)
+                .map(|(_, event)| event.clone())
+                .collect::<Vec<_>>()
+        });
     let (mut triggers, mut untimed) = (triggers.into_iter().peekable(), 0);
     for tone in tones {
-        own.extend(std::iter::from_fn(|| triggers.next_if(|trigger| trigger.onset_s < tone.onset_s - TRIGGER_S.0)));
+        own.extend(std::iter::from_fn(|| {
+            triggers.next_if(|trigger| trigger.onset_s < tone.onset_s - TRIGGER_S.0)
+        }));
         match triggers.next_if(|trigger| trigger.onset_s <= tone.onset_s + TRIGGER_S.1) {
-            Some(trigger) => own.push(Event { onset_s: trigger.onset_s, ..tone }),
+            Some(trigger) => own.push(Event {
+                onset_s: trigger.onset_s,
+                ..tone
+            }),
             None => untimed += 1,
         }
     }
@@ -118,27 +168,35 @@ fn timed(mut events: Vec<(u8, Event)>, warnings: &mut Vec<Warning>) -> Vec<Event
 
 fn read(file: &File, context: &Context) -> Result<Contents> {
     if file.start(SIGNATURE.len() as u64)? != SIGNATURE {
-        return Err(Error::unsupported("It was recorded by a newer Rolandic. Open it there."));
+        return Err(Error::unsupported(
+            "It was recorded by a newer Rolandic. Open it there.",
+        ));
     }
     let (mut window, mut at) = (file.window(), SIGNATURE.len() as u64);
-    let (mut tracks, mut cautions, mut events) = (BTreeMap::<u8, Track>::new(), BTreeMap::new(), Vec::new());
+    let (mut tracks, mut cautions, mut events) =
+        (BTreeMap::<u8, Track>::new(), BTreeMap::new(), Vec::new());
     while let Some(&[kind, number, 0, 0, a, b, c, d]) = window.get(at, 8)? {
         context.progress.report(at, file.size())?;
         let (start, length) = (at + 8, u64::from(u32::from_le_bytes([a, b, c, d])));
         let is_whole = start + length <= file.size();
-        let Some(content) =
-            window.get(start, length.min(if kind == SAMPLES { 8 } else { 1 << 20 }))?.filter(|_| is_whole)
+        let Some(content) = window
+            .get(start, length.min(if kind == SAMPLES { 8 } else { 1 << 20 }))?
+            .filter(|_| is_whole)
         else {
             break;
         };
         let taken = match kind {
             STREAM => tracks.entry(number).or_default().describe(content),
-            SAMPLES => {
-                time_in(content, 0).and_then(|start_s| tracks.get_mut(&number)?.add(start_s, start + 8..start + length))
-            }
-            CAUTION => String::from_utf8_lossy(content).split_once(' ').map(|(code, message)| {
-                cautions.insert((number, code.to_owned()), Warning::new(code, message));
+            SAMPLES => time_in(content, 0).and_then(|start_s| {
+                tracks
+                    .get_mut(&number)?
+                    .add(start_s, start + 8..start + length)
             }),
+            CAUTION => String::from_utf8_lossy(content)
+                .split_once(' ')
+                .map(|(code, message)| {
+                    cautions.insert((number, code.to_owned()), Warning::new(code, message));
+                }),
             _ => event_in(content).map(|event| events.push((kind, event))),
         };
         if taken.is_none() {
@@ -155,11 +213,20 @@ fn read(file: &File, context: &Context) -> Result<Contents> {
         );
         warnings.push(Warning::new("cut_off", message));
     }
-    let tracks: Vec<Track> = tracks.into_values().filter(|track| !track.blocks.is_empty()).collect();
+    let tracks: Vec<Track> = tracks
+        .into_values()
+        .filter(|track| !track.blocks.is_empty())
+        .collect();
     let (mut channels, mut places) = (Vec::new(), Vec::new());
-    for (index, (track, stream)) in tracks.iter().filter_map(|track| Some((track, track.stream.as_ref()?))).enumerate()
+    for (index, (track, stream)) in tracks
+        .iter()
+        .filter_map(|track| Some((track, track.stream.as_ref()?)))
+        .enumerate()
     {
-        let clock = Rc::new(Clock { rate_hz: limits::check_rate(stream.rate_hz)?, segments: track.segments.clone() });
+        let clock = Rc::new(Clock {
+            rate_hz: limits::check_rate(stream.rate_hz)?,
+            segments: track.segments.clone(),
+        });
         for (place, own) in stream.channels.iter().enumerate() {
             channels.push(Channel {
                 kind: own.kind,
@@ -170,17 +237,35 @@ fn read(file: &File, context: &Context) -> Result<Contents> {
         if stream.simulated {
             warnings.push(Warning::new(
                 "simulated",
-                format!("Simulated data, from the simulator of the {}.", stream.recorder),
+                format!(
+                    "Simulated data, from the simulator of the {}.",
+                    stream.recorder
+                ),
             ));
         }
     }
     if limits::check_channels(channels.len())? == 0 {
-        return Err(Error::new("no_channels", "The recording ended before its first sample."));
+        return Err(Error::new(
+            "no_channels",
+            "The recording ended before its first sample.",
+        ));
     }
-    let events = Events { list: timed(events, &mut warnings), warnings: Vec::new() };
+    let events = Events {
+        list: timed(events, &mut warnings),
+        warnings: Vec::new(),
+    };
     Ok(Contents {
         events,
         warnings,
-        ..Contents::new("Rolandic take", file, channels, Blocks { file: file.clone(), tracks, places })
+        ..Contents::new(
+            "Rolandic take",
+            file,
+            channels,
+            Blocks {
+                file: file.clone(),
+                tracks,
+                places,
+            },
+        )
     })
 }

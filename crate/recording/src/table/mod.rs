@@ -28,9 +28,16 @@ pub(crate) fn unit_in(cell: &str) -> Option<&str> {
     const UNITS: &str = "s sec secs seconds ms msec milliseconds us usec microseconds ns nanoseconds min h hz khz v volt \
         volts mv uv nv g mg milli-g m/s2 m/s^2 m/s² m/s/s m/s mm/s m cm mm rad/s deg/s °/s dps rad deg ° °c % n ut us \
         a.u. au counts years y kg uv^2 uv²";
-    let unit = cell.trim().trim_start_matches(['(', '[', '（']).trim_end_matches([')', ']', '）']).trim();
+    let unit = cell
+        .trim()
+        .trim_start_matches(['(', '[', '（'])
+        .trim_end_matches([')', ']', '）'])
+        .trim();
     let key = plain(unit).replace(['µ', 'μ'], "u");
-    UNITS.split_whitespace().any(|known| known == key).then_some(unit)
+    UNITS
+        .split_whitespace()
+        .any(|known| known == key)
+        .then_some(unit)
 }
 
 /// Whether a row holds units and nothing else. Single letters such as g and s could be values, so they need company.
@@ -60,10 +67,15 @@ pub fn cells_of(file: &File, settings: &ReadSettings) -> Result<(Lines, Decimal)
     source.each(Progress::silent(), |row| {
         count += row.cells.len();
         if count > MOST_CELLS {
-            return Err(Error::over_limit("It has more cells than the limit of 20 million for such a table."));
+            return Err(Error::over_limit(
+                "It has more cells than the limit of 20 million for such a table.",
+            ));
         }
         if !is_comment(&row.cells[0]) {
-            rows.push((row.line, row.cells.iter().map(|cell| cell.to_string()).collect()));
+            rows.push((
+                row.line,
+                row.cells.iter().map(|cell| cell.to_string()).collect(),
+            ));
         }
         Ok(())
     })?;
@@ -83,46 +95,95 @@ impl Table {
     fn of(file: &File, mut rows: Lines, decimal: Decimal) -> Result<Self> {
         // A title or a note above the table fills few of its columns.
         let filled = |cells: &[String]| cells.iter().filter(|cell| !cell.is_empty()).count();
-        let widest = rows.iter().take(50).map(|(_, cells)| filled(cells)).max().unwrap_or(0);
-        let start =
-            rows.iter().position(|(_, cells)| 4 * filled(cells) >= 3 * widest || filled(cells) + 1 >= widest.max(3));
+        let widest = rows
+            .iter()
+            .take(50)
+            .map(|(_, cells)| filled(cells))
+            .max()
+            .unwrap_or(0);
+        let start = rows.iter().position(|(_, cells)| {
+            4 * filled(cells) >= 3 * widest || filled(cells) + 1 >= widest.max(3)
+        });
         let Some((_, titles)) = start.and_then(|start| rows.drain(..=start).next_back()) else {
-            return Err(Error::new("empty_file", "It holds no rows. Save the table again."));
+            return Err(Error::new(
+                "empty_file",
+                "It holds no rows. Save the table again.",
+            ));
         };
-        if titles.iter().all(|title| title.is_empty() || decimal.parse(title).is_some()) {
-            return Err(Error::damaged("Its first row holds numbers. Add a row of column titles above them."));
+        if titles
+            .iter()
+            .all(|title| title.is_empty() || decimal.parse(title).is_some())
+        {
+            return Err(Error::damaged(
+                "Its first row holds numbers. Add a row of column titles above them.",
+            ));
         }
-        if rows.first().is_some_and(|(_, cells)| is_row_of_units(cells)) {
+        if rows
+            .first()
+            .is_some_and(|(_, cells)| is_row_of_units(cells))
+        {
             rows.remove(0);
         }
         rows.retain(|(_, cells)| *cells != titles);
         if let Some((line, cells)) = rows.iter().find(|(_, cells)| cells.len() > titles.len()) {
-            let problem = format!("Line {line} has {} cells under {} titles.", cells.len(), titles.len());
-            return Err(ambiguous(&problem, "Put quotes around a cell that holds the separator, or set separator."));
+            let problem = format!(
+                "Line {line} has {} cells under {} titles.",
+                cells.len(),
+                titles.len()
+            );
+            return Err(ambiguous(
+                &problem,
+                "Put quotes around a cell that holds the separator, or set separator.",
+            ));
         }
-        rows.iter_mut().for_each(|(_, cells)| cells.resize(titles.len(), String::new()));
-        Ok(Self { name: file.name().into(), titles, rows, decimal })
+        rows.iter_mut()
+            .for_each(|(_, cells)| cells.resize(titles.len(), String::new()));
+        Ok(Self {
+            name: file.name().into(),
+            titles,
+            rows,
+            decimal,
+        })
     }
 
     /// The column with this title, regardless of case, spaces and underscores.
     pub fn find(&self, title: &str) -> Result<Option<usize>> {
         let key = |title: &str| plain(title).replace('_', "");
-        let exact: Vec<usize> = (0..self.titles.len()).filter(|&at| self.titles[at] == title).collect();
-        let loose: Vec<usize> = (0..self.titles.len()).filter(|&at| key(&self.titles[at]) == key(title)).collect();
-        match if exact.is_empty() { &loose[..] } else { &exact[..] } {
+        let exact: Vec<usize> = (0..self.titles.len())
+            .filter(|&at| self.titles[at] == title)
+            .collect();
+        let loose: Vec<usize> = (0..self.titles.len())
+            .filter(|&at| key(&self.titles[at]) == key(title))
+            .collect();
+        match if exact.is_empty() {
+            &loose[..]
+        } else {
+            &exact[..]
+        } {
             [] => Ok(None),
             [only] => Ok(Some(*only)),
             _ => Err(Error::new(
                 "ambiguous_label",
-                format!("{} has several columns called {}. Rename all but one.", self.name, quoted(title)),
+                format!(
+                    "{} has several columns called {}. Rename all but one.",
+                    self.name,
+                    quoted(title)
+                ),
             )),
         }
     }
 
     pub fn require(&self, title: &str) -> Result<usize> {
-        let message =
-            || format!("{} has no column {}. Its columns are {}.", self.name, quoted(title), listed(&self.titles));
-        self.find(title)?.ok_or_else(|| Error::new("unknown_column", message()))
+        let message = || {
+            format!(
+                "{} has no column {}. Its columns are {}.",
+                self.name,
+                quoted(title),
+                listed(&self.titles)
+            )
+        };
+        self.find(title)?
+            .ok_or_else(|| Error::new("unknown_column", message()))
     }
 
     /// The cell's text; none if it is empty or says that the value is missing.
@@ -139,7 +200,9 @@ impl Table {
                 self.name,
                 quoted(cell)
             );
-            self.decimal.parse(cell).ok_or_else(|| Error::new("not_a_number", message))
+            self.decimal
+                .parse(cell)
+                .ok_or_else(|| Error::new("not_a_number", message))
         };
         self.text(row, column).map(parse).transpose()
     }
@@ -150,7 +213,11 @@ pub fn titles(file: &File, settings: &ReadSettings) -> Vec<String> {
     let table = Rows::open(file, settings).and_then(|rows| {
         Table::of(
             file,
-            (1..).zip(rows.head).filter(|(_, cells)| !is_comment(&cells[0])).take(50).collect(),
+            (1..)
+                .zip(rows.head)
+                .filter(|(_, cells)| !is_comment(&cells[0]))
+                .take(50)
+                .collect(),
             rows.decimal,
         )
     });
@@ -162,9 +229,19 @@ pub fn preview(file: &File, settings: &ReadSettings) -> Vec<Vec<String>> {
     if settings.blind {
         return Vec::new();
     }
-    let head = Rows::open(file, settings).map(|rows| rows.head).or_else(|_| {
-        let text = rolandic_common::text::decode(&file.start(4096)?).into_owned();
-        Ok::<_, Error>(rolandic_common::text::filled_lines(&text).map(|(_, line)| vec![line.to_owned()]).collect())
-    });
-    head.unwrap_or_default().into_iter().take(30).map(|cells| cells.into_iter().take(60).collect()).collect()
+    let head = Rows::open(file, settings)
+        .map(|rows| rows.head)
+        .or_else(|_| {
+            let text = rolandic_common::text::decode(&file.start(4096)?).into_owned();
+            Ok::<_, Error>(
+                rolandic_common::text::filled_lines(&text)
+                    .map(|(_, line)| vec![line.to_owned()])
+                    .collect(),
+            )
+        });
+    head.unwrap_or_default()
+        .into_iter()
+        .take(30)
+        .map(|cells| cells.into_iter().take(60).collect())
+        .collect()
 }

@@ -20,7 +20,9 @@ pub(crate) struct Sheet {
 }
 
 fn unreadable(problem: calamine::XlsxError) -> Error {
-    Error::damaged(format!("It cannot be read as a workbook ({problem}). Save it again, as .xlsx or CSV."))
+    Error::damaged(format!(
+        "It cannot be read as a workbook ({problem}). Save it again, as .xlsx or CSV."
+    ))
 }
 
 fn too_large() -> Error {
@@ -34,10 +36,16 @@ fn cell_text(value: &DataRef) -> String {
         DataRef::Float(number) => number.to_string(),
         DataRef::Bool(flag) => flag.to_string(),
         DataRef::SharedString(words) => text(words),
-        DataRef::String(words) | DataRef::DateTimeIso(words) | DataRef::DurationIso(words) => text(words),
+        DataRef::String(words) | DataRef::DateTimeIso(words) | DataRef::DurationIso(words) => {
+            text(words)
+        }
         DataRef::DateTime(time) if (0.0..3e6).contains(&time.as_f64()) => {
             let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
-            let date = if time.as_f64() < 1.0 { String::new() } else { format!("{year}-{month:02}-{day:02}") };
+            let date = if time.as_f64() < 1.0 {
+                String::new()
+            } else {
+                format!("{year}-{month:02}-{day:02}")
+            };
             format!("{date} {hour:02}:{minute:02}:{second:02}.{milli:03}")
         }
         DataRef::DateTime(time) => time.as_f64().to_string(),
@@ -52,21 +60,36 @@ fn convert(file: &File, asked: &str) -> Result<Sheet> {
         return Err(too_large());
     }
     // The sizes that it claims are proven first, since the library would unpack whatever comes.
-    zip.entries.iter().try_for_each(|&(index, _, size)| zip.extract(index, size, Progress::silent(), |_| Ok(())))?;
-    let mut book = Xlsx::new(std::io::BufReader::with_capacity(64 << 10, file.seekable())).map_err(unreadable)?;
-    let names = book.sheet_names();
-    let name = names
-        .iter()
-        .zip(1..)
-        .find(|(name, number)| asked.is_empty() || name.eq_ignore_ascii_case(asked) || asked == number.to_string());
-    let (name, _) = name.ok_or_else(|| {
-        Error::setting("sheet", format!("is {}, but the sheets are {}.", quoted(asked), listed(&names)))
+    zip.entries.iter().try_for_each(|&(index, _, size)| {
+        zip.extract(index, size, Progress::silent(), |_| Ok(()))
     })?;
-    let (mut cells, mut text, mut at) = (book.worksheet_cells_reader(name).map_err(unreadable)?, String::new(), (0, 0));
+    let mut book = Xlsx::new(std::io::BufReader::with_capacity(64 << 10, file.seekable()))
+        .map_err(unreadable)?;
+    let names = book.sheet_names();
+    let name = names.iter().zip(1..).find(|(name, number)| {
+        asked.is_empty() || name.eq_ignore_ascii_case(asked) || asked == number.to_string()
+    });
+    let (name, _) = name.ok_or_else(|| {
+        Error::setting(
+            "sheet",
+            format!(
+                "is {}, but the sheets are {}.",
+                quoted(asked),
+                listed(&names)
+            ),
+        )
+    })?;
+    let (mut cells, mut text, mut at) = (
+        book.worksheet_cells_reader(name).map_err(unreadable)?,
+        String::new(),
+        (0, 0),
+    );
     while let Some(cell) = cells.next_cell().map_err(unreadable)? {
         let (row, column) = cell.get_position();
         if (row, column) < at || row > 1 << 20 || column > 1 << 14 {
-            return Err(Error::damaged("Its cells are out of order. Save it again, as .xlsx or CSV."));
+            return Err(Error::damaged(
+                "Its cells are out of order. Save it again, as .xlsx or CSV.",
+            ));
         }
         text += &"\n".repeat((row - at.0) as usize);
         text += &"\t".repeat((column - if row > at.0 { 0 } else { at.1 }) as usize);
@@ -76,9 +99,20 @@ fn convert(file: &File, asked: &str) -> Result<Sheet> {
             return Err(too_large());
         }
     }
-    let others = || format!("The sheet {} was read. The setting sheet chooses among {}.", quoted(name), listed(&names));
-    let warning = (asked.is_empty() && names.len() > 1).then(|| Warning::new("other_sheets", others()));
-    Ok(Sheet { asked: asked.into(), text: File::new(file.name(), (text + "\n").into_bytes()), warning })
+    let others = || {
+        format!(
+            "The sheet {} was read. The setting sheet chooses among {}.",
+            quoted(name),
+            listed(&names)
+        )
+    };
+    let warning =
+        (asked.is_empty() && names.len() > 1).then(|| Warning::new("other_sheets", others()));
+    Ok(Sheet {
+        asked: asked.into(),
+        text: File::new(file.name(), (text + "\n").into_bytes()),
+        warning,
+    })
 }
 
 /// None if `file` is no workbook. `asked` is a sheet's name or number, or empty for the first.

@@ -18,11 +18,18 @@ fn markers(export: &mut Export, clock: &Clock, stimulus: Option<u64>) -> String 
         let since_us = ((segment.start_s - clock.segments[0].start_s) * 1e6).round() as i64;
         let [year, month, day, hour, minute, second] =
             calendar::parts(export.identity.start_s.unwrap_or(NO_DATE_S) + since_us / 1_000_000);
-        let date = format!(",{year}{month:02}{day:02}{hour:02}{minute:02}{second:02}{:06}", since_us % 1_000_000);
+        let date = format!(
+            ",{year}{month:02}{day:02}{hour:02}{minute:02}{second:02}{:06}",
+            since_us % 1_000_000
+        );
         let is_dated = export.identity.start_s.is_some() || clock.segments.len() > 1;
         lines.push((
             segment.first,
-            format!("New Segment,,{},1,0{}", segment.first + 1, if is_dated { &date } else { "" }),
+            format!(
+                "New Segment,,{},1,0{}",
+                segment.first + 1,
+                if is_dated { &date } else { "" }
+            ),
         ));
     }
     lines.extend(stimulus.map(|sample| (sample, format!("Time 0,,{},1,0", sample + 1))));
@@ -33,34 +40,73 @@ fn markers(export: &mut Export, clock: &Clock, stimulus: Option<u64>) -> String 
         let (kind, description) = if event.label == "Time 0" {
             ("Time 0", "")
         } else {
-            event.label.split_once('/').unwrap_or(("Comment", &event.label))
+            event
+                .label
+                .split_once('/')
+                .unwrap_or(("Comment", &event.label))
         };
         let length = ((event.duration_s * clock.rate_hz).round() as u64).max(1);
-        lines.push((sample, format!("{},{},{},{length},0", field(kind), field(description), sample + 1)));
+        lines.push((
+            sample,
+            format!(
+                "{},{},{},{length},0",
+                field(kind),
+                field(description),
+                sample + 1
+            ),
+        ));
     }
     lines.sort_by_key(|(sample, _)| *sample);
-    lines.iter().zip(1..).map(|((_, line), number)| format!("Mk{number}={line}\n")).collect()
+    lines
+        .iter()
+        .zip(1..)
+        .map(|((_, line), number)| format!("Mk{number}={line}\n"))
+        .collect()
 }
 
 pub fn write(export: &mut Export, sink: Sink) -> Result<()> {
     let clock = export.one_clock("BrainVision")?;
-    let [data_name, marker_name] =
-        ["eeg", "vmrk"].map(|ending| format!("{}.{ending}", &export.name[..export.name.len() - ".vhdr".len()]));
+    let [data_name, marker_name] = ["eeg", "vmrk"].map(|ending| {
+        format!(
+            "{}.{ending}",
+            &export.name[..export.name.len() - ".vhdr".len()]
+        )
+    });
     let stimulus = match export.recording.layout() {
-        Layout::Average { first_ms: Some(first_ms), .. } => clock.nearest(-first_ms / 1000.0).map(|(_, sample)| sample),
+        Layout::Average {
+            first_ms: Some(first_ms),
+            ..
+        } => clock.nearest(-first_ms / 1000.0).map(|(_, sample)| sample),
         _ => None,
     };
-    export.report(if stimulus.is_some() { &["date", "average"] } else { &["date"] });
-    if clock.gaps().any(|(start, end)| end - start > 0.25 / clock.rate_hz) {
+    export.report(if stimulus.is_some() {
+        &["date", "average"]
+    } else {
+        &["date"]
+    });
+    if clock
+        .gaps()
+        .any(|(start, end)| end - start > 0.25 / clock.rate_hz)
+    {
         export.lost("A gap becomes a new segment, whose marker has its time. Most readers, Rolandic too, lay segments end to end; EDF keeps their distance.");
     }
     let channel = |(row, name): (usize, &String)| {
-        let unit = Some(export.channel(row).unit.replace("uV", "µV")).filter(|unit| !unit.is_empty());
-        format!("Ch{}={},,1,{}\n", row + 1, field(name), field(unit.as_deref().unwrap_or("n/a")))
+        let unit =
+            Some(export.channel(row).unit.replace("uV", "µV")).filter(|unit| !unit.is_empty());
+        format!(
+            "Ch{}={},,1,{}\n",
+            row + 1,
+            field(name),
+            field(unit.as_deref().unwrap_or("n/a"))
+        )
     };
     let (common, averaged) = (
         format!("[Common Infos]\nCodepage=UTF-8\nDataFile={data_name}\n"),
-        if stimulus.is_some() { "Averaged=YES\n" } else { "" },
+        if stimulus.is_some() {
+            "Averaged=YES\n"
+        } else {
+            ""
+        },
     );
     let header = format!(
         "Brain Vision Data Exchange Header File Version 1.0\n\n{common}MarkerFile={marker_name}\nDataFormat=BINARY\nDataOrientation=MULTIPLEXED\n\
@@ -68,11 +114,19 @@ pub fn write(export: &mut Export, sink: Sink) -> Result<()> {
         export.names.len(),
         clock.samples(),
         1e6 / clock.rate_hz,
-        export.names.iter().enumerate().map(channel).collect::<String>(),
+        export
+            .names
+            .iter()
+            .enumerate()
+            .map(channel)
+            .collect::<String>(),
     );
     export.each_block(&clock, |_, _, rows| {
         let values = (0..rows[0].len()).flat_map(|at| rows.iter().map(move |row| row[at] as f32));
-        sink(&data_name, &values.flat_map(f32::to_le_bytes).collect::<Vec<_>>())
+        sink(
+            &data_name,
+            &values.flat_map(f32::to_le_bytes).collect::<Vec<_>>(),
+        )
     })?;
     let markers = format!(
         "Brain Vision Data Exchange Marker File, Version 1.0\n\n{common}\n[Marker Infos]\n{}",

@@ -60,21 +60,38 @@ impl Export<'_> {
             );
             return Err(Error::unsupported(message));
         }
-        let mut clock = Clock { rate_hz: self.channel(0).rate_hz(), segments: Vec::new() };
-        self.spans_s
-            .iter()
-            .for_each(|span| clock.extend(span.start, ((span.end - span.start) * clock.rate_hz).round() as u64));
+        let mut clock = Clock {
+            rate_hz: self.channel(0).rate_hz(),
+            segments: Vec::new(),
+        };
+        self.spans_s.iter().for_each(|span| {
+            clock.extend(
+                span.start,
+                ((span.end - span.start) * clock.rate_hz).round() as u64,
+            )
+        });
         Ok(clock)
     }
 
     /// Passes over the samples of [`one_clock`](Self::one_clock) in blocks, each with its time and its first sample.
-    fn each_block(&self, clock: &Clock, mut visit: impl FnMut(f64, u64, Vec<Vec<f64>>) -> Result<()>) -> Result<()> {
+    fn each_block(
+        &self,
+        clock: &Clock,
+        mut visit: impl FnMut(f64, u64, Vec<Vec<f64>>) -> Result<()>,
+    ) -> Result<()> {
         let step = ((1 << 19) / self.channels.len()).max(1);
         for segment in &clock.segments {
             for first in segment.stored().step_by(step) {
                 self.progress.report(first, clock.samples())?;
-                let (start_s, count) = (clock.time_s(segment, first), (segment.stored().end - first).min(step as u64));
-                visit(start_s, first, self.read(start_s, clock.end_of_s(segment), |_| count as usize)?)?;
+                let (start_s, count) = (
+                    clock.time_s(segment, first),
+                    (segment.stored().end - first).min(step as u64),
+                );
+                visit(
+                    start_s,
+                    first,
+                    self.read(start_s, clock.end_of_s(segment), |_| count as usize)?,
+                )?;
             }
         }
         Ok(())
@@ -82,7 +99,11 @@ impl Export<'_> {
 
     /// Each event with the stored sample that is nearest, or else the next one.
     fn on_samples(&mut self, clock: &Clock) -> Vec<(u64, Event)> {
-        let strays = self.events.iter().filter(|event| clock.nearest(event.onset_s).is_none()).count();
+        let strays = self
+            .events
+            .iter()
+            .filter(|event| clock.nearest(event.onset_s).is_none())
+            .count();
         if strays > 0 {
             self.lost(format!(
                 "Events can stand only on samples, so {} outside them moved to the next one.",
@@ -96,9 +117,15 @@ impl Export<'_> {
                 .find(|segment| segment.start_s > time_s)
                 .map_or(clock.samples() - 1, |segment| segment.first)
         };
-        let place =
-            |event: &Event| clock.nearest(event.onset_s).map_or_else(|| next(event.onset_s), |(_, sample)| sample);
-        self.events.iter().map(|event| (place(event), event.clone())).collect()
+        let place = |event: &Event| {
+            clock
+                .nearest(event.onset_s)
+                .map_or_else(|| next(event.onset_s), |(_, sample)| sample)
+        };
+        self.events
+            .iter()
+            .map(|event| (place(event), event.clone()))
+            .collect()
     }
 
     /// Takes out what tells whose recording it is, and lists the text that a person still has to read.
@@ -108,9 +135,16 @@ impl Export<'_> {
             .iter_mut()
             .chain(self.events.iter_mut().map(|event| &mut event.label))
             .for_each(|text| *text = identity.scrub(text));
-        let labels: std::collections::BTreeSet<String> =
-            self.events.iter().map(|event| format!("\"{}\"", event.label)).collect();
-        let labels = if labels.is_empty() { "none".into() } else { Vec::from_iter(labels).join(", ") };
+        let labels: std::collections::BTreeSet<String> = self
+            .events
+            .iter()
+            .map(|event| format!("\"{}\"", event.label))
+            .collect();
+        let labels = if labels.is_empty() {
+            "none".into()
+        } else {
+            Vec::from_iter(labels).join(", ")
+        };
         let message = format!(
             "Read the free text that remains, since a name that the header lacks is not found in it. File name: {}. Channels: {}. Events: {labels}.",
             self.name,
@@ -122,7 +156,9 @@ impl Export<'_> {
     /// Reports what only some formats hold. `holds` lists those of "patient", "date" and "average" that this one does.
     fn report(&mut self, holds: &[&str]) {
         let channels = || (0..self.channels.len()).map(|row| self.channel(row));
-        let is_named = !format!("{}{}", self.identity.name, self.identity.code).trim_matches(['X', ' ']).is_empty();
+        let is_named = !format!("{}{}", self.identity.name, self.identity.code)
+            .trim_matches(['X', ' '])
+            .is_empty();
         let parts = [
             ("patient", is_named, "the patient's name and code"),
             ("date", self.identity.start_s.is_some(), "the date"),
@@ -131,15 +167,24 @@ impl Export<'_> {
                 self.recording.layout() != crate::Layout::Raw,
                 "that it is an average, and where its stimulus lies",
             ),
-            ("", channels().any(|channel| channel.position.is_some()), "the electrodes' positions"),
             (
                 "",
-                channels().any(|channel| channel.kind != crate::Kind::guess(&channel.name, &channel.unit)),
+                channels().any(|channel| channel.position.is_some()),
+                "the electrodes' positions",
+            ),
+            (
+                "",
+                channels().any(|channel| {
+                    channel.kind != crate::Kind::guess(&channel.name, &channel.unit)
+                }),
                 "the channels' kinds, where their names do not say them",
             ),
         ];
-        let lost: Vec<&str> =
-            parts.iter().filter(|(key, is_there, _)| *is_there && !holds.contains(key)).map(|part| part.2).collect();
+        let lost: Vec<&str> = parts
+            .iter()
+            .filter(|(key, is_there, _)| *is_there && !holds.contains(key))
+            .map(|part| part.2)
+            .collect();
         if !lost.is_empty() {
             self.lost(format!("The new file does not keep: {}.", lost.join("; ")));
         }
@@ -150,38 +195,66 @@ impl Export<'_> {
     }
 
     /// For each channel, `count(channel)` samples from the one nearest to `start_s`. NaN where it has none before `end_s`.
-    fn read(&self, start_s: f64, end_s: f64, count: impl Fn(&Channel) -> usize) -> Result<Vec<Vec<f64>>> {
+    fn read(
+        &self,
+        start_s: f64,
+        end_s: f64,
+        count: impl Fn(&Channel) -> usize,
+    ) -> Result<Vec<Vec<f64>>> {
         let mut rows = vec![Vec::new(); self.recording.channels().len()];
         for group in self.recording.by_clock(self.channels.iter().copied()) {
             let channel = &self.recording.channels()[group[0]];
             let (count, half_s) = (count(channel), 0.499 / channel.rate_hz());
-            group.iter().for_each(|&index| rows[index] = vec![f64::NAN; count]);
+            group
+                .iter()
+                .for_each(|&index| rows[index] = vec![f64::NAN; count]);
             let end_s = end_s.min(start_s + count as f64 / channel.rate_hz());
-            for (segment, samples) in channel.clock.within(Interval::new(start_s - half_s, end_s - half_s)) {
-                let first = ((channel.clock.time_s(segment, samples.start) - start_s + half_s) * channel.rate_hz()
+            for (segment, samples) in channel
+                .clock
+                .within(Interval::new(start_s - half_s, end_s - half_s))
+            {
+                let first = ((channel.clock.time_s(segment, samples.start) - start_s + half_s)
+                    * channel.rate_hz()
                     + 1e-6) as usize;
                 for (&index, values) in group.iter().zip(self.recording.read(&group, samples)?) {
-                    rows[index].iter_mut().skip(first).zip(values).for_each(|(slot, value)| *slot = value);
+                    rows[index]
+                        .iter_mut()
+                        .skip(first)
+                        .zip(values)
+                        .for_each(|(slot, value)| *slot = value);
                 }
             }
         }
-        Ok(self.channels.iter().map(|&index| std::mem::take(&mut rows[index])).collect())
+        Ok(self
+            .channels
+            .iter()
+            .map(|&index| std::mem::take(&mut rows[index]))
+            .collect())
     }
 }
 
 fn spans_s(recording: &Recording, channels: &[usize], range_s: Interval) -> Vec<Interval> {
-    let clocks =
-        recording.by_clock(channels.iter().copied()).into_iter().map(|group| &recording.channels()[group[0]].clock);
+    let clocks = recording
+        .by_clock(channels.iter().copied())
+        .into_iter()
+        .map(|group| &recording.channels()[group[0]].clock);
     let pieces = clocks.flat_map(|clock| {
         clock.within(range_s).map(|(segment, samples)| {
-            Interval::new(clock.time_s(segment, samples.start), clock.time_s(segment, samples.end))
+            Interval::new(
+                clock.time_s(segment, samples.start),
+                clock.time_s(segment, samples.end),
+            )
         })
     });
     let mut spans: Vec<Interval> = pieces.collect();
     spans.sort_by(|a, b| a.start.total_cmp(&b.start));
     spans.dedup_by(|next, last| {
         let overlaps = next.start < last.end - 1e-9;
-        last.end = if overlaps { last.end.max(next.end) } else { last.end };
+        last.end = if overlaps {
+            last.end.max(next.end)
+        } else {
+            last.end
+        };
         overlaps
     });
     spans
@@ -197,9 +270,14 @@ pub fn write(
 ) -> Result<Vec<Warning>> {
     recording.check_signals()?;
     let labels = recording.labels();
-    let named = settings.channels.iter().map(|name| labels.require(name)).collect::<Result<Vec<_>>>()?;
-    let channels: Vec<usize> =
-        (0..recording.channels().len()).filter(|index| named.is_empty() || named.contains(index)).collect();
+    let named = settings
+        .channels
+        .iter()
+        .map(|name| labels.require(name))
+        .collect::<Result<Vec<_>>>()?;
+    let channels: Vec<usize> = (0..recording.channels().len())
+        .filter(|index| named.is_empty() || named.contains(index))
+        .collect();
     let range_s = settings.range_s.unwrap_or(Interval::new(-1e15, 1e15));
     let spans_s = spans_s(recording, &channels, range_s);
     if spans_s.is_empty() {
@@ -209,15 +287,24 @@ pub fn write(
         );
         return Err(Error::new("no_channels", message));
     }
-    let events = recording.events(progress.between(0.0, 0.1))?.list.iter().filter(|event| range_s.holds(event.onset_s));
+    let events = recording
+        .events(progress.between(0.0, 0.1))?
+        .list
+        .iter()
+        .filter(|event| range_s.holds(event.onset_s));
     let progress = progress.between(0.1, 1.0);
     let identity = recording.identity();
     let mut export = Export {
         recording,
         name,
-        names: channels.iter().map(|&index| recording.channels()[index].name.clone()).collect(),
+        names: channels
+            .iter()
+            .map(|&index| recording.channels()[index].name.clone())
+            .collect(),
         identity: Identity {
-            start_s: identity.start_s.map(|start_s| start_s + spans_s[0].start as i64),
+            start_s: identity
+                .start_s
+                .map(|start_s| start_s + spans_s[0].start as i64),
             ..identity.clone()
         },
         channels,
@@ -229,14 +316,22 @@ pub fn write(
     if settings.anonymize {
         export.anonymize();
     }
-    match name.rsplit_once('.').map_or("", |(_, ending)| ending).to_lowercase().as_str() {
+    match name
+        .rsplit_once('.')
+        .map_or("", |(_, ending)| ending)
+        .to_lowercase()
+        .as_str()
+    {
         "edf" => edf::write(&mut export, 2, sink)?,
         "bdf" => edf::write(&mut export, 3, sink)?,
         "vhdr" => brainvision::write(&mut export, sink)?,
         "csv" => text::csv(&mut export, sink)?,
         "avr" => text::avr(&mut export, sink)?,
         _ => {
-            return Err(Error::unsupported(format!("{} has to end in .edf, .bdf, .vhdr, .csv or .avr.", quoted(name))));
+            return Err(Error::unsupported(format!(
+                "{} has to end in .edf, .bdf, .vhdr, .csv or .avr.",
+                quoted(name)
+            )));
         }
     }
     Ok(export.warnings)

@@ -13,7 +13,11 @@ const MOST_VALUES: u64 = 20_000_000;
 
 fn cell(text: &str) -> String {
     let text = inert(text.replace(char::is_control, " "));
-    if text.contains([',', '"', ';']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+    if text.contains([',', '"', ';']) {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        text
+    }
 }
 
 /// A gap is a jump in the time column, and a missing value is an empty cell.
@@ -38,7 +42,10 @@ pub fn csv(export: &mut Export, sink: Sink) -> Result<()> {
         .into_iter()
         .chain(export.names.iter().enumerate().map(title))
         .chain((!events.is_empty()).then(|| "Event".into()));
-    sink(export.name, (titles.collect::<Vec<String>>().join(",") + "\n").as_bytes())?;
+    sink(
+        export.name,
+        (titles.collect::<Vec<String>>().join(",") + "\n").as_bytes(),
+    )?;
     let (has_events, mut events) = (!events.is_empty(), events.iter().peekable());
     export.each_block(&clock, |start_s, first, rows| {
         let mut text = String::new();
@@ -47,11 +54,20 @@ pub fn csv(export: &mut Export, sink: Sink) -> Result<()> {
             // Writing to a string cannot fail.
             let _ = write!(text, "{}", (time_s * 1e9).round() / 1e9);
             for value in rows.iter().map(|row| row[at] as f32) {
-                let _ = if value.is_nan() { write!(text, ",") } else { write!(text, ",{value}") };
+                let _ = if value.is_nan() {
+                    write!(text, ",")
+                } else {
+                    write!(text, ",{value}")
+                };
             }
-            let here = std::iter::from_fn(|| events.next_if(|(sample, _)| *sample <= first + at as u64));
+            let here =
+                std::iter::from_fn(|| events.next_if(|(sample, _)| *sample <= first + at as u64));
             let labels: Vec<&str> = here.map(|(_, event)| event.label.as_str()).collect();
-            let _ = if has_events { writeln!(text, ",{}", cell(&labels.join(" + "))) } else { writeln!(text) };
+            let _ = if has_events {
+                writeln!(text, ",{}", cell(&labels.join(" + ")))
+            } else {
+                writeln!(text)
+            };
         }
         sink(export.name, text.as_bytes())
     })
@@ -64,7 +80,9 @@ pub fn avr(export: &mut Export, sink: Sink) -> Result<()> {
             "An .avr file holds one unbroken stretch of at most 20 million values. Choose one with range_s, or write EDF.",
         ));
     }
-    let rows = export.read(clock.segments[0].start_s, clock.end_s(), |_| clock.samples() as usize)?;
+    let rows = export.read(clock.segments[0].start_s, clock.end_s(), |_| {
+        clock.samples() as usize
+    })?;
     if rows.iter().flatten().any(|value| value.is_nan()) {
         return Err(Error::unsupported(
             "An .avr file cannot hold missing values. Leave those channels or times out, or write CSV.",
@@ -72,21 +90,39 @@ pub fn avr(export: &mut Export, sink: Sink) -> Result<()> {
     }
     export.report(&["average"]);
     let first_ms = match export.recording.layout() {
-        Layout::Average { first_ms, .. } => first_ms.unwrap_or(0.0) + 1000.0 * clock.segments[0].start_s,
+        Layout::Average { first_ms, .. } => {
+            first_ms.unwrap_or(0.0) + 1000.0 * clock.segments[0].start_s
+        }
         Layout::Raw => {
             export.lost("This is no average, but an .avr file is read as one, with the stimulus at its first sample.");
             0.0
         }
     };
-    let names: Vec<String> = export.names.iter().map(|name| name.replace(char::is_whitespace, "_")).collect();
-    let others = listed((0..names.len()).filter(|&row| export.channel(row).unit != "uV").map(|row| &names[row]));
+    let names: Vec<String> = export
+        .names
+        .iter()
+        .map(|name| name.replace(char::is_whitespace, "_"))
+        .collect();
+    let others = listed(
+        (0..names.len())
+            .filter(|&row| export.channel(row).unit != "uV")
+            .map(|row| &names[row]),
+    );
     let losses = [
         (names != export.names).then(|| "Spaces in the channels' names become underscores.".into()),
-        (!others.is_empty()).then(|| format!("An .avr file has only µV, so it misstates the unit of {others}.")),
-        (!export.events.is_empty())
-            .then(|| format!("An .avr file has no place for the {}.", counted(export.events.len(), "event"))),
+        (!others.is_empty())
+            .then(|| format!("An .avr file has only µV, so it misstates the unit of {others}.")),
+        (!export.events.is_empty()).then(|| {
+            format!(
+                "An .avr file has no place for the {}.",
+                counted(export.events.len(), "event")
+            )
+        }),
     ];
-    losses.into_iter().flatten().for_each(|message: String| export.lost(message));
+    losses
+        .into_iter()
+        .flatten()
+        .for_each(|message: String| export.lost(message));
     let heading = format!(
         "Npts= {} TSB= {first_ms} DI= {} SB= 1 SC= 1 Nchan= {}\n{}\n",
         clock.samples(),
@@ -98,7 +134,12 @@ pub fn avr(export: &mut Export, sink: Sink) -> Result<()> {
     rows.iter().try_for_each(|row| {
         sink(
             export.name,
-            (row.iter().map(|&value| (value as f32).to_string()).collect::<Vec<_>>().join(" ") + "\n").as_bytes(),
+            (row.iter()
+                .map(|&value| (value as f32).to_string())
+                .collect::<Vec<_>>()
+                .join(" ")
+                + "\n")
+                .as_bytes(),
         )
     })
 }

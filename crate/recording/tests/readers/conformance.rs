@@ -6,8 +6,8 @@ use rolandic_common::{Progress, Result};
 
 use crate::edf::{Edf, UNBROKEN};
 use crate::{
-    Files, besa, brainvision, bundles, eeglab, hospital, names, open, open_with, samples, spike2, tables, truth,
-    warnings, writers,
+    Files, besa, brainvision, bundles, eeglab, hospital, names, open, open_with, samples, spike2,
+    tables, truth, warnings, writers,
 };
 
 fn examples() -> Vec<Files> {
@@ -49,14 +49,32 @@ fn every_format_gives_the_same_recording_whatever_its_file_is_called() {
         let format = files[0].0;
         files[0].0 = "test.bin";
         let recording = open(&files);
-        assert_eq!((names(&recording), warnings(&recording)), (vec!["Cz", "Pz"], Vec::new()), "{format}");
+        assert_eq!(
+            (names(&recording), warnings(&recording)),
+            (vec!["Cz", "Pz"], Vec::new()),
+            "{format}"
+        );
         for (index, channel) in recording.channels().iter().enumerate() {
-            assert!((channel.rate_hz() - 10.0).abs() < 1e-9 && channel.unit == "uV", "{format}");
-            let errors = samples(&recording, index).into_iter().zip(truth(index)).map(|(got, wanted)| got - wanted);
+            assert!(
+                (channel.rate_hz() - 10.0).abs() < 1e-9 && channel.unit == "uV",
+                "{format}"
+            );
+            let errors = samples(&recording, index)
+                .into_iter()
+                .zip(truth(index))
+                .map(|(got, wanted)| got - wanted);
             // Nihon Kohden has one fixed step, of 0.1 µV.
             let step = if format == "test.eeg" { 0.05 } else { 1e-5 };
-            assert_eq!(errors.filter(|error| error.abs() < step).count(), 40, "{format}");
-            assert_eq!(recording.read(&[index], 7..33).unwrap()[0], samples(&recording, index)[7..33], "{format}");
+            assert_eq!(
+                errors.filter(|error| error.abs() < step).count(),
+                40,
+                "{format}"
+            );
+            assert_eq!(
+                recording.read(&[index], 7..33).unwrap()[0],
+                samples(&recording, index)[7..33],
+                "{format}"
+            );
         }
     }
 }
@@ -65,16 +83,25 @@ fn every_format_gives_the_same_recording_whatever_its_file_is_called() {
 #[test]
 fn a_cut_that_loses_samples_is_an_error_or_a_warning() {
     for whole in examples() {
-        let data = whole.iter().position(|(name, _)| name.ends_with(".eeg") || name.ends_with(".fdt")).unwrap_or(0);
-        let is_counted =
-            whole != brainvision::multiplexed() && !["test.csv", "test.take", "test.lay"].contains(&whole[0].0);
-        for (file, length) in (0..whole.len()).flat_map(|file| (0..whole[file].1.len()).map(move |at| (file, at))) {
+        let data = whole
+            .iter()
+            .position(|(name, _)| name.ends_with(".eeg") || name.ends_with(".fdt"))
+            .unwrap_or(0);
+        let is_counted = whole != brainvision::multiplexed()
+            && !["test.csv", "test.take", "test.lay"].contains(&whole[0].0);
+        for (file, length) in
+            (0..whole.len()).flat_map(|file| (0..whole[file].1.len()).map(move |at| (file, at)))
+        {
             let mut files = whole.clone();
             files[file].1.truncate(length);
             if let Ok(info) = read_through(&files) {
                 let kept: u64 = info.channels.iter().map(|channel| channel.samples).sum();
                 let is_silent = kept < 80 && info.warnings.is_empty();
-                assert!(!(is_silent && is_counted && file == data), "{} cut at {length}", whole[file].0);
+                assert!(
+                    !(is_silent && is_counted && file == data),
+                    "{} cut at {length}",
+                    whole[file].0
+                );
             }
         }
     }
@@ -85,10 +112,15 @@ fn a_cut_that_loses_samples_is_an_error_or_a_warning() {
 #[ignore = "scripts/fuzz.js runs it"]
 fn seed_the_fuzzer() {
     for (number, files) in examples().into_iter().enumerate() {
-        let folder = std::path::Path::new(&std::env::var("FUZZ_CORPUS").unwrap()).join(&files[0].0["test.".len()..]);
+        let folder = std::path::Path::new(&std::env::var("FUZZ_CORPUS").unwrap())
+            .join(&files[0].0["test.".len()..]);
         std::fs::create_dir_all(&folder).unwrap();
         let parts: Vec<Vec<u8>> = files.into_iter().map(|(_, bytes)| bytes).collect();
-        std::fs::write(folder.join(number.to_string()), parts.join(&b"\n--next file--\n"[..])).unwrap();
+        std::fs::write(
+            folder.join(number.to_string()),
+            parts.join(&b"\n--next file--\n"[..]),
+        )
+        .unwrap();
     }
 }
 

@@ -4,7 +4,13 @@ use crate::{Files, events, interleaved, open, refusal, samples, truth, warnings}
 
 fn element(kind: u32, content: &[u8]) -> Vec<u8> {
     let padding = vec![0; content.len().next_multiple_of(8) - content.len()];
-    [&kind.to_le_bytes()[..], &(content.len() as u32).to_le_bytes(), content, &padding].concat()
+    [
+        &kind.to_le_bytes()[..],
+        &(content.len() as u32).to_le_bytes(),
+        content,
+        &padding,
+    ]
+    .concat()
 }
 
 /// An array without its name: a class, its two dimensions and its content.
@@ -24,26 +30,56 @@ fn number(value: f64) -> Array {
 }
 
 fn text(text: &str) -> Array {
-    (4, [1, text.len() as i32], element(4, &text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()))
+    (
+        4,
+        [1, text.len() as i32],
+        element(
+            4,
+            &text
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect::<Vec<_>>(),
+        ),
+    )
 }
 
 fn records(records: &[Vec<(&str, Array)>]) -> Array {
-    let names: String = records[0].iter().map(|(name, _)| format!("{name:\0<16}")).collect();
-    let values = records.iter().flatten().flat_map(|(_, value)| named("", value));
+    let names: String = records[0]
+        .iter()
+        .map(|(name, _)| format!("{name:\0<16}"))
+        .collect();
+    let values = records
+        .iter()
+        .flatten()
+        .flat_map(|(_, value)| named("", value));
     (
         2,
         [1, records.len() as i32],
-        [element(5, &16i32.to_le_bytes()), element(1, names.as_bytes()), values.collect()].concat(),
+        [
+            element(5, &16i32.to_le_bytes()),
+            element(1, names.as_bytes()),
+            values.collect(),
+        ]
+        .concat(),
     )
 }
 
 fn floats() -> Vec<u8> {
-    interleaved().into_iter().flat_map(|value| (value as f32).to_le_bytes()).collect()
+    interleaved()
+        .into_iter()
+        .flat_map(|value| (value as f32).to_le_bytes())
+        .collect()
 }
 
 fn fields(data: Array, trials: f64, event: (&str, f64)) -> Vec<(&'static str, Array)> {
-    let place =
-        |label: &str, x: f64| vec![("labels", text(label)), ("X", number(x)), ("Y", number(0.5)), ("Z", number(1.0))];
+    let place = |label: &str, x: f64| {
+        vec![
+            ("labels", text(label)),
+            ("X", number(x)),
+            ("Y", number(0.5)),
+            ("Z", number(1.0)),
+        ]
+    };
     vec![
         ("setname", text("x")),
         ("nbchan", number(2.0)),
@@ -51,33 +87,59 @@ fn fields(data: Array, trials: f64, event: (&str, f64)) -> Vec<(&'static str, Ar
         ("trials", number(trials)),
         ("srate", number(10.0)),
         ("chanlocs", records(&[place("Cz", 0.0), place("Pz", -0.7)])),
-        ("event", records(&[vec![("type", text(event.0)), ("latency", number(event.1))]])),
+        (
+            "event",
+            records(&[vec![("type", text(event.0)), ("latency", number(event.1))]]),
+        ),
         ("data", data),
     ]
 }
 
 fn file(variables: Vec<u8>) -> Vec<u8> {
-    [format!("{:124}\0\x01IM", "MATLAB 5.0 MAT-file").into_bytes(), variables].concat()
+    [
+        format!("{:124}\0\x01IM", "MATLAB 5.0 MAT-file").into_bytes(),
+        variables,
+    ]
+    .concat()
 }
 
 /// The layout before 2021, with a file of samples.
 pub fn with_fdt() -> Files {
     vec![
-        ("test.set", file(named("EEG", &records(&[fields(text("test.fdt"), 1.0, ("Go", 16.0))])))),
+        (
+            "test.set",
+            file(named(
+                "EEG",
+                &records(&[fields(text("test.fdt"), 1.0, ("Go", 16.0))]),
+            )),
+        ),
         ("test.fdt", floats()),
     ]
 }
 
 fn flat(trials: f64, event: (&str, f64)) -> Files {
     let compressed = |(name, value): (&str, Array)| {
-        let mut packer = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::default());
-        packer.write_all(&named(name, &value)).expect("memory takes it");
+        let mut packer =
+            flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::default());
+        packer
+            .write_all(&named(name, &value))
+            .expect("memory takes it");
         let packed = packer.finish().expect("memory takes it");
-        [&15u32.to_le_bytes()[..], &(packed.len() as u32).to_le_bytes(), &packed].concat()
+        [
+            &15u32.to_le_bytes()[..],
+            &(packed.len() as u32).to_le_bytes(),
+            &packed,
+        ]
+        .concat()
     };
     vec![(
         "test.set",
-        file(fields((7, [2, 40], element(7, &floats())), trials, event).into_iter().flat_map(compressed).collect()),
+        file(
+            fields((7, [2, 40], element(7, &floats())), trials, event)
+                .into_iter()
+                .flat_map(compressed)
+                .collect(),
+        ),
     )]
 }
 
@@ -99,16 +161,30 @@ fn both_layouts_give_events_from_one_and_positions_with_the_nose_in_front() {
 #[test]
 fn epochs_and_boundaries_part_the_segments() {
     let firsts = |files: Files| {
-        open(&files).channels()[0].clock.segments.iter().map(|segment| segment.first).collect::<Vec<_>>()
+        open(&files).channels()[0]
+            .clock
+            .segments
+            .iter()
+            .map(|segment| segment.first)
+            .collect::<Vec<_>>()
     };
-    assert_eq!([firsts(flat(2.0, ("Go", 3.0))), firsts(flat(1.0, ("boundary", 12.5)))], [[0, 20], [0, 12]]);
+    assert_eq!(
+        [
+            firsts(flat(2.0, ("Go", 3.0))),
+            firsts(flat(1.0, ("boundary", 12.5)))
+        ],
+        [[0, 20], [0, 12]]
+    );
 }
 
 #[test]
 fn a_renamed_pair_opens_only_if_the_size_fits() {
     let mut files = with_fdt();
     (files[0].0, files[1].0) = ("new.set", "new.fdt");
-    assert_eq!((samples(&open(&files), 1), warnings(&open(&files))), (truth(1), vec!["renamed_file".into()]));
+    assert_eq!(
+        (samples(&open(&files), 1), warnings(&open(&files))),
+        (truth(1), vec!["renamed_file".into()])
+    );
     files[1].1.truncate(80);
     assert!(refusal(&files).message.contains("belongs to another set"));
 }
@@ -136,7 +212,15 @@ pub fn hdf5() -> Files {
         srate: 10.0,
         xmin: 0.0,
         data: "test.fdt",
-        chanlocs: Labels { labels: vec!["Cz", "Pz"] },
+        chanlocs: Labels {
+            labels: vec!["Cz", "Pz"],
+        },
     };
-    vec![("test.set", hdf5_pure::mat::to_bytes(&set).expect("it holds only numbers and texts")), ("test.fdt", floats())]
+    vec![
+        (
+            "test.set",
+            hdf5_pure::mat::to_bytes(&set).expect("it holds only numbers and texts"),
+        ),
+        ("test.fdt", floats()),
+    ]
 }

@@ -22,11 +22,17 @@ pub struct Body {
 
 impl Body {
     pub fn new() -> Self {
-        Self { time_s: 0.0, random: Random::new(1), stimuli: Vec::new(), slow_uv: [0.0; 16] }
+        Self {
+            time_s: 0.0,
+            random: Random::new(1),
+            stimuli: Vec::new(),
+            slow_uv: [0.0; 16],
+        }
     }
 
     pub fn stimulate(&mut self, onset_s: f64, response: Bells<'static>) {
-        self.stimuli.retain(|(earlier_s, _)| *earlier_s > self.time_s - 1.0);
+        self.stimuli
+            .retain(|(earlier_s, _)| *earlier_s > self.time_s - 1.0);
         self.stimuli.push((onset_s, response));
     }
 
@@ -37,7 +43,9 @@ impl Body {
     /// With gravity on the third axis.
     pub fn acceleration_g(&mut self) -> [f64; 3] {
         let turn = TAU * TREMOR_HZ * self.time_s;
-        let swing = 0.2 * (1.0 + 0.15 * (0.7 * self.time_s).sin()) * (turn.sin() + 0.2 * (2.0 * turn).sin());
+        let swing = 0.2
+            * (1.0 + 0.15 * (0.7 * self.time_s).sin())
+            * (turn.sin() + 0.2 * (2.0 * turn).sin());
         [(0.8, 0.1), (-0.48, 0.3), (0.36, 0.95)]
             .map(|(weight, gravity)| gravity + weight * swing + 0.004 * self.noise())
     }
@@ -50,7 +58,10 @@ impl Body {
 
     /// The responses to the stimuli so far.
     pub fn evoked_uv(&self) -> f64 {
-        self.stimuli.iter().map(|(onset_s, response)| bells(response, 1000.0 * (self.time_s - onset_s))).sum()
+        self.stimuli
+            .iter()
+            .map(|(onset_s, response)| bells(response, 1000.0 * (self.time_s - onset_s)))
+            .sum()
     }
 
     /// For 250 samples a second. `back` is 0 at the forehead and 1 at the back of the head.
@@ -58,6 +69,9 @@ impl Body {
         self.slow_uv[channel] = 0.95 * self.slow_uv[channel] + 1.2 * self.noise();
         let alpha = (TAU * 10.3 * self.time_s + 2.0 * (0.9 * self.time_s).sin()).sin()
             * (1.0 + 0.6 * (1.3 * self.time_s).sin());
-        self.slow_uv[channel] + 6.0 * back * alpha + (0.3 + 0.7 * back) * self.evoked_uv() + self.noise()
+        self.slow_uv[channel]
+            + 6.0 * back * alpha
+            + (0.3 + 0.7 * back) * self.evoked_uv()
+            + self.noise()
     }
 }

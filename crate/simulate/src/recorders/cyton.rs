@@ -6,7 +6,9 @@ use super::Firmware;
 use super::body::{Body, FLASH};
 
 /// How far back on the head each input sits, with OpenBCI's usual places.
-const BACK: [f64; 16] = [0.0, 0.0, 0.6, 0.6, 0.8, 0.8, 1.0, 1.0, 0.2, 0.2, 0.3, 0.3, 0.5, 0.5, 1.0, 1.0];
+const BACK: [f64; 16] = [
+    0.0, 0.0, 0.6, 0.6, 0.8, 0.8, 1.0, 1.0, 0.2, 0.2, 0.3, 0.3, 0.5, 0.5, 1.0, 1.0,
+];
 /// The packets from one flash to the next.
 const FLASH_EVERY: u64 = 113;
 
@@ -39,15 +41,22 @@ impl Firmware for Cyton {
             .iter()
             .find(|(first, _)| heard.first() == Some(first));
         let command = heard.get(..length.map_or(1, |found| found.1))?;
-        let input = command.get(1).and_then(|letter| b"12345678QWERTYUI".iter().position(|own| own == letter));
+        let input = command
+            .get(1)
+            .and_then(|letter| b"12345678QWERTYUI".iter().position(|own| own == letter));
         let answer = match (command, input) {
             (b"b" | b"s", _) => {
                 self.is_streaming = command == b"b";
                 return Some(1);
             }
             (b"v", _) => {
-                (self.gains, self.is_tested, self.uses_daisy) = ([24.0; 16], [false; 16], self.has_daisy);
-                let daisy = if self.has_daisy { "On Daisy ADS1299 Device ID: 0x3E\n" } else { "" };
+                (self.gains, self.is_tested, self.uses_daisy) =
+                    ([24.0; 16], [false; 16], self.has_daisy);
+                let daisy = if self.has_daisy {
+                    "On Daisy ADS1299 Device ID: 0x3E\n"
+                } else {
+                    ""
+                };
                 format!(
                     "OpenBCI V3 8-16 channel\nOn Board ADS1299 Device ID: 0x3E\n{daisy}LIS3DH Device ID: 0x33\nFirmware: v3.1.2\n"
                 )
@@ -56,7 +65,12 @@ impl Firmware for Cyton {
                 self.gains = [24.0; 16];
                 "updating channel settings to default".into()
             }
-            (b"C", _) => if self.has_daisy { "16" } else { "no daisy to attach!8" }.into(),
+            (b"C", _) => if self.has_daisy {
+                "16"
+            } else {
+                "no daisy to attach!8"
+            }
+            .into(),
             (b"c", _) if self.uses_daisy => {
                 self.uses_daisy = false;
                 "daisy removed".into()
@@ -64,7 +78,14 @@ impl Firmware for Cyton {
             (b">", _) => "Time stamp OFF".into(),
             ([b'/', mode], _) => {
                 self.is_digital = *mode == b'3';
-                format!("Success: {}", if self.is_digital { "digital" } else { "default" })
+                format!(
+                    "Success: {}",
+                    if self.is_digital {
+                        "digital"
+                    } else {
+                        "default"
+                    }
+                )
             }
             ([b'x', _, _, gain @ b'0'..=b'6', .., b'X'], Some(input)) => {
                 self.gains[input] = [1.0, 2.0, 4.0, 6.0, 8.0, 12.0, 24.0][usize::from(gain - b'0')];
@@ -77,7 +98,11 @@ impl Firmware for Cyton {
             ([b'x' | b'z', ..], _) => "Failure: Err: bad command".into(),
             _ => return Some(command.len()),
         };
-        reply.extend(format!("{answer}$$$").bytes().filter(|_| !self.is_streaming));
+        reply.extend(
+            format!("{answer}$$$")
+                .bytes()
+                .filter(|_| !self.is_streaming),
+        );
         Some(command.len())
     }
 
@@ -91,20 +116,38 @@ impl Firmware for Cyton {
             body.stimulate(body.time_s, FLASH);
         }
         let now_uv: [f64; 16] = std::array::from_fn(|input| {
-            let ohms = if self.is_tested[input] { 2200.0 + 4000.0 + 1000.0 * input as f64 } else { 0.0 };
+            let ohms = if self.is_tested[input] {
+                2200.0 + 4000.0 + 1000.0 * input as f64
+            } else {
+                0.0
+            };
             body.eeg_uv(input, BACK[input]) + 0.006 * ohms * (TAU * 31.25 * body.time_s).sin()
         });
         let before_uv = std::mem::replace(&mut self.before_uv, now_uv);
         let mut packet = vec![0xa0, index as u8];
-        let first = if self.uses_daisy && index.is_multiple_of(2) { 8 } else { 0 };
+        let first = if self.uses_daisy && index.is_multiple_of(2) {
+            8
+        } else {
+            0
+        };
         for input in first..first + 8 {
-            let uv = if self.uses_daisy { now_uv[input].midpoint(before_uv[input]) } else { now_uv[input] };
-            packet.extend(&((uv * self.gains[input] * 8_388_607.0 / 4.5e6).round() as i32).to_be_bytes()[1..]);
+            let uv = if self.uses_daisy {
+                now_uv[input].midpoint(before_uv[input])
+            } else {
+                now_uv[input]
+            };
+            packet.extend(
+                &((uv * self.gains[input] * 8_388_607.0 / 4.5e6).round() as i32).to_be_bytes()[1..],
+            );
         }
         if self.is_digital {
             packet.extend([u8::from(since_flash < 4), 0, 0, 0, 0, 0, 0xc1]);
         } else {
-            let tilt: [i16; 3] = if index.is_multiple_of(10) { [16, -16, 8000] } else { [0; 3] };
+            let tilt: [i16; 3] = if index.is_multiple_of(10) {
+                [16, -16, 8000]
+            } else {
+                [0; 3]
+            };
             packet.extend(tilt.into_iter().flat_map(i16::to_be_bytes).chain([0xc0]));
         }
         packet

@@ -53,7 +53,11 @@ const CYTON: Simulation = Simulation {
 
 pub const SIMULATIONS: &[Simulation] = &[
     CYTON,
-    Simulation { kind: "cyton-daisy", make: || cyton::firmware(true), ..CYTON },
+    Simulation {
+        kind: "cyton-daisy",
+        make: || cyton::firmware(true),
+        ..CYTON
+    },
     Simulation {
         kind: "bitalino",
         truth: "a tremor of 5.2 Hz on A5 and A6, and two muscles that fire in turn on the other inputs.",
@@ -70,7 +74,13 @@ pub const SIMULATIONS: &[Simulation] = &[
         kind: "witmotion",
         truth: "a tremor of 5.2 Hz.",
         settings: &[],
-        make: || Box::new(others::Wit { rate_hz: 10.0, content: 0x1e, is_unlocked: false }),
+        make: || {
+            Box::new(others::Wit {
+                rate_hz: 10.0,
+                content: 0x1e,
+                is_unlocked: false,
+            })
+        },
     },
     Simulation {
         kind: "text",
@@ -93,8 +103,17 @@ pub struct Simulator {
 impl Simulator {
     pub fn new(kind: &str) -> Result<Self> {
         let unknown = || Error::new("usage", format!("There is no simulator {}.", quoted(kind)));
-        let simulation = SIMULATIONS.iter().find(|simulation| simulation.kind == kind).ok_or_else(unknown)?;
-        Ok(Self { firmware: (simulation.make)(), body: Body::new(), heard: Vec::new(), streaming: None, fault: None })
+        let simulation = SIMULATIONS
+            .iter()
+            .find(|simulation| simulation.kind == kind)
+            .ok_or_else(unknown)?;
+        Ok(Self {
+            firmware: (simulation.make)(),
+            body: Body::new(),
+            heard: Vec::new(),
+            streaming: None,
+            fault: None,
+        })
     }
 
     pub fn suffer(&mut self, fault: Fault) {
@@ -109,7 +128,8 @@ impl Simulator {
 
     /// The person hears a tone.
     pub fn sound(&mut self, onset_s: f64, is_target: bool) {
-        self.body.stimulate(onset_s, if is_target { body::TARGET } else { body::SOUND });
+        self.body
+            .stimulate(onset_s, if is_target { body::TARGET } else { body::SOUND });
     }
 
     /// Takes the host's bytes, and gives all that it has sent by `now_s`.
@@ -121,11 +141,16 @@ impl Simulator {
             self.body.time_s = *start_s + *index as f64 / *rate_hz;
             let mut packet = self.firmware.packet(*index, &mut self.body);
             *index += 1;
-            self.fault = self.fault.and_then(|(fault, left)| Some((fault, left.checked_sub(1)?)));
+            self.fault = self
+                .fault
+                .and_then(|(fault, left)| Some((fault, left.checked_sub(1)?)));
             match self.fault {
                 Some((Fault::Loss | Fault::Silence, _)) => packet.clear(),
                 Some((Fault::Corruption, _)) => {
-                    let separator = packet.iter().position(|&byte| byte == b',').filter(|_| packet.is_ascii());
+                    let separator = packet
+                        .iter()
+                        .position(|&byte| byte == b',')
+                        .filter(|_| packet.is_ascii());
                     packet.remove(separator.unwrap_or(packet.len() / 2));
                 }
                 _ => {}
@@ -135,9 +160,13 @@ impl Simulator {
         self.heard.extend(bytes);
         while let Some(length) = self.firmware.obey(&self.heard, &mut sent) {
             self.heard.drain(..length);
-            self.streaming = self.streaming.filter(|(rate_hz, ..)| Some(*rate_hz) == self.firmware.rate_hz());
+            self.streaming = self
+                .streaming
+                .filter(|(rate_hz, ..)| Some(*rate_hz) == self.firmware.rate_hz());
         }
-        self.streaming = self.streaming.or(self.firmware.rate_hz().map(|rate_hz| (rate_hz, now_s, 0)));
+        self.streaming = self
+            .streaming
+            .or(self.firmware.rate_hz().map(|rate_hz| (rate_hz, now_s, 0)));
         if let Some((Fault::WrongBaud, _)) = self.fault {
             sent.iter_mut().for_each(|byte| *byte = *byte >> 3 | 0xe0);
         }

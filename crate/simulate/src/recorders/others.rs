@@ -28,14 +28,20 @@ impl Firmware for Bitalino {
 
     fn packet(&mut self, index: u64, body: &mut Body) -> Vec<u8> {
         let (mut whole, mut used, axes) = ((index % 16) << 8, 12, body.acceleration_g());
-        for (place, input) in (0..6).filter(|input| self.mask >> input & 1 == 1).enumerate() {
+        for (place, input) in (0..6)
+            .filter(|input| self.mask >> input & 1 == 1)
+            .enumerate()
+        {
             let steps = if input < 4 {
                 512.0 + body.emg_uv(input) * 1009.0 * 1024.0 / 3.3e6
             } else {
                 500.0 + 100.0 * axes[input - 4]
             };
             let bits = if place < 4 { 10 } else { 6 };
-            (whole, used) = (whole << bits | (steps.round().clamp(0.0, 1023.0) as u64) >> (10 - bits), used + bits);
+            (whole, used) = (
+                whole << bits | (steps.round().clamp(0.0, 1023.0) as u64) >> (10 - bits),
+                used + bits,
+            );
         }
         let length = usize::div_ceil(used, 8);
         let mut frame = (whole << (8 * length - used)).to_le_bytes()[..length].to_vec();
@@ -56,7 +62,12 @@ pub struct SpikerBox {
 }
 
 fn message(text: &str) -> Vec<u8> {
-    [&[0xff, 0xff, 1, 1, 0x80, 0xff], text.as_bytes(), &[0xff, 0xff, 1, 1, 0x81, 0xff]].concat()
+    [
+        &[0xff, 0xff, 1, 1, 0x80, 0xff],
+        text.as_bytes(),
+        &[0xff, 0xff, 1, 1, 0x81, 0xff],
+    ]
+    .concat()
 }
 
 impl Firmware for SpikerBox {
@@ -80,9 +91,14 @@ impl Firmware for SpikerBox {
         if is_stimulus {
             body.stimulate(body.time_s, NERVE);
         }
-        let [a, b] = [body.evoked_uv(), 0.0].map(|uv| (512.0 + (uv + 8.0 * body.noise()) / 0.25).round() as u16);
+        let [a, b] = [body.evoked_uv(), 0.0]
+            .map(|uv| (512.0 + (uv + 8.0 * body.noise()) / 0.25).round() as u16);
         let frame = [0x80 | a >> 7, a & 0x7f, b >> 7, b & 0x7f].map(|part| part as u8);
-        if is_stimulus { [&message("EVNT:1;")[..], &frame].concat() } else { frame.into() }
+        if is_stimulus {
+            [&message("EVNT:1;")[..], &frame].concat()
+        } else {
+            frame.into()
+        }
     }
 }
 
@@ -112,13 +128,17 @@ impl Firmware for Wit {
 
     fn packet(&mut self, _: u64, body: &mut Body) -> Vec<u8> {
         let [x, y, z] = body.acceleration_g().map(|g| (g * 2048.0).round() as i16);
-        let packets = (0..8).filter(|kind| self.content >> kind & 1 == 1).flat_map(|kind| {
-            let words = if kind == 1 { [x, y, z, 2500] } else { [0; 4] };
-            let start: Vec<u8> =
-                [0x55, 0x50 + kind].into_iter().chain(words.into_iter().flat_map(i16::to_le_bytes)).collect();
-            let sum = start.iter().map(|&byte| u32::from(byte)).sum::<u32>() as u8;
-            start.into_iter().chain([sum])
-        });
+        let packets = (0..8)
+            .filter(|kind| self.content >> kind & 1 == 1)
+            .flat_map(|kind| {
+                let words = if kind == 1 { [x, y, z, 2500] } else { [0; 4] };
+                let start: Vec<u8> = [0x55, 0x50 + kind]
+                    .into_iter()
+                    .chain(words.into_iter().flat_map(i16::to_le_bytes))
+                    .collect();
+                let sum = start.iter().map(|&byte| u32::from(byte)).sum::<u32>() as u8;
+                start.into_iter().chain([sum])
+            });
         packets.collect()
     }
 }

@@ -37,7 +37,11 @@ pub fn open(file: &File, header: &Ini, channels: usize, columns: usize) -> Resul
         _ => Ok(false),
     };
     let vectorized = choice("DataOrientation", "MULTIPLEXED", "VECTORIZED")?;
-    let shape = Shape { vectorized, columns, samples: header.count(COMMON, "DataPoints")? };
+    let shape = Shape {
+        vectorized,
+        columns,
+        samples: header.count(COMMON, "DataPoints")?,
+    };
     let mut data = if choice("DataFormat", "BINARY", "ASCII")? {
         open_text(file, header, shape)
     } else {
@@ -50,28 +54,47 @@ pub fn open(file: &File, header: &Ini, channels: usize, columns: usize) -> Resul
             file.name()
         )));
     }
-    let kept = format!("{} of {}", counted(data.channels, "channel"), counted(data.samples as usize, "sample"));
+    let kept = format!(
+        "{} of {}",
+        counted(data.channels, "channel"),
+        counted(data.samples as usize, "sample")
+    );
     if data.channels < channels || data.samples < shape.samples {
         data.warning = Some(Warning::new(
             "cut_off",
-            format!("{} holds less than its header announces. What is whole was read: {kept}.", file.name()),
+            format!(
+                "{} holds less than its header announces. What is whole was read: {kept}.",
+                file.name()
+            ),
         ));
     } else if shape.samples > 0 && data.samples > shape.samples {
         data.warning = Some(Warning::new(
             "surplus_data",
-            format!("{} holds more than its header announces. All was read: {kept}.", file.name()),
+            format!(
+                "{} holds more than its header announces. All was read: {kept}.",
+                file.name()
+            ),
         ));
     }
     Ok(data)
 }
 
 fn ends_inside_a_row(file: &File) -> Warning {
-    Warning::new("cut_off", format!("{} ends inside a time point, which was left out.", file.name()))
+    Warning::new(
+        "cut_off",
+        format!(
+            "{} ends inside a time point, which was left out.",
+            file.name()
+        ),
+    )
 }
 
 fn open_binary(file: &File, header: &Ini, mut shape: Shape) -> Result<Data> {
     let name = header.get(BINARY, "BinaryFormat");
-    let encoding = match (name.map(str::to_uppercase).as_deref(), header.is(BINARY, "UseBigEndianOrder", "YES")) {
+    let encoding = match (
+        name.map(str::to_uppercase).as_deref(),
+        header.is(BINARY, "UseBigEndianOrder", "YES"),
+    ) {
         (Some("INT_16"), false) => Encoding::I16,
         (Some("INT_16"), true) => Encoding::I16BigEndian,
         (Some("UINT_16"), false) => Encoding::U16,
@@ -90,7 +113,9 @@ fn open_binary(file: &File, header: &Ini, mut shape: Shape) -> Result<Data> {
         }
     }
     let start = header.count(BINARY, "DataOffset")?;
-    let bytes = file.size().saturating_sub(start + header.count(BINARY, "TrailerSize")?);
+    let bytes = file
+        .size()
+        .saturating_sub(start + header.count(BINARY, "TrailerSize")?);
     let row_bytes = encoding.bytes() * shape.columns as u64;
     let (mut channels, mut warning) = (shape.columns, None);
     if shape.vectorized && shape.samples > 0 && bytes <= shape.samples.saturating_mul(row_bytes) {
@@ -124,14 +149,27 @@ fn open_text(file: &File, header: &Ini, shape: Shape) -> Result<Data> {
     let text = file.text()?;
     let decimal_comma = header.is(ASCII, "DecimalSymbol", ",");
     let separates = |c: char| c.is_whitespace() || c == ';' || (c == ',' && !decimal_comma);
-    let (skip_lines, skip_columns) =
-        (header.count(ASCII, "SkipLines")? as usize, header.count(ASCII, "SkipColumns")? as usize);
-    let lines = (1..).zip(text.lines()).skip(skip_lines).filter(|(_, line)| !line.trim().is_empty());
+    let (skip_lines, skip_columns) = (
+        header.count(ASCII, "SkipLines")? as usize,
+        header.count(ASCII, "SkipColumns")? as usize,
+    );
+    let lines = (1..)
+        .zip(text.lines())
+        .skip(skip_lines)
+        .filter(|(_, line)| !line.trim().is_empty());
     let mut lines = lines.peekable();
-    let mut length = if shape.vectorized { shape.samples as usize } else { shape.columns };
+    let mut length = if shape.vectorized {
+        shape.samples as usize
+    } else {
+        shape.columns
+    };
     let (mut values, mut warning) = (Vec::new(), None);
     while let Some((line_number, line)) = lines.next() {
-        let words: Vec<&str> = line.split(separates).filter(|word| !word.is_empty()).skip(skip_columns).collect();
+        let words: Vec<&str> = line
+            .split(separates)
+            .filter(|word| !word.is_empty())
+            .skip(skip_columns)
+            .collect();
         if length == 0 {
             length = words.len().max(1);
         }
@@ -148,7 +186,9 @@ fn open_text(file: &File, header: &Ini, shape: Shape) -> Result<Data> {
         } else if lines.peek().is_none() && words.len() <= length {
             warning = Some(ends_inside_a_row(file));
         } else {
-            let found = words.get(row.len()).map_or(counted(words.len(), "value"), |word| quoted(word));
+            let found = words
+                .get(row.len())
+                .map_or(counted(words.len(), "value"), |word| quoted(word));
             let message = format!(
                 "Line {line_number} of {} has {found} where {length} numbers belong. Check DecimalSymbol, SkipLines and SkipColumns in the header.",
                 file.name()
@@ -169,5 +209,10 @@ fn open_text(file: &File, header: &Ini, shape: Shape) -> Result<Data> {
             shape.columns
         )));
     }
-    Ok(Data { channels: rows.0.len(), samples: rows.samples(), decoder: Box::new(rows), warning })
+    Ok(Data {
+        channels: rows.0.len(),
+        samples: rows.samples(),
+        decoder: Box::new(rows),
+        warning,
+    })
 }

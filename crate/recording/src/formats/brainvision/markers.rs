@@ -25,7 +25,10 @@ pub fn read(text: &str, rate_hz: f64, samples: u64) -> Result<Markers> {
         let whole = |at: usize| fields.get(at)?.trim().parse::<u64>().ok();
         // Positions count from 1, though some exporters write 0 for the start. A line that ends at its position
         // may have been cut inside it.
-        let Some(sample) = whole(2).filter(|_| fields.len() > 3).map(|position| position.saturating_sub(1)) else {
+        let Some(sample) = whole(2)
+            .filter(|_| fields.len() > 3)
+            .map(|position| position.saturating_sub(1))
+        else {
             broken += 1;
             continue;
         };
@@ -38,7 +41,8 @@ pub fn read(text: &str, rate_hz: f64, samples: u64) -> Result<Markers> {
             markers.breaks.push(sample);
             if sample == 0 {
                 let part = |at: std::ops::Range<usize>| fields.get(5)?.trim().get(at)?.parse().ok();
-                markers.start_s = calendar::seconds([0..4, 4..6, 6..8, 8..10, 10..12, 12..14].map(part));
+                markers.start_s =
+                    calendar::seconds([0..4, 4..6, 6..8, 8..10, 10..12, 12..14].map(part));
                 continue;
             }
         } else if kind.eq_ignore_ascii_case("Time 0") {
@@ -51,12 +55,23 @@ pub fn read(text: &str, rate_hz: f64, samples: u64) -> Result<Markers> {
         };
         // A marker of one sample is a point in time.
         let length = whole(3).filter(|&length| length > 1).unwrap_or(0);
-        markers.events.push(sample as f64 / rate_hz, length as f64 / rate_hz, label)?;
+        markers
+            .events
+            .push(sample as f64 / rate_hz, length as f64 / rate_hz, label)?;
     }
-    for (count, problem) in [(broken, "without a readable position"), (late, "past the end of the data")] {
+    for (count, problem) in [
+        (broken, "without a readable position"),
+        (late, "past the end of the data"),
+    ] {
         if count > 0 {
-            let message = format!("The marker file has {} {problem}. The rest were read.", counted(count, "marker"));
-            markers.events.warnings.push(Warning::new("damaged_events", message));
+            let message = format!(
+                "The marker file has {} {problem}. The rest were read.",
+                counted(count, "marker")
+            );
+            markers
+                .events
+                .warnings
+                .push(Warning::new("damaged_events", message));
         }
     }
     Ok(markers)

@@ -15,7 +15,11 @@ use crate::file::base_name;
 use crate::positions::from_angles;
 use crate::{Channel, Clock, File, Folder, Identity, Layout, limits};
 
-pub(super) const FORMAT: Format = Format { name: "BrainVision", recognises, read };
+pub(super) const FORMAT: Format = Format {
+    name: "BrainVision",
+    recognises,
+    read,
+};
 
 const COMMON: &str = "Common Infos";
 
@@ -39,20 +43,31 @@ fn read(file: &File, &Context { folder, .. }: &Context) -> Result<Contents> {
     let text = file.text()?;
     // The comment is free text, and nothing may depend on it.
     let header = Ini::parse(text.split("\n[Comment]").next().unwrap_or(&text));
-    if let Some(kind) = header.get(COMMON, "DataType").filter(|kind| !kind.eq_ignore_ascii_case("TIMEDOMAIN")) {
+    if let Some(kind) = header
+        .get(COMMON, "DataType")
+        .filter(|kind| !kind.eq_ignore_ascii_case("TIMEDOMAIN"))
+    {
         return Err(Error::unsupported(format!(
             "It holds {} data, not signals in time. Export the step before that transform.",
             quoted(kind)
         )));
     }
     let required = |key: &str| header.get(COMMON, key).ok_or_else(|| bad_value(key, None));
-    let count = limits::check_channels(header.count(COMMON, "NumberOfChannels")?.min(u32::MAX.into()) as usize)?;
+    let count = limits::check_channels(
+        header
+            .count(COMMON, "NumberOfChannels")?
+            .min(u32::MAX.into()) as usize,
+    )?;
     if count == 0 {
-        return Err(bad_value("NumberOfChannels", header.get(COMMON, "NumberOfChannels")));
+        return Err(bad_value(
+            "NumberOfChannels",
+            header.get(COMMON, "NumberOfChannels"),
+        ));
     }
     let interval = required("SamplingInterval")?;
-    let rate_hz =
-        limits::check_rate(1e6 / number(interval).ok_or_else(|| bad_value("SamplingInterval", Some(interval)))?)?;
+    let rate_hz = limits::check_rate(
+        1e6 / number(interval).ok_or_else(|| bad_value("SamplingInterval", Some(interval)))?,
+    )?;
 
     let mut warnings = Vec::new();
     let data_name = required("DataFile")?;
@@ -61,7 +76,12 @@ fn read(file: &File, &Context { folder, .. }: &Context) -> Result<Contents> {
         Error::new("missing_file", message)
     })?;
     // V-Amp stores one more column than it declares.
-    let hidden = usize::from(text.trim_start().lines().next().is_some_and(|line| line.contains("V-Amp")));
+    let hidden = usize::from(
+        text.trim_start()
+            .lines()
+            .next()
+            .is_some_and(|line| line.contains("V-Amp")),
+    );
     let data = data::open(&data_file, &header, count, count + hidden)?;
     warnings.extend(data.warning);
 
@@ -83,20 +103,36 @@ fn read(file: &File, &Context { folder, .. }: &Context) -> Result<Contents> {
     let trial = header.count(COMMON, "SegmentDataPoints")?;
     if trial > 0 && !header.is(COMMON, "SegmentationType", "NOTSEGMENTED") {
         if data.samples / trial > limits::EVENTS as u64 {
-            return Err(Error::over_limit("It has more segments than the limit of 5 million. Export fewer."));
+            return Err(Error::over_limit(
+                "It has more segments than the limit of 5 million. Export fewer.",
+            ));
         }
-        markers.breaks.extend((0..=data.samples / trial).map(|index| index * trial));
+        markers
+            .breaks
+            .extend((0..=data.samples / trial).map(|index| index * trial));
     }
     let clock = Rc::new(Clock::unpaused(rate_hz, data.samples, markers.breaks));
     let layout = if header.is(COMMON, "Averaged", "YES") && clock.segments.len() == 1 {
-        let trials = u32::try_from(header.count(COMMON, "AveragedSegments")?).ok().filter(|&trials| trials > 0);
-        Layout::Average { first_ms: markers.time_zero.map(|sample| 0.0 - sample as f64 * 1000.0 / rate_hz), trials }
+        let trials = u32::try_from(header.count(COMMON, "AveragedSegments")?)
+            .ok()
+            .filter(|&trials| trials > 0);
+        Layout::Average {
+            first_ms: markers
+                .time_zero
+                .map(|sample| 0.0 - sample as f64 * 1000.0 / rate_hz),
+            trials,
+        }
     } else {
         Layout::Raw
     };
-    let channels = (1..=data.channels).map(|number| channel(&header, number, clock.clone())).collect::<Result<_>>()?;
+    let channels = (1..=data.channels)
+        .map(|number| channel(&header, number, clock.clone()))
+        .collect::<Result<_>>()?;
     Ok(Contents {
-        identity: Identity { start_s: markers.start_s, ..Identity::default() },
+        identity: Identity {
+            start_s: markers.start_s,
+            ..Identity::default()
+        },
         files,
         layout,
         events: markers.events,
@@ -108,12 +144,22 @@ fn read(file: &File, &Context { folder, .. }: &Context) -> Result<Contents> {
 /// From `Ch1=name,reference,resolution,unit`, where a blank resolution is 1 and a blank unit is µV.
 fn channel(header: &Ini, index: usize, clock: Rc<Clock>) -> Result<Channel> {
     let key = format!("Ch{index}");
-    let line = header.get("Channel Infos", &key).ok_or_else(|| bad_value(&key, None))?;
+    let line = header
+        .get("Channel Infos", &key)
+        .ok_or_else(|| bad_value(&key, None))?;
     let entry = fields(line);
-    let field = |at: usize| entry.get(at).map(|field| field.trim()).filter(|field| !field.is_empty());
-    let resolution = field(2).map_or(Some(1.0), number).ok_or_else(|| bad_value(&key, Some(line)))?;
-    let coordinates =
-        header.get("Coordinates", &key).map(|line| line.split(',').filter_map(number).collect::<Vec<_>>());
+    let field = |at: usize| {
+        entry
+            .get(at)
+            .map(|field| field.trim())
+            .filter(|field| !field.is_empty())
+    };
+    let resolution = field(2)
+        .map_or(Some(1.0), number)
+        .ok_or_else(|| bad_value(&key, Some(line)))?;
+    let coordinates = header
+        .get("Coordinates", &key)
+        .map(|line| line.split(',').filter_map(number).collect::<Vec<_>>());
     let position = match coordinates.as_deref() {
         // A radius of 0 means that there is no position; any other is measured or 1.
         Some(&[radius, theta, phi]) if radius > 0.0 => Some(from_angles(theta, phi)),

@@ -18,7 +18,9 @@ pub struct Signal {
 
 impl Signal {
     pub fn holds_annotations(&self) -> bool {
-        ["EDF Annotations", "BDF Annotations"].iter().any(|label| self.label.eq_ignore_ascii_case(label))
+        ["EDF Annotations", "BDF Annotations"]
+            .iter()
+            .any(|label| self.label.eq_ignore_ascii_case(label))
     }
 }
 
@@ -38,32 +40,52 @@ pub struct Header {
 
 /// Fields are cut by position first and decoded afterwards, so that a stray byte moves nothing.
 fn text(field: &[u8]) -> String {
-    decode(field).trim_matches(|c: char| c.is_whitespace() || c == '\0').to_owned()
+    decode(field)
+        .trim_matches(|c: char| c.is_whitespace() || c == '\0')
+        .to_owned()
 }
 
 fn whole(field: &[u8]) -> Option<u64> {
-    number(&text(field)).filter(|value| (0.0..1e9).contains(value) && value.fract() == 0.0).map(|value| value as u64)
+    number(&text(field))
+        .filter(|value| (0.0..1e9).contains(value) && value.fract() == 0.0)
+        .map(|value| value as u64)
 }
 
 fn bad_field(name: &str, field: &[u8]) -> Error {
-    Error::damaged(format!("Its header gives the {name} as {}. Export the recording again.", quoted(&text(field))))
+    Error::damaged(format!(
+        "Its header gives the {name} as {}. Export the recording again.",
+        quoted(&text(field))
+    ))
 }
 
 impl Header {
     pub fn read(file: &File, warnings: &mut Vec<Warning>) -> Result<Self> {
         let need = |bytes: u64| {
-            let message =
-                || format!("It is cut off at byte {}, inside its header of {bytes} bytes. Copy it again.", file.size());
-            if file.size() < bytes { Err(Error::damaged(message())) } else { file.read(0..bytes) }
+            let message = || {
+                format!(
+                    "It is cut off at byte {}, inside its header of {bytes} bytes. Copy it again.",
+                    file.size()
+                )
+            };
+            if file.size() < bytes {
+                Err(Error::damaged(message()))
+            } else {
+                file.read(0..bytes)
+            }
         };
         let fixed = need(256)?;
         let count = whole(&fixed[252..256]).filter(|count| (1..=9999).contains(count));
         let count = count.ok_or_else(|| bad_field("number of signals", &fixed[252..256]))?;
         let bytes = 256 * (count + 1);
         let all = need(bytes)?;
-        let encoding = if fixed[0] == 0xff { Encoding::I24 } else { Encoding::I16 };
+        let encoding = if fixed[0] == 0xff {
+            Encoding::I24
+        } else {
+            Encoding::I16
+        };
         let record_s = number(&text(&fixed[244..252])).filter(|seconds| *seconds >= 0.0);
-        let record_s = record_s.ok_or_else(|| bad_field("duration of a data record", &fixed[244..252]))?;
+        let record_s =
+            record_s.ok_or_else(|| bad_field("duration of a data record", &fixed[244..252]))?;
 
         let mut slip = |name: &str, field: &[u8]| {
             let message = format!(
@@ -72,7 +94,10 @@ impl Header {
             );
             warnings.push(Warning::new("header_slip", message));
         };
-        for (name, field) in [("start date", &fixed[168..176]), ("start time", &fixed[176..184])] {
+        for (name, field) in [
+            ("start date", &fixed[168..176]),
+            ("start time", &fixed[176..184]),
+        ] {
             if field[2] != b'.' || field[5] != b'.' {
                 slip(name, field);
             }
@@ -83,14 +108,27 @@ impl Header {
 
         let mut record_bytes = 0;
         let signal = |index: usize| {
-            let field = |before: usize, width: usize| &all[256 + before * count as usize + index * width..][..width];
+            let field = |before: usize, width: usize| {
+                &all[256 + before * count as usize + index * width..][..width]
+            };
             let label = text(field(0, 16));
-            let samples_per_record = whole(field(216, 8))
-                .ok_or_else(|| bad_field(&format!("number of samples of {}", quoted(&label)), field(216, 8)))?;
+            let samples_per_record = whole(field(216, 8)).ok_or_else(|| {
+                bad_field(
+                    &format!("number of samples of {}", quoted(&label)),
+                    field(216, 8),
+                )
+            })?;
             let offset_bytes = record_bytes;
             record_bytes += samples_per_record * encoding.bytes();
-            let calibration = calibration([104, 112, 120, 128].map(|before| number(&text(field(before, 8)))));
-            Ok(Signal { label, unit: text(field(96, 8)), calibration, samples_per_record, offset_bytes })
+            let calibration =
+                calibration([104, 112, 120, 128].map(|before| number(&text(field(before, 8)))));
+            Ok(Signal {
+                label,
+                unit: text(field(96, 8)),
+                calibration,
+                samples_per_record,
+                offset_bytes,
+            })
         };
         let signals = (0..count as usize).map(signal).collect::<Result<_>>()?;
         // Writers mix the two families of flags, so only the magic byte tells the width of a sample.
@@ -113,12 +151,29 @@ impl Header {
 fn identity(fixed: &[u8], plus: bool) -> Identity {
     let [day, month, year, hour, minute, second] =
         [168, 171, 174, 176, 179, 182].map(|at| whole(&fixed[at..at + 2]).map(|part| part as i64));
-    let start_s = calendar::seconds([year.map(calendar::of_two_digits), month, day, hour, minute, second]);
+    let start_s = calendar::seconds([
+        year.map(calendar::of_two_digits),
+        month,
+        day,
+        hour,
+        minute,
+        second,
+    ]);
     let start_s = start_s.filter(|_| !text(&fixed[88..168]).starts_with("Startdate X"));
     let patient = text(&fixed[8..88]);
     match <[String; 4]>::try_from(patient.splitn(4, ' ').map(String::from).collect::<Vec<_>>()) {
-        Ok([code, sex, birth, name]) if plus => Identity { code, sex, birth, name, start_s },
-        _ => Identity { name: patient, start_s, ..Identity::default() },
+        Ok([code, sex, birth, name]) if plus => Identity {
+            code,
+            sex,
+            birth,
+            name,
+            start_s,
+        },
+        _ => Identity {
+            name: patient,
+            start_s,
+            ..Identity::default()
+        },
     }
 }
 

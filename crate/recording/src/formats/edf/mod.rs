@@ -17,13 +17,18 @@ use super::samples::{Encoding, empty_rows};
 use super::{Contents, Context, Decoder, Format};
 use crate::{Channel, Clock, Events, File, Kind, Segment, limits};
 
-pub(super) const FORMAT: Format = Format { name: "EDF, BDF", recognises, read };
+pub(super) const FORMAT: Format = Format {
+    name: "EDF, BDF",
+    recognises,
+    read,
+};
 
 fn recognises(start: &[u8]) -> bool {
     // A table can begin with a zero and spaces too, but has line ends.
     let version = start.starts_with(b"0       ")
         || start.starts_with(b"0\0\0\0\0\0\0\0") && start.get(252).is_some_and(|&byte| byte != 0);
-    start.starts_with(b"\xffBIOSEMI") || version && !start.iter().take(256).skip(168).any(|&byte| byte == b'\n')
+    start.starts_with(b"\xffBIOSEMI")
+        || version && !start.iter().take(256).skip(168).any(|&byte| byte == b'\n')
 }
 
 struct Edf {
@@ -38,14 +43,24 @@ struct Edf {
 fn read(file: &File, _: &Context) -> Result<Contents> {
     let mut warnings = Vec::new();
     let header = Header::read(file, &mut warnings)?;
-    let holds_samples = |signal: &Signal| !signal.holds_annotations() && signal.samples_per_record > 0;
-    let mut ordinary: Vec<usize> =
-        (0..header.signals.len()).filter(|&index| holds_samples(&header.signals[index])).collect();
+    let holds_samples =
+        |signal: &Signal| !signal.holds_annotations() && signal.samples_per_record > 0;
+    let mut ordinary: Vec<usize> = (0..header.signals.len())
+        .filter(|&index| holds_samples(&header.signals[index]))
+        .collect();
     limits::check_channels(ordinary.len())?;
-    let mut edf = Edf { file: file.clone(), header, records: 0, origin_s: 0.0, ordinary: Vec::new() };
+    let mut edf = Edf {
+        file: file.clone(),
+        header,
+        records: 0,
+        origin_s: 0.0,
+        ordinary: Vec::new(),
+    };
     if edf.header.record_s == 0.0 && !ordinary.is_empty() {
         if edf.annotation_signals().next().is_none() {
-            return Err(Error::damaged("Its data records last 0 s, so it has no sampling rate. Export it again."));
+            return Err(Error::damaged(
+                "Its data records last 0 s, so it has no sampling rate. Export it again.",
+            ));
         }
         ordinary.clear();
         warnings.push(Warning::new(
@@ -65,12 +80,19 @@ fn read(file: &File, _: &Context) -> Result<Contents> {
         (_, true) => "EDF+",
         (_, false) => "EDF",
     };
-    Ok(Contents { warnings, identity: edf.header.identity.clone(), ..Contents::new(format, file, channels, edf) })
+    Ok(Contents {
+        warnings,
+        identity: edf.header.identity.clone(),
+        ..Contents::new(format, file, channels, edf)
+    })
 }
 
 impl Edf {
     fn annotation_signals(&self) -> impl Iterator<Item = &Signal> {
-        self.header.signals.iter().filter(|signal| signal.holds_annotations())
+        self.header
+            .signals
+            .iter()
+            .filter(|signal| signal.holds_annotations())
     }
 
     /// Where `samples` of `signal` lie in `record`.
@@ -81,23 +103,31 @@ impl Edf {
     }
 
     fn stamp_s(&self, record: u64) -> Result<Option<f64>> {
-        let Some(signal) = self.annotation_signals().next() else { return Ok(None) };
-        Ok(annotations::record_start_s(&self.file.read(self.bytes_of(
-            record,
-            signal,
-            0..signal.samples_per_record.min(64),
-        ))?))
+        let Some(signal) = self.annotation_signals().next() else {
+            return Ok(None);
+        };
+        Ok(annotations::record_start_s(&self.file.read(
+            self.bytes_of(record, signal, 0..signal.samples_per_record.min(64)),
+        )?))
     }
 
     /// The file's size decides, since a recorder that stops abruptly leaves a stale count.
     fn count_records(&self, warnings: &mut Vec<Warning>) -> Result<u64> {
-        let Header { bytes, record_bytes, declared_records, .. } = self.header;
+        let Header {
+            bytes,
+            record_bytes,
+            declared_records,
+            ..
+        } = self.header;
         let data_bytes = self.file.size() - bytes;
         let mut records = data_bytes.checked_div(record_bytes).unwrap_or(0);
         if records == 0 {
-            return Err(Error::damaged("It has a header but no whole data record. Copy or export it again."));
+            return Err(Error::damaged(
+                "It has a header but no whole data record. Copy or export it again.",
+            ));
         }
-        if let Some(declared) = declared_records.filter(|&declared| (1..records).contains(&declared))
+        if let Some(declared) =
+            declared_records.filter(|&declared| (1..records).contains(&declared))
             && self.stamp_s(declared - 1)?.is_some()
             && self.stamp_s(records - 1)?.is_none()
         {
@@ -106,9 +136,10 @@ impl Edf {
         let spare = data_bytes - records * record_bytes;
         let found = counted(records as usize, "whole data record");
         let (code, message) = match declared_records {
-            Some(declared) if declared > records => {
-                ("cut_off", format!("The file is cut off: it holds {found} of {declared}. Those were read."))
-            }
+            Some(declared) if declared > records => (
+                "cut_off",
+                format!("The file is cut off: it holds {found} of {declared}. Those were read."),
+            ),
             Some(declared) if declared < records => (
                 "surplus_data",
                 format!(
@@ -117,7 +148,9 @@ impl Edf {
             ),
             Some(_) if spare > 0 => (
                 "surplus_data",
-                format!("The last {spare} bytes of the file belong to no data record, and were left out."),
+                format!(
+                    "The last {spare} bytes of the file belong to no data record, and were left out."
+                ),
             ),
             Some(_) => return Ok(records),
             None => (
@@ -132,18 +165,33 @@ impl Edf {
     }
 
     fn timeline(&self) -> Result<Timeline> {
-        let Some(most) = self.ordinary.iter().map(|&index| self.header.signals[index].samples_per_record).max() else {
+        let Some(most) = self
+            .ordinary
+            .iter()
+            .map(|&index| self.header.signals[index].samples_per_record)
+            .max()
+        else {
             return Ok(Timeline::unbroken(0.0, None));
         };
         if self.annotation_signals().next().is_none() && !self.header.discontinuous {
             return Ok(Timeline::unbroken(0.0, None));
         }
         let half_sample_s = 0.5 * self.header.record_s / most as f64;
-        Timeline::find(self.records, self.header.record_s, half_sample_s, |record| self.stamp_s(record))
+        Timeline::find(
+            self.records,
+            self.header.record_s,
+            half_sample_s,
+            |record| self.stamp_s(record),
+        )
     }
 
     fn clock(&self, timeline: &Timeline, samples_per_record: u64) -> Result<Clock> {
-        let ends = timeline.runs.iter().skip(1).map(|run| run.first_record).chain([self.records]);
+        let ends = timeline
+            .runs
+            .iter()
+            .skip(1)
+            .map(|run| run.first_record)
+            .chain([self.records]);
         let segments = timeline.runs.iter().zip(ends).map(|(run, end)| Segment {
             start_s: run.start_s,
             first: run.first_record * samples_per_record,
@@ -158,7 +206,11 @@ impl Edf {
     fn channels(&self, timeline: &Timeline, warnings: &mut Vec<Warning>) -> Result<Vec<Channel>> {
         let mut clocks: HashMap<u64, Rc<Clock>> = HashMap::new();
         let (mut channels, mut unusable) = (Vec::new(), Vec::new());
-        for signal in self.ordinary.iter().map(|&index| &self.header.signals[index]) {
+        for signal in self
+            .ordinary
+            .iter()
+            .map(|&index| &self.header.signals[index])
+        {
             let clock = match clocks.get(&signal.samples_per_record) {
                 Some(clock) => clock.clone(),
                 None => Rc::new(self.clock(timeline, signal.samples_per_record)?),
@@ -166,11 +218,18 @@ impl Edf {
             clocks.insert(signal.samples_per_record, clock.clone());
             channels.push(match signal.calibration {
                 // BioSemi's Status word is bits, whatever calibration the header gives it.
-                _ if signal.label.eq_ignore_ascii_case("status") => Channel::new(&signal.label, "", 1.0, 0.0, clock),
-                Some((gain, offset)) => Channel::new(&signal.label, &signal.unit, gain, offset, clock),
+                _ if signal.label.eq_ignore_ascii_case("status") => {
+                    Channel::new(&signal.label, "", 1.0, 0.0, clock)
+                }
+                Some((gain, offset)) => {
+                    Channel::new(&signal.label, &signal.unit, gain, offset, clock)
+                }
                 None => {
                     unusable.push(quoted(&signal.label));
-                    Channel { kind: Kind::Other, ..Channel::new(&signal.label, "", 1.0, 0.0, clock) }
+                    Channel {
+                        kind: Kind::Other,
+                        ..Channel::new(&signal.label, "", 1.0, 0.0, clock)
+                    }
                 }
             });
         }
@@ -188,13 +247,21 @@ impl Edf {
 impl Decoder for Edf {
     fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
         let mut rows = empty_rows(channels, &range);
-        let mut wanted: Vec<(usize, &Signal)> =
-            channels.iter().map(|&channel| &self.header.signals[self.ordinary[channel]]).enumerate().collect();
+        let mut wanted: Vec<(usize, &Signal)> = channels
+            .iter()
+            .map(|&channel| &self.header.signals[self.ordinary[channel]])
+            .enumerate()
+            .collect();
         wanted.sort_by_key(|(_, signal)| signal.offset_bytes);
-        let Some(length) = wanted.first().map(|(_, signal)| signal.samples_per_record) else { return Ok(rows) };
+        let Some(length) = wanted.first().map(|(_, signal)| signal.samples_per_record) else {
+            return Ok(rows);
+        };
         let pieces = (range.start / length..range.end.div_ceil(length)).flat_map(|record| {
-            let samples = range.start.saturating_sub(record * length)..(range.end - record * length).min(length);
-            wanted.iter().map(move |&(row, signal)| (self.bytes_of(record, signal, samples.clone()), row))
+            let samples = range.start.saturating_sub(record * length)
+                ..(range.end - record * length).min(length);
+            wanted
+                .iter()
+                .map(move |&(row, signal)| (self.bytes_of(record, signal, samples.clone()), row))
         });
         self.file.read_pieces(pieces, |bytes, row| {
             self.header.encoding.decode(bytes, 1, &mut rows[row]);
@@ -209,7 +276,12 @@ impl Decoder for Edf {
             return Ok(());
         }
         let pieces = (0..self.records).flat_map(|record| {
-            signals.iter().map(move |signal| (self.bytes_of(record, signal, 0..signal.samples_per_record), record))
+            signals.iter().map(move |signal| {
+                (
+                    self.bytes_of(record, signal, 0..signal.samples_per_record),
+                    record,
+                )
+            })
         });
         let mut broken = 0;
         self.file.read_pieces(pieces, |bytes, record| {
@@ -218,13 +290,18 @@ impl Decoder for Edf {
             }
             let (found, unread) = annotations::parse(bytes);
             broken += unread;
-            found
-                .into_iter()
-                .try_for_each(|found| events.push(found.onset_s - self.origin_s, found.duration_s, found.text))
+            found.into_iter().try_for_each(|found| {
+                events.push(found.onset_s - self.origin_s, found.duration_s, found.text)
+            })
         })?;
         if broken > 0 {
-            let message = format!("{} could not be read, and the rest were.", counted(broken, "annotation list"));
-            events.warnings.push(Warning::new("damaged_events", message));
+            let message = format!(
+                "{} could not be read, and the rest were.",
+                counted(broken, "annotation list")
+            );
+            events
+                .warnings
+                .push(Warning::new("damaged_events", message));
         }
         Ok(())
     }

@@ -20,7 +20,14 @@ pub struct Timeline {
 
 impl Timeline {
     pub fn unbroken(origin_s: f64, warning: Option<Warning>) -> Self {
-        Self { origin_s, runs: vec![Run { first_record: 0, start_s: 0.0 }], warning }
+        Self {
+            origin_s,
+            runs: vec![Run {
+                first_record: 0,
+                start_s: 0.0,
+            }],
+            warning,
+        }
     }
 
     /// Stamps only rise, so records whose first and last stamps agree with their number hold no gap. Halving the
@@ -36,10 +43,17 @@ impl Timeline {
                 "The time stamp of data record {} is missing or out of order. The records were joined end to end, so after any pause events may not line up with the signals.",
                 record + 1
             );
-            Ok(Self::unbroken(origin_s, Some(Warning::new("bad_time_stamps", message))))
+            Ok(Self::unbroken(
+                origin_s,
+                Some(Warning::new("bad_time_stamps", message)),
+            ))
         };
-        let Some(origin_s) = stamp(0)? else { return untimed(0.0, 0) };
-        let Some(last_s) = stamp(records - 1)? else { return untimed(origin_s, records - 1) };
+        let Some(origin_s) = stamp(0)? else {
+            return untimed(0.0, 0);
+        };
+        let Some(last_s) = stamp(records - 1)? else {
+            return untimed(origin_s, records - 1);
+        };
         let mut timeline = Self::unbroken(origin_s, None);
         let mut drift_s: f64 = 0.0;
         let mut pending = vec![((0, origin_s), (records - 1, last_s))];
@@ -47,14 +61,24 @@ impl Timeline {
             let excess_s = last_s - first_s - (last - first) as f64 * record_s;
             if excess_s.abs() <= tolerance_s {
                 let run = timeline.runs[timeline.runs.len() - 1];
-                drift_s =
-                    drift_s.max((last_s - origin_s - run.start_s - (last - run.first_record) as f64 * record_s).abs());
+                drift_s = drift_s.max(
+                    (last_s - origin_s - run.start_s - (last - run.first_record) as f64 * record_s)
+                        .abs(),
+                );
             } else if last - first > 1 {
                 let middle = first + (last - first) / 2;
-                let Some(middle_s) = stamp(middle)? else { return untimed(origin_s, middle) };
-                pending.extend([((middle, middle_s), (last, last_s)), ((first, first_s), (middle, middle_s))]);
+                let Some(middle_s) = stamp(middle)? else {
+                    return untimed(origin_s, middle);
+                };
+                pending.extend([
+                    ((middle, middle_s), (last, last_s)),
+                    ((first, first_s), (middle, middle_s)),
+                ]);
             } else if excess_s > 0.0 {
-                timeline.runs.push(Run { first_record: last, start_s: last_s - origin_s });
+                timeline.runs.push(Run {
+                    first_record: last,
+                    start_s: last_s - origin_s,
+                });
             } else {
                 return untimed(origin_s, last);
             }
@@ -81,18 +105,31 @@ mod tests {
         let reads = Cell::new(0);
         let stamp = |record: u64| {
             reads.set(reads.get() + 1);
-            Ok(Some(0.25 + record as f64 + if record >= 777_777 { 60.0 } else { 0.0 }))
+            Ok(Some(
+                0.25 + record as f64 + if record >= 777_777 { 60.0 } else { 0.0 },
+            ))
         };
         let timeline = Timeline::find(1_000_000, 1.0, 0.002, stamp).unwrap();
-        assert_eq!(timeline.runs[1..], [Run { first_record: 777_777, start_s: 777_837.0 }]);
+        assert_eq!(
+            timeline.runs[1..],
+            [Run {
+                first_record: 777_777,
+                start_s: 777_837.0
+            }]
+        );
         assert!(reads.get() <= 22 && timeline.warning.is_none());
     }
 
     #[test]
     fn stamps_that_stand_still_or_drift_give_a_warning_and_no_gap() {
         for step_s in [0.0, 1.0001] {
-            let timeline = Timeline::find(1000, 1.0, 0.002, |record| Ok(Some(record as f64 * step_s))).unwrap();
-            assert_eq!((timeline.runs.len(), timeline.warning.unwrap().code.as_str()), (1, "bad_time_stamps"));
+            let timeline =
+                Timeline::find(1000, 1.0, 0.002, |record| Ok(Some(record as f64 * step_s)))
+                    .unwrap();
+            assert_eq!(
+                (timeline.runs.len(), timeline.warning.unwrap().code.as_str()),
+                (1, "bad_time_stamps")
+            );
         }
     }
 }

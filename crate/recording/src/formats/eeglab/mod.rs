@@ -13,7 +13,11 @@ use super::samples::{Encoding, Matrix};
 use super::{Contents, Context, Format, renamed_companion};
 use crate::{Channel, Clock, Events, File, Kind, limits};
 
-pub(super) const FORMAT: Format = Format { name: "EEGLAB", recognises, read };
+pub(super) const FORMAT: Format = Format {
+    name: "EEGLAB",
+    recognises,
+    read,
+};
 
 fn recognises(start: &[u8]) -> bool {
     start.starts_with(b"MATLAB ")
@@ -21,8 +25,8 @@ fn recognises(start: &[u8]) -> bool {
 
 /// The only fields that are read, at any depth. The rest can be large and is passed over.
 const WANTED: &[&str] = &[
-    "EEG", "data", "nbchan", "pnts", "trials", "srate", "xmin", "chanlocs", "labels", "type", "X", "Y", "Z", "event",
-    "latency", "duration", "chaninfo", "nosedir",
+    "EEG", "data", "nbchan", "pnts", "trials", "srate", "xmin", "chanlocs", "labels", "type", "X",
+    "Y", "Z", "event", "latency", "duration", "chaninfo", "nosedir",
 ];
 const DEEPEST: usize = 4;
 
@@ -48,7 +52,9 @@ fn wanted(name: &str) -> Option<&'static str> {
 }
 
 fn damaged() -> Error {
-    Error::damaged("Its MATLAB structure is cut off or damaged. Copy it again, or save it again from EEGLAB.")
+    Error::damaged(
+        "Its MATLAB structure is cut off or damaged. Copy it again, or save it again from EEGLAB.",
+    )
 }
 
 fn number(record: &Record, name: &str) -> Option<f64> {
@@ -60,37 +66,68 @@ fn number(record: &Record, name: &str) -> Option<f64> {
 }
 
 fn text<'a>(record: &'a Record, name: &str) -> Option<&'a str> {
-    if let Some(Value::Text(text)) = record.get(name) { Some(text.trim()) } else { None }
+    if let Some(Value::Text(text)) = record.get(name) {
+        Some(text.trim())
+    } else {
+        None
+    }
 }
 
 fn records<'a>(record: &'a Record, name: &str) -> &'a [Record] {
-    if let Some(Value::Records(records)) = record.get(name) { records } else { &[] }
+    if let Some(Value::Records(records)) = record.get(name) {
+        records
+    } else {
+        &[]
+    }
 }
 
 fn read(file: &File, context: &Context) -> Result<Contents> {
-    let variables = if file.start(10)? == b"MATLAB 7.3" { hdf5::read(file) } else { mat5::read(file) }?;
+    let variables = if file.start(10)? == b"MATLAB 7.3" {
+        hdf5::read(file)
+    } else {
+        mat5::read(file)
+    }?;
     // Since 2021 the fields stand at the top, without a struct around them.
     let set = records(&variables, "EEG").first().unwrap_or(&variables);
-    let foreign =
-        || Error::unsupported("This MATLAB file is no EEGLAB data set. Save it from EEGLAB, or export it as EDF.");
+    let foreign = || {
+        Error::unsupported(
+            "This MATLAB file is no EEGLAB data set. Save it from EEGLAB, or export it as EDF.",
+        )
+    };
     let rate_hz = limits::check_rate(number(set, "srate").ok_or_else(foreign)?)?;
     let count = |name: &str| {
-        number(set, name).filter(|count| (1.0..1e12).contains(count)).map(|count| count as u64).ok_or_else(damaged)
+        number(set, name)
+            .filter(|count| (1.0..1e12).contains(count))
+            .map(|count| count as u64)
+            .ok_or_else(damaged)
     };
-    let (columns, points, trials) = (count("nbchan")?, count("pnts")?, count("trials").unwrap_or(1));
+    let (columns, points, trials) = (
+        count("nbchan")?,
+        count("pnts")?,
+        count("trials").unwrap_or(1),
+    );
     let columns = limits::check_channels(columns.min(u32::MAX.into()) as usize)?;
 
     let (mut files, mut warnings) = (vec![file.clone()], Vec::new());
     let (data, start, stored, encoding) = match set.get("data").ok_or_else(foreign)? {
-        Value::Numbers { file, start, count, encoding } => (file.clone(), *start, *count, *encoding),
+        Value::Numbers {
+            file,
+            start,
+            count,
+            encoding,
+        } => (file.clone(), *start, *count, *encoding),
         Value::Text(name) if name.to_lowercase().ends_with(".fdt") => {
             let missing = || {
                 Error::new(
                     "missing_file",
-                    format!("Its samples are in {}, which is missing. Open the two files together.", quoted(name)),
+                    format!(
+                        "Its samples are in {}, which is missing. Open the two files together.",
+                        quoted(name)
+                    ),
                 )
             };
-            let data = renamed_companion(file, name, context.folder, &mut warnings).ok_or_else(missing)?;
+            let data =
+                renamed_companion(file, name, context.folder, &mut warnings).ok_or_else(missing)?;
             files.push(data.clone());
             (data.clone(), 0, data.size() / 4, Encoding::F32)
         }
@@ -112,37 +149,78 @@ fn read(file: &File, context: &Context) -> Result<Contents> {
     if samples < announced {
         warnings.push(Warning::new(
             "cut_off",
-            format!("{} is cut off: {samples} of {announced} samples were read.", data.name()),
+            format!(
+                "{} is cut off: {samples} of {announced} samples were read.",
+                data.name()
+            ),
         ));
     }
     if samples / points > limits::EVENTS as u64 {
-        return Err(Error::over_limit("It has more epochs than the limit of 5 million. Export fewer."));
+        return Err(Error::over_limit(
+            "It has more epochs than the limit of 5 million. Export fewer.",
+        ));
     }
 
-    let (mut events, mut breaks) =
-        (Events::default(), (0..=samples / points).map(|trial| trial * points).collect::<Vec<_>>());
+    let (mut events, mut breaks) = (
+        Events::default(),
+        (0..=samples / points)
+            .map(|trial| trial * points)
+            .collect::<Vec<_>>(),
+    );
     for event in records(set, "event") {
-        let label =
-            text(event, "type").map(str::to_owned).or(number(event, "type").map(brief)).unwrap_or("Event".into());
-        let Some(latency) = number(event, "latency").filter(|latency| latency.abs() < 1e15) else { continue };
+        let label = text(event, "type")
+            .map(str::to_owned)
+            .or(number(event, "type").map(brief))
+            .unwrap_or("Event".into());
+        let Some(latency) = number(event, "latency").filter(|latency| latency.abs() < 1e15) else {
+            continue;
+        };
         // A boundary lies between two samples, and its duration is that of what was cut out.
         let is_boundary = label == "boundary";
         breaks.extend(is_boundary.then_some((latency - 1.0).ceil() as u64));
-        let length = number(event, "duration").filter(|&length| length > 1.0 && !is_boundary).unwrap_or(0.0);
+        let length = number(event, "duration")
+            .filter(|&length| length > 1.0 && !is_boundary)
+            .unwrap_or(0.0);
         events.push((latency - 1.0).max(0.0) / rate_hz, length / rate_hz, label)?;
     }
     if let Some(first_s) = number(set, "xmin").filter(|_| trials > 1 && events.list.is_empty()) {
-        (0..samples / points)
-            .try_for_each(|trial| events.push((trial * points) as f64 / rate_hz - first_s, 0.0, "Time 0".into()))?;
+        (0..samples / points).try_for_each(|trial| {
+            events.push(
+                (trial * points) as f64 / rate_hz - first_s,
+                0.0,
+                "Time 0".into(),
+            )
+        })?;
     }
     let clock = Rc::new(Clock::unpaused(rate_hz, samples, breaks));
-    let nose = records(set, "chaninfo").first().and_then(|info| text(info, "nosedir")).unwrap_or("+X");
+    let nose = records(set, "chaninfo")
+        .first()
+        .and_then(|info| text(info, "nosedir"))
+        .unwrap_or("+X");
     let places = Some(records(set, "chanlocs")).filter(|places| places.len() == columns);
     let channels = (0..columns)
-        .map(|index| channel(places.map_or(&Record::new(), |places| &places[index]), nose, clock.clone()))
+        .map(|index| {
+            channel(
+                places.map_or(&Record::new(), |places| &places[index]),
+                nose,
+                clock.clone(),
+            )
+        })
         .collect();
-    let matrix = Matrix { file: data, encoding, start, vectorized: false, columns, samples };
-    Ok(Contents { files, events, warnings, ..Contents::new("EEGLAB", file, channels, matrix) })
+    let matrix = Matrix {
+        file: data,
+        encoding,
+        start,
+        vectorized: false,
+        columns,
+        samples,
+    };
+    Ok(Contents {
+        files,
+        events,
+        warnings,
+        ..Contents::new("EEGLAB", file, channels, matrix)
+    })
 }
 
 fn channel(place: &Record, nose: &str, clock: Rc<Clock>) -> Channel {
@@ -158,6 +236,13 @@ fn channel(place: &Record, nose: &str, clock: Rc<Clock>) -> Channel {
         .zip(number(place, "Z"))
         .map(turned)
         .filter(|point| *point != [0.0; 3]);
-    let kind = text(place, "type").and_then(Kind::of_type).filter(|&kind| kind != Kind::Eeg).unwrap_or(channel.kind);
-    Channel { position, kind, ..channel }
+    let kind = text(place, "type")
+        .and_then(Kind::of_type)
+        .filter(|&kind| kind != Kind::Eeg)
+        .unwrap_or(channel.kind);
+    Channel {
+        position,
+        kind,
+        ..channel
+    }
 }

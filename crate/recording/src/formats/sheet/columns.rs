@@ -20,7 +20,10 @@ pub struct Read {
 impl Read {
     pub fn warning(&self, name: &str) -> Option<Warning> {
         let missing = self.values.iter().filter(|value| value.is_nan()).count();
-        let example = self.first_text.as_ref().map(|(line, text)| format!(", such as {} in line {line}", quoted(text)));
+        let example = self
+            .first_text
+            .as_ref()
+            .map(|(line, text)| format!(", such as {} in line {line}", quoted(text)));
         let message = format!(
             "{name} has {} without a number{}. They count as missing, and not as 0.",
             counted(missing, "cell"),
@@ -41,7 +44,9 @@ pub struct Body {
 fn holds_markers(name: &str) -> bool {
     let name = name.to_lowercase();
     Kind::guess(&name, "") == Kind::Trigger
-        || ["elements", "label", "annotation", "comment", "note"].iter().any(|start| name.starts_with(start))
+        || ["elements", "label", "annotation", "comment", "note"]
+            .iter()
+            .any(|start| name.starts_with(start))
 }
 
 /// Turns times of day into seconds that go on past midnight.
@@ -65,10 +70,21 @@ impl Days {
 }
 
 impl Body {
-    pub fn read(rows: &Rows, heading: &Heading, progress: Progress, warnings: &mut Vec<Warning>) -> Result<Self> {
+    pub fn read(
+        rows: &Rows,
+        heading: &Heading,
+        progress: Progress,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Self> {
         let mut columns: Vec<Read> = heading.columns.iter().map(|_| Read::default()).collect();
-        let markers: Vec<bool> = heading.columns.iter().map(|column| holds_markers(&column.name)).collect();
-        let used: Vec<usize> = (0..columns.len()).filter(|&at| heading.columns[at].role != Role::Unused).collect();
+        let markers: Vec<bool> = heading
+            .columns
+            .iter()
+            .map(|column| holds_markers(&column.name))
+            .collect();
+        let used: Vec<usize> = (0..columns.len())
+            .filter(|&at| heading.columns[at].role != Role::Unused)
+            .collect();
         let (mut seen, mut count, mut days) = (0, 0, Days::default());
         let (mut widths, mut parsed) = ([0; 2], vec![f64::NAN; columns.len()]);
         let (mut skipped, mut blank, mut last_line) = (Vec::new(), 0, 0);
@@ -79,16 +95,31 @@ impl Body {
                 return Ok(());
             }
             if cells.len() > columns.len() {
-                let problem = format!("Line {line} has {} cells where the others have {}.", cells.len(), columns.len());
+                let problem = format!(
+                    "Line {line} has {} cells where the others have {}.",
+                    cells.len(),
+                    columns.len()
+                );
                 return Err(ambiguous(&problem, "Correct the line, or set separator."));
             }
             let cell = |at: usize| cells.get(at).map_or("", |cell| cell.as_ref());
             for &at in &used {
-                let clock = || (heading.columns[at].role == Role::Time).then(|| days.seconds(cell(at))).flatten();
-                parsed[at] = rows.decimal.parse(cell(at)).or_else(clock).unwrap_or(f64::NAN);
+                let clock = || {
+                    (heading.columns[at].role == Role::Time)
+                        .then(|| days.seconds(cell(at)))
+                        .flatten()
+                };
+                parsed[at] = rows
+                    .decimal
+                    .parse(cell(at))
+                    .or_else(clock)
+                    .unwrap_or(f64::NAN);
             }
             let is_text = |at: &&usize| parsed[**at].is_nan() && !is_missing(cell(**at));
-            let has = |role: Role| used.iter().any(|&at| heading.columns[at].role == role && !parsed[at].is_nan());
+            let has = |role: Role| {
+                used.iter()
+                    .any(|&at| heading.columns[at].role == role && !parsed[at].is_nan())
+            };
             // Footers and repeated titles are no samples, but a stray word in a lone column stands for one.
             if used.len() > 1
                 && used.iter().all(|&at| parsed[at].is_nan())
@@ -103,19 +134,30 @@ impl Body {
                     columns[at].notes.push((count, cell(at).to_owned()));
                     noted = true;
                 }
-                columns[at].first_text.get_or_insert_with(|| (line, cell(at).to_owned()));
+                columns[at]
+                    .first_text
+                    .get_or_insert_with(|| (line, cell(at).to_owned()));
             }
             if noted && !has(Role::Signal) {
                 return Ok(());
             }
             // Where spaces part the cells, a short row does not say which one it lacks.
-            let is_shifted = rows.separator == b' ' && cells.len() < columns.len() && !markers[cells.len()];
+            let is_shifted =
+                rows.separator == b' ' && cells.len() < columns.len() && !markers[cells.len()];
             for &at in &used {
                 let values = &mut columns[at].values;
-                if values.len() == values.capacity() && values.try_reserve_exact(values.len() / 4 + 64).is_err() {
-                    return Err(Error::over_limit("Its numbers do not fit in memory. Export it as EDF, or in parts."));
+                if values.len() == values.capacity()
+                    && values.try_reserve_exact(values.len() / 4 + 64).is_err()
+                {
+                    return Err(Error::over_limit(
+                        "Its numbers do not fit in memory. Export it as EDF, or in parts.",
+                    ));
                 }
-                values.push(if is_shifted && at > 0 { f64::NAN } else { parsed[at] });
+                values.push(if is_shifted && at > 0 {
+                    f64::NAN
+                } else {
+                    parsed[at]
+                });
             }
             blank += usize::from(count > 0 && gap > 1);
             (count, widths) = (count + 1, [widths[1], cells.len()]);
@@ -124,30 +166,52 @@ impl Body {
 
         if widths[1] < widths[0] && rows.ends_abruptly()? && !markers[widths[1]] {
             count -= 1;
-            columns.iter_mut().for_each(|column| column.values.truncate(count));
-            warnings.push(Warning::new("cut_off", "The file ends inside a row, which was left out."));
+            columns
+                .iter_mut()
+                .for_each(|column| column.values.truncate(count));
+            warnings.push(Warning::new(
+                "cut_off",
+                "The file ends inside a row, which was left out.",
+            ));
         }
         if let Some(first) = skipped.first() {
-            let message =
-                format!("Left out, for holding no number: {}, from line {first}.", counted(skipped.len(), "row"));
+            let message = format!(
+                "Left out, for holding no number: {}, from line {first}.",
+                counted(skipped.len(), "row")
+            );
             warnings.push(Warning::new("skipped_rows", message));
         }
-        if blank > 0 && blank + 1 < count && heading.columns.iter().all(|column| column.role != Role::Time) {
+        if blank > 0
+            && blank + 1 < count
+            && heading
+                .columns
+                .iter()
+                .all(|column| column.role != Role::Time)
+        {
             let message = format!(
                 "Empty rows were passed over in {}. If they stand for lost samples, later times are too early.",
                 counted(blank, "place")
             );
             warnings.push(Warning::new("skipped_rows", message));
         }
-        Ok(Self { columns, rows: count, clock_times: days.last.is_some() })
+        Ok(Self {
+            columns,
+            rows: count,
+            clock_times: days.last.is_some(),
+        })
     }
 
     /// Turns each column of markers into events, unless it changes as often as a signal does.
     pub fn events(&self, heading: &mut Heading, time_s: impl Fn(usize) -> f64) -> Result<Events> {
         let mut events = Events::default();
         for (column, read) in heading.columns.iter_mut().zip(&self.columns) {
-            let code = |row: usize| Some(read.values[row]).filter(|value| !value.is_nan()).unwrap_or(0.0);
-            let changes = (0..read.values.len()).filter(|&row| code(row) != row.checked_sub(1).map_or(0.0, code));
+            let code = |row: usize| {
+                Some(read.values[row])
+                    .filter(|value| !value.is_nan())
+                    .unwrap_or(0.0)
+            };
+            let changes = (0..read.values.len())
+                .filter(|&row| code(row) != row.checked_sub(1).map_or(0.0, code));
             if column.role != Role::Signal
                 || !holds_markers(&column.name)
                 || 3 * changes.clone().count() > self.rows.max(60)
@@ -158,8 +222,15 @@ impl Body {
                 events.push(time_s(row), 0.0, format!("{}/{}", column.name, code(row)))?;
             }
             // A label that fills row after row marks only where it begins.
-            for notes in read.notes.chunk_by(|(row, text), (next, same)| row + 1 == *next && text == same) {
-                events.push(time_s(notes[0].0.min(self.rows - 1)), 0.0, notes[0].1.clone())?;
+            for notes in read
+                .notes
+                .chunk_by(|(row, text), (next, same)| row + 1 == *next && text == same)
+            {
+                events.push(
+                    time_s(notes[0].0.min(self.rows - 1)),
+                    0.0,
+                    notes[0].1.clone(),
+                )?;
             }
             column.role = Role::Unused;
         }

@@ -17,7 +17,11 @@ use super::{Contents, Context, Format};
 use crate::table::{Decimal, Rows};
 use crate::{Channel, File, Kind, limits};
 
-pub(super) const FORMAT: Format = Format { name: "tables of samples", recognises, read };
+pub(super) const FORMAT: Format = Format {
+    name: "tables of samples",
+    recognises,
+    read,
+};
 const NAME: &str = "Table";
 
 /// Text in which most of the last lines hold a number.
@@ -28,24 +32,41 @@ fn recognises(start: &[u8]) -> bool {
     let text = decode(start);
     let lines: Vec<&str> = filled_lines(&text).map(|(_, line)| line).collect();
     let has_number = |line: &&&str| {
-        let mut cells = line.split([',', ';', '\t', '|']).map(|cell| cell.trim().trim_matches('"'));
-        let words = line.split_whitespace().map(|word| if Decimal::Either.parse(word).is_some() { 1 } else { -1 });
+        let mut cells = line
+            .split([',', ';', '\t', '|'])
+            .map(|cell| cell.trim().trim_matches('"'));
+        let words = line.split_whitespace().map(|word| {
+            if Decimal::Either.parse(word).is_some() {
+                1
+            } else {
+                -1
+            }
+        });
         cells.any(|cell| Decimal::Either.parse(cell).is_some()) || words.sum::<i32>() >= 0
     };
     let last = &lines[lines.len() / 2..];
     let is_text = !text.contains(|c: char| c.is_control() && !"\t\r\n\u{1a}".contains(c));
-    is_text && !text.trim_start().starts_with(['{', '<']) && 2 * last.iter().filter(has_number).count() > last.len()
+    is_text
+        && !text.trim_start().starts_with(['{', '<'])
+        && 2 * last.iter().filter(has_number).count() > last.len()
 }
 
 /// A table that gives no signals still opens, since it may be meant for statistics. It keeps the reason.
 fn read(file: &File, context: &Context) -> Result<Contents> {
     limits::check_text(file)?;
-    let of_sheets = crate::table::sheet(file, &context.settings.sheet)?.and_then(|sheet| sheet.warning);
+    let of_sheets =
+        crate::table::sheet(file, &context.settings.sheet)?.and_then(|sheet| sheet.warning);
     let contents = read_samples(file, context).or_else(|error| match error.code {
         "cancelled" | "unreadable_file" => Err(error),
-        _ => Ok(Contents { question: Some(error), ..Contents::new(NAME, file, Vec::new(), InMemory(Vec::new())) }),
+        _ => Ok(Contents {
+            question: Some(error),
+            ..Contents::new(NAME, file, Vec::new(), InMemory(Vec::new()))
+        }),
     });
-    let mut contents = Contents { is_table: true, ..contents? };
+    let mut contents = Contents {
+        is_table: true,
+        ..contents?
+    };
     contents.warnings.extend(of_sheets);
     Ok(contents)
 }
@@ -65,34 +86,66 @@ fn read_samples(file: &File, context: &Context) -> Result<Contents> {
 
     let clock = Rc::new(timeline.clock.clone());
     let (mut channels, mut values, mut unused) = (Vec::new(), Vec::new(), Vec::new());
-    for (column, read) in heading.columns.iter().zip(body.columns).filter(|(column, _)| column.role == Role::Signal) {
+    for (column, read) in heading
+        .columns
+        .iter()
+        .zip(body.columns)
+        .filter(|(column, _)| column.role == Role::Signal)
+    {
         if read.values.iter().all(|value| value.is_nan()) {
             unused.extend(read.first_text.map(|_| column.name.as_str()));
             continue;
         }
         warnings.extend(read.warning(&column.name));
-        let unit = Some(&column.unit).filter(|unit| !unit.is_empty()).unwrap_or(&context.settings.unit);
-        let channel = Channel::new(&column.name, unit, column.gain, column.offset, clock.clone());
-        channels.push(Channel { kind: column.kind.unwrap_or_else(|| kind_of(&channel)), ..channel });
+        let unit = Some(&column.unit)
+            .filter(|unit| !unit.is_empty())
+            .unwrap_or(&context.settings.unit);
+        let channel = Channel::new(
+            &column.name,
+            unit,
+            column.gain,
+            column.offset,
+            clock.clone(),
+        );
+        channels.push(Channel {
+            kind: column.kind.unwrap_or_else(|| kind_of(&channel)),
+            ..channel
+        });
         values.push(timeline.evenly(read.values));
     }
     if limits::check_channels(channels.len())? == 0 {
-        return Err(Error::new("no_channels", "It has no column of samples. Check separator and decimal."));
+        return Err(Error::new(
+            "no_channels",
+            "It has no column of samples. Check separator and decimal.",
+        ));
     }
     if !unused.is_empty() {
-        warnings.push(Warning::new("unused_columns", format!("Left out, for holding text: {}.", listed(unused))));
+        warnings.push(Warning::new(
+            "unused_columns",
+            format!("Left out, for holding text: {}.", listed(unused)),
+        ));
     }
-    Ok(Contents { events, warnings, ..Contents::new(format, file, channels, InMemory(values)) })
+    Ok(Contents {
+        events,
+        warnings,
+        ..Contents::new(format, file, channels, InMemory(values))
+    })
 }
 
 /// A table seldom states units, so there an electrode's or an axis's name is enough.
 fn kind_of(channel: &Channel) -> Kind {
     let name = channel.name.to_lowercase();
-    let site = name.strip_suffix('z').unwrap_or(name.trim_end_matches(|c: char| c.is_ascii_digit()));
-    let sites = ["fp", "af", "f", "fc", "ft", "c", "t", "cp", "tp", "p", "po", "o"];
+    let site = name
+        .strip_suffix('z')
+        .unwrap_or(name.trim_end_matches(|c: char| c.is_ascii_digit()));
+    let sites = [
+        "fp", "af", "f", "fc", "ft", "c", "t", "cp", "tp", "p", "po", "o",
+    ];
     match channel.kind {
         Kind::Other if ["x", "y", "z", "ax", "ay", "az"].contains(&name.as_str()) => Kind::Motion,
-        Kind::Other if channel.unit.is_empty() && site != name && sites.contains(&site) => Kind::Eeg,
+        Kind::Other if channel.unit.is_empty() && site != name && sites.contains(&site) => {
+            Kind::Eeg
+        }
         // Its codes have become events already, if it had any.
         Kind::Trigger => Kind::Other,
         kind => kind,

@@ -15,7 +15,9 @@ const BLOCK_HEAD: usize = 16;
 const SLOT: usize = 120;
 
 fn damaged() -> Error {
-    Error::damaged("Its table of channels is cut off or damaged. Copy it again, or repair it with CED's S64Fix.")
+    Error::damaged(
+        "Its table of channels is cut off or damaged. Copy it again, or repair it with CED's S64Fix.",
+    )
 }
 
 /// The first block, and then each extension without its head.
@@ -29,7 +31,10 @@ fn header(file: &File) -> Result<Vec<u8>> {
             "It is a 64-bit Spike2 file with unusual block sizes. Export it again from Spike2.",
         ));
     }
-    for position in (0..header.u32(996) as usize).map(|index| header.u64(1024 + 8 * index)).collect::<Vec<_>>() {
+    for position in (0..header.u32(996) as usize)
+        .map(|index| header.u64(1024 + 8 * index))
+        .collect::<Vec<_>>()
+    {
         header.extend(&file.read(position..position.saturating_add(DATA_BLOCK))?[BLOCK_HEAD..]);
     }
     Ok(header)
@@ -49,15 +54,30 @@ fn strings(table: &[u8]) -> Option<Vec<String>> {
 pub fn read(file: &File, progress: Progress) -> Result<Found> {
     let header = header(file)?;
     let tick_s = check_tick(header.f64(32))?;
-    let strings = header.get(header.u32(52) as usize..).and_then(strings).ok_or_else(damaged)?;
+    let strings = header
+        .get(header.u32(52) as usize..)
+        .and_then(strings)
+        .ok_or_else(damaged)?;
     let (count, size) = (header.u32(56) as usize, header.u32(60) as usize);
-    let table = header.get(header.u32(48) as usize..).filter(|table| size >= SLOT && table.len() / size >= count);
+    let table = header
+        .get(header.u32(48) as usize..)
+        .filter(|table| size >= SLOT && table.len() / size >= count);
     let (mut slots, mut events, mut seen) = (Vec::new(), Events::default(), HashSet::new());
-    for (index, entry) in table.ok_or_else(damaged)?.chunks_exact(size).take(count).enumerate() {
+    for (index, entry) in table
+        .ok_or_else(damaged)?
+        .chunks_exact(size)
+        .take(count)
+        .enumerate()
+    {
         if !(1..=9).contains(&entry[46]) {
             continue;
         }
-        let string = |at: usize| strings.get(entry.u32(at) as usize).cloned().unwrap_or_default();
+        let string = |at: usize| {
+            strings
+                .get(entry.u32(at) as usize)
+                .cloned()
+                .unwrap_or_default()
+        };
         let mut slot = Slot {
             number: index + 1,
             kind: entry[46],
@@ -69,11 +89,19 @@ pub fn read(file: &File, progress: Progress) -> Result<Found> {
             ..Slot::default()
         };
         // A channel that was used before may index more blocks than it now fills.
-        let (mut left, mut pending) =
-            (entry.u64(16), Vec::from_iter(Some((entry.u64(0), true)).filter(|root| root.0 > 0)));
+        let (mut left, mut pending) = (
+            entry.u64(16),
+            Vec::from_iter(Some((entry.u64(0), true)).filter(|root| root.0 > 0)),
+        );
         while let Some((position, is_index)) = pending.pop().filter(|_| left > 0) {
-            progress.part(index, count).report(entry.u64(16) - left, entry.u64(16))?;
-            let length = file.size().saturating_sub(position).min(if is_index { INDEX_BLOCK } else { DATA_BLOCK });
+            progress
+                .part(index, count)
+                .report(entry.u64(16) - left, entry.u64(16))?;
+            let length = file.size().saturating_sub(position).min(if is_index {
+                INDEX_BLOCK
+            } else {
+                DATA_BLOCK
+            });
             if length < BLOCK_HEAD as u64 || !seen.insert(position) {
                 break;
             }
@@ -81,17 +109,30 @@ pub fn read(file: &File, progress: Progress) -> Result<Found> {
             if usize::from(block.u16(8)) != index {
                 break;
             } else if is_index {
-                let children = block[BLOCK_HEAD..].chunks_exact(16).take(block.u32(12) as usize);
+                let children = block[BLOCK_HEAD..]
+                    .chunks_exact(16)
+                    .take(block.u32(12) as usize);
                 pending.extend(children.rev().map(|pair| (pair.u64(8), block[1] & 7 > 1)));
             } else {
                 left -= 1;
-                read_block(&mut slot, &block, position, (entry.u32(32) as usize).max(8), tick_s, &mut events)?;
+                read_block(
+                    &mut slot,
+                    &block,
+                    position,
+                    (entry.u32(32) as usize).max(8),
+                    tick_s,
+                    &mut events,
+                )?;
             }
         }
         slot.broken |= left > 0;
         slots.push(slot);
     }
-    Ok(Found { tick_s, slots, events })
+    Ok(Found {
+        tick_s,
+        slots,
+        events,
+    })
 }
 
 fn read_block(
@@ -110,7 +151,11 @@ fn read_block(
             let code = item.get(8).copied().unwrap_or(0);
             // Here a level says which way it goes.
             slot.high = slot.kind == LEVEL && code == 0;
-            events.push(item.i64(0) as f64 * tick_s, 0.0, slot.label(code, item.get(16..).unwrap_or_default()))?;
+            events.push(
+                item.i64(0) as f64 * tick_s,
+                0.0,
+                slot.label(code, item.get(16..).unwrap_or_default()),
+            )?;
         }
         return Ok(());
     };
