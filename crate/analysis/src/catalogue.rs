@@ -2,7 +2,7 @@
 
 use rolandic_common::settings::{Declared, Field, Settings, Value, check_keys};
 use rolandic_common::text::{listed, quoted};
-use rolandic_common::{Error, Progress, Result};
+use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_recording::{Events, Folder, ReadSettings, Recording};
 use serde::Serialize;
 use ts_rs::TS;
@@ -65,7 +65,7 @@ pub fn find(kind: &str) -> Result<&'static Analysis> {
         .ok_or_else(|| {
             let kinds = listed(ANALYSES.iter().map(|analysis| analysis.kind));
             Error::new(
-                "unknown_analysis",
+                Code::UnknownAnalysis,
                 format!(
                     "There is no analysis {}. The analyses are {kinds}.",
                     quoted(kind)
@@ -136,7 +136,10 @@ impl Analysis {
         progress: Progress,
     ) -> Result<Outcome> {
         let first = runs.first().ok_or_else(|| {
-            Error::new("missing_file", "No recording was given. Give at least one.")
+            Error::new(
+                Code::MissingFile,
+                "No recording was given. Give at least one.",
+            )
         })?;
         let (preset, settings) = self.resolve(given)?;
         let mut warnings = Vec::new();

@@ -2,7 +2,7 @@
 
 use rolandic_common::labels::Labels;
 use rolandic_common::text::{brief, listed};
-use rolandic_common::{Error, Result};
+use rolandic_common::{Code, Error, Result};
 use rolandic_head::electrodes;
 use rolandic_recording::{Channel, Kind, Recording};
 use rolandic_signal::filter::HIGHEST_EDGE;
@@ -57,7 +57,7 @@ impl Selection {
                     format!("It has {kinds}. Correct their kinds, or unmark bad ones.")
                 };
                 Error::new(
-                    "no_channels",
+                    Code::NoChannels,
                     format!("The recording has no channel that this analysis can use. {found}"),
                 )
             })?;
@@ -68,7 +68,7 @@ impl Selection {
         if !other_rate.is_empty() {
             let names = listed(other_rate.iter().map(|&index| &all[index].name));
             findings.warn(
-                "mixed_rates",
+                Code::MixedRates,
                 format!(
                     "Left out, for not being sampled together with {}: {names}.",
                     lead.name
@@ -101,7 +101,7 @@ impl Selection {
         selection.check_runs(runs)?;
         if !unshared.is_empty() {
             findings.warn(
-                "runs_differ",
+                Code::RunsDiffer,
                 format!(
                     "Left out, for not being in every run: {}.",
                     listed(unshared)
@@ -114,7 +114,7 @@ impl Selection {
     fn check_runs(&self, runs: &[&Recording]) -> Result<()> {
         if self.channels.is_empty() {
             return Err(Error::new(
-                "runs_differ",
+                Code::RunsDiffer,
                 "The runs have no channel in common. Analyse them one by one.",
             ));
         }
@@ -130,7 +130,7 @@ impl Selection {
                     run.name(),
                     runs[0].name()
                 );
-                return Err(Error::new("runs_differ", message));
+                return Err(Error::new(Code::RunsDiffer, message));
             }
         }
         Ok(())
@@ -164,7 +164,7 @@ impl Selection {
         );
         if !others.is_empty() {
             findings.warn(
-                "unknown_unit",
+                Code::UnknownUnit,
                 format!(
                     "The file does not give {others} in volts. The values were taken as µV, so amplitudes may be wrong."
                 ),
@@ -200,7 +200,7 @@ pub(crate) fn check_edge(key: &str, edge_hz: f64, rate_hz: f64) -> Result<f64> {
         let message = format!(
             "The recording is sampled at {rate} Hz, and a filter edge at {edge} Hz needs at least {needed} Hz. Lower {key}, or record at a higher rate."
         );
-        return Err(Error::new("rate_too_low", message));
+        return Err(Error::new(Code::RateTooLow, message));
     }
     Ok(edge_hz)
 }

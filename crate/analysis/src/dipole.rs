@@ -2,7 +2,7 @@
 
 use rolandic_common::settings::{Control, Declared, Field, Interval, Span};
 use rolandic_common::text::brief;
-use rolandic_common::{Error, Result, settings};
+use rolandic_common::{Code, Error, Result, settings};
 use rolandic_recording::{Events, Kind, Layout, Recording};
 use rolandic_signal::moments::{Moments, mean};
 use rolandic_signal::peaks::largest;
@@ -81,7 +81,7 @@ fn stored(recording: &Recording, channels: &[usize], first_ms: f64) -> Result<Av
     let signal = Signal::read(recording, channels, None)?;
     let empty = || {
         Error::new(
-            "no_epochs",
+            Code::NoEpochs,
             "The average has no time at which every channel has a value.",
         )
     };
@@ -171,7 +171,7 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
         }
         _ => {
             return Err(Error::new(
-                "runs_differ",
+                Code::RunsDiffer,
                 "A dipole is fitted to one stored average at a time. Give one file.",
             ));
         }

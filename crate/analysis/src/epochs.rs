@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rolandic_common::settings::Interval;
 use rolandic_common::text::{brief, counted, quoted};
-use rolandic_common::{Error, Progress, Result};
+use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_recording::{Clock, Events, Recording, Segment};
 
 use crate::Qualifiers;
@@ -54,7 +54,7 @@ pub(crate) fn guessed_trigger(
             "Several markers are frequent, and {} was taken as the stimulus. Check that it is.",
             quoted(&label)
         );
-        findings.warn("guessed_trigger", message);
+        findings.warn(Code::GuessedTrigger, message);
     }
     Ok(vec![label])
 }
@@ -152,18 +152,18 @@ impl Epochs {
                 "At {} Hz an epoch holds fewer than three samples. Lengthen it, or record at a higher rate.",
                 brief(self.rate_hz)
             );
-            return Err(Error::new("rate_too_low", message));
+            return Err(Error::new(Code::RateTooLow, message));
         }
         if self.list.is_empty() {
             return Err(Error::new(
-                "no_epochs",
+                Code::NoEpochs,
                 format!(
                     "No epoch is left: {reasons}. Shorten the epoch, or choose another marker."
                 ),
             ));
         }
         if !reasons.is_empty() {
-            findings.warn_of(of, "epochs_left_out", format!("Left out: {reasons}."));
+            findings.warn_of(of, Code::EpochsLeftOut, format!("Left out: {reasons}."));
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use rolandic_common::labels::plain;
 use rolandic_common::settings::{Field, FileName};
 use rolandic_common::text::{brief, listed, unit_symbol};
-use rolandic_common::{Error, Result, settings};
+use rolandic_common::{Code, Error, Result, settings};
 use rolandic_recording::table::Table;
 use rolandic_recording::{File, ReadSettings};
 
@@ -94,7 +94,7 @@ pub fn apply(file: &File, findings: &mut Findings) -> Result<()> {
         let value = brief(findings.value(name, &row.of).unwrap_or_default());
         findings.warn_of(
             &row.of,
-            "outside_limits",
+            Code::OutsideLimits,
             format!("{name} is {value}, outside the limits in {}.", table.name),
         );
     }
@@ -106,7 +106,7 @@ pub fn apply(file: &File, findings: &mut Findings) -> Result<()> {
     }
     if !unused.is_empty() {
         findings.warn(
-            "unused_limits",
+            Code::UnusedLimits,
             format!(
                 "This result has no measure for these limits: {}.",
                 listed(unused)

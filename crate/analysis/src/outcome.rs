@@ -1,7 +1,7 @@
 //! The result of any analysis. Its JSON is public.
 
-use rolandic_common::Warning;
 use rolandic_common::settings::{Declared, Settings};
+use rolandic_common::{Code, Warning};
 use rolandic_recording::File;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -196,7 +196,7 @@ impl Outcome {
         self.series.iter().filter(move |series| series.name == name)
     }
 
-    pub fn warns(&self, code: &str) -> bool {
+    pub fn warns(&self, code: Code) -> bool {
         self.warnings.iter().any(|warning| warning.code == code)
     }
 }
@@ -234,7 +234,7 @@ impl Findings {
         if !value.is_finite() {
             return self.warn_of(
                 of,
-                "undetermined",
+                Code::Undetermined,
                 format!("{name} could not be determined from these data."),
             );
         }
@@ -313,12 +313,12 @@ impl Findings {
         });
     }
 
-    pub fn warn(&mut self, code: &str, message: impl Into<String>) {
+    pub fn warn(&mut self, code: Code, message: impl Into<String>) {
         self.warn_of(Qualifiers::NONE, code, message);
     }
 
     /// A warning that begins with the run, condition or channel that it is about.
-    pub fn warn_of(&mut self, of: &Qualifiers, code: &str, message: impl Into<String>) {
+    pub fn warn_of(&mut self, of: &Qualifiers, code: Code, message: impl Into<String>) {
         let (warning, subject) = (Warning::new(code, message), of.words());
         let warning = if subject.is_empty() {
             warning

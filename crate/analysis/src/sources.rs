@@ -2,7 +2,7 @@
 
 use rolandic_common::settings::{Declared, Field, FileName};
 use rolandic_common::text::{brief, capitalised, filled_lines, listed};
-use rolandic_common::{Error, Result, settings};
+use rolandic_common::{Code, Error, Result, settings};
 use rolandic_head::atlas::{AAL, Atlas, BRODMANN};
 use rolandic_head::dipole::{Dipole, Fitter};
 use rolandic_head::shells::dot;
@@ -148,17 +148,17 @@ impl Localiser {
                 "A dipole needs at least {FEWEST_ELECTRODES} scalp channels, and there are {}.",
                 rows.len()
             );
-            return Err(Error::new("too_few_channels", message));
+            return Err(Error::new(Code::TooFewChannels, message));
         }
         if placed.len() < FEWEST_ELECTRODES {
             let message = format!(
                 "No dipole can be fitted without the positions of {unplaced}. Give a file of them as electrodes, or drop it on the page."
             );
-            return Err(Error::new("missing_positions", message));
+            return Err(Error::new(Code::MissingPositions, message));
         }
         if !unplaced.is_empty() {
             findings.warn(
-                "missing_positions",
+                Code::MissingPositions,
                 format!("Left out of the dipole fits, for having no position: {unplaced}."),
             );
         }
@@ -169,7 +169,7 @@ impl Localiser {
             .collect();
         let (to_mni, is_fitted) = sphere_to_mni(&named);
         if !is_fitted {
-            findings.warn("upright_head", "The electrodes have no standard names to align the head by. Its anatomy is placed by the axes of their positions, taken as right, front and up.");
+            findings.warn(Code::UprightHead, "The electrodes have no standard names to align the head by. Its anatomy is placed by the axes of their positions, taken as right, front and up.");
         }
         Ok(Self {
             placed,
@@ -240,7 +240,7 @@ impl Localiser {
             .map_err(|why| {
                 findings.warn_of(
                     of,
-                    "poor_dipole",
+                    Code::PoorDipole,
                     format!("No source is shown, because {why}."),
                 )
             })
@@ -254,7 +254,7 @@ pub fn check_referential(selection: &Selection, rows: &[usize]) -> Result<()> {
         let message = format!(
             "The channels are bipolar ({names}), and a map needs one common reference. Export the recording in its referential montage."
         );
-        return Err(Error::new("bipolar_recording", message));
+        return Err(Error::new(Code::BipolarRecording, message));
     }
     Ok(())
 }
@@ -285,13 +285,13 @@ pub fn sound_channels(
     }
     if !flat.is_empty() {
         findings.warn(
-            "flat_channel",
+            Code::FlatChannel,
             format!("Left out, for being flat or empty: {}.", listed(flat)),
         );
     }
     if !repeated.is_empty() {
         findings.warn(
-            "duplicated_channel",
+            Code::DuplicatedChannel,
             format!(
                 "Left out, for repeating another channel: {}. If the other is the wrong one, mark it as bad.",
                 listed(repeated)

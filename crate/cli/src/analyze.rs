@@ -7,7 +7,7 @@ use clap::Args;
 use rolandic_analysis::export::{self, Case};
 use rolandic_analysis::{Analysis, Outcome};
 use rolandic_common::settings::{Settings, Value};
-use rolandic_common::{Error, Progress, Result};
+use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_figure::plot::View;
 use rolandic_figure::report::{self, Chapter, Cover, Entry, Finding};
 use serde_json::json;
@@ -58,7 +58,7 @@ pub struct Analyze {
 fn stored_settings(path: &Path) -> Result<Settings> {
     let malformed = |problem| {
         Error::new(
-            "bad_setting",
+            Code::BadSetting,
             format!(
                 "{} is not a JSON object of settings: {problem}.",
                 path.display()
@@ -126,7 +126,7 @@ fn case(file: &Path, outcome: std::result::Result<&Outcome, &Error>) -> Case {
         outcome
             .warnings
             .iter()
-            .map(|warning| warning.code.as_str())
+            .map(|warning| warning.code.name())
             .collect::<Vec<_>>()
             .join(" ")
     };

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use rolandic_common::settings::Settings;
-use rolandic_common::{Error, Progress, Result};
+use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_recording::archive::{self, Tree, Zip};
 use rolandic_recording::{File, Folder, Recording, Source};
 
@@ -37,9 +37,9 @@ impl Source for OnDisk {
 pub fn open(path: &Path) -> Result<File> {
     let failure = |problem: std::io::Error| {
         let code = if problem.kind() == std::io::ErrorKind::NotFound {
-            "missing_file"
+            Code::MissingFile
         } else {
-            "unreadable_file"
+            Code::UnreadableFile
         };
         Error::new(
             code,
@@ -52,7 +52,7 @@ pub fn open(path: &Path) -> Result<File> {
     let metadata = std::fs::metadata(path).map_err(failure)?;
     if !metadata.is_file() {
         return Err(Error::new(
-            "unreadable_file",
+            Code::UnreadableFile,
             format!(
                 "{} is a folder or a device. Give the recording's file.",
                 path.display()

@@ -15,7 +15,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use rolandic_analysis::check_read_settings;
 use rolandic_common::settings::Settings;
 use rolandic_common::text::quoted;
-use rolandic_common::{Error, Progress, Result};
+use rolandic_common::{Code, Error, Progress, Result};
 use serde::Serialize;
 
 use crate::analyze::Analyze;
@@ -71,7 +71,7 @@ impl Common {
         for assignment in &self.set {
             let malformed = || {
                 Error::new(
-                    "bad_setting",
+                    Code::BadSetting,
                     format!("--set takes KEY=VALUE, but got {}.", quoted(assignment)),
                 )
             };
@@ -163,7 +163,7 @@ fn main() -> ExitCode {
     let result = match Arguments::try_parse() {
         Ok(arguments) => with_progress_bar(|progress| execute(arguments.command, progress)),
         Err(usage) if wants_json && usage.use_stderr() => {
-            Err(Error::new("usage", usage.to_string().trim()))
+            Err(Error::new(Code::Usage, usage.to_string().trim()))
         }
         Err(usage) => usage.exit(),
     };

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use rolandic_common::{Error, Result};
+use rolandic_common::{Code, Error, Result};
 
 /// Files that grow under a temporary name, and are removed unless [`finish`](Self::finish) is reached.
 pub struct Outputs {
@@ -15,7 +15,7 @@ pub struct Outputs {
 fn failure(path: &Path) -> impl Fn(std::io::Error) -> Error {
     move |problem| {
         Error::new(
-            "unwritable_file",
+            Code::UnwritableFile,
             format!(
                 "{} cannot be written: {problem}. Check the folder and its free space.",
                 path.display()
@@ -41,7 +41,7 @@ impl Outputs {
                 .is_ok_and(|real| self.inputs.contains(&real)) =>
             {
                 return Err(Error::new(
-                    "unwritable_file",
+                    Code::UnwritableFile,
                     format!("{} is an input. Choose another name.", path.display()),
                 ));
             }

@@ -3,18 +3,20 @@
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
+use crate::Code;
+
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// A failure that leaves no result.
 #[derive(Clone, Debug, PartialEq, Serialize, thiserror::Error)]
 #[error("{message}")]
 pub struct Error {
-    pub code: &'static str,
+    pub code: Code,
     pub message: String,
 }
 
 impl Error {
-    pub fn new(code: &'static str, message: impl Into<String>) -> Self {
+    pub fn new(code: Code, message: impl Into<String>) -> Self {
         Self {
             code,
             message: message.into(),
@@ -23,22 +25,22 @@ impl Error {
 
     /// The file is of a known format, and breaks it beyond repair.
     pub fn damaged(message: impl Into<String>) -> Self {
-        Self::new("damaged_file", message)
+        Self::new(Code::DamagedFile, message)
     }
 
     /// The file may be sound, but is of a kind that is not read.
     pub fn unsupported(message: impl Into<String>) -> Self {
-        Self::new("unsupported_format", message)
+        Self::new(Code::UnsupportedFormat, message)
     }
 
     /// The input may be sound, but is larger than a stated limit.
     pub fn over_limit(message: impl Into<String>) -> Self {
-        Self::new("over_limit", message)
+        Self::new(Code::OverLimit, message)
     }
 
     /// The setting `key` exists, and its value cannot be used.
     pub fn setting(key: &str, problem: impl std::fmt::Display) -> Self {
-        Self::new("bad_setting", format!("The setting {key} {problem}"))
+        Self::new(Code::BadSetting, format!("The setting {key} {problem}"))
     }
 
     /// Prefixes the message with the file or run that it is about.
@@ -54,14 +56,15 @@ impl Error {
 /// Something that was repaired or left out, or that limits how far a result can be trusted.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 pub struct Warning {
-    pub code: String,
+    #[ts(type = "string")]
+    pub code: Code,
     pub message: String,
 }
 
 impl Warning {
-    pub fn new(code: &str, message: impl Into<String>) -> Self {
+    pub fn new(code: Code, message: impl Into<String>) -> Self {
         Self {
-            code: code.into(),
+            code,
             message: message.into(),
         }
     }

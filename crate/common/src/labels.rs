@@ -1,7 +1,7 @@
 //! Finding a channel or an event by the label that a person would type.
 
 use crate::text::{listed, quoted};
-use crate::{Error, Result};
+use crate::{Code, Error, Result};
 
 /// Words that EDF+ and exporters put before a channel's own name.
 const TYPE_PREFIXES: [&str; 12] = [
@@ -125,7 +125,7 @@ impl Labels {
                         quoted(wanted),
                         self.noun
                     );
-                    return Err(Error::new("ambiguous_label", message));
+                    return Err(Error::new(Code::AmbiguousLabel, message));
                 }
             }
         }
@@ -143,7 +143,7 @@ impl Labels {
             quoted(wanted),
             listed(&self.labels)
         );
-        Error::new("unknown_channel", message)
+        Error::new(Code::UnknownChannel, message)
     }
 
     /// The active channel and the reference of a derivation such as `C3'-Fz`, whose names may hold hyphens
@@ -187,7 +187,7 @@ mod tests {
     fn an_exact_match_wins_and_a_tie_is_an_error() {
         assert_eq!(Labels::channels(["T3", "T7"]).find("t7").unwrap(), Some(1));
         let events = Labels::events(["Stimulus/1", "Response/1"]);
-        assert_eq!(events.find("1").unwrap_err().code, "ambiguous_label");
+        assert_eq!(events.find("1").unwrap_err().code, Code::AmbiguousLabel);
         assert_eq!(events.find("response/1").unwrap(), Some(1));
     }
 

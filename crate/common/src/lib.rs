@@ -2,11 +2,13 @@
 //!
 //! Internal to Rolandic; its interface changes without notice.
 
+mod codes;
 mod error;
 pub mod labels;
 mod progress;
 pub mod settings;
 pub mod text;
 
+pub use codes::Code;
 pub use error::{Error, Result, Warning};
 pub use progress::Progress;

@@ -1,6 +1,6 @@
 //! Progress reports and cancellation for long work.
 
-use crate::{Error, Result};
+use crate::{Code, Error, Result};
 
 /// A share of a job's progress bar. The listener hears fractions of the whole job, and returns false to stop it.
 #[derive(Clone, Copy)]
@@ -48,7 +48,7 @@ impl<'a> Progress<'a> {
         if (self.listener)(fraction) {
             Ok(())
         } else {
-            Err(Error::new("cancelled", "The work was stopped."))
+            Err(Error::new(Code::Cancelled, "The work was stopped."))
         }
     }
 }
@@ -61,6 +61,9 @@ mod tests {
     fn a_part_reports_its_place_in_the_whole_job_and_can_be_stopped() {
         let second_half = Progress::new(&|fraction| fraction < 0.75).part(1, 2);
         assert!(second_half.report(49, 100).is_ok());
-        assert_eq!(second_half.report(50, 100).unwrap_err().code, "cancelled");
+        assert_eq!(
+            second_half.report(50, 100).unwrap_err().code,
+            Code::Cancelled
+        );
     }
 }

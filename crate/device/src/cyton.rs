@@ -1,7 +1,7 @@
 //! OpenBCI Cyton, alone or with a Daisy.
 
 use rolandic_common::settings::{Declared, Field, Settings};
-use rolandic_common::{Error, Result, settings};
+use rolandic_common::{Code, Error, Result, settings};
 use rolandic_recording::Kind;
 use rolandic_recording::take::StreamChannel;
 
@@ -94,7 +94,7 @@ impl Cyton {
     fn configure(&mut self, banner: &str) -> Result<Vec<Step>> {
         if banner.contains("Failure") {
             return Err(Error::new(
-                "silent_device",
+                Code::SilentDevice,
                 "The dongle answers, but the board does not. Set the board's switch to PC, and check its battery.",
             ));
         }
@@ -105,14 +105,14 @@ impl Cyton {
         let found_daisy = banner.contains("On Daisy");
         if self.has_daisy && !found_daisy {
             return Err(Error::new(
-                "wrong_device",
+                Code::WrongDevice,
                 "This Cyton has no Daisy. Choose the Cyton alone, or seat the Daisy again.",
             ));
         }
         let has_triggers = self.settings.extras == "triggers";
         if has_triggers && !self.confirms {
             return Err(Error::new(
-                "wrong_device",
+                Code::WrongDevice,
                 "Triggers need firmware 3 on the Cyton. Update it, or record without them.",
             ));
         }
@@ -162,7 +162,7 @@ impl Recorder for Cyton {
             // Packets do not carry the gain, so a setting that was not taken would go unseen.
             3 if self.confirms && reply.matches("Channel set").count() < self.inputs() => {
                 return Err(Error::new(
-                    "wrong_device",
+                    Code::WrongDevice,
                     "The Cyton did not confirm its gain. Move the dongle closer, and connect again.",
                 ));
             }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use rolandic_common::settings::Settings;
 use rolandic_common::text::{brief, significant};
-use rolandic_common::{Error, Result, Warning};
+use rolandic_common::{Code, Error, Result, Warning};
 use rolandic_recording::take::{self, Stream, Timing};
 use serde::Serialize;
 use ts_rs::TS;
@@ -157,7 +157,7 @@ impl Link {
         timeline.add(pieces, now_s);
         if now_s - timeline.last_arrival_s > PATIENCE_S {
             return Err(Error::new(
-                "silent_device",
+                Code::SilentDevice,
                 format!(
                     "The {} has stopped sending. Check its cable and its battery.",
                     self.title
@@ -165,7 +165,7 @@ impl Link {
             ));
         }
         self.wrong_rate(5.0, 0.15)
-            .map_or(Ok(()), |message| Err(Error::new("wrong_rate", message)))
+            .map_or(Ok(()), |message| Err(Error::new(Code::WrongRate, message)))
     }
 
     /// Says so if, after `least_s`, the samples come faster or slower than they should by more than `share`.
@@ -231,7 +231,7 @@ impl Link {
         });
         let mut warnings = Vec::from_iter(
             self.wrong_rate(30.0, 0.01)
-                .map(|message| Warning::new("wrong_rate", message)),
+                .map(|message| Warning::new(Code::WrongRate, message)),
         );
         if stream
             .channels
@@ -242,11 +242,11 @@ impl Link {
                 "The {} is not calibrated: an amplitude that is shown in µV is in steps of its converter.",
                 self.title
             );
-            warnings.push(Warning::new("uncalibrated", message));
+            warnings.push(Warning::new(Code::Uncalibrated, message));
         }
         if self.recorder.impedance().is_some() {
             warnings.push(Warning::new(
-                "impedance_test",
+                Code::ImpedanceTest,
                 "The electrodes were being tested, so the signals hold the test current.",
             ));
         }

@@ -2,7 +2,7 @@
 
 use rolandic_common::settings::{Field, Settings, check_keys};
 use rolandic_common::text::quoted;
-use rolandic_common::{Error, Result};
+use rolandic_common::{Code, Error, Result};
 use rolandic_recording::Kind;
 use rolandic_recording::take::StreamChannel;
 use serde::Serialize;
@@ -115,7 +115,12 @@ pub fn describe_all() -> Vec<RecorderModel> {
 
 /// The recorder, and its title.
 pub fn make(kind: &str, settings: &Settings) -> Result<(Box<dyn Recorder>, &'static str)> {
-    let unknown = || Error::new("usage", format!("There is no recorder {}.", quoted(kind)));
+    let unknown = || {
+        Error::new(
+            Code::Usage,
+            format!("There is no recorder {}.", quoted(kind)),
+        )
+    };
     let model = MODELS
         .iter()
         .find(|model| model.kind == kind)
@@ -152,7 +157,7 @@ pub(crate) fn channel(
 pub(crate) fn stranger(title: &str, reply: &str) -> Error {
     if reply.is_empty() {
         return Error::new(
-            "silent_device",
+            Code::SilentDevice,
             format!(
                 "Nothing answers on this port. Check that the {title} is on, and that this is its port."
             ),
@@ -162,5 +167,5 @@ pub(crate) fn stranger(title: &str, reply: &str) -> Error {
         "What is on this port does not answer as a {title} does ({}). Check the recorder, the port and the baud rate.",
         quoted(reply)
     );
-    Error::new("wrong_device", message)
+    Error::new(Code::WrongDevice, message)
 }

@@ -2,7 +2,7 @@
 
 use rolandic_common::settings::{Declared, Field};
 use rolandic_common::text::quoted;
-use rolandic_common::{Error, Result, settings};
+use rolandic_common::{Code, Error, Result, settings};
 use rolandic_recording::Kind;
 use rolandic_recording::take::StreamChannel;
 
@@ -150,7 +150,7 @@ impl Recorder for SpikerBox {
             (1 | 2, Some(name)) => {
                 let unknown = || {
                     Error::new(
-                        "wrong_device",
+                        Code::WrongDevice,
                         format!(
                             "This SpikerBox calls itself {}, which Rolandic does not know.",
                             quoted(name)

@@ -1,7 +1,7 @@
 //! Lines of numbers, as any Arduino prints them: `512,498,730` or `x:512,y:498`.
 
 use rolandic_common::settings::{Declared, Field};
-use rolandic_common::{Error, Result, settings};
+use rolandic_common::{Code, Error, Result, settings};
 use rolandic_recording::Kind;
 use rolandic_recording::take::StreamChannel;
 
@@ -40,7 +40,7 @@ pub const MODEL: Model = Model {
         let settings = TextSettings::read(settings)?;
         let rate_hz = settings.rate_hz.ok_or_else(|| {
             Error::new(
-                "rate_needed",
+                Code::RateNeeded,
                 "Lines of text do not say how often they come. Give the rate.",
             )
         })?;

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use rolandic_common::settings::Settings;
-use rolandic_common::{Progress, Result};
+use rolandic_common::{Code, Progress, Result};
 use rolandic_device::{Link, Piece, Recorder, make};
 use rolandic_recording::take::{self, Timing};
 use rolandic_recording::{File, Recording};
@@ -306,7 +306,7 @@ fn bytes_that_come_late_in_a_burst_make_no_gap() {
 
 #[test]
 fn a_wrong_device_baud_or_rate_and_a_silent_port_are_told_apart() {
-    let refusal = |mut bench: Bench| bench.run(15.0, 0.01).unwrap_err().code;
+    let refusal = |mut bench: Bench| bench.run(15.0, 0.01).unwrap_err().code.name();
     assert_eq!(
         refusal(Bench::new("cyton", "witmotion", &[])),
         "wrong_device"
@@ -375,7 +375,7 @@ fn a_tone_takes_the_time_of_its_trigger_and_one_without_is_left_out() {
         recording
             .warnings()
             .iter()
-            .any(|warning| warning.code == "missing_triggers")
+            .any(|warning| warning.code == Code::MissingTriggers)
     );
 }
 

@@ -7,7 +7,7 @@ mod rhythms;
 
 use rolandic_analysis::Outcome;
 use rolandic_common::text::{quoted, unit_symbol};
-use rolandic_common::{Error, Result};
+use rolandic_common::{Code, Error, Result};
 use rolandic_recording::Recording;
 use serde::Serialize;
 use ts_rs::TS;
@@ -114,7 +114,7 @@ pub fn find(id: &str) -> Result<&'static Lesson> {
     LESSONS
         .iter()
         .find(|lesson| lesson.id == id)
-        .ok_or_else(|| Error::new("usage", format!("There is no lesson {}.", quoted(id))))
+        .ok_or_else(|| Error::new(Code::Usage, format!("There is no lesson {}.", quoted(id))))
 }
 
 impl Lesson {

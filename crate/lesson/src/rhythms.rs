@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use rolandic_analysis::Qualifiers;
+use rolandic_common::Code;
 use rolandic_recording::{Recording, Waveform};
 use rolandic_signal::distributions::normal_tail;
 use rolandic_signal::random::Random;
@@ -53,7 +54,7 @@ pub const ALIASING: Lesson = Lesson {
     },
     compare: |[hz, rate_hz], outcome| {
         let estimate = found(outcome, "frequency_spectrum", None)
-            .filter(|_| !outcome.warns("no_dominant_tremor") && !outcome.warns("peak_at_edge"));
+            .filter(|_| !outcome.warns(Code::NoDominantTremor) && !outcome.warns(Code::PeakAtEdge));
         let folded_hz = (hz - rate_hz * (hz / rate_hz).round()).abs();
         vec![
             comparison("The vibration", "Hz", hz, estimate),

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::rc::Rc;
 
 use rolandic_common::text::{listed, quoted};
-use rolandic_common::{Error, Progress, Result, Warning};
+use rolandic_common::{Code, Error, Progress, Result, Warning};
 use zip::ZipArchive;
 
 use crate::file::{Reader, SLICE_BYTES};
@@ -250,7 +250,7 @@ pub(crate) fn choose(tree: &Tree, entry: &str) -> Result<(File, Vec<File>, Optio
         }
         _ => {
             return Err(Error::new(
-                "several_recordings",
+                Code::SeveralRecordings,
                 format!(
                     "It holds several recordings: {}. Name one with the setting entry, or take all with --each.",
                     listed(&named)
@@ -260,7 +260,7 @@ pub(crate) fn choose(tree: &Tree, entry: &str) -> Result<(File, Vec<File>, Optio
     };
     let others = (named.len() > 1).then(|| {
         Warning::new(
-            "other_entries",
+            Code::OtherEntries,
             format!(
                 "{path} was read. The setting entry chooses among {}.",
                 listed(&named)

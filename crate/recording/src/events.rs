@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rolandic_common::labels::Labels;
 use rolandic_common::text::{listed, quoted};
-use rolandic_common::{Error, Result, Warning};
+use rolandic_common::{Code, Error, Result, Warning};
 use serde::Serialize;
 use ts_rs::TS;
 
@@ -131,6 +131,6 @@ impl Events {
                 )
             )
         };
-        Error::new("no_trigger", format!("{problem} {remedy}"))
+        Error::new(Code::NoTrigger, format!("{problem} {remedy}"))
     }
 }

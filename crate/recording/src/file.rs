@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use rolandic_common::text::{decode, quoted};
-use rolandic_common::{Error, Progress, Result};
+use rolandic_common::{Code, Error, Progress, Result};
 use sha2::{Digest, Sha256};
 
 use crate::formats::PROBE_BYTES;
@@ -117,7 +117,7 @@ impl File {
                 "{} could not be read ({problem}). If it was moved or changed, open it again.",
                 self.name
             );
-            Error::new("unreadable_file", message)
+            Error::new(Code::UnreadableFile, message)
         })
     }
 
@@ -312,7 +312,7 @@ pub trait Folder {
             )
         };
         self.companion(base_name(path))
-            .ok_or_else(|| Error::new("missing_file", message()))
+            .ok_or_else(|| Error::new(Code::MissingFile, message()))
     }
 }
 

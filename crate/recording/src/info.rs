@@ -1,6 +1,6 @@
 //! What a recording holds, as plain data.
 
-use rolandic_common::{Progress, Result, Warning};
+use rolandic_common::{Code, Progress, Result, Warning};
 use rolandic_signal::moments::Moments;
 use serde::Serialize;
 use ts_rs::TS;
@@ -148,6 +148,6 @@ impl Recording {
         }
         let message =
             || format!("{missing} stored values are not numbers. Means and SDs leave them out.");
-        Ok((missing > 0 && !self.is_table()).then(|| Warning::new("missing_values", message())))
+        Ok((missing > 0 && !self.is_table()).then(|| Warning::new(Code::MissingValues, message())))
     }
 }

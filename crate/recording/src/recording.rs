@@ -7,7 +7,7 @@ use std::ops::Range;
 use rolandic_common::labels::Labels;
 use rolandic_common::settings::{Declared, Settings};
 use rolandic_common::text::{brief, counted, listed, quoted};
-use rolandic_common::{Error, Progress, Result, Warning};
+use rolandic_common::{Code, Error, Progress, Result, Warning};
 
 use crate::archive::{self, Tree, Zip};
 use crate::formats::{self, Contents, Context};
@@ -90,13 +90,13 @@ impl Recording {
         }
         if settings.rate_hz.is_some() && !contents.is_table {
             contents.warnings.push(Warning::new(
-                "unused_setting",
+                Code::UnusedSetting,
                 "The file states its own rate, so rate_hz was not used.",
             ));
         }
         contents
             .warnings
-            .retain(|warning| !settings.blind || warning.code != "renamed_file");
+            .retain(|warning| !settings.blind || warning.code != Code::RenamedFile);
         name_uniquely(&mut contents);
         sidecars::apply(&mut contents, folder);
         let labels = Labels::channels(contents.channels.iter().map(|channel| &channel.name));
@@ -341,7 +341,7 @@ fn name_uniquely(contents: &mut Contents) {
         );
         contents
             .warnings
-            .push(Warning::new("duplicate_channels", message));
+            .push(Warning::new(Code::DuplicateChannels, message));
     }
 }
 
@@ -396,6 +396,6 @@ fn note_gaps(contents: &mut Contents) {
             "The recording has {}: {spans}. Nothing is filtered or averaged across a gap.",
             counted(gaps.len(), "gap")
         );
-        contents.warnings.push(Warning::new("gaps", message));
+        contents.warnings.push(Warning::new(Code::Gaps, message));
     }
 }

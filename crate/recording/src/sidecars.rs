@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rolandic_common::labels::Labels;
 use rolandic_common::text::{counted, listed};
-use rolandic_common::{Result, Warning};
+use rolandic_common::{Code, Result, Warning};
 
 use crate::formats::Contents;
 use crate::table::Table;
@@ -102,7 +102,7 @@ fn bids_events(table: &Table, contents: &mut Contents) -> Result<()> {
     }
     events.warnings.extend((untimed > 0).then(|| {
         Warning::new(
-            "damaged_events",
+            Code::DamagedEvents,
             format!(
                 "{} has {} without an onset.",
                 table.name,
@@ -145,7 +145,7 @@ fn bids_channels(table: &Table, contents: &mut Contents) -> Result<()> {
         );
         contents
             .warnings
-            .push(Warning::new("bad_channels", message));
+            .push(Warning::new(Code::BadChannels, message));
     }
     Ok(())
 }

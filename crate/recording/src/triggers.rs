@@ -1,7 +1,7 @@
 //! Events made from samples: the codes on a trigger channel, and crossings of a level on any channel.
 
 use rolandic_common::text::{brief, quoted};
-use rolandic_common::{Progress, Result, Warning};
+use rolandic_common::{Code, Progress, Result, Warning};
 use rolandic_signal::moments::extent;
 
 use crate::{Events, Recording};
@@ -45,7 +45,7 @@ pub(crate) fn add_codes(
         );
         events
             .warnings
-            .push(Warning::new("analogue_trigger", message));
+            .push(Warning::new(Code::AnalogueTrigger, message));
     }
     Ok(())
 }
@@ -91,7 +91,9 @@ pub(crate) fn add_crossings(
             "{} never crosses {level}: it runs from {low} to {high}. Change threshold_level.",
             quoted(&channel.name)
         );
-        events.warnings.push(Warning::new("no_crossings", message));
+        events
+            .warnings
+            .push(Warning::new(Code::NoCrossings, message));
     }
     Ok(())
 }

@@ -5,7 +5,7 @@ use plotters_backend::{
     BackendColor, BackendCoord, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind,
     FontTransform,
 };
-use rolandic_common::Error;
+use rolandic_common::{Code, Error};
 use rolandic_figure::plot::{FONT, FONT_SCALE, SUBPIXELS, View};
 use wasm_bindgen::JsValue;
 use web_sys::OffscreenCanvasRenderingContext2d as Context;
@@ -27,7 +27,7 @@ fn pixels(units: impl Into<f64>) -> f64 {
 }
 
 fn failed(problem: JsValue) -> DrawingErrorKind<Error> {
-    DrawingErrorKind::DrawingError(Error::new("drawing_failed", format!("{problem:?}")))
+    DrawingErrorKind::DrawingError(Error::new(Code::DrawingFailed, format!("{problem:?}")))
 }
 
 impl<'a> CanvasBackend<'a> {

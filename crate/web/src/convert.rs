@@ -1,7 +1,7 @@
 //! Values, errors and progress across the boundary.
 
 use js_sys::Function;
-use rolandic_common::{Error, Progress};
+use rolandic_common::{Code, Error, Progress};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_wasm_bindgen::Serializer;
@@ -21,7 +21,7 @@ impl From<Error> for Failure {
 impl From<serde_wasm_bindgen::Error> for Failure {
     fn from(problem: serde_wasm_bindgen::Error) -> Self {
         Self(Error::new(
-            "usage",
+            Code::Usage,
             format!("An argument has the wrong shape. {problem}"),
         ))
     }

@@ -1,6 +1,6 @@
 //! Drawing an outcome's figures.
 
-use rolandic_common::Error;
+use rolandic_common::{Code, Error};
 use rolandic_figure::Presentation;
 use rolandic_figure::plot::{Figure, View};
 use wasm_bindgen::prelude::*;
@@ -18,7 +18,7 @@ impl Presented {
             .0
             .figures
             .get(index)
-            .ok_or_else(|| Error::new("usage", format!("There is no figure {index}.")))?)
+            .ok_or_else(|| Error::new(Code::Usage, format!("There is no figure {index}.")))?)
     }
 }
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use js_sys::{Array, Float32Array, Function};
 use rolandic_common::settings::{Declared, Settings};
-use rolandic_common::{Error, Progress};
+use rolandic_common::{Code, Error, Progress};
 use rolandic_figure::traces::{self, Viewer};
 use rolandic_recording::Recording;
 use rolandic_recording::write::{WriteSettings, write};
@@ -29,8 +29,9 @@ impl Opened {
         let main = files
             .0
             .get(files.recordings().first().copied().unwrap_or(0));
-        let main = main
-            .ok_or_else(|| Error::new("missing_file", "No file was given. Give at least one."))?;
+        let main = main.ok_or_else(|| {
+            Error::new(Code::MissingFile, "No file was given. Give at least one.")
+        })?;
         let recording = with_progress(listener, |progress| {
             Recording::open(main, &files.0, &settings, progress)
         })?;

@@ -6,7 +6,7 @@ import { useEffect } from "preact/hooks";
 
 const TEXTS = import.meta.glob<string>("../../../docs/*.md", { query: "?raw", import: "default", eager: true });
 const ORDER =
-  "first-analysis traces sep detection tremor oddball discharges recorders studies statistics files scripting offline privacy validation speed architecture";
+  "first-analysis traces sep detection tremor oddball discharges recorders studies statistics files scripting codes offline privacy validation speed architecture";
 
 const PAGES = ORDER.split(" ").map((name) => {
   const text = TEXTS[`../../../docs/${name}.md`] ?? "";

@@ -1,7 +1,7 @@
 //! The dipoles that are clustered: the sources of each patient's discharges, or the rows of a table.
 
 use rolandic_common::settings::Settings;
-use rolandic_common::{Error, Result};
+use rolandic_common::{Code, Error, Result};
 use rolandic_head::Point;
 use rolandic_head::spaces::talairach_to_mni;
 use rolandic_recording::Recording;
@@ -36,7 +36,7 @@ pub fn of_table(recording: &Recording, space: &str) -> Result<Vec<Member>> {
             "{} needs the columns mni_x, mni_y and mni_z, or talairach_x and so on. For plain x, y and z, set space.",
             table.name
         );
-        return Err(Error::new("unknown_column", message));
+        return Err(Error::new(Code::UnknownColumn, message));
     }
     let [x, y, z] = ["x", "y", "z"]
         .map(|axis| table.require(&stated.map_or(axis.into(), |space| format!("{space}_{axis}"))));
@@ -126,13 +126,13 @@ pub fn of_recordings(
             },
             &mut own,
         ) {
-            Err(error) if error.code == "cancelled" => return Err(error),
+            Err(error) if error.code == Code::Cancelled => return Err(error),
             Err(error) => own.warnings.push(error.into()),
             Ok(()) => {}
         }
         own.warnings
             .iter()
-            .for_each(|warning| findings.warn_of(&patient, &warning.code, &warning.message));
+            .for_each(|warning| findings.warn_of(&patient, warning.code, &warning.message));
         for taken in own
             .measures
             .iter()

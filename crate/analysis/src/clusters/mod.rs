@@ -4,7 +4,7 @@ mod members;
 
 use rolandic_common::labels::electrode;
 use rolandic_common::settings::{Control, Declared, Field, Interval, Settings};
-use rolandic_common::{Error, Result, settings};
+use rolandic_common::{Code, Error, Result, settings};
 use rolandic_head::Point;
 use rolandic_signal::clusters::{distance, k_means, nearest, outliers, stability};
 use rolandic_signal::moments::{Moments, mean, rms};
@@ -169,13 +169,13 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
             .warnings
             .iter()
             .rev()
-            .find(|warning| warning.code != "proposed_template")
+            .find(|warning| warning.code != Code::ProposedTemplate)
             .map_or("", |warning| &warning.message);
         let message = format!(
             "The clusters need at least {needed} dipoles, and there are {}. Add patients, or lower k. {cause}",
             members.len()
         );
-        return Err(Error::new("too_few_dipoles", message.trim_end()));
+        return Err(Error::new(Code::TooFewDipoles, message.trim_end()));
     }
     if members.len() > MOST_MEMBERS {
         return Err(Error::over_limit(
@@ -232,7 +232,7 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
         .value("stability", &Qualifiers::NONE.at(k as f64))
         .is_some_and(|steady| steady < 0.75)
     {
-        findings.warn("unstable_clusters", format!("With k = {k} the clusters change when a fifth of the dipoles is left out. Take them as one of several ways to group these."));
+        findings.warn(Code::UnstableClusters, format!("With k = {k} the clusters change when a fifth of the dipoles is left out. Take them as one of several ways to group these."));
     }
     let anatomy = Anatomy::new(job, findings)?;
     for (number, &centre) in (1..).zip(&centres) {

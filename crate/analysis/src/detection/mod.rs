@@ -12,7 +12,7 @@ mod verdict;
 
 use rolandic_common::settings::Declared;
 use rolandic_common::text::{capitalised, listed, significant};
-use rolandic_common::{Error, Progress, Result};
+use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_recording::{Events, Kind, Layout, Recording};
 use rolandic_signal::distributions::beta_quantile;
 use rolandic_signal::filter::{Filter, HIGHEST_EDGE, Pass};
@@ -71,7 +71,7 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
     let mut settings = DetectionSettings::read(job.settings)?;
     if let Some(average) = job.runs.iter().find(|run| run.layout() != Layout::Raw) {
         return Err(Error::new(
-            "no_epochs",
+            Code::NoEpochs,
             format!(
                 "{} is an average, and coherence needs the single trials.",
                 average.name()
@@ -91,7 +91,7 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
     }
     if settings.stimulus_hz.is_some() && job.runs.len() > 1 && !settings.subjects {
         return Err(Error::new(
-            "runs_differ",
+            Code::RunsDiffer,
             "Without markers, files share no phase and cannot be pooled. Analyse them one by one, or switch subjects on.",
         ));
     }
@@ -186,7 +186,7 @@ impl Subject<'_> {
                     .iter()
                     .all(|sums| sums.is_silent())
         };
-        let mut name = |code: &str, applies: &dyn Fn(usize) -> bool, message: &str| {
+        let mut name = |code: Code, applies: &dyn Fn(usize) -> bool, message: &str| {
             let names = listed(
                 rows()
                     .filter(|&row| applies(row))
@@ -196,20 +196,20 @@ impl Subject<'_> {
                 findings.warn_of(&self.of, code, format!("{message}: {names}."));
             }
         };
-        name("flat_channel", &is_flat, "Left out, for being flat");
+        name(Code::FlatChannel, &is_flat, "Left out, for being flat");
         name(
-            "channel_rejected",
+            Code::ChannelRejected,
             &|row| leads[row].epochs() < 2,
             "Left out, for keeping fewer than two epochs",
         );
         name(
-            "many_rejected",
+            Code::ManyRejected,
             &|row| (2..leads[row].rejected).contains(&leads[row].epochs()),
             "Over half the epochs were rejected in",
         );
         let most = self.settings.most_epochs.unwrap_or(0);
         name(
-            "too_few_epochs",
+            Code::TooFewEpochs,
             &|row| (2..most).contains(&leads[row].epochs()),
             &format!("Fewer than {most} epochs remain, which raises the critical value, in"),
         );
@@ -256,7 +256,7 @@ impl Subject<'_> {
             let message = format!(
                 "Mains at {hz} Hz is locked to the stimulus, so it would pass for a response. {finding}; the bins next to it are lost. A rate such as 4.7 Hz avoids this."
             );
-            findings.warn_of(&self.of, "mains_locked", message);
+            findings.warn_of(&self.of, Code::MainsLocked, message);
         }
         view
     }
@@ -275,7 +275,7 @@ impl Subject<'_> {
     fn add_joint(&self, joint: &[Joint], view: View, findings: &mut Findings) {
         if self.leads.len() > MOST_JOINT_LEADS {
             return findings.warn(
-                "too_many_leads",
+                Code::TooManyLeads,
                 format!(
                     "Multichannel MSC is left out: it takes at most {MOST_JOINT_LEADS} leads. Choose them in channels."
                 ),
@@ -290,7 +290,7 @@ impl Subject<'_> {
         };
         let (epochs, rank) = (f64::from(first.count), first.msc().1 as f64);
         if epochs < 2.0 * self.leads.len() as f64 || rank == 0.0 {
-            return findings.warn_of(&self.of, "too_few_epochs", format!("Only {epochs} epochs are sound in all leads at once, too few for multichannel MSC. Choose fewer leads."));
+            return findings.warn_of(&self.of, Code::TooFewEpochs, format!("Only {epochs} epochs are sound in all leads at once, too few for multichannel MSC. Choose fewer leads."));
         }
         findings.measure("multichannel_epochs", &self.of, epochs, "");
         findings.measure(

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use rolandic_common::Code;
 use rolandic_common::text::{brief, significant};
 use rolandic_signal::fourier::Complex64;
 use rolandic_signal::moments::{extent, mean};
@@ -175,7 +176,7 @@ impl<'a> Monitor<'a> {
                 "There is nothing to monitor as yet: {} epochs are there, and the baseline takes {}. response_ms also has to lie within the epoch.",
                 self.seen, settings.baseline_epochs
             );
-            return findings.warn_of(of, "no_baseline", message);
+            return findings.warn_of(of, Code::NoBaseline, message);
         };
         if baseline.msc * f64::from(settings.window_epochs.min(settings.baseline_epochs)) < STRONG {
             let message = format!(
@@ -183,7 +184,7 @@ impl<'a> Monitor<'a> {
                 significant(baseline.msc, 2),
                 settings.window_epochs
             );
-            return findings.warn_of(of, "no_baseline", message);
+            return findings.warn_of(of, Code::NoBaseline, message);
         }
         let (low, high) = extent(baseline.wave[baseline.response.clone()].iter().copied());
         let latency_ms = baseline.peak as f64 * self.step_ms;
@@ -282,7 +283,7 @@ impl<'a> Monitor<'a> {
             });
             findings.warn_of(
                 of,
-                "alert",
+                Code::Alert,
                 format!("{words} from {} s {until}.", brief(start_s.round())),
             );
         }

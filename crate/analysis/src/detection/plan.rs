@@ -2,7 +2,7 @@
 
 use rolandic_common::settings::{Interval, Span};
 use rolandic_common::text::{brief, counted};
-use rolandic_common::{Error, Progress, Result};
+use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_recording::{Clock, Recording};
 use rolandic_signal::filter::HIGHEST_EDGE;
 use rolandic_signal::moments::{median, quantile};
@@ -68,7 +68,7 @@ pub fn complete(
             "The recording has no stimulus markers."
         };
         return Err(Error::new(
-            "no_trigger",
+            Code::NoTrigger,
             format!(
                 "{problem} For a steady-state response, give the stimulator's rate in stimulus_hz."
             ),
@@ -131,7 +131,7 @@ impl<'a> Plan<'a> {
             };
             if onsets_s.is_empty() {
                 return Err(Error::new(
-                    "no_epochs",
+                    Code::NoEpochs,
                     format!(
                         "{} is shorter than one epoch. Shorten epoch_ms.",
                         recording.name()
@@ -157,7 +157,7 @@ impl<'a> Plan<'a> {
             .max(usize::from(step_hz <= HIGHEST_EDGE * rate_hz));
         if count == 0 {
             return Err(Error::new(
-                "rate_too_low",
+                Code::RateTooLow,
                 format!(
                     "At {} Hz the recording cannot hold {} Hz. Record at a higher rate.",
                     brief(rate_hz),
@@ -182,7 +182,7 @@ impl<'a> Plan<'a> {
                 "Neighbouring epochs share {} ms beyond their zeroed edges, so they are not independent and the critical value is too low. The verdict allows for it. Shorten epoch_ms.",
                 brief(overlap_ms.round())
             );
-            findings.warn_of(of, "overlapping_epochs", message);
+            findings.warn_of(of, Code::OverlappingEpochs, message);
         }
         let block = (BLOCK_S.max(if overlaps {
             8.0 * length as f64 / rate_hz

@@ -3,6 +3,7 @@
 
 use std::f64::consts::LN_10;
 
+use rolandic_common::Code;
 use rolandic_common::text::counted;
 use rolandic_signal::moments::mean;
 
@@ -40,7 +41,7 @@ pub(super) fn add(subject: &Subject, findings: &mut Findings) {
     } else if sound.iter().any(|&row| is_enough(row)) {
         findings.measure("response_detected", of, 0.0, "");
     } else if tests == 0.0 {
-        findings.warn_of(of, "no_verdict", "Every tested frequency is one of the mains, so there is no verdict. Name the true mains, or change the rate.");
+        findings.warn_of(of, Code::NoVerdict, "Every tested frequency is one of the mains, so there is no verdict. Name the true mains, or change the rate.");
     } else {
         let most = sound
             .iter()
@@ -52,14 +53,14 @@ pub(super) fn add(subject: &Subject, findings: &mut Findings) {
             counted(most, "epoch"),
             settings.least_epochs
         );
-        findings.warn_of(of, "too_few_epochs", message);
+        findings.warn_of(of, Code::TooFewEpochs, message);
     }
     if settings.search_rate {
         match plan.steady_hz.filter(|_| earliest.is_some()) {
             Some(hz) => findings.measure("stimulus_rate", of, hz, "Hz"),
             None => findings.warn_of(
                 of,
-                "no_rate",
+                Code::NoRate,
                 "No rate in the search shows a response, so the best one is chance and is not given.",
             ),
         }

@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, Array2, Axis, concatenate, s};
 use rolandic_common::text::{brief, counted, significant};
-use rolandic_common::{Error, Progress, Result};
+use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_head::Point;
 use rolandic_recording::Recording;
 use rolandic_signal::ica::{Options, infomax};
@@ -66,7 +66,7 @@ pub fn decompose(
             "ICA needs at least {FEWEST_MATCHES} matches, and there are {}. Lower the threshold, or mark a clearer discharge.",
             matches.len()
         );
-        return Err(Error::new("too_few_matches", message));
+        return Err(Error::new(Code::TooFewMatches, message));
     }
     let windows: Vec<Array2<f64>> = matches
         .iter()
@@ -103,14 +103,19 @@ pub fn decompose(
             progress.report((100.0 * share) as u64, 100).is_ok()
         });
         progress.report(1, 1)?;
-        found.ok_or_else(|| Error::new("flat_channel", "The matches hold no signal to decompose."))
+        found.ok_or_else(|| {
+            Error::new(
+                Code::FlatChannel,
+                "The matches hold no signal to decompose.",
+            )
+        })
     })?;
     if !found.converged {
         let message = format!(
             "ICA did not converge in {}, so no component is given. Raise max_iterations, ask for fewer components, or try another seed.",
             counted(found.iterations, "step")
         );
-        return Err(Error::new("no_convergence", message));
+        return Err(Error::new(Code::NoConvergence, message));
     }
     let count = found.unmixing.nrows();
     findings.measure("components", Qualifiers::NONE, count as f64, "");
@@ -124,7 +129,7 @@ pub fn decompose(
             "{} samples are few for {count} components, which may change with the matches.{reduced}",
             data.ncols()
         );
-        findings.warn("few_matches", message);
+        findings.warn(Code::FewMatches, message);
     }
     let middle = eeg.core();
     let core = joined(
@@ -296,7 +301,7 @@ impl Decomposed {
                 "The accepted components account for {joint:.0}% of the variance, short of {}%. The rest lies in components that are excluded or very small.",
                 brief(settings.target_pvaf)
             );
-            findings.warn("pvaf_short", message);
+            findings.warn(Code::PvafShort, message);
         }
         Ok(())
     }

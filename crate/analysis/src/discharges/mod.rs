@@ -7,7 +7,7 @@ mod search;
 mod settings;
 
 use rolandic_common::settings::{Declared, Field, Interval, Span};
-use rolandic_common::{Error, Result};
+use rolandic_common::{Code, Error, Result};
 use rolandic_head::electrodes;
 use rolandic_recording::{Kind, Layout};
 
@@ -73,7 +73,7 @@ fn prepare(
             "Matching needs at least {FEWEST_CHANNELS} scalp channels with a signal, and there are {}.",
             rows.len()
         );
-        return Err(Error::new("too_few_channels", message));
+        return Err(Error::new(Code::TooFewChannels, message));
     }
     let too_high = || {
         Error::setting(
@@ -181,7 +181,7 @@ pub(crate) fn run(job: Job, findings: &mut Findings) -> Result<()> {
         (None, Some(time_s)) => eeg.snapped(eeg.place(run, time_s)?),
         (None, None) => {
             findings.warn(
-                "proposed_template",
+                Code::ProposedTemplate,
                 "The marked discharge is a proposal: the large wave that recurs most. Check it, or mark another.",
             );
             eeg.propose(
@@ -256,7 +256,7 @@ pub(crate) fn run(job: Job, findings: &mut Findings) -> Result<()> {
             if !["", &signature].contains(&settings.decided_on.as_str())
                 && settings.exclude.len() + settings.include.len() > 0
             {
-                findings.warn("stale_decisions", "The components have changed since some were excluded or kept by hand, so those decisions were dropped.");
+                findings.warn(Code::StaleDecisions, "The components have changed since some were excluded or kept by hand, so those decisions were dropped.");
                 (settings.exclude, settings.include) = Default::default();
             }
             settings.decided_on = signature;
@@ -275,7 +275,7 @@ pub(crate) fn run(job: Job, findings: &mut Findings) -> Result<()> {
                 findings,
             )?;
         }
-        Err(error) if error.code == "cancelled" => return Err(error),
+        Err(error) if error.code == Code::Cancelled => return Err(error),
         Err(error) => findings.warnings.push(error.into()),
     }
     selection.add_positions(findings);

@@ -1,6 +1,7 @@
 //! Whether the matches are periodic, by the terms of the ACNS (Hirsch and others 2021) and by the paper's.
 
 use ndarray::Axis;
+use rolandic_common::Code;
 use rolandic_signal::moments::{Moments, extent, median, quantile};
 
 use super::search::{Eeg, Match};
@@ -115,7 +116,7 @@ pub fn measure(eeg: &Eeg, matches: &[Match], findings: &mut Findings) {
     findings.measure("periodic", all, f64::from(why_not.is_none()), "");
     if let Some(why) = why_not {
         return findings.warn(
-            "not_periodic",
+            Code::NotPeriodic,
             format!("The waves that match are not periodic: {why}."),
         );
     }

@@ -3,7 +3,7 @@
 use ndarray::{Array2, Axis};
 use rolandic_common::settings::Interval;
 use rolandic_common::text::brief;
-use rolandic_common::{Error, Progress, Result};
+use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_signal::matching::Matcher;
 use rolandic_signal::moments::{extent, mean, moving_mean};
 use rolandic_signal::peaks::{largest, spaced_maxima};
@@ -45,7 +45,7 @@ impl Eeg {
         stretches.retain(|(_, stretch)| stretch.len() >= 2 * length);
         if stretches.is_empty() || length < 16 {
             let message = "Discharges are sought in unbroken EEG of at least a second, sampled at 32 Hz or more. This has none.";
-            return Err(Error::new("too_short", message));
+            return Err(Error::new(Code::TooShort, message));
         }
         let matchers = stretches
             .iter()

@@ -1,6 +1,6 @@
 //! Which stimuli were answered, and how fast.
 
-use rolandic_common::{Error, Progress, Result};
+use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_recording::{Clock, Recording};
 use rolandic_signal::distributions::wilson_interval;
 use rolandic_signal::moments::{median, quantile};
@@ -175,7 +175,7 @@ pub fn measure(stimuli: &[Stimulus], has_presses: bool, of: &Qualifiers, finding
     for (name, values) in [("reaction_time", &times_ms), ("press_duration", &held_ms)] {
         if values.is_empty() {
             findings.warn(
-                "no_press_duration",
+                Code::NoPressDuration,
                 "The presses have no duration, so that is left out. If releases are marked, name them in release.",
             );
         } else {

@@ -1,8 +1,8 @@
 //! One condition's runs, pooled.
 
 use ndarray::{Array1, Array2, Axis};
-use rolandic_common::Result;
 use rolandic_common::text::{brief, counted, listed};
+use rolandic_common::{Code, Result};
 use rolandic_signal::intervals::{RESAMPLES, weights};
 use rolandic_signal::moments::rms;
 use rolandic_signal::peaks::largest;
@@ -120,13 +120,13 @@ impl Condition {
         if kept == 0 && counts[1] > 0 {
             findings.warn_of(
                 &self.of,
-                "all_rejected",
+                Code::AllRejected,
                 format!("Every target was rejected, {why}"),
             );
         } else if 3 * counts[1] > kept {
             findings.warn_of(
                 &self.of,
-                "many_rejected",
+                Code::ManyRejected,
                 format!(
                     "{} of {} targets were rejected, {why}",
                     counts[1],
@@ -137,7 +137,7 @@ impl Condition {
         if (1..20).contains(&kept) {
             findings.warn_of(
                 &self.of,
-                "too_few_epochs",
+                Code::TooFewEpochs,
                 format!(
                     "The average has {}, and a P300 usually takes 20 or more.",
                     counted(kept, "target")

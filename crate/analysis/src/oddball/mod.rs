@@ -9,7 +9,7 @@ mod waves;
 
 use rolandic_common::settings::Declared;
 use rolandic_common::text::{capitalised, listed, quoted};
-use rolandic_common::{Error, Progress, Result};
+use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_recording::{Events, Kind, Layout, Recording};
 use rolandic_signal::intervals::{self, middle_95, newcombe_interval, welch_interval};
 use rolandic_signal::moments::{mean, median};
@@ -125,13 +125,13 @@ fn guess_roles(
             format!("Name the targets in target, from {labels}.")
         };
         return Err(Error::new(
-            "no_targets",
+            Code::NoTargets,
             format!("No marker is rare among frequent ones. {remedy}"),
         ));
     }
     if roles.doubtful {
         findings.warn(
-            "guessed_events",
+            Code::GuessedEvents,
             format!(
                 "Several markers are rare, and {} was taken as the target. Check that it is.",
                 quoted(&roles.target[0])
@@ -156,7 +156,7 @@ impl<'a> Examination<'a> {
         let mut settings = OddballSettings::read(job.settings)?;
         if let Some(average) = job.runs.iter().find(|run| run.layout() != Layout::Raw) {
             return Err(Error::new(
-                "no_epochs",
+                Code::NoEpochs,
                 format!(
                     "{} is an average, and this analysis needs the single trials.",
                     average.name()
@@ -201,15 +201,15 @@ impl<'a> Examination<'a> {
             .collect();
         if eeg.is_empty() {
             return Err(Error::new(
-                "no_channels",
+                Code::NoChannels,
                 "The recording has no EEG channel. Correct the channels' kinds.",
             ));
         }
         if settings.ocular && eog.is_empty() {
-            findings.warn("no_eog", "There is no EOG channel, so eye movements are only rejected and not corrected. If a channel records the eyes, name it in eog.");
+            findings.warn(Code::NoEog, "There is no EOG channel, so eye movements are only rejected and not corrected. If a channel records the eyes, name it in eog.");
         }
         if settings.causal && settings.band_hz.is_some() {
-            findings.warn("causal_filter", "The causal filter delays the peaks and changes their size. Compare only with results from the same filter.");
+            findings.warn(Code::CausalFilter, "The causal filter delays the peaks and changes their size. Compare only with results from the same filter.");
         }
         let reference = match &settings.reference[..] {
             [only] if only.eq_ignore_ascii_case("average") => eeg.clone(),
@@ -284,11 +284,11 @@ impl<'a> Examination<'a> {
             if !stimuli.iter().any(|stimulus| stimulus.is_target) {
                 findings.warn_of(
                     &of_run,
-                    "no_targets",
+                    Code::NoTargets,
                     "None of the target markers occurs in this file.",
                 );
             } else if !averaged.iter().any(|stimulus| stimulus.is_target) {
-                findings.warn_of(&of_run, "no_answered_targets", "No target was answered by a press, so there is no target average. To average them all, clear response.");
+                findings.warn_of(&of_run, Code::NoAnsweredTargets, "No target was answered by a press, so there is no target average. To average them all, clear response.");
             }
             if !averaged.is_empty() {
                 let trials = Trials::read(
@@ -306,7 +306,7 @@ impl<'a> Examination<'a> {
                     .is_some_and(|(_, first)| first.times_ms.len() != trials.times_ms.len())
                 {
                     return Err(Error::new(
-                        "runs_differ",
+                        Code::RunsDiffer,
                         "The runs' rates give epochs of different lengths. Give them one rate_hz, or analyse them one by one.",
                     ));
                 }
@@ -336,7 +336,7 @@ impl<'a> Examination<'a> {
             };
             PARIETAL.iter().find_map(|name| labels.find(name).ok().flatten().filter(is_eeg)).unwrap_or_else(|| {
                 let row = largest(self.rows.eeg.iter().copied(), size).unwrap_or(0);
-                findings.warn("guessed_channel", format!("No channel is named as parietal, so {} leads, for being the most positive. That favours noise.", self.selection.name(row)));
+                findings.warn(Code::GuessedChannel, format!("No channel is named as parietal, so {} leads, for being the most positive. That favours noise.", self.selection.name(row)));
                 row
             })
         } else {

@@ -1,8 +1,8 @@
 //! The measures of one channel's trials.
 
 use ndarray::{Array2, Axis};
-use rolandic_common::Result;
 use rolandic_common::settings::Interval;
+use rolandic_common::{Code, Result};
 use rolandic_signal::intervals::{middle_95, welch_interval};
 use rolandic_signal::moments::{Moments, extent, running_sums};
 use rolandic_signal::peaks::{largest, local_maxima, tallest_peak};
@@ -119,7 +119,7 @@ impl Waves<'_> {
             else {
                 findings.warn_of(
                     of,
-                    "no_peak",
+                    Code::NoPeak,
                     format!(
                         "There is no {} from {window_ms} ms. If it lies elsewhere, change {peak}_ms.",
                         peak.to_uppercase()
@@ -157,13 +157,13 @@ impl Waves<'_> {
             if is_main && peak == "p300" && !is_clear {
                 findings.warn_of(
                     of,
-                    "uncertain_peak",
+                    Code::UncertainPeak,
                     "The P300 is under three standard errors, and may be noise. More trials would tell.",
                 );
             } else if is_main && other.is_some() {
                 findings.warn_of(
                     of,
-                    "split_p300",
+                    Code::SplitP300,
                     format!(
                         "The P300 has two peaks, and the {} one was measured. The setting split chooses.",
                         settings.split

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use ndarray::{Array2, Array3, Axis, s};
 use rolandic_common::settings::Interval;
 use rolandic_common::text::brief;
-use rolandic_common::{Error, Progress, Result};
+use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_recording::{Clock, Recording};
 use rolandic_signal::filter::{Filter, HIGHEST_EDGE, Pass};
 
@@ -260,7 +260,7 @@ impl Average {
                 "The average runs from {span} ms at {rate} Hz, which leaves fewer than three samples in the epoch of {} ms. Change epoch_ms.",
                 settings.epoch_ms
             );
-            return Err(Error::new("no_epochs", message));
+            return Err(Error::new(Code::NoEpochs, message));
         };
         let times_ms: Vec<f64> = samples
             .clone()
@@ -296,7 +296,7 @@ impl Average {
         };
         if !runs.iter().all(same_times) {
             return Err(Error::new(
-                "runs_differ",
+                Code::RunsDiffer,
                 "The runs' averages do not cover the same times. Analyse them one by one.",
             ));
         }

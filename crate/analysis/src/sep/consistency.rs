@@ -2,7 +2,7 @@
 
 use ndarray::{Array2, Axis};
 use rolandic_common::text::{brief, significant};
-use rolandic_common::{Progress, Result};
+use rolandic_common::{Code, Progress, Result};
 use rolandic_signal::fit::{Alpha, Gaussian, Histogram};
 use rolandic_signal::intervals::{middle_95, weights};
 use rolandic_signal::random::Random;
@@ -65,7 +65,7 @@ pub fn measure(
     if scalp.len() < 3 {
         findings.warn_of(
             of,
-            "too_few_channels",
+            Code::TooFewChannels,
             format!(
                 "Consistency needs at least 3 scalp channels and has {}, so p1 to p5 are left out.",
                 scalp.len()
@@ -88,7 +88,7 @@ pub fn measure(
             "The window holds {} samples, too few or too alike for a histogram, so p1 to p5 are left out. Widen window_ms.",
             variances.len()
         );
-        findings.warn_of(of, "no_fit", message);
+        findings.warn_of(of, Code::NoFit, message);
         return Ok(Vec::new());
     };
     if variances.len() < 2 * histogram.counts.len() {
@@ -97,7 +97,7 @@ pub fn measure(
             variances.len(),
             settings.bins
         );
-        findings.warn_of(of, "sparse_histogram", message);
+        findings.warn_of(of, Code::SparseHistogram, message);
     }
     findings.curve(
         "histogram",
@@ -157,7 +157,7 @@ fn add_curve(
 
 fn add_gaussian(histogram: &Histogram, of: &Qualifiers, findings: &mut Findings) {
     let Some(fit) = Gaussian::fit(histogram) else {
-        return findings.warn_of(of, "no_fit", "No Gaussian of finite height and width fits the histogram best, so p1 to p3 are left out. An artefact in the window can cause this.");
+        return findings.warn_of(of, Code::NoFit, "No Gaussian of finite height and width fits the histogram best, so p1 to p3 are left out. An artefact in the window can cause this.");
     };
     for ((name, unit), value) in PARAMETERS
         .into_iter()
@@ -182,7 +182,7 @@ fn add_alpha(
     findings: &mut Findings,
 ) {
     let Some(best) = minima.first() else {
-        return findings.warn_of(of, "no_fit", "No alpha function of finite slope fits the histogram best, so p4 and p5 are left out. An artefact in the window can cause this.");
+        return findings.warn_of(of, Code::NoFit, "No alpha function of finite slope fits the histogram best, so p4 and p5 are left out. An artefact in the window can cause this.");
     };
     let competes = |other: &&Alpha| {
         other.squared_error <= RIVAL_ERROR * best.squared_error
@@ -220,7 +220,7 @@ fn add_alpha(
         let message = format!(
             "Two alpha functions fit almost equally well: p4 = {p4}, and p4 = {other} with {worse}% more squared error. Do not rely on either."
         );
-        findings.warn_of(of, "ambiguous_fit", message);
+        findings.warn_of(of, Code::AmbiguousFit, message);
     }
 }
 

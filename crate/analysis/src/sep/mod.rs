@@ -14,7 +14,7 @@ use std::rc::Rc;
 use rolandic_common::labels::plain;
 use rolandic_common::settings::{Declared, Interval, Span};
 use rolandic_common::text::{brief, listed};
-use rolandic_common::{Error, Progress, Result};
+use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_recording::{Events, Kind, Layout, Recording};
 use rolandic_signal::moments::{extent, mean};
 
@@ -199,7 +199,7 @@ impl<'a> Examination<'a> {
             .collect();
         if selection.rate_hz() < 999.0 {
             let [rate, step] = [selection.rate_hz(), 1000.0 / selection.rate_hz()].map(brief);
-            findings.warn("low_rate", format!("At {rate} Hz the samples are {step} ms apart, which is coarse for an SEP. Latencies are no finer than that."));
+            findings.warn(Code::LowRate, format!("At {rate} Hz the samples are {step} ms apart, which is coarse for an SEP. Latencies are no finer than that."));
         }
         let runs = runs::plan(job.runs, &mut settings, findings)?;
         Ok(Self {
@@ -318,7 +318,7 @@ impl<'a> Examination<'a> {
             Layout::Average { first_ms, trials } => {
                 let unplaced = || {
                     Error::new(
-                        "no_trigger",
+                        Code::NoTrigger,
                         "The average has no \"Time 0\" marker, so the stimulus cannot be placed. Open it with its marker file.",
                     )
                 };
@@ -366,11 +366,11 @@ impl<'a> Examination<'a> {
         let most = extent(average.trials.iter().copied()).1;
         if most == 0.0 {
             return Err(Error::new(
-                "all_rejected",
+                Code::AllRejected,
                 "Every trial was rejected in every channel. Raise reject_uv or switch it off, and check the recording's units.",
             ));
         }
-        let mut name = |code: &str, applies: &dyn Fn(usize) -> bool, message: &str| {
+        let mut name = |code: Code, applies: &dyn Fn(usize) -> bool, message: &str| {
             let names = listed(
                 (0..average.trials.len())
                     .filter(|&row| applies(row))
@@ -381,12 +381,12 @@ impl<'a> Examination<'a> {
             }
         };
         name(
-            "channel_rejected",
+            Code::ChannelRejected,
             &|row| average.trials[row] == 0.0,
             "Left out, for keeping no trial",
         );
         name(
-            "few_trials",
+            Code::FewTrials,
             &|row| (1.0..most / 2.0).contains(&average.trials[row]),
             "Noisier than the rest, with under half their trials",
         );
@@ -398,14 +398,14 @@ impl<'a> Examination<'a> {
                 .all(|value| (value - average.waves[(row, 0)]).abs() < 1e-6)
         };
         name(
-            "flat_channel",
+            Code::FlatChannel,
             &is_flat,
             "Flat, and counted as such unless marked bad",
         );
         if average.trials_known && most < 50.0 {
             findings.warn_of(
                 of,
-                "too_few_epochs",
+                Code::TooFewEpochs,
                 format!("The average has at most {most} trials, and an SEP usually takes several hundred."),
             );
         }
@@ -419,7 +419,7 @@ impl<'a> Examination<'a> {
             let held = Interval::new(times_ms[0], covered.end);
             findings.warn_of(
                 of,
-                "short_window",
+                Code::ShortWindow,
                 format!(
                     "The average runs from {held} ms, which is less than the consistency window of {} ms.",
                     settings.window_ms
@@ -432,7 +432,7 @@ impl<'a> Examination<'a> {
         {
             findings.warn_of(
                 of,
-                "no_baseline",
+                Code::NoBaseline,
                 "No sample lies in the baseline, so none was subtracted.",
             );
         }
@@ -460,7 +460,7 @@ impl<'a> Examination<'a> {
                         .any(|known| known.name == derivation.name) => {}
                 Ok(derivation) => derivations.push(derivation),
                 Err(_) => findings.warn(
-                    "no_peak",
+                    Code::NoPeak,
                     format!(
                         "{name} uses a channel that was left out, so no peak was measured in it."
                     ),
@@ -505,7 +505,7 @@ impl<'a> Examination<'a> {
         );
         if !unused.is_empty() {
             findings.warn(
-                "unused_cursor",
+                Code::UnusedCursor,
                 format!("These cursors belong to no peak of the present derivations: {unused}."),
             );
         }

@@ -1,8 +1,8 @@
 //! The named peaks of an SEP, how far they stand out of the noise, and the intervals between them.
 
-use rolandic_common::Result;
 use rolandic_common::settings::Interval;
 use rolandic_common::text::significant;
+use rolandic_common::{Code, Result};
 use rolandic_signal::moments::{Moments, rms};
 use rolandic_signal::peaks::{largest, tallest_peak};
 
@@ -158,7 +158,7 @@ fn noise_uv(
     } else {
         let before = &wave[..times_ms.partition_point(|&time_ms| time_ms < -1.0)];
         if before.len() < 8 {
-            findings.warn_of(of, "unknown_noise", "There are no single trials and too few samples before the stimulus, so it is unknown whether the peaks clear the noise.");
+            findings.warn_of(of, Code::UnknownNoise, "There are no single trials and too few samples before the stimulus, so it is unknown whether the peaks clear the noise.");
             return None;
         }
         (
@@ -182,7 +182,7 @@ pub fn read(
     let Some(wave) = derivation.wave(&average.waves) else {
         findings.warn_of(
             &of,
-            "no_peak",
+            Code::NoPeak,
             "One of its channels kept no trial, so no peak was measured.",
         );
         return Ok(None);
@@ -205,7 +205,7 @@ pub fn read(
         else {
             findings.warn_of(
                 &of,
-                "no_peak",
+                Code::NoPeak,
                 format!("There is no {title} from {window_ms} ms. If it lies elsewhere, change {name}_ms."),
             );
             continue;
@@ -219,7 +219,7 @@ pub fn read(
                 let [size, noise] = [wave[at], noise_uv].map(|value| significant(value, 2));
                 findings.warn_of(
                     &of,
-                    "uncertain_peak",
+                    Code::UncertainPeak,
                     format!(
                         "{title} ({size} µV) does not stand clear of the noise ({noise} µV), and may be noise itself."
                     ),
@@ -242,7 +242,7 @@ pub fn read(
             let [first, second] = [first, second].map(|peak| peak.name.to_uppercase());
             findings.warn_of(
                 &of,
-                "peaks_out_of_order",
+                Code::PeaksOutOfOrder,
                 format!("{second} does not come after {first}, so there is no amplitude between them. Move a cursor."),
             );
         }
@@ -291,7 +291,7 @@ pub fn add_intervals(readings: &[Reading], side: &Qualifiers, findings: &mut Fin
             let [from, to] = [from, to].map(str::to_uppercase);
             findings.warn_of(
                 side,
-                "peaks_out_of_order",
+                Code::PeaksOutOfOrder,
                 format!("{to} does not come after {from}, so there is no interval between them. Move a cursor."),
             );
         }

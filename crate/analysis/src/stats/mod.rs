@@ -5,7 +5,7 @@ mod rows;
 
 use rolandic_common::settings::{Control, Declared, Field};
 use rolandic_common::text::counted;
-use rolandic_common::{Error, Result, settings};
+use rolandic_common::{Code, Error, Result, settings};
 use rolandic_recording::table::Table;
 use rolandic_signal::ranks::holm;
 
@@ -106,7 +106,7 @@ fn guess(settings: &mut StatsSettings, rows: &Rows, findings: &mut Findings) -> 
             settings.group = title((0..table.titles.len()).find(has_groups));
         }
         findings.warn(
-            "guessed_columns",
+            Code::GuessedColumns,
             "No value was chosen, so the columns are a guess. Choose those of your question.",
         );
     }
@@ -131,20 +131,20 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
     let mut settings = StatsSettings::read(job.settings)?;
     let [recording] = job.runs else {
         return Err(Error::new(
-            "usage",
+            Code::Usage,
             "Statistics take one table. Join the tables, or give one at a time.",
         ));
     };
     if !recording.is_table() {
         let message = "It is a recording, and statistics take a table. Make one from several recordings with a batch.";
-        return Err(Error::new("not_a_table", message).about(recording.name()));
+        return Err(Error::new(Code::NotATable, message).about(recording.name()));
     }
     let table = Table::read(&recording.files()[0], recording.settings())?;
     findings.warnings.extend(
         recording
             .warnings()
             .iter()
-            .filter(|warning| warning.code.starts_with("other_"))
+            .filter(|warning| matches!(warning.code, Code::OtherEntries | Code::OtherSheets))
             .cloned(),
     );
     let mut rows = Rows::all(&table);
@@ -187,7 +187,12 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
         );
     }
     if failures.len() == parts.len() {
-        let none = || Error::new("small_group", "No row is left to test. Check where and by.");
+        let none = || {
+            Error::new(
+                Code::SmallGroup,
+                "No row is left to test. Check where and by.",
+            )
+        };
         return Err(failures
             .into_iter()
             .next()

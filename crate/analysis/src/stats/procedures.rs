@@ -1,7 +1,7 @@
 //! Each test, from the rows that it is given to its measures.
 
 use rolandic_common::text::{counted, listed, quoted};
-use rolandic_common::{Error, Result};
+use rolandic_common::{Code, Error, Result};
 use rolandic_signal::distributions::wilson_interval;
 use rolandic_signal::intervals::{self, RESAMPLES, middle_95};
 use rolandic_signal::moments::{Moments, median, quantile};
@@ -36,7 +36,7 @@ fn enough((name, values): &Group, least: usize) -> Result<()> {
     let message = format!(
         "{name} has {count}, and this test needs at least {least}. Add cases, or leave it out with where."
     );
-    Err(Error::new("small_group", message))
+    Err(Error::new(Code::SmallGroup, message))
 }
 
 impl Test<'_> {
@@ -66,7 +66,8 @@ impl Test<'_> {
                     counted(subjects.len(), "patient"),
                     if repeated == 1 { "has" } else { "have" }
                 );
-                self.findings.warn_of(self.of, "shared_subjects", message);
+                self.findings
+                    .warn_of(self.of, Code::SharedSubjects, message);
             }
         }
         Ok(rows)
@@ -93,7 +94,7 @@ impl Test<'_> {
         );
         let count = counted(levels.len(), "group");
         Err(Error::new(
-            "wrong_groups",
+            Code::WrongGroups,
             format!("The column {title} has {count} ({found}), and this test needs {wanted}."),
         ))
     }
@@ -153,7 +154,7 @@ impl Test<'_> {
                     "{} has several rows for one occasion. Keep one with where, or part them with by.",
                     quoted(&patient)
                 );
-                return Err(Error::new("wrong_groups", message));
+                return Err(Error::new(Code::WrongGroups, message));
             }
             if occasions.len() < 2 {
                 unpaired.push(patient);
@@ -168,7 +169,7 @@ impl Test<'_> {
         if !unpaired.is_empty() {
             self.findings.warn_of(
                 self.of,
-                "missing_values",
+                Code::MissingValues,
                 format!(
                     "Left out for having one occasion only: {}.",
                     listed(unpaired)
@@ -203,7 +204,7 @@ impl Test<'_> {
     fn report(&mut self, tested: Tested, statistic: &str, approximation: &str) -> Result<()> {
         if !tested.p_value.is_finite() {
             return Err(Error::new(
-                "no_variation",
+                Code::NoVariation,
                 "The values do not vary, so there is nothing to rank. Check the columns.",
             ));
         }
@@ -364,7 +365,7 @@ impl Test<'_> {
             };
             if values.iter().all(|&value| value == values[0]) {
                 return Err(Error::new(
-                    "no_variation",
+                    Code::NoVariation,
                     format!(
                         "The values of {} do not vary. Check the columns.",
                         quoted(name)
@@ -442,7 +443,7 @@ impl Test<'_> {
                 "The positive group's values are not the {} ones. Change direction if you expected that.",
                 self.settings.direction
             );
-            self.findings.warn_of(self.of, "reversed_roc", message);
+            self.findings.warn_of(self.of, Code::ReversedRoc, message);
         }
         let shares = |cut_off: f64| {
             let (found, cleared) = roc.correct(cut_off);
@@ -464,7 +465,7 @@ impl Test<'_> {
             .map_or(cut_offs[best.unwrap_or(0)], |cut_off| sign * cut_off);
         if self.settings.cut_off.is_none() {
             let message = "The cut-off is the best one for these very cases, so it will do less well on new ones.";
-            self.findings.warn("chosen_cut_off", message);
+            self.findings.warn(Code::ChosenCutOff, message);
         }
         self.findings
             .measure("cut_off", self.of, sign * chosen + 0.0, "");

@@ -2,7 +2,7 @@
 
 use rolandic_common::labels::plain;
 use rolandic_common::text::{counted, listed, number, quoted};
-use rolandic_common::{Error, Result};
+use rolandic_common::{Code, Error, Result};
 use rolandic_recording::table::Table;
 
 use crate::Qualifiers;
@@ -147,7 +147,7 @@ impl<'a> Rows<'a> {
                 "Left out for a missing value: {} (line {lines}).",
                 counted(lacking.len(), "row")
             );
-            findings.warn_of(of, "missing_values", message);
+            findings.warn_of(of, Code::MissingValues, message);
         }
         Self {
             table: self.table,

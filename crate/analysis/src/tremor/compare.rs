@@ -1,5 +1,6 @@
 //! Comparisons between parts: before and after a treatment, and with and without a load.
 
+use rolandic_common::Code;
 use rolandic_common::text::brief;
 
 use super::sensor::{Sensor, smoothed_peak_hz};
@@ -20,7 +21,7 @@ pub fn alike(first: &Sensor, second: &Sensor, of: &Qualifiers, findings: &mut Fi
     if !alike {
         findings.warn_of(
             of,
-            "not_comparable",
+            Code::NotComparable,
             "The two sensors differ in unit or in their number of axes, so their powers are not compared.",
         );
     }
@@ -58,7 +59,7 @@ fn treatment(before: &Analysed, after: &Analysed, pair: &Qualifiers, findings: &
             let message = format!(
                 "The recordings are sampled at {first} and {second} Hz. Entropy and peak count depend on the rate and the block length, so their changes may be due to that alone."
             );
-            findings.warn_of(of, "rates_differ", message);
+            findings.warn_of(of, Code::RatesDiffer, message);
         }
     }
 }

@@ -1,5 +1,6 @@
 //! How two signals go together: muscle and sensor, flexor and extensor, right and left.
 
+use rolandic_common::Code;
 use rolandic_signal::correlation;
 use rolandic_signal::peaks::largest;
 use rolandic_signal::spectrum::{Cross, Welch, coherence_limit};
@@ -56,7 +57,7 @@ pub fn add_coherence(
     let Some(cross) = coherence(pair) else {
         return findings.warn_of(
             of,
-            "too_short",
+            Code::TooShort,
             "Coherence needs 8 s that both signals share, and is left out.",
         );
     };
@@ -98,7 +99,7 @@ pub fn add_antagonists(
     let Some(((fine, top), coarse)) = fine.zip(top).zip(coherence(pair)) else {
         return findings.warn_of(
             of,
-            "too_short",
+            Code::TooShort,
             "The recording is too short to tell how flexor and extensor go together.",
         );
     };
@@ -112,7 +113,7 @@ pub fn add_antagonists(
     } else {
         findings.warn_of(
             of,
-            "no_coherence",
+            Code::NoCoherence,
             "Flexor and extensor share no rhythm, so the phase between them is undetermined.",
         );
     }

@@ -1,5 +1,6 @@
 //! A sensor's course over time: the spectrogram, the time above a limit, and what may be artefacts.
 
+use rolandic_common::Code;
 use rolandic_common::settings::Interval;
 use rolandic_signal::filter::{Filter, Pass};
 use rolandic_signal::moments::{mean, quantile, rms};
@@ -102,7 +103,7 @@ pub fn follow(
     if above.is_empty() {
         findings.warn_of(
             of,
-            "too_short",
+            Code::TooShort,
             "No unbroken stretch lasts 20 s, so the time above the limit is left out.",
         );
     } else {

@@ -11,7 +11,7 @@ mod settings;
 
 use rolandic_common::settings::{Declared, Interval};
 use rolandic_common::text::{brief, capitalised, counted, significant};
-use rolandic_common::{Error, Progress, Result};
+use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_recording::{Events, Kind, Recording};
 use rolandic_signal::filter::HIGHEST_EDGE;
 use rolandic_signal::moments::moving_mean;
@@ -97,7 +97,7 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
     if findings.measures.is_empty() {
         let nothing = || {
             Error::new(
-                "no_channels",
+                Code::NoChannels,
                 "Every sensor and muscle is flat or marked as bad. Check the channels on the traces.",
             )
         };
@@ -134,7 +134,7 @@ fn check_roles(recording: &Recording, settings: &TremorSettings) -> Result<()> {
     }
     if taken.is_empty() {
         return Err(Error::new(
-            "no_channels",
+            Code::NoChannels,
             "No channel is named as a motion sensor or a muscle. Give them their roles in right, left, right_emg or left_emg.",
         ));
     }
@@ -150,7 +150,7 @@ fn check_roles(recording: &Recording, settings: &TremorSettings) -> Result<()> {
 fn too_slow(what: &str, rate_hz: f64, edge_hz: f64) -> Error {
     let [rate, needed] = [rate_hz, (edge_hz / HIGHEST_EDGE).ceil()].map(brief);
     Error::new(
-        "rate_too_low",
+        Code::RateTooLow,
         format!(
             "{what} is sampled at {rate} Hz, and needs at least {needed} Hz. Record at a higher rate."
         ),
@@ -175,7 +175,7 @@ impl Examination<'_> {
         for (index, (side, axes, emg)) in sides.into_iter().enumerate() {
             let of = &part.of.channel(side);
             let mut spare = |error: Error, findings: &mut Findings| {
-                if !["rate_too_low", "too_short"].contains(&error.code) {
+                if ![Code::RateTooLow, Code::TooShort].contains(&error.code) {
                     return Err(error);
                 }
                 findings.warn_of(of, error.code, &error.message);
@@ -260,7 +260,7 @@ impl Examination<'_> {
             if loaded.flat[row] {
                 findings.warn_of(
                     &part.of,
-                    "flat_channel",
+                    Code::FlatChannel,
                     format!("{name} is flat, and is left out."),
                 );
                 loaded
@@ -273,7 +273,7 @@ impl Examination<'_> {
                     "{name} is clipped in {}% of its samples. Its size is then too small, and it gains harmonics.",
                     significant(100.0 * share, 2)
                 );
-                findings.warn_of(&part.of, "clipping", message);
+                findings.warn_of(&part.of, Code::Clipping, message);
             }
         }
         loaded.flat.contains(&false).then_some(loaded)
@@ -349,7 +349,7 @@ impl Examination<'_> {
                 "Movement or a knock is suspected in {}. A span counts until it is accepted (bad_spans_s).",
                 counted(spans.len(), "span")
             );
-            findings.warn_of(of, "possible_artefacts", message);
+            findings.warn_of(of, Code::PossibleArtefacts, message);
         }
     }
 

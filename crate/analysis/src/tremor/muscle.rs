@@ -1,5 +1,6 @@
 //! The measures of one muscle's surface EMG.
 
+use rolandic_common::Code;
 use rolandic_common::settings::Interval;
 use rolandic_signal::filter::Filter;
 use rolandic_signal::moments::{Moments, line_fit, mean, median};
@@ -46,7 +47,7 @@ fn add_median_frequency(emg: &Signal, of: &Qualifiers, findings: &mut Findings) 
     if times_s.len() < 5 {
         return findings.warn_of(
             of,
-            "too_short",
+            Code::TooShort,
             "The drift of the median frequency needs 10 s, and is left out.",
         );
     }
@@ -159,7 +160,7 @@ impl Muscle {
                 add_spectrum("emg_spectrum", spectrum, unit, of, findings);
                 add_bursts(&rectified, spectrum, of, findings);
             }
-            None => findings.warn_of(of, "too_short", "No unbroken stretch holds a block of the spectrum, so the tremor's frequency and bursts are left out. Lower block_s."),
+            None => findings.warn_of(of, Code::TooShort, "No unbroken stretch holds a block of the spectrum, so the tremor's frequency and bursts are left out. Lower block_s."),
         }
         Self {
             name: name.into(),
@@ -196,7 +197,7 @@ fn add_bursts(rectified: &Signal, spectrum: &Spectrum, of: &Qualifiers, findings
     let Some(bursts) = bursts else {
         return findings.warn_of(
             of,
-            "no_bursts",
+            Code::NoBursts,
             "The muscle shows no rhythmic bursts, so its frequency says little and there is no burst duration.",
         );
     };

@@ -2,7 +2,7 @@
 
 use rolandic_common::settings::{Interval, Span};
 use rolandic_common::text::brief;
-use rolandic_common::{Error, Result};
+use rolandic_common::{Code, Error, Result};
 use rolandic_recording::Recording;
 
 use super::TremorSettings;
@@ -152,7 +152,7 @@ impl Part {
                     "{} and {} differ in rate or unit, so they are not axes of one sensor.",
                     lead.name, odd.name
                 );
-                return Err(Error::new("mixed_rates", message));
+                return Err(Error::new(Code::MixedRates, message));
             }
             let (rate_hz, cleaning) = (lead.rate_hz(), cleaning(lead.rate_hz())?);
             let bad_s = Span::of_run(&settings.bad_spans_s, file);
@@ -197,7 +197,7 @@ impl Part {
                     lead.name,
                     brief(rate_hz)
                 );
-                return Err(Error::new("runs_differ", message));
+                return Err(Error::new(Code::RunsDiffer, message));
             }
             pooled.signal.stretches.extend(signal.stretches);
             pooled
@@ -221,7 +221,7 @@ impl Part {
                 names.join(", "),
                 brief(settings.skip_s)
             );
-            Error::new("too_short", message)
+            Error::new(Code::TooShort, message)
         };
         loaded
             .filter(|loaded| loaded.signal.duration_s() >= 1.0)

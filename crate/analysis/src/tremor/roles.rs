@@ -1,5 +1,6 @@
 //! Which channels are a sensor's axes and which are muscles, guessed from names and units.
 
+use rolandic_common::Code;
 use rolandic_common::labels::plain;
 use rolandic_recording::{Channel, Kind, Recording};
 
@@ -138,13 +139,13 @@ pub fn guess(recording: &Recording, settings: &mut TremorSettings, findings: &mu
     if is_unnamed {
         let names = [&settings.right[..], &settings.left].concat().join(", ");
         findings.warn(
-            "guessed_channels",
+            Code::GuessedChannels,
             format!("No channel is named as a sensor, so the sensor was taken to be {names}. Check that it is."),
         );
     }
     if assumed {
         findings.warn(
-            "guessed_side",
+            Code::GuessedSide,
             "The names do not say which hand it is, so it is called the right.",
         );
     }

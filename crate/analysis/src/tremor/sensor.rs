@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use ndarray::Array2;
 use rolandic_common::text::{brief, significant};
-use rolandic_common::{Progress, Result};
+use rolandic_common::{Code, Progress, Result};
 use rolandic_recording::Recording;
 use rolandic_signal::components::eigen;
 use rolandic_signal::correlation;
@@ -193,7 +193,7 @@ fn add_entropy(
             "No two runs of samples match at the scales {}, so their entropy is left out.",
             undefined.join(", ")
         );
-        findings.warn_of(of, "too_short", message);
+        findings.warn_of(of, Code::TooShort, message);
     }
     Ok(())
 }
@@ -229,7 +229,7 @@ impl Sensor {
                 .for_each(|name| findings.measure(name, of, hz, "Hz")),
             None => findings.warn_of(
                 of,
-                "no_period",
+                Code::NoPeriod,
                 "The autocorrelation has no peak from 3 to 15 Hz, so there is no frequency.",
             ),
         }
@@ -251,7 +251,7 @@ impl Sensor {
             let message = format!(
                 "The longest unbroken stretch has {longest} s, and a block of the spectrum needs {block} s. So the spectrum's measures are left out, and it is unknown whether a tremor dominates. Lower block_s, or record for longer."
             );
-            findings.warn_of(of, "too_short", message);
+            findings.warn_of(of, Code::TooShort, message);
         }
         course::follow(axes, unit, settings, of, findings);
         if let Some(scales) = settings.scales {
@@ -301,7 +301,7 @@ impl Sensor {
                 "No tremor dominates: only {}% of the power from 3 to 15 Hz lies near the highest peak. The frequencies then say little, and the peak's width and stability are left out.",
                 brief(share.floor())
             );
-            return findings.warn_of(of, "no_dominant_tremor", message);
+            return findings.warn_of(of, Code::NoDominantTremor, message);
         }
         if let Some(other_hz) =
             by_autocorrelation.filter(|other_hz| (other_hz - peak_hz).abs() > AGREEMENT_HZ)
@@ -310,10 +310,10 @@ impl Sensor {
             let message = format!(
                 "The autocorrelation gives {other} Hz and the spectrum {peak} Hz. A harmonic can be the taller peak; count the cycles on the trace or a video."
             );
-            findings.warn_of(of, "frequency_disagreement", message);
+            findings.warn_of(of, Code::FrequencyDisagreement, message);
         }
         if density[top - 1].max(density[(top + 1).min(density.len() - 1)]) > density[top] {
-            return findings.warn_of(of, "peak_at_edge", "The spectrum goes on rising outside 3 to 15 Hz, so its highest bin there is no peak. Slow movement can cause this.");
+            return findings.warn_of(of, Code::PeakAtEdge, "The spectrum goes on rising outside 3 to 15 Hz, so its highest bin there is no peak. Slow movement can cause this.");
         }
         findings.measure(
             "half_power_width",
@@ -335,7 +335,7 @@ impl Sensor {
         findings.measure("amplitude", of, power.sqrt(), &self.unit);
         if self.unit != MILLI_G {
             let message = "The sensor's unit is no known acceleration, so sizes are in its own unit, and displacement and the time above the limit are left out. If it is an accelerometer, set calibration.";
-            return findings.warn("uncalibrated", message);
+            return findings.warn(Code::Uncalibrated, message);
         }
         let integrated = |axis: &Spectrum| {
             axis.bins(LOW_HZ, HIGH_HZ)

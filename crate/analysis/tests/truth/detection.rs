@@ -1,4 +1,5 @@
 use rolandic_analysis::Outcome;
+use rolandic_common::Code;
 use rolandic_recording::Recording;
 use rolandic_simulate::eeg::Eeg;
 use rolandic_simulate::evoked::tibial;
@@ -173,7 +174,7 @@ fn locked_mains_is_reported_and_removed_and_the_response_is_still_found() {
             .count()
     };
     let (kept, removed) = (with_mains(0.0, &[("mains", "off")]), with_mains(0.0, &[]));
-    assert!(above(&kept) >= 6 && above(&removed) == 0 && removed.warns("mains_locked"));
+    assert!(above(&kept) >= 6 && above(&removed) == 0 && removed.warns(Code::MainsLocked));
     let [size] = removed
         .measures_named("mains_amplitude")
         .collect::<Vec<_>>()[..]
@@ -213,7 +214,7 @@ fn the_search_finds_a_stimulator_that_runs_fast() {
 #[test]
 fn too_little_data_is_no_verdict_and_each_bad_lead_is_named() {
     let few = detect(stimulated(40, 4.7, 0.0, 5), &[]);
-    assert!(few.value("response_detected", ALL).is_none() && few.warns("too_few_epochs"));
+    assert!(few.value("response_detected", ALL).is_none() && few.warns(Code::TooFewEpochs));
     let mut eeg = stimulated(300, 4.7, 1.0, 5);
     eeg.rows[0].fill(7.0);
     eeg.rows[1][6100..]
@@ -223,7 +224,7 @@ fn too_little_data_is_no_verdict_and_each_bad_lead_is_named() {
     assert!(
         ["flat_channel", "channel_rejected", "overlapping_epochs"]
             .iter()
-            .all(|code| outcome.warns(code)),
+            .all(|code| outcome.warns(rolandic_common::Code::named(code))),
         "{:?}",
         outcome.warnings
     );
@@ -280,10 +281,10 @@ fn the_operation_raises_each_alert_at_its_time_and_a_steady_response_raises_none
     for seed in 0..10 {
         let steady = detect(stimulated(2000, 4.7, 2.0, seed), &[("monitor", "on")]);
         assert!(
-            !steady.warns("alert") && !steady.warns("no_baseline"),
+            !steady.warns(Code::Alert) && !steady.warns(Code::NoBaseline),
             "{:?}",
             steady.warnings
         );
     }
-    assert!(detect(stimulated(600, 4.7, 0.2, 1), &[("monitor", "on")]).warns("no_baseline"));
+    assert!(detect(stimulated(600, 4.7, 0.2, 1), &[("monitor", "on")]).warns(Code::NoBaseline));
 }

@@ -1,3 +1,4 @@
+use rolandic_common::Code;
 use rolandic_signal::clusters::distance;
 use rolandic_simulate::discharges::{SOURCES, periodic, unusual_head};
 use rolandic_simulate::eeg::Eeg;
@@ -121,7 +122,8 @@ fn each_fault_is_named_and_gives_no_dipole() {
         ),
     ] {
         assert!(
-            outcome.warns(code) && outcome.measures_named("mni_x").count() == 0,
+            outcome.warns(rolandic_common::Code::named(code))
+                && outcome.measures_named("mni_x").count() == 0,
             "{code}"
         );
         assert_eq!(value(&outcome, "periodic", ALL), 1.0, "{code}");
@@ -130,7 +132,7 @@ fn each_fault_is_named_and_gives_no_dipole() {
         changed(|eeg| (eeg.rows[3], eeg.rows[8]) = (vec![7.0; 15_000], eeg.rows[7].clone())),
         &[],
     );
-    assert!(faulty.warns("flat_channel") && faulty.warns("duplicated_channel"));
+    assert!(faulty.warns(Code::FlatChannel) && faulty.warns(Code::DuplicatedChannel));
     assert_eq!(value(&faulty, "components", ALL), 16.0);
     let bipolar =
         changed(|eeg| eeg.names = eeg.names.windows(2).map(|pair| pair.join("-")).collect());

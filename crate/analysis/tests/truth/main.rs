@@ -39,7 +39,7 @@ fn analyze(kind: &str, runs: &[Recording], settings: &[(&str, &str)]) -> Outcome
 fn refusal(kind: &str, runs: &[Recording], settings: &[(&str, &str)]) -> &'static str {
     attempt(kind, runs, settings, Vec::new())
         .err()
-        .map_or("no refusal", |error| error.code)
+        .map_or("no refusal", |error| error.code.name())
 }
 
 fn sample(title: &str) -> Vec<Recording> {

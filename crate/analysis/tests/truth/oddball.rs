@@ -1,4 +1,5 @@
 use rolandic_analysis::Outcome;
+use rolandic_common::Code;
 use rolandic_simulate::eeg::Eeg;
 use rolandic_simulate::oddball::Oddball;
 
@@ -115,7 +116,7 @@ fn a_split_p300_offers_both_peaks_and_a_cursor_overrides_them() {
     near(at(&taller, "p300_latency", "Pz"), 310.0, 8.0);
     near(at(&later, "p300_latency", "Pz"), 400.0, 12.0);
     assert!(
-        taller.warns("split_p300")
+        taller.warns(Code::SplitP300)
             && at(&taller, "p300_latency_alternative", "Pz") == at(&later, "p300_latency", "Pz")
     );
     assert_eq!(at(&moved, "p300_latency", "Pz"), 500.0);
@@ -192,7 +193,8 @@ fn each_kind_of_bad_input_is_named_and_the_rest_is_given() {
     for (eeg, setting, code, given) in cases {
         let outcome = of(eeg, &[setting]);
         assert!(
-            outcome.warns(code) && outcome.measures_named(given).count() > 0,
+            outcome.warns(rolandic_common::Code::named(code))
+                && outcome.measures_named(given).count() > 0,
             "{code}: {:?}",
             outcome.warnings
         );

@@ -1,4 +1,5 @@
 use rolandic_analysis::{Outcome, Qualifiers};
+use rolandic_common::Code;
 use rolandic_recording::File;
 use rolandic_simulate::eeg::{Eeg, TEN_TWENTY};
 use rolandic_simulate::evoked::{median, median_cap};
@@ -38,7 +39,7 @@ fn both_hands_give_their_peaks_from_erbs_point_to_the_cortex() {
         (value(&outcome, "p4", &right.run(0)) + value(&outcome, "p4", &right.run(1))) / 2.0,
         1e-9,
     );
-    assert!(!outcome.warns("uncertain_peak") && value(&outcome, "paper_protocol", ALL) == 0.0);
+    assert!(!outcome.warns(Code::UncertainPeak) && value(&outcome, "paper_protocol", ALL) == 0.0);
 }
 
 #[test]
@@ -195,7 +196,9 @@ fn a_mask_and_a_table_of_limits_are_applied() {
         .map(|row| row.value)
         .collect();
     assert!(
-        outside == [1.0, 0.0] && outcome.warns("outside_limits") && outcome.warns("unused_limits")
+        outside == [1.0, 0.0]
+            && outcome.warns(Code::OutsideLimits)
+            && outcome.warns(Code::UnusedLimits)
     );
     assert!(
         with(

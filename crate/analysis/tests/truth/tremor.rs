@@ -1,6 +1,7 @@
 use std::f64::consts::{PI, TAU};
 
 use rolandic_analysis::Outcome;
+use rolandic_common::Code;
 use rolandic_recording::{Recording, Waveform};
 use rolandic_simulate::tremor::Tremor;
 
@@ -66,7 +67,7 @@ fn a_taller_harmonic_is_reported_as_a_disagreement() {
         "clinical",
     );
     near(right(&outcome, "frequency_spectrum"), 9.6, 0.25);
-    assert!(outcome.warns("frequency_disagreement"));
+    assert!(outcome.warns(Code::FrequencyDisagreement));
 }
 
 #[test]
@@ -95,7 +96,7 @@ fn a_sine_gives_its_power_its_displacement_and_a_stability_index_of_zero() {
         0.03,
     );
     near(right(&outcome, "tremor_stability_index"), 0.0, 0.005);
-    assert!(right(&outcome, "time_above_normal") == 100.0 && !outcome.warns("clipping"));
+    assert!(right(&outcome, "time_above_normal") == 100.0 && !outcome.warns(Code::Clipping));
 }
 
 #[test]
@@ -189,7 +190,7 @@ fn surgery_is_compared_from_the_files_names_in_either_order() {
         }
         .recording("test", 30.0, 1)
     });
-    assert!(analyze("tremor", &runs, &[QUICK]).warns("rates_differ"));
+    assert!(analyze("tremor", &runs, &[QUICK]).warns(Code::RatesDiffer));
 }
 
 #[test]
@@ -217,7 +218,7 @@ fn a_knock_is_proposed_and_counts_until_it_is_accepted() {
         proposal.value,
         0.01,
     );
-    assert!(!after.warns("possible_artefacts") && value(&after, "asymmetry_index", ALL) > 180.0);
+    assert!(!after.warns(Code::PossibleArtefacts) && value(&after, "asymmetry_index", ALL) > 180.0);
 }
 
 #[test]
@@ -227,7 +228,7 @@ fn what_cannot_be_had_is_left_out_with_its_reason_and_the_rest_is_given() {
         &changed(|all| [0, 3].into_iter().for_each(|row| all[row].values.fill(0.3))),
         &[QUICK],
     );
-    assert!(flat.warns("flat_channel") && flat.measures_named("emg_rms").count() == 1);
+    assert!(flat.warns(Code::FlatChannel) && flat.measures_named("emg_rms").count() == 1);
     let clipped = analyze(
         "tremor",
         &changed(|all| {
@@ -238,7 +239,7 @@ fn what_cannot_be_had_is_left_out_with_its_reason_and_the_rest_is_given() {
         }),
         &[QUICK],
     );
-    assert!(clipped.warns("clipping") && !flat.warns("clipping"));
+    assert!(clipped.warns(Code::Clipping) && !flat.warns(Code::Clipping));
     let holes = analyze(
         "tremor",
         &changed(|all| {
@@ -250,7 +251,7 @@ fn what_cannot_be_had_is_left_out_with_its_reason_and_the_rest_is_given() {
     );
     near(right(&holes, "duration"), 37.0, 0.01);
     let short = of(Tremor::PARKINSONIAN, 6.0, "clinical");
-    assert!(short.warns("too_short") && short.measures_named("total_power").count() == 0);
+    assert!(short.warns(Code::TooShort) && short.measures_named("total_power").count() == 0);
     [&flat, &holes, &short]
         .into_iter()
         .for_each(|outcome| near(right(outcome, "frequency"), 4.8, 0.1));
@@ -259,7 +260,7 @@ fn what_cannot_be_had_is_left_out_with_its_reason_and_the_rest_is_given() {
         rate_hz: 30.0,
         ..Tremor::PARKINSONIAN
     };
-    assert!(of(slow, 30.0, "clinical").warns("rate_too_low"));
+    assert!(of(slow, 30.0, "clinical").warns(Code::RateTooLow));
     assert_eq!(
         refusal(
             "tremor",

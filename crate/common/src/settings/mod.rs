@@ -6,7 +6,7 @@ use serde::Serialize;
 use ts_rs::TS;
 
 use crate::text::{brief, quoted};
-use crate::{Error, Result};
+use crate::{Code, Error, Result};
 
 pub use serde_json::Value;
 pub use values::{FileName, Interval, NamedSpan, Pairs, SettingValue, Span};
@@ -177,7 +177,7 @@ pub fn check_keys(given: &Settings, known: &[&str]) -> Result<()> {
                 quoted(key),
                 known.join(", ")
             );
-            Err(Error::new("unknown_setting", message))
+            Err(Error::new(Code::UnknownSetting, message))
         }
     }
 }
@@ -267,7 +267,7 @@ mod tests {
             json!({"bins": 2.5}),
             json!({"corner_hz": "NaN"}),
         ] {
-            assert_eq!(read(bad).unwrap_err().code, "bad_setting");
+            assert_eq!(read(bad).unwrap_err().code, Code::BadSetting);
         }
     }
 

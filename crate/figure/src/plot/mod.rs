@@ -14,7 +14,7 @@ mod slices;
 use plotters::prelude::DrawingBackend;
 use plotters_svg::SVGBackend;
 use rolandic_common::settings::Settings;
-use rolandic_common::{Error, Result};
+use rolandic_common::{Code, Error, Result};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -209,7 +209,7 @@ impl Figure {
         }
         painter.finish().map_err(|problem| {
             Error::new(
-                "drawing_failed",
+                Code::DrawingFailed,
                 format!("The figure could not be drawn: {problem}"),
             )
         })?;

@@ -11,7 +11,7 @@ mod tremor;
 mod tremor_figures;
 
 use rolandic_analysis::{Outcome, Qualifiers, Series};
-use rolandic_common::{Error, Result};
+use rolandic_common::{Code, Error, Result};
 
 use crate::{Card, Presentation};
 
@@ -26,7 +26,7 @@ pub fn compose(outcome: &Outcome) -> Result<Presentation> {
         "stats" => stats::compose(outcome),
         "tremor" => tremor::compose(outcome),
         other => Err(Error::new(
-            "unknown_analysis",
+            Code::UnknownAnalysis,
             format!("The analysis {other} has no figures."),
         )),
     }

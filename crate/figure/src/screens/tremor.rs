@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 
 use rolandic_analysis::tremor::{AGREEMENT_HZ, DOMINANT_SHARE};
 use rolandic_analysis::{Measure, Outcome, Qualifiers};
-use rolandic_common::Result;
 use rolandic_common::text::{brief, capitalised};
+use rolandic_common::{Code, Result};
 
 use super::{distinct, tremor_figures};
 use crate::panel::{Act, Action, Panel, TraceSpan};
@@ -269,7 +269,7 @@ impl Screen<'_> {
                         .iter()
                         .any(|of| self.dominates(of) != Some(true))
             };
-            let unlike = name.ends_with("_change") && outcome.warns("rates_differ");
+            let unlike = name.ends_with("_change") && outcome.warns(Code::RatesDiffer);
             cards.extend(outcome.measures_named(name).map(|row| {
                 Card::new(label, row)
                     .doubted("no dominant tremor", weak(row))

@@ -1,7 +1,7 @@
 //! Montages: which channel is shown against which. The recording itself is never changed.
 
 use rolandic_common::text::{listed, quoted};
-use rolandic_common::{Error, Result};
+use rolandic_common::{Code, Error, Result};
 use rolandic_head::electrodes;
 use rolandic_recording::{Kind, Recording};
 use serde::{Deserialize, Serialize};
@@ -139,7 +139,7 @@ impl Builder<'_> {
         }
         if self.traces.is_empty() {
             return Err(Error::new(
-                "no_channels",
+                Code::NoChannels,
                 "A standard bipolar montage needs electrodes with 10-20 names. Write your own montage for this cap.",
             ));
         }
@@ -220,7 +220,7 @@ pub fn montage(recording: &Recording, choice: &MontageChoice) -> Result<Montage>
         MontageChoice::Recorded => common(Reference::Recorded),
         MontageChoice::Average if eeg.len() < 2 => {
             return Err(Error::new(
-                "no_channels",
+                Code::NoChannels,
                 "An average reference needs at least two EEG channels.",
             ));
         }

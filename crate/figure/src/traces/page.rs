@@ -1,7 +1,7 @@
 //! One page of traces, reduced to a lowest and a highest value for each column of pixels.
 
 use rolandic_common::settings::Interval;
-use rolandic_common::{Error, Result};
+use rolandic_common::{Code, Error, Result};
 use rolandic_recording::Recording;
 use rolandic_signal::moments::{extent, median, quantile};
 use rolandic_signal::spectrum::dominant_frequency;
@@ -93,7 +93,7 @@ impl Viewer {
         };
         if !traces.iter().all(is_sound) {
             return Err(Error::new(
-                "unknown_channel",
+                Code::UnknownChannel,
                 "The montage belongs to another recording. Choose it again.",
             ));
         }

@@ -1,6 +1,8 @@
 //! What the simulated samples give, held against the files in `tests/snapshots`: the outcome, the screen's words and
 //! every figure. With `UPDATE_SNAPSHOTS=1` the files that differ are written anew, for a change that is meant.
 
+#![cfg(test)]
+
 mod stored;
 
 use rolandic_analysis::Outcome;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rolandic_common::text::{decode, filled_lines, number, quoted};
-use rolandic_common::{Error, Result};
+use rolandic_common::{Code, Error, Result};
 
 use super::fields::Fields;
 use super::ini::bad_value;
@@ -180,7 +180,7 @@ fn read_text(file: &File, &Context { folder, .. }: &Context) -> Result<Contents>
     } else {
         let missing = || {
             Error::new(
-                "missing_file",
+                Code::MissingFile,
                 format!(
                     "Its values are in {}, which is missing. Open the two together.",
                     quoted(word("Values").unwrap_or_default())

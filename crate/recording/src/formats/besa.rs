@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rolandic_common::text::{counted, decode, filled_lines, number, quoted};
-use rolandic_common::{Error, Result, Warning};
+use rolandic_common::{Code, Error, Result, Warning};
 
 use super::samples::InMemory;
 use super::{Contents, Context, Format};
@@ -166,7 +166,7 @@ fn read(file: &File, Context { folder, .. }: &Context) -> Result<Contents> {
             counted(data.samples() as usize, "sample")
         );
         warnings.push(Warning::new(
-            "cut_off",
+            Code::CutOff,
             format!("The file is cut off. What is whole was read: {kept}."),
         ));
     }
@@ -195,7 +195,7 @@ fn read(file: &File, Context { folder, .. }: &Context) -> Result<Contents> {
         let message = format!(
             "No list of {total} channel names was found, so the channels are numbered. An .elp file of the same name supplies them."
         );
-        warnings.push(Warning::new("unnamed_channels", message));
+        warnings.push(Warning::new(Code::UnnamedChannels, message));
     }
     let channel = |index: usize| {
         let (name, position) = electrodes

@@ -17,7 +17,7 @@ mod take;
 
 use std::ops::Range;
 
-use rolandic_common::{Error, Progress, Result, Warning};
+use rolandic_common::{Code, Error, Progress, Result, Warning};
 
 pub(crate) use self::samples::InMemory;
 use crate::file::base_name;
@@ -146,7 +146,7 @@ pub fn recordings_among(files: &[File]) -> Vec<usize> {
 pub(crate) fn read(file: &File, context: &Context) -> Result<Contents> {
     if file.size() == 0 {
         return Err(Error::new(
-            "empty_file",
+            Code::EmptyFile,
             "The file is empty (0 bytes). Copy or export it again.",
         ));
     }
@@ -186,7 +186,7 @@ fn renamed_companion(
             quoted(&stored),
             file.name()
         );
-        warnings.push(Warning::new("renamed_file", message));
+        warnings.push(Warning::new(Code::RenamedFile, message));
         Some(file)
     })
 }

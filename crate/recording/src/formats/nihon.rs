@@ -5,7 +5,7 @@
 use std::rc::Rc;
 
 use rolandic_common::text::decode;
-use rolandic_common::{Error, Result, Warning};
+use rolandic_common::{Code, Error, Result, Warning};
 
 use super::fields::Fields;
 use super::ini::Ini;
@@ -180,7 +180,7 @@ fn read(file: &File, Context { folder, .. }: &Context) -> Result<Contents> {
         );
         if block.samples < declared {
             warnings.push(Warning::new(
-                "cut_off",
+                Code::CutOff,
                 format!(
                     "The file is cut off: a block holds {} of {declared} samples. Those were read.",
                     block.samples
@@ -223,7 +223,7 @@ fn read(file: &File, Context { folder, .. }: &Context) -> Result<Contents> {
     .filter(|part| part.0.is_none())
     {
         warnings.push(Warning::new(
-            "missing_file",
+            Code::MissingFile,
             format!(
                 "{}.{ending} is missing, so {effect}. Open the files together.",
                 file.stem()
@@ -240,7 +240,7 @@ fn read(file: &File, Context { folder, .. }: &Context) -> Result<Contents> {
     );
     if let Some(Err(error)) = log.as_ref().map(|log| read_log(log, &clock, &mut events)) {
         events.warnings.push(Warning::new(
-            "damaged_events",
+            Code::DamagedEvents,
             format!("The log was read only in part. {}", error.message),
         ));
     }

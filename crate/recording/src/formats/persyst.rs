@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rolandic_common::text::{counted, decode, filled_lines, number, quoted};
-use rolandic_common::{Error, Result, Warning};
+use rolandic_common::{Code, Error, Result, Warning};
 
 use super::ini::{Ini, bad_value};
 use super::samples::{Encoding, Matrix};
@@ -117,7 +117,7 @@ fn read(file: &File, &Context { folder, .. }: &Context) -> Result<Contents> {
     );
     let missing = || {
         Error::new(
-            "missing_file",
+            Code::MissingFile,
             "This layout holds no samples: they are in a .dat file, which is missing. Open the two together.",
         )
     };
@@ -137,7 +137,7 @@ fn read(file: &File, &Context { folder, .. }: &Context) -> Result<Contents> {
     }
     if matrix.start + matrix.samples * count as u64 * encoding.bytes() < data.size() {
         warnings.push(Warning::new(
-            "cut_off",
+            Code::CutOff,
             format!(
                 "{} ends inside a time point, so it may be cut off.",
                 data.name()
@@ -153,7 +153,7 @@ fn read(file: &File, &Context { folder, .. }: &Context) -> Result<Contents> {
     };
     if (1..=count).any(|input| name(input).is_empty()) {
         warnings.push(Warning::new(
-            "unnamed_channels",
+            Code::UnnamedChannels,
             "The layout does not name every channel, so some are numbered.",
         ));
     }
@@ -180,7 +180,7 @@ fn read(file: &File, &Context { folder, .. }: &Context) -> Result<Contents> {
     }
     events.warnings.extend((broken > 0).then(|| {
         Warning::new(
-            "damaged_events",
+            Code::DamagedEvents,
             format!(
                 "Left out, for having no readable time: {}.",
                 counted(broken, "comment")

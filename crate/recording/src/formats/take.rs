@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use rolandic_common::text::counted;
-use rolandic_common::{Error, Result, Warning};
+use rolandic_common::{Code, Error, Result, Warning};
 
 use super::samples::{Encoding, empty_rows};
 use super::{Contents, Context, Decoder, Format};
@@ -161,7 +161,7 @@ fn timed(mut events: Vec<(u8, Event)>, warnings: &mut Vec<Warning>) -> Vec<Event
             "Left out, for want of a trigger from the recorder: {}. Check the trigger's cable.",
             counted(untimed, "tone")
         );
-        warnings.push(Warning::new("missing_triggers", message));
+        warnings.push(Warning::new(Code::MissingTriggers, message));
     }
     own.into_iter().chain(triggers).collect()
 }
@@ -195,7 +195,10 @@ fn read(file: &File, context: &Context) -> Result<Contents> {
             CAUTION => String::from_utf8_lossy(content)
                 .split_once(' ')
                 .map(|(code, message)| {
-                    cautions.insert((number, code.to_owned()), Warning::new(code, message));
+                    cautions.insert(
+                        (number, code.to_owned()),
+                        Warning::new(Code::named(code), message),
+                    );
                 }),
             _ => event_in(content).map(|event| events.push((kind, event))),
         };
@@ -211,7 +214,7 @@ fn read(file: &File, context: &Context) -> Result<Contents> {
             "The recording is cut off or damaged from byte {at} of {}. What comes before is read.",
             file.size()
         );
-        warnings.push(Warning::new("cut_off", message));
+        warnings.push(Warning::new(Code::CutOff, message));
     }
     let tracks: Vec<Track> = tracks
         .into_values()
@@ -236,7 +239,7 @@ fn read(file: &File, context: &Context) -> Result<Contents> {
         }
         if stream.simulated {
             warnings.push(Warning::new(
-                "simulated",
+                Code::Simulated,
                 format!(
                     "Simulated data, from the simulator of the {}.",
                     stream.recorder
@@ -246,7 +249,7 @@ fn read(file: &File, context: &Context) -> Result<Contents> {
     }
     if limits::check_channels(channels.len())? == 0 {
         return Err(Error::new(
-            "no_channels",
+            Code::NoChannels,
             "The recording ended before its first sample.",
         ));
     }

@@ -4,7 +4,7 @@ mod layouts;
 
 use rolandic_common::labels::Labels;
 use rolandic_common::text::{decode, filled_lines, listed, significant};
-use rolandic_common::{Error, Result, Warning};
+use rolandic_common::{Code, Error, Result, Warning};
 use rolandic_head::Point;
 use rolandic_head::electrodes::{Sphere, orient};
 
@@ -87,7 +87,7 @@ pub(crate) fn apply(file: &File, channels: &mut [Channel]) -> Result<Vec<Warning
             "By the electrodes' names, {} has {axes}. They were turned to match; check them on a map.",
             file.name()
         );
-        Warning::new("electrode_axes", message)
+        Warning::new(Code::ElectrodeAxes, message)
     });
     let names = Labels::channels(positions.iter().map(|(name, _)| name));
     let found = channels
@@ -100,7 +100,7 @@ pub(crate) fn apply(file: &File, channels: &mut [Channel]) -> Result<Vec<Warning
             "None of the electrodes in {} is a channel of this recording: it has {names}.",
             file.name()
         );
-        return Err(Error::new("unknown_channel", message));
+        return Err(Error::new(Code::UnknownChannel, message));
     }
     channels
         .iter_mut()
@@ -120,6 +120,6 @@ pub(crate) fn apply(file: &File, channels: &mut [Channel]) -> Result<Vec<Warning
     };
     Ok(turned
         .into_iter()
-        .chain((!missing.is_empty()).then(|| Warning::new("missing_positions", message())))
+        .chain((!missing.is_empty()).then(|| Warning::new(Code::MissingPositions, message())))
         .collect())
 }

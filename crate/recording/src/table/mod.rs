@@ -7,7 +7,7 @@ mod workbook;
 
 use rolandic_common::labels::plain;
 use rolandic_common::text::{listed, quoted};
-use rolandic_common::{Error, Progress, Result};
+use rolandic_common::{Code, Error, Progress, Result};
 
 pub use self::numbers::Decimal;
 pub(crate) use self::numbers::{clock_time, is_missing};
@@ -20,7 +20,7 @@ const MOST_CELLS: usize = 20_000_000;
 
 /// The error for a table that can be read in two ways. `remedy` names the setting that decides.
 pub(crate) fn ambiguous(problem: &str, remedy: &str) -> Error {
-    Error::new("ambiguous_table", format!("{problem} {remedy}"))
+    Error::new(Code::AmbiguousTable, format!("{problem} {remedy}"))
 }
 
 /// Whether a cell is a unit, with or without brackets.
@@ -106,7 +106,7 @@ impl Table {
         });
         let Some((_, titles)) = start.and_then(|start| rows.drain(..=start).next_back()) else {
             return Err(Error::new(
-                "empty_file",
+                Code::EmptyFile,
                 "It holds no rows. Save the table again.",
             ));
         };
@@ -163,7 +163,7 @@ impl Table {
             [] => Ok(None),
             [only] => Ok(Some(*only)),
             _ => Err(Error::new(
-                "ambiguous_label",
+                Code::AmbiguousLabel,
                 format!(
                     "{} has several columns called {}. Rename all but one.",
                     self.name,
@@ -183,7 +183,7 @@ impl Table {
             )
         };
         self.find(title)?
-            .ok_or_else(|| Error::new("unknown_column", message()))
+            .ok_or_else(|| Error::new(Code::UnknownColumn, message()))
     }
 
     /// The cell's text; none if it is empty or says that the value is missing.
@@ -202,7 +202,7 @@ impl Table {
             );
             self.decimal
                 .parse(cell)
-                .ok_or_else(|| Error::new("not_a_number", message))
+                .ok_or_else(|| Error::new(Code::NotANumber, message))
         };
         self.text(row, column).map(parse).transpose()
     }

@@ -2,7 +2,7 @@
 
 use calamine::{DataRef, Reader, Xlsx};
 use rolandic_common::text::{listed, quoted};
-use rolandic_common::{Error, Progress, Result, Warning};
+use rolandic_common::{Code, Error, Progress, Result, Warning};
 
 use crate::File;
 use crate::archive::Zip;
@@ -107,7 +107,7 @@ fn convert(file: &File, asked: &str) -> Result<Sheet> {
         )
     };
     let warning =
-        (asked.is_empty() && names.len() > 1).then(|| Warning::new("other_sheets", others()));
+        (asked.is_empty() && names.len() > 1).then(|| Warning::new(Code::OtherSheets, others()));
     Ok(Sheet {
         asked: asked.into(),
         text: File::new(file.name(), (text + "\n").into_bytes()),

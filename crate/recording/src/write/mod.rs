@@ -6,7 +6,7 @@ mod text;
 
 use rolandic_common::settings::{Control, Field, Interval};
 use rolandic_common::text::{brief, counted, listed, quoted};
-use rolandic_common::{Error, Progress, Result, Warning, settings};
+use rolandic_common::{Code, Error, Progress, Result, Warning, settings};
 
 use crate::{Channel, Clock, Event, Identity, Recording};
 
@@ -150,7 +150,7 @@ impl Export<'_> {
             self.name,
             self.names.join(", ")
         );
-        self.warnings.push(Warning::new("free_text", message));
+        self.warnings.push(Warning::new(Code::FreeText, message));
     }
 
     /// Reports what only some formats hold. `holds` lists those of "patient", "date" and "average" that this one does.
@@ -191,7 +191,7 @@ impl Export<'_> {
     }
 
     fn lost(&mut self, message: impl Into<String>) {
-        self.warnings.push(Warning::new("not_kept", message));
+        self.warnings.push(Warning::new(Code::NotKept, message));
     }
 
     /// For each channel, `count(channel)` samples from the one nearest to `start_s`. NaN where it has none before `end_s`.
@@ -285,7 +285,7 @@ pub fn write(
             "There is no sample to write: the recording has {} s of signals. Check range_s.",
             brief(recording.duration_s())
         );
-        return Err(Error::new("no_channels", message));
+        return Err(Error::new(Code::NoChannels, message));
     }
     let events = recording
         .events(progress.between(0.0, 0.1))?

@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use rolandic_common::Code;
 use rolandic_recording::Kind;
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 
@@ -99,7 +100,7 @@ fn a_zip_that_claims_too_much_is_refused_before_anything_is_unpacked() {
         .filter(|&at| files[0].1[at..].starts_with(b"PK\x01\x02"))
         .collect();
     listed.into_iter().for_each(|at| files[0].1[at + 27] = 0xf0);
-    assert_eq!(refusal(&files).code, "over_limit");
+    assert_eq!(refusal(&files).code, Code::OverLimit);
 }
 
 #[test]

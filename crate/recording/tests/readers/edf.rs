@@ -1,3 +1,4 @@
+use rolandic_common::Code;
 use rolandic_recording::Kind;
 
 use crate::{Files, events, names, open, open_with, refusal, samples, truth, warnings};
@@ -187,7 +188,7 @@ fn records_of_no_duration_open_as_a_list_of_events() {
             .files()
         )
         .code,
-        "damaged_file"
+        Code::DamagedFile
     );
 }
 

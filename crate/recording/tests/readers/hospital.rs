@@ -1,5 +1,6 @@
 //! Nihon Kohden, Persyst and ANT.
 
+use rolandic_common::Code;
 use rolandic_recording::Layout;
 
 use crate::spike2::put;
@@ -138,7 +139,7 @@ fn nihon_kohdens_blocks_keep_their_gap_and_its_log_follows_it() {
     );
     let mut newer = nihon([0, 2]);
     newer[0].1.resize(1 << 20, 0);
-    assert_eq!(refusal(&newer).code, "unsupported_format");
+    assert_eq!(refusal(&newer).code, Code::UnsupportedFormat);
 }
 
 #[test]
@@ -183,7 +184,7 @@ fn a_format_that_is_not_read_is_named_with_a_way_out() {
     for (name, start, format) in files {
         let error = refusal(&vec![(name, start.into())]);
         assert!(
-            error.code == "unsupported_format"
+            error.code == Code::UnsupportedFormat
                 && error.message.contains(format)
                 && error.message.to_lowercase().contains("export"),
             "{error}"

@@ -63,7 +63,7 @@ fn warnings(recording: &Recording) -> Vec<String> {
         .expect("the events are there");
     info.warnings
         .into_iter()
-        .map(|warning| warning.code)
+        .map(|warning| warning.code.to_string())
         .collect()
 }
 

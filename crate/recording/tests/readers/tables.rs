@@ -1,3 +1,4 @@
+use rolandic_common::Code;
 use rolandic_recording::table::Table;
 use rolandic_recording::{File, Kind, ReadSettings, Recording};
 
@@ -105,7 +106,7 @@ fn a_rate_that_is_stated_nowhere_is_asked_for() {
         table("", |at, a, _| format!("{at} {a}")),
     ] {
         assert!(
-            question(&text).code == "rate_needed" && question(&text).message.contains("rate_hz")
+            question(&text).code == Code::RateNeeded && question(&text).message.contains("rate_hz")
         );
         assert_eq!(
             samples(
@@ -139,7 +140,8 @@ fn what_can_be_read_in_two_ways_names_its_setting() {
     ];
     for (text, setting) in cases {
         assert!(
-            question(&text).code == "ambiguous_table" && question(&text).message.contains(setting),
+            question(&text).code == Code::AmbiguousTable
+                && question(&text).message.contains(setting),
             "{setting}"
         );
     }

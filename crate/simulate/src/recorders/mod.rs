@@ -5,7 +5,7 @@ mod cyton;
 mod others;
 
 use rolandic_common::text::quoted;
-use rolandic_common::{Error, Result};
+use rolandic_common::{Code, Error, Result};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -102,7 +102,12 @@ pub struct Simulator {
 
 impl Simulator {
     pub fn new(kind: &str) -> Result<Self> {
-        let unknown = || Error::new("usage", format!("There is no simulator {}.", quoted(kind)));
+        let unknown = || {
+            Error::new(
+                Code::Usage,
+                format!("There is no simulator {}.", quoted(kind)),
+            )
+        };
         let simulation = SIMULATIONS
             .iter()
             .find(|simulation| simulation.kind == kind)

@@ -1,7 +1,7 @@
 //! BrainVision's data file: binary or text, by time point (multiplexed) or by channel (vectorized).
 
 use rolandic_common::text::{counted, number, quoted};
-use rolandic_common::{Error, Result, Warning};
+use rolandic_common::{Code, Error, Result, Warning};
 
 use super::COMMON;
 use crate::File;
@@ -61,7 +61,7 @@ pub fn open(file: &File, header: &Ini, channels: usize, columns: usize) -> Resul
     );
     if data.channels < channels || data.samples < shape.samples {
         data.warning = Some(Warning::new(
-            "cut_off",
+            Code::CutOff,
             format!(
                 "{} holds less than its header announces. What is whole was read: {kept}.",
                 file.name()
@@ -69,7 +69,7 @@ pub fn open(file: &File, header: &Ini, channels: usize, columns: usize) -> Resul
         ));
     } else if shape.samples > 0 && data.samples > shape.samples {
         data.warning = Some(Warning::new(
-            "surplus_data",
+            Code::SurplusData,
             format!(
                 "{} holds more than its header announces. All was read: {kept}.",
                 file.name()
@@ -81,7 +81,7 @@ pub fn open(file: &File, header: &Ini, channels: usize, columns: usize) -> Resul
 
 fn ends_inside_a_row(file: &File) -> Warning {
     Warning::new(
-        "cut_off",
+        Code::CutOff,
         format!(
             "{} ends inside a time point, which was left out.",
             file.name()

@@ -1,7 +1,7 @@
 //! BrainVision's marker file.
 
 use rolandic_common::text::counted;
-use rolandic_common::{Result, Warning};
+use rolandic_common::{Code, Result, Warning};
 
 use crate::formats::ini::{Ini, fields};
 use crate::{Events, calendar};
@@ -71,7 +71,7 @@ pub fn read(text: &str, rate_hz: f64, samples: u64) -> Result<Markers> {
             markers
                 .events
                 .warnings
-                .push(Warning::new("damaged_events", message));
+                .push(Warning::new(Code::DamagedEvents, message));
         }
     }
     Ok(markers)

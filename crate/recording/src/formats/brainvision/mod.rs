@@ -6,7 +6,7 @@ mod markers;
 use std::rc::Rc;
 
 use rolandic_common::text::{decode, number, quoted};
-use rolandic_common::{Error, Result, Warning};
+use rolandic_common::{Code, Error, Result, Warning};
 
 use self::markers::Markers;
 use super::ini::{Ini, bad_value, fields};
@@ -73,7 +73,7 @@ fn read(file: &File, &Context { folder, .. }: &Context) -> Result<Contents> {
     let data_name = required("DataFile")?;
     let data_file = renamed_companion(file, data_name, folder, &mut warnings).ok_or_else(|| {
         let message = format!("This header holds no samples: they are in {}, which is missing. Open the header, data and marker files together.", quoted(base_name(data_name)));
-        Error::new("missing_file", message)
+        Error::new(Code::MissingFile, message)
     })?;
     // V-Amp stores one more column than it declares.
     let hidden = usize::from(
@@ -96,7 +96,7 @@ fn read(file: &File, &Context { folder, .. }: &Context) -> Result<Contents> {
                 "The marker file {} is missing, so there are no markers. Open it together with the header.",
                 quoted(base_name(name))
             );
-            warnings.push(Warning::new("missing_file", message));
+            warnings.push(Warning::new(Code::MissingFile, message));
         }
     }
 

@@ -1,7 +1,7 @@
 //! The fixed-width header of EDF and BDF.
 
 use rolandic_common::text::{decode, number, quoted};
-use rolandic_common::{Error, Result, Warning};
+use rolandic_common::{Code, Error, Result, Warning};
 
 use crate::formats::samples::Encoding;
 use crate::{File, Identity, calendar};
@@ -92,7 +92,7 @@ impl Header {
                 "The header gives the {name} as {}, which is not valid. The signals do not depend on it.",
                 quoted(&text(field))
             );
-            warnings.push(Warning::new("header_slip", message));
+            warnings.push(Warning::new(Code::HeaderSlip, message));
         };
         for (name, field) in [
             ("start date", &fixed[168..176]),

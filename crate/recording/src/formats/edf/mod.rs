@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use rolandic_common::text::{counted, listed, quoted};
-use rolandic_common::{Error, Progress, Result, Warning};
+use rolandic_common::{Code, Error, Progress, Result, Warning};
 
 use self::header::{Header, Signal};
 use self::timeline::Timeline;
@@ -64,7 +64,7 @@ fn read(file: &File, _: &Context) -> Result<Contents> {
         }
         ordinary.clear();
         warnings.push(Warning::new(
-            "no_rate",
+            Code::NoRate,
             "The data records last 0 s, so the signals have no rate. Only the events were read.",
         ));
     }
@@ -137,24 +137,24 @@ impl Edf {
         let found = counted(records as usize, "whole data record");
         let (code, message) = match declared_records {
             Some(declared) if declared > records => (
-                "cut_off",
+                Code::CutOff,
                 format!("The file is cut off: it holds {found} of {declared}. Those were read."),
             ),
             Some(declared) if declared < records => (
-                "surplus_data",
+                Code::SurplusData,
                 format!(
                     "The header counts {declared} data records, but the file holds {found}. All were read; check the end of the traces."
                 ),
             ),
             Some(_) if spare > 0 => (
-                "surplus_data",
+                Code::SurplusData,
                 format!(
                     "The last {spare} bytes of the file belong to no data record, and were left out."
                 ),
             ),
             Some(_) => return Ok(records),
             None => (
-                "unfinished_file",
+                Code::UnfinishedFile,
                 format!(
                     "The header does not count the data records, as when a recording was not closed. The file holds {found}."
                 ),
@@ -238,7 +238,7 @@ impl Edf {
                 "The header gives no scale for {}. Such a channel is shown as raw counts and is not analysed.",
                 listed(unusable)
             );
-            warnings.push(Warning::new("unusable_channel", message));
+            warnings.push(Warning::new(Code::UnusableChannel, message));
         }
         Ok(channels)
     }
@@ -301,7 +301,7 @@ impl Decoder for Edf {
             );
             events
                 .warnings
-                .push(Warning::new("damaged_events", message));
+                .push(Warning::new(Code::DamagedEvents, message));
         }
         Ok(())
     }

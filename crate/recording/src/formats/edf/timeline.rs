@@ -1,7 +1,7 @@
 //! Finds the gaps of an EDF+ file from its records' time stamps, whatever its flag says.
 
 use rolandic_common::text::brief;
-use rolandic_common::{Result, Warning};
+use rolandic_common::{Code, Result, Warning};
 
 /// Data records that follow one another without a gap.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,7 +45,7 @@ impl Timeline {
             );
             Ok(Self::unbroken(
                 origin_s,
-                Some(Warning::new("bad_time_stamps", message)),
+                Some(Warning::new(Code::BadTimeStamps, message)),
             ))
         };
         let Some(origin_s) = stamp(0)? else {
@@ -88,7 +88,7 @@ impl Timeline {
                 "The records' time stamps drift up to {} ms from their stated duration. Events may be that far off the signals.",
                 brief(drift_s * 1000.0)
             );
-            timeline.warning = Some(Warning::new("bad_time_stamps", message));
+            timeline.warning = Some(Warning::new(Code::BadTimeStamps, message));
         }
         Ok(timeline)
     }
@@ -127,7 +127,7 @@ mod tests {
                 Timeline::find(1000, 1.0, 0.002, |record| Ok(Some(record as f64 * step_s)))
                     .unwrap();
             assert_eq!(
-                (timeline.runs.len(), timeline.warning.unwrap().code.as_str()),
+                (timeline.runs.len(), timeline.warning.unwrap().code.name()),
                 (1, "bad_time_stamps")
             );
         }

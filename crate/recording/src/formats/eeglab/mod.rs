@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use rolandic_common::text::{brief, quoted};
-use rolandic_common::{Error, Result, Warning};
+use rolandic_common::{Code, Error, Result, Warning};
 
 use super::samples::{Encoding, Matrix};
 use super::{Contents, Context, Format, renamed_companion};
@@ -119,7 +119,7 @@ fn read(file: &File, context: &Context) -> Result<Contents> {
         Value::Text(name) if name.to_lowercase().ends_with(".fdt") => {
             let missing = || {
                 Error::new(
-                    "missing_file",
+                    Code::MissingFile,
                     format!(
                         "Its samples are in {}, which is missing. Open the two files together.",
                         quoted(name)
@@ -148,7 +148,7 @@ fn read(file: &File, context: &Context) -> Result<Contents> {
     }
     if samples < announced {
         warnings.push(Warning::new(
-            "cut_off",
+            Code::CutOff,
             format!(
                 "{} is cut off: {samples} of {announced} samples were read.",
                 data.name()

@@ -1,7 +1,7 @@
 //! The body of a table of samples: its numbers, its markers, and what is neither.
 
 use rolandic_common::text::{counted, quoted};
-use rolandic_common::{Error, Progress, Result, Warning};
+use rolandic_common::{Code, Error, Progress, Result, Warning};
 
 use super::heading::{Heading, Role};
 use crate::table::{Row, Rows, ambiguous, clock_time, is_comment, is_missing};
@@ -29,7 +29,7 @@ impl Read {
             counted(missing, "cell"),
             example.unwrap_or_default()
         );
-        (missing > 0).then(|| Warning::new("missing_values", message))
+        (missing > 0).then(|| Warning::new(Code::MissingValues, message))
     }
 }
 
@@ -170,7 +170,7 @@ impl Body {
                 .iter_mut()
                 .for_each(|column| column.values.truncate(count));
             warnings.push(Warning::new(
-                "cut_off",
+                Code::CutOff,
                 "The file ends inside a row, which was left out.",
             ));
         }
@@ -179,7 +179,7 @@ impl Body {
                 "Left out, for holding no number: {}, from line {first}.",
                 counted(skipped.len(), "row")
             );
-            warnings.push(Warning::new("skipped_rows", message));
+            warnings.push(Warning::new(Code::SkippedRows, message));
         }
         if blank > 0
             && blank + 1 < count
@@ -192,7 +192,7 @@ impl Body {
                 "Empty rows were passed over in {}. If they stand for lost samples, later times are too early.",
                 counted(blank, "place")
             );
-            warnings.push(Warning::new("skipped_rows", message));
+            warnings.push(Warning::new(Code::SkippedRows, message));
         }
         Ok(Self {
             columns,

@@ -2,7 +2,7 @@
 
 use rolandic_common::labels::plain;
 use rolandic_common::text::{listed, number, quoted};
-use rolandic_common::{Error, Result, Warning};
+use rolandic_common::{Code, Error, Result, Warning};
 
 use crate::table::{Rows, ambiguous, clock_time, is_comment, is_missing, is_row_of_units, unit_in};
 use crate::{Kind, ReadSettings, limits};
@@ -175,7 +175,8 @@ impl Heading {
         let first = (0..head.len())
             .filter(|&at| is_samples(&head[at]))
             .find(steady);
-        let first = first.ok_or_else(|| Error::new("no_channels", "It has no rows of samples."))?;
+        let first =
+            first.ok_or_else(|| Error::new(Code::NoChannels, "It has no rows of samples."))?;
 
         let mut above: Vec<&Vec<String>> = head[..first].iter().collect();
         let units = above.pop_if(|cells| first > 1 && is_row_of_units(cells));
@@ -219,7 +220,7 @@ impl Heading {
                 warnings.extend(
                     stated_rate(&written(&titles))
                         .is_none()
-                        .then(|| Warning::new("unnamed_channels", message)),
+                        .then(|| Warning::new(Code::UnnamedChannels, message)),
                 );
                 Vec::new()
             }

@@ -8,7 +8,7 @@ mod timing;
 use std::rc::Rc;
 
 use rolandic_common::text::{decode, filled_lines, listed};
-use rolandic_common::{Error, Result, Warning};
+use rolandic_common::{Code, Error, Result, Warning};
 
 use self::columns::Body;
 use self::heading::{Heading, Role};
@@ -57,7 +57,7 @@ fn read(file: &File, context: &Context) -> Result<Contents> {
     let of_sheets =
         crate::table::sheet(file, &context.settings.sheet)?.and_then(|sheet| sheet.warning);
     let contents = read_samples(file, context).or_else(|error| match error.code {
-        "cancelled" | "unreadable_file" => Err(error),
+        Code::Cancelled | Code::UnreadableFile => Err(error),
         _ => Ok(Contents {
             question: Some(error),
             ..Contents::new(NAME, file, Vec::new(), InMemory(Vec::new()))
@@ -81,7 +81,7 @@ fn read_samples(file: &File, context: &Context) -> Result<Contents> {
     let events = body.events(&mut heading, |row| timeline.time_of_row_s(row))?;
     if format == apps::MIND_MONITOR && timeline.clock.rate_hz < 100.0 {
         let message = "Mind Monitor saved too few rows a second for EEG. Set its recording interval to Constant.";
-        warnings.push(Warning::new("low_rate", message));
+        warnings.push(Warning::new(Code::LowRate, message));
     }
 
     let clock = Rc::new(timeline.clock.clone());
@@ -115,13 +115,13 @@ fn read_samples(file: &File, context: &Context) -> Result<Contents> {
     }
     if limits::check_channels(channels.len())? == 0 {
         return Err(Error::new(
-            "no_channels",
+            Code::NoChannels,
             "It has no column of samples. Check separator and decimal.",
         ));
     }
     if !unused.is_empty() {
         warnings.push(Warning::new(
-            "unused_columns",
+            Code::UnusedColumns,
             format!("Left out, for holding text: {}.", listed(unused)),
         ));
     }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use rolandic_common::text::{brief, counted, significant};
-use rolandic_common::{Error, Result, Warning};
+use rolandic_common::{Code, Error, Result, Warning};
 use rolandic_signal::moments::{extent, line_fit, mean, median};
 use rolandic_signal::resample::at_times;
 
@@ -54,7 +54,7 @@ impl Timeline {
 
 fn rate_needed(reason: &str) -> Error {
     Error::new(
-        "rate_needed",
+        Code::RateNeeded,
         format!("{reason} Give the sampling rate in the setting rate_hz."),
     )
 }
@@ -93,7 +93,7 @@ fn unit_of(first: f64, step: f64, warnings: &mut Vec<Warning>) -> Result<f64> {
             "The time column has no unit. It was read as {name}, which gives {} Hz; if that is wrong, set time_unit.",
             significant(1.0 / (step * seconds), 4)
         );
-        warnings.push(Warning::new("assumed_time_unit", message));
+        warnings.push(Warning::new(Code::AssumedTimeUnit, message));
     }
     Ok(seconds)
 }
@@ -108,7 +108,7 @@ fn check_counter(counts: &[f64], warnings: &mut Vec<Warning>) {
             "The sample counter skips in {}, so rows were lost there. The rest were joined, which makes later times too early.",
             counted(skips, "place")
         );
-        warnings.push(Warning::new("lost_samples", message));
+        warnings.push(Warning::new(Code::LostSamples, message));
     }
 }
 
@@ -261,11 +261,11 @@ fn from_stamps(
             [least, most, rate_hz].map(|value| brief((value * 100.0).round() / 100.0));
         let (code, remedy) = match resampled {
             true => (
-                "resampled",
+                Code::Resampled,
                 format!("The signals were resampled to {rate} Hz"),
             ),
             false => (
-                "jittered_time",
+                Code::JitteredTime,
                 format!(
                     "They were taken as times of arrival, and the rows as evenly sampled at {rate} Hz"
                 ),

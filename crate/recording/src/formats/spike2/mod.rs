@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use rolandic_common::text::{decode, listed};
-use rolandic_common::{Error, Result, Warning};
+use rolandic_common::{Code, Error, Result, Warning};
 
 use super::samples::Encoding;
 use super::{Contents, Context, Decoder, Format};
@@ -188,7 +188,8 @@ fn read(file: &File, context: &Context) -> Result<Contents> {
     }?;
     let broken = listed(slots.iter().filter(|slot| slot.broken).map(Slot::name));
     let message = format!("The file is cut off or damaged in {broken}. What is whole was read.");
-    let warnings = Vec::from_iter((!broken.is_empty()).then(|| Warning::new("cut_off", message)));
+    let warnings =
+        Vec::from_iter((!broken.is_empty()).then(|| Warning::new(Code::CutOff, message)));
 
     let waves: Vec<&Slot> = slots
         .iter()
