@@ -13,9 +13,13 @@ const generated = join(root, "pkg/generated");
 export const NATIVE = ["--locked", "--release", "--workspace", "--exclude", "rolandic-web"];
 
 /** @param {string[]} [also] Further targets, such as `--tests`. Built together with the programs, they share every crate. */
-export function buildRust(also = []) {
+export function buildNative(also = []) {
   run("cargo", ["build", ...NATIVE, "--bins", ...also]);
-  run("cargo", ["build", "--locked", "--profile", "wasm", "--target", WASM_TARGET, "-p", "rolandic-web"]);
+}
+
+/** @param {string[]} [also] Further arguments for Cargo. The native build has to come first. */
+export function buildWasm(also = []) {
+  run("cargo", ["build", "--locked", ...also, "--profile", "wasm", "--target", WASM_TARGET, "-p", "rolandic-web"]);
   run(join(target, "release/rolandic-bindgen"), [join(target, WASM_TARGET, "wasm/rolandic_web.wasm"), generated]);
   const packed = gzipSync(readFileSync(join(generated, "core_bg.wasm")), { level: 9 });
   writeFileSync(join(generated, "core.wasm.gz.txt"), packed.toString("base64"));

@@ -56,3 +56,15 @@ export function onPath(names) {
   const folders = (process.env.PATH ?? "").split(delimiter);
   return names.flatMap((name) => folders.map((folder) => join(folder, name))).find((path) => existsSync(path));
 }
+
+/**
+ * Does `work`, and prints how long it took.
+ * @param {string} name
+ * @param {() => unknown} work
+ * @returns {Promise<void>}
+ */
+export async function timed(name, work) {
+  const began = performance.now();
+  await work();
+  console.log(`== ${name}: ${Math.round((performance.now() - began) / 1000)} s`);
+}
