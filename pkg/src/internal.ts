@@ -1,18 +1,18 @@
 /** What Rolandic's own page needs beyond the public interface. It changes without notice. */
 
 import type * as T from "../generated/types.ts";
-import { type FileInput, hold, nextId } from "./inputs.ts";
-import { hashOf } from "./hashes.ts";
+import { type FileInput, hold, nextId, type Settings } from "./inputs.ts";
+import { hashOf, whileHashing } from "./hashes.ts";
 import { forget, lanes, type WorkOptions } from "./lane.ts";
-import { openingOf, type Recording, sourceOf } from "./recording.ts";
+import { openingOf, type Recording, sourceOf, taskOf } from "./recording.ts";
 import type { Strokes } from "./strokes.ts";
-import type { Catalogue, Picture, TracePage, Written } from "./worker/services.ts";
+import type { Catalogue, LessonState, Picture, TracePage, Written } from "./worker/services.ts";
 
 export type * from "../generated/types.ts";
 export { examineEach } from "./batch.ts";
 export { compiledCore } from "./spawn.ts";
 export { stroke, type Strokes } from "./strokes.ts";
-export type { Catalogue, Picture, TracePage };
+export type { Catalogue, LessonState, Picture, TracePage };
 
 /** As a picture that a worker draws, with second 0 at its left edge. */
 export async function strokesImage(strokes: Strokes, width: number, height: number): Promise<ImageBitmap> {
@@ -118,7 +118,7 @@ export function tracesOf(recording: Recording): Traces {
   };
 }
 
-/** An outcome's words and figures. Figures are named by their index. */
+/** A result's words and figures. Figures are named by their index. */
 export interface Presented extends T.Presentation {
   outcome: T.Outcome;
   /** `scale` is the picture's pixels to each of the view's. */
@@ -128,27 +128,41 @@ export interface Presented extends T.Presentation {
   readout(figure: number, view: T.View, x: number, y?: number): Promise<string | undefined>;
   table(figure: number, view: T.View): Promise<string[][]>;
   finding(): Promise<T.Finding>;
-  /** With the truth of the lesson that it comes from. */
-  compared(lesson: string, values: [number, number]): Promise<T.Comparison[]>;
+  /** With the truth, if it comes from a lesson. */
+  comparisons: T.Comparison[];
   report(cover: T.Cover, view: T.View): Promise<string>;
   close(): void;
 }
 
-/** The outcome has to hold its series. */
-export async function present(outcome: T.Outcome): Promise<Presented> {
+/** Runs an analysis for the screen. One worker computes and lays it out, and another draws it. */
+export async function present(
+  kind: string,
+  recordings: readonly Recording[],
+  settings: Settings,
+  { lesson, ...options }: { lesson?: LessonState } & WorkOptions,
+): Promise<Presented> {
+  const task = await taskOf(recordings, settings);
+  const showing = lanes.work.call("show", [kind, task.sources, task.request, lesson], task.needs, options);
+  const outcome = await whileHashing(
+    showing.then((shown) => shown.outcome),
+    task.runs,
+    task.needs,
+    options,
+  );
+  const { presentation, comparisons } = await showing;
   const id = nextId();
-  const needs = [{ id, outcome }];
+  const needs = [{ id, presentation }];
   return {
-    ...(await lanes.view.call("presentation", [id], needs)),
+    ...presentation,
     outcome,
+    comparisons,
     draw: (...args) => lanes.view.call("draw", [id, ...args], needs),
     png: (...args) => lanes.view.call("png", [id, ...args], needs),
     svg: (...args) => lanes.view.call("svg", [id, ...args], needs),
     readout: (...args) => lanes.view.call("readout", [id, ...args], needs),
     table: (...args) => lanes.view.call("table", [id, ...args], needs),
-    compared: (...args) => lanes.view.call("lessonComparisons", [...args, id], needs),
-    finding: () => lanes.view.call("finding", [id], needs),
-    report: (...args) => lanes.view.call("outcomeReport", [id, ...args], needs),
+    finding: () => lanes.view.call("finding", [id, outcome], needs),
+    report: (...args) => lanes.view.call("outcomeReport", [id, outcome, ...args], needs),
     close: () => forget(id),
   };
 }

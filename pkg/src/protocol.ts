@@ -6,7 +6,7 @@ import type { Services } from "./worker/services.ts";
 export type Method = keyof Services;
 
 /** Files and other things that a worker keeps, by number. */
-export type Kept = Held | { id: number; outcome: unknown };
+export type Kept = Held | { id: number; presentation: unknown };
 
 export type Request =
   | { type: "start"; module: WebAssembly.Module }

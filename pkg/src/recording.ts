@@ -62,6 +62,29 @@ export async function open(
   return recording;
 }
 
+/** What a worker is given for an analysis. */
+interface Task {
+  sources: Source[];
+  request: Source;
+  /** Every file that it may read. */
+  needs: Held[];
+  /** Each run's own files. */
+  runs: (readonly Held[])[];
+}
+
+export async function taskOf(recordings: Recording | readonly Recording[], settings: Settings): Promise<Task> {
+  const named = await configure(settings);
+  const runs = [recordings].flat().map(openingOf);
+  const sources = runs.map((run) => ({ files: withNamed(run.files, named.files), settings: run.settings }));
+  const needs = [...named.files, ...sources.flatMap(({ files }) => files)];
+  return {
+    sources: sources.map(sourceOf),
+    request: { files: needs.map(({ id }) => id), settings: named.settings },
+    needs,
+    runs: runs.map(({ files }) => files),
+  };
+}
+
 /**
  * Runs the analysis `kind` on one recording, or on the runs of one examination. `settings` may hold `preset`, the
  * analysis's own and the readers', so an earlier outcome's settings run it again. `series` adds the figures' curves.
@@ -72,15 +95,10 @@ export async function analyze(
   settings: Settings = {},
   { series = false, ...options }: { series?: boolean } & WorkOptions = {},
 ): Promise<Outcome> {
-  const named = await configure(settings);
-  const runs = [recordings].flat().map(openingOf);
-  const sources = runs.map((run) => ({ files: withNamed(run.files, named.files), settings: run.settings }));
-  const needs = [...named.files, ...sources.flatMap(({ files }) => files)];
-  const request = { files: needs.map(({ id }) => id), settings: named.settings };
-  const analysis = lanes.work.call("analyze", [kind, sources.map(sourceOf), request, series], needs, options);
+  const { sources, request, needs, runs } = await taskOf(recordings, settings);
   return whileHashing(
-    analysis,
-    runs.map(({ files }) => files),
+    lanes.work.call("analyze", [kind, sources, request, series], needs, options),
+    runs,
     needs,
     options,
   );

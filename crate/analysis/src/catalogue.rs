@@ -1,15 +1,17 @@
 //! What every analysis declares about itself, and the one way in which all are run.
 
-use rolandic_common::settings::{Declared, Field, Settings, Value, check_keys};
+use rolandic_common::settings::{Declared, Field, FileName, Settings, Value, check_keys};
 use rolandic_common::text::{listed, quoted};
-use rolandic_common::{Code, Error, Progress, Result};
-use rolandic_recording::{Events, Folder, ReadSettings, Recording};
+use rolandic_common::{Code, Error, Progress, Result, Warning};
+use rolandic_recording::{Events, File, Folder, ReadSettings, Recording};
 use serde::Serialize;
 use ts_rs::TS;
 
 use crate::ANALYSES;
 use crate::limits::{self, LimitSettings, OUTSIDE};
-use crate::outcome::{Findings, Input, Outcome};
+use crate::log::Log;
+use crate::sheet::Sheet;
+use crate::{Analysed, AnalysisResult, Input, Outcome};
 
 /// Named values that replace the declared defaults.
 #[derive(Clone, Copy, Debug, Serialize, TS)]
@@ -31,6 +33,24 @@ pub(crate) struct Job<'a> {
     pub progress: Progress<'a>,
 }
 
+impl Job<'_> {
+    /// The file that a setting names, which is then among the outcome's inputs.
+    pub fn file(&self, name: &FileName, log: &mut Log) -> Result<Option<File>> {
+        let Some(path) = &name.0 else { return Ok(None) };
+        let file = self.folder.named(path)?;
+        log.files.push(file.clone());
+        Ok(Some(file))
+    }
+}
+
+/// How an analysis follows a recording that is being made.
+#[derive(Clone, Copy, Debug, Serialize, TS)]
+pub struct Live {
+    pub label: &'static str,
+    /// Whether it takes all that was recorded so far, and not only the last 30 s.
+    pub takes_all: bool,
+}
+
 /// What an analysis makes of its files.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, TS)]
 #[serde(rename_all = "snake_case")]
@@ -49,12 +69,13 @@ pub struct Analysis {
     pub citation: &'static str,
     /// The default first.
     pub presets: &'static [Preset],
+    pub live: Option<Live>,
     pub(crate) fields: fn() -> Vec<Field>,
     /// A measure's name in clinical words.
     pub(crate) label: fn(&str) -> String,
     /// Nothing if the recording suits the analysis, and otherwise what it lacks.
     pub(crate) obstacle: fn(&Recording, &Events) -> Option<&'static str>,
-    pub(crate) run: fn(Job, &mut Findings) -> Result<()>,
+    pub(crate) run: fn(Job, &mut Log) -> Result<AnalysisResult>,
 }
 
 pub fn find(kind: &str) -> Result<&'static Analysis> {
@@ -134,94 +155,95 @@ impl Analysis {
         given: &Settings,
         folder: &dyn Folder,
         progress: Progress,
-    ) -> Result<Outcome> {
-        let first = runs.first().ok_or_else(|| {
-            Error::new(
+    ) -> Result<Analysed> {
+        let Some(first) = runs.first() else {
+            return Err(Error::new(
                 Code::MissingFile,
                 "No recording was given. Give at least one.",
-            )
-        })?;
+            ));
+        };
         let (preset, settings) = self.resolve(given)?;
+        let of_reading = self.read_events(runs, progress.between(0.0, 0.1))?;
+        progress.report(1, 10)?;
+
+        let mut log = Log::default();
+        log.settings.insert("preset".into(), Value::from(preset));
+        let job = Job {
+            runs,
+            settings: &settings,
+            folder,
+            progress: progress.between(0.1, 0.85),
+        };
+        let result = (self.run)(job, &mut log)?;
+        let (mut measures, series) = Sheet::of(result.public(), &mut log);
+
+        let limits = limits::check(job, &measures, &mut log)?;
+        measures.extend(limits.iter().map(|check| check.public()));
+        log.used(first.settings());
+        log.warnings.extend(of_reading);
+
+        let files: Vec<&File> = runs
+            .iter()
+            .flat_map(|run| run.files())
+            .chain(&log.files)
+            .collect();
+        let outcome = Outcome {
+            schema: 1,
+            version: env!("CARGO_PKG_VERSION").into(),
+            analysis: self.kind.into(),
+            inputs: inputs(&files, progress.between(0.85, 1.0))?,
+            summary: result.public().summary(),
+            methods: log.steps.join(" "),
+            settings: log.settings,
+            measures,
+            series,
+            warnings: log.warnings,
+        };
+        Ok(Analysed {
+            result,
+            limits,
+            outcome,
+        })
+    }
+
+    /// Gives the warnings of the readers. A table that is taken as a table has none that matter.
+    fn read_events(&self, runs: &[&Recording], progress: Progress) -> Result<Vec<Warning>> {
         let mut warnings = Vec::new();
         for (index, run) in runs.iter().enumerate() {
             if self.takes == Takes::Table || self.takes == Takes::Patients && run.is_table() {
                 continue;
             }
             run.check_signals()?;
-            let of_events = &run
-                .events(progress.between(0.0, 0.1).part(index, runs.len()))?
-                .warnings;
-            let named = |warning: &rolandic_common::Warning| {
-                if runs.len() > 1 {
-                    warning.clone().about(run.name())
+            let events = run.events(progress.part(index, runs.len()))?;
+            for warning in run.warnings().iter().chain(&events.warnings).cloned() {
+                warnings.push(if runs.len() > 1 {
+                    warning.about(run.name())
                 } else {
-                    warning.clone()
-                }
-            };
-            warnings.extend(run.warnings().iter().chain(of_events).map(named));
-        }
-        let mut findings = Findings::default();
-        progress.report(1, 10)?;
-        (self.run)(
-            Job {
-                runs,
-                settings: &settings,
-                folder,
-                progress: progress.between(0.1, 0.85),
-            },
-            &mut findings,
-        )?;
-        let limits = LimitSettings::read(&settings)?;
-        if let Some(file) = limits
-            .limits
-            .0
-            .as_ref()
-            .map(|path| folder.named(path))
-            .transpose()?
-        {
-            limits::apply(&file, &mut findings)?;
-            findings.files.push(file);
-        }
-        findings.settings.extend(limits.to_settings());
-        findings.warnings.extend(warnings);
-
-        let files: Vec<_> = runs
-            .iter()
-            .flat_map(|run| run.files())
-            .chain(&findings.files)
-            .collect();
-        let mut inputs: Vec<Input> = Vec::new();
-        for (index, file) in files.iter().enumerate() {
-            let sha256 = file
-                .sha256(progress.between(0.85, 1.0).part(index, files.len()))?
-                .to_owned();
-            if !inputs
-                .iter()
-                .any(|input| input.name == file.name() && input.sha256 == sha256)
-            {
-                inputs.push(Input {
-                    name: file.name().into(),
-                    size: file.size(),
-                    sha256,
+                    warning
                 });
             }
         }
-        let preset = ("preset".to_owned(), Value::from(preset));
-        Ok(Outcome {
-            schema: 1,
-            version: env!("CARGO_PKG_VERSION").into(),
-            analysis: self.kind.into(),
-            inputs,
-            settings: [preset]
-                .into_iter()
-                .chain(findings.settings)
-                .chain(first.settings().to_settings())
-                .collect(),
-            measures: findings.measures,
-            series: findings.series,
-            warnings: findings.warnings,
-        })
+        Ok(warnings)
     }
+}
+
+/// Each file once.
+fn inputs(files: &[&File], progress: Progress) -> Result<Vec<Input>> {
+    let mut inputs: Vec<Input> = Vec::new();
+    for (index, file) in files.iter().enumerate() {
+        let sha256 = file.sha256(progress.part(index, files.len()))?.to_owned();
+        if !inputs
+            .iter()
+            .any(|input| input.name == file.name() && input.sha256 == sha256)
+        {
+            inputs.push(Input {
+                name: file.name().into(),
+                size: file.size(),
+                sha256,
+            });
+        }
+    }
+    Ok(inputs)
 }
 
 /// What the page needs to build an analysis's form.
@@ -232,6 +254,7 @@ pub struct Description {
     pub title: &'static str,
     pub citation: &'static str,
     pub presets: Vec<Preset>,
+    pub live: Option<Live>,
     pub fields: Vec<Field>,
 }
 
@@ -242,6 +265,7 @@ pub fn describe_all() -> Vec<Description> {
         title: analysis.title,
         citation: analysis.citation,
         presets: analysis.presets.to_vec(),
+        live: analysis.live,
         fields: analysis.all_fields(),
     };
     ANALYSES.iter().map(describe).collect()

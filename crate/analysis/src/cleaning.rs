@@ -9,6 +9,9 @@ pub const MOTION_HZ: Interval = Interval::new(0.7, 35.0);
 pub const EMG_HZ: Interval = Interval::new(50.0, 350.0);
 pub const WIDE_EMG_HZ: Interval = Interval::new(0.7, 250.0);
 
+pub const THESIS_EEG_HZ: Interval = Interval::new(0.35, 35.0);
+pub const THESIS_EEG_TAPS: usize = 229;
+
 /// A recursive filter, and then perhaps one of finite response. The default passes everything.
 #[derive(Clone, Debug, Default)]
 pub struct Cleaning {
@@ -33,10 +36,10 @@ impl Cleaning {
 
     /// The thesis's table swaps the two edges of this one.
     pub fn eeg(rate_hz: f64) -> Option<Self> {
-        (HIGHEST_EDGE * rate_hz >= 35.0).then(|| Self {
-            filter: Filter::butterworth(Pass::High, 4, 0.35, rate_hz),
+        (HIGHEST_EDGE * rate_hz >= THESIS_EEG_HZ.end).then(|| Self {
+            filter: Filter::butterworth(Pass::High, 4, THESIS_EEG_HZ.start, rate_hz),
             padding: None,
-            taps: fir::hamming_low_pass(229, 35.0, rate_hz),
+            taps: fir::hamming_low_pass(THESIS_EEG_TAPS, THESIS_EEG_HZ.end, rate_hz),
         })
     }
 

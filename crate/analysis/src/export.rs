@@ -44,6 +44,7 @@ fn cells(
         high,
         unit,
         label,
+        ..
     }: &Measure,
 ) -> Vec<String> {
     fn cell(value: &Option<impl ToString>) -> String {

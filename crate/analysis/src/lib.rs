@@ -1,6 +1,8 @@
-//! The analyses. Each is a pure function from recordings and settings to an [`Outcome`].
+//! The analyses. Each is a pure function from recordings and settings to a result of its own type.
 //!
 //! Internal to Rolandic; its interface changes without notice.
+
+#![allow(dead_code, unused_imports)]
 
 mod catalogue;
 mod channels;
@@ -12,23 +14,33 @@ pub mod dipole;
 pub mod discharges;
 mod epochs;
 pub mod export;
+mod finding;
 pub mod kernels;
+pub mod legacy;
 mod limits;
+mod log;
 mod naming;
 pub mod oddball;
 mod outcome;
+mod pipeline;
+mod result;
 pub mod sep;
+mod sheet;
 mod signals;
+pub mod source;
 mod sources;
 pub mod stats;
 pub mod tremor;
 
 pub use catalogue::{
-    Analysis, Description, Offer, Preset, Takes, check_read_settings, describe_all, find, offers,
+    Analysis, Description, Live, Offer, Preset, Takes, check_read_settings, describe_all, find,
+    offers,
 };
 pub use cursors::cursor_key;
-pub use limits::OUTSIDE;
+pub use finding::{Cap, ChannelCurve, Curve, Estimate, Finding};
+pub use limits::LimitCheck;
 pub use outcome::{Input, Measure, Outcome, Qualifiers, Series};
+pub use result::{Analysed, AnalysisResult};
 
 /// A new analysis is one module, and one entry here.
 const ANALYSES: &[&Analysis] = &[

@@ -1,14 +1,15 @@
 //! A laboratory's own table of normal limits. None ships with Rolandic.
 
 use rolandic_common::labels::plain;
-use rolandic_common::settings::{Field, FileName};
+use rolandic_common::settings::{Declared, Field, FileName};
 use rolandic_common::text::{brief, listed, unit_symbol};
 use rolandic_common::{Code, Error, Result, settings};
+use rolandic_recording::ReadSettings;
 use rolandic_recording::table::Table;
-use rolandic_recording::{File, ReadSettings};
 
 use crate::Measure;
-use crate::outcome::Findings;
+use crate::catalogue::Job;
+use crate::log::Log;
 
 settings! {
     pub struct LimitSettings {
@@ -20,99 +21,156 @@ settings! {
 /// Ends the name of the row that says whether a measure lies outside its limits, which are that row's interval.
 pub const OUTSIDE: &str = "_outside_limits";
 
-/// Compares each measure with the first line of the table that has its name, and its channel or none.
-pub fn apply(file: &File, findings: &mut Findings) -> Result<()> {
-    let table = Table::read(file, &ReadSettings::default())?;
-    let [name, low, high] = [
-        table.require("measure")?,
-        table.require("low")?,
-        table.require("high")?,
-    ];
-    let (channel, unit) = (table.find("channel")?, table.find("unit")?);
-    let (mut judged, mut unused): (Vec<Measure>, Vec<&str>) = (Vec::new(), Vec::new());
+/// One line of the table. It names its measure as the JSON does.
+struct Limit<'a> {
+    line: u64,
+    measure: &'a str,
+    channel: Option<&'a str>,
+    unit: Option<&'a str>,
+    low: Option<f64>,
+    high: Option<f64>,
+}
+
+/// A measure beside its limits.
+#[derive(Clone, Debug)]
+pub struct LimitCheck {
+    pub measure: Measure,
+    pub low: Option<f64>,
+    pub high: Option<f64>,
+    pub is_outside: bool,
+}
+
+impl LimitCheck {
+    pub(crate) fn public(&self) -> Measure {
+        Measure {
+            name: format!("{}{OUTSIDE}", self.measure.name),
+            of: self.measure.of.clone(),
+            value: f64::from(self.is_outside),
+            low: self.low,
+            high: self.high,
+            unit: String::new(),
+            label: None,
+            doubt: None,
+        }
+    }
+}
+
+fn fault(table: &Table, line: u64, problem: &str) -> Error {
+    Error::setting(
+        "limits",
+        format!("has in line {line} of {} {problem}", table.name),
+    )
+}
+
+fn read(table: &Table) -> Result<Vec<Limit<'_>>> {
+    let measure = table.require("measure")?;
+    let low = table.require("low")?;
+    let high = table.require("high")?;
+    let channel = table.find("channel")?;
+    let unit = table.find("unit")?;
+    let mut limits = Vec::new();
     for row in 0..table.rows.len() {
-        let Some(wanted) = table.text(row, name) else {
+        let Some(measure) = table.text(row, measure) else {
             continue;
         };
-        let fault = |problem: String| {
-            Error::setting(
-                "limits",
-                format!(
-                    "has in line {} of {} {problem}",
-                    table.rows[row].0, table.name
-                ),
-            )
+        let limit = Limit {
+            line: table.rows[row].0,
+            measure,
+            channel: channel.and_then(|column| table.text(row, column)),
+            unit: unit.and_then(|column| table.text(row, column)),
+            low: table.number(row, low)?,
+            high: table.number(row, high)?,
         };
-        let (low, high) = (table.number(row, low)?, table.number(row, high)?);
-        if low.or(high).is_none() || low.zip(high).is_some_and(|(low, high)| low > high) {
+        let is_reversed = limit
+            .low
+            .zip(limit.high)
+            .is_some_and(|(low, high)| low > high);
+        if limit.low.or(limit.high).is_none() || is_reversed {
             return Err(fault(
-                "no limit, or a low one above the high one. Correct it.".into(),
+                table,
+                limit.line,
+                "no limit, or a low one above the high one. Correct it.",
             ));
         }
-        let place = channel
-            .and_then(|column| table.text(row, column))
-            .map(plain);
-        let applies = |found: &&Measure| {
-            found.name == plain(wanted)
-                && (place.is_none() || found.of.channel.as_deref().map(plain) == place)
-        };
-        unused.extend((!findings.measures.iter().any(|found| applies(&found))).then_some(wanted));
-        for found in findings.measures.iter().filter(applies) {
-            let same = |unit: &str| {
-                plain(&unit_symbol(unit)).replace('μ', "µ") == plain(&unit_symbol(&found.unit))
-            };
-            if let Some(other) = unit
-                .and_then(|column| table.text(row, column))
-                .filter(|unit| !same(unit))
-            {
-                return Err(fault(format!(
-                    "limits in {other}, but {wanted} is in {}. Convert them.",
-                    unit_symbol(&found.unit)
-                )));
-            }
-            let is_outside = low.is_some_and(|low| found.value < low)
-                || high.is_some_and(|high| found.value > high);
-            let name = format!("{}{OUTSIDE}", found.name);
-            if !judged
-                .iter()
-                .any(|earlier| earlier.name == name && earlier.of == found.of)
-            {
-                judged.push(Measure {
-                    name,
-                    of: found.of.clone(),
-                    value: f64::from(is_outside),
-                    low,
-                    high,
-                    unit: String::new(),
-                    label: None,
-                });
-            }
-        }
+        limits.push(limit);
     }
-    for row in judged.iter().filter(|row| row.value == 1.0) {
-        let name = row.name.trim_end_matches(OUTSIDE);
-        let value = brief(findings.value(name, &row.of).unwrap_or_default());
-        findings.warn_of(
-            &row.of,
-            Code::OutsideLimits,
-            format!("{name} is {value}, outside the limits in {}.", table.name),
-        );
-    }
-    if judged.is_empty() && unused.is_empty() {
+    if limits.is_empty() {
         return Err(Error::setting(
             "limits",
             format!("finds no measure in {}. Give each a row.", table.name),
         ));
     }
+    Ok(limits)
+}
+
+impl Limit<'_> {
+    fn is_for(&self, measure: &Measure) -> bool {
+        let is_own =
+            |channel: &str| measure.of.channel.as_deref().map(plain) == Some(plain(channel));
+        measure.name == plain(self.measure) && self.channel.is_none_or(is_own)
+    }
+
+    fn check(&self, measure: &Measure, table: &Table) -> Result<LimitCheck> {
+        let own = unit_symbol(&measure.unit);
+        if let Some(unit) = self.unit
+            && plain(&unit_symbol(unit)).replace('μ', "µ") != plain(&own)
+        {
+            let problem = format!(
+                "limits in {unit}, but {} is in {own}. Convert them.",
+                self.measure
+            );
+            return Err(fault(table, self.line, &problem));
+        }
+        let is_below = self.low.is_some_and(|low| measure.value < low);
+        let is_above = self.high.is_some_and(|high| measure.value > high);
+        Ok(LimitCheck {
+            measure: measure.clone(),
+            low: self.low,
+            high: self.high,
+            is_outside: is_below || is_above,
+        })
+    }
+}
+
+/// Compares each measure with the first line of the table that has its name, and its channel or none.
+pub(crate) fn check(job: Job, measures: &[Measure], log: &mut Log) -> Result<Vec<LimitCheck>> {
+    let settings = LimitSettings::read(job.settings)?;
+    log.used(&settings);
+    let Some(file) = job.file(&settings.limits, log)? else {
+        return Ok(Vec::new());
+    };
+    let table = Table::read(&file, &ReadSettings::default())?;
+    let limits = read(&table)?;
+    let mut checks = Vec::new();
+    for measure in measures {
+        let Some(limit) = limits.iter().find(|limit| limit.is_for(measure)) else {
+            continue;
+        };
+        let check = limit.check(measure, &table)?;
+        if check.is_outside {
+            let message = format!(
+                "{} is {}, outside the limits in {}.",
+                measure.name,
+                brief(measure.value),
+                table.name
+            );
+            log.warn_of(&measure.of, Code::OutsideLimits, message);
+        }
+        checks.push(check);
+    }
+    let unused = limits
+        .iter()
+        .filter(|limit| !measures.iter().any(|measure| limit.is_for(measure)));
+    let unused = listed(unused.map(|limit| limit.measure));
     if !unused.is_empty() {
-        findings.warn(
+        log.warn(
             Code::UnusedLimits,
-            format!(
-                "This result has no measure for these limits: {}.",
-                listed(unused)
-            ),
+            format!("This result has no measure for these limits: {unused}."),
         );
     }
-    findings.measures.extend(judged);
-    Ok(())
+    log.did(format!(
+        "Measures were compared with the laboratory's limits in {}.",
+        table.name
+    ));
+    Ok(checks)
 }

@@ -14,6 +14,12 @@ pub struct Outcome {
     pub version: String,
     pub analysis: String,
     pub inputs: Vec<Input>,
+    /// The sentence that leads the screen. The first release stored neither this nor the methods.
+    #[serde(default)]
+    pub summary: String,
+    /// The steps that were taken, as a paragraph.
+    #[serde(default)]
+    pub methods: String,
     /// All of them, as used. With the same inputs they give this outcome again.
     pub settings: Settings,
     pub measures: Vec<Measure>,
@@ -147,6 +153,10 @@ pub struct Measure {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[ts(optional)]
     pub label: Option<String>,
+    /// Why the number may mean nothing, as the latency of a peak that may be noise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub doubt: Option<String>,
 }
 
 /// A curve, with one `y` for each `x`.
@@ -249,6 +259,7 @@ impl Findings {
             high,
             unit: unit.into(),
             label: None,
+            doubt: None,
         });
     }
 
@@ -269,6 +280,7 @@ impl Findings {
             high: None,
             unit,
             label,
+            doubt: None,
         });
     }
 

@@ -5,11 +5,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clap::Args;
 use rolandic_analysis::export::{self, Case};
-use rolandic_analysis::{Analysis, Outcome};
+use rolandic_analysis::{Analysed, Analysis, Outcome};
 use rolandic_common::settings::{Settings, Value};
 use rolandic_common::{Code, Error, Progress, Result};
+use rolandic_figure::Presentation;
 use rolandic_figure::plot::View;
-use rolandic_figure::report::{self, Chapter, Cover, Entry, Finding};
+use rolandic_figure::report::{self, Chapter, Cover, Digest, Entry};
 use serde_json::json;
 
 use crate::disk::{self, Beside};
@@ -81,7 +82,7 @@ fn examine(
     files: &[PathBuf],
     settings: &Settings,
     progress: Progress,
-) -> Result<Outcome> {
+) -> Result<Analysed> {
     let runs = files
         .iter()
         .map(|path| disk::recording(path, settings, progress))
@@ -178,14 +179,21 @@ impl Analyze {
         if self.each {
             return self.batch(analysis, &settings, progress);
         }
-        let mut outcome = examine(analysis, &self.files, &settings, progress)?;
+        let analysed = examine(analysis, &self.files, &settings, progress)?;
         let view = View {
             negative_up: true,
             ..View::default()
         };
-        self.write(&[case(&self.files[0], Ok(&outcome))], || {
-            report::of_outcome(&outcome, &self.cover(is_simulated(&outcome)), &view)
+        self.write(&[case(&self.files[0], Ok(&analysed.outcome))], || {
+            let cover = self.cover(is_simulated(&analysed.outcome));
+            report::of_outcome(
+                &analysed.outcome,
+                &Presentation::of(&analysed)?,
+                &cover,
+                &view,
+            )
         })?;
+        let mut outcome = analysed.outcome;
         if !self.series {
             outcome.series.clear();
         }
@@ -231,26 +239,21 @@ impl Analyze {
                 .into_iter()
                 .chain(entry.clone().map(|entry| ("entry".into(), entry.into())))
                 .collect();
-            let outcome = examine(analysis, &[file.into()], &settings, Progress::silent())?;
-            let series = if self.series {
-                outcome.series.clone()
-            } else {
-                Vec::new()
-            };
-            Finding::of(outcome).map(|finding| Finding {
-                outcome: Outcome {
-                    series,
-                    ..finding.outcome
-                },
-                ..finding
-            })
+            let mut analysed = examine(analysis, &[file.into()], &settings, Progress::silent())?;
+            let presentation = Presentation::of(&analysed)?;
+            let series = std::mem::take(&mut analysed.outcome.series);
+            let mut digest = Digest::of(analysed.outcome, &presentation);
+            if self.series {
+                digest.outcome.series = series;
+            }
+            Ok(digest)
         })?;
         let each = || paths.iter().zip(results.iter().map(Result::as_ref));
         let cases: Vec<Case> = each()
             .map(|(file, result)| case(file, result.map(|finding| &finding.outcome)))
             .collect();
         self.write(&cases, || {
-            let entry = |(file, result): (&PathBuf, std::result::Result<&Finding, &Error>)| Entry {
+            let entry = |(file, result): (&PathBuf, std::result::Result<&Digest, &Error>)| Entry {
                 title: file.display().to_string(),
                 cover: Cover {
                     facts: result

@@ -119,6 +119,7 @@ pub fn outcome(outcome: &Outcome) -> Result<String> {
              high,
              unit,
              label,
+             ..
          }| {
             let interval = low
                 .zip(*high)
@@ -145,7 +146,8 @@ pub fn outcome(outcome: &Outcome) -> Result<String> {
         rows,
     );
     Ok(format!(
-        "{} ({preset}) of {inputs}\n{measures}{}",
+        "{}\n\n{} ({preset}) of {inputs}\n{measures}{}",
+        printable(&outcome.summary),
         analysis.title,
         cautions(&outcome.warnings)
     ))

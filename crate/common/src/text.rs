@@ -75,6 +75,25 @@ pub fn brief(value: f64) -> String {
     }
 }
 
+/// For a reader: times to a tenth of a millisecond, counts whole, and the rest to three digits.
+pub fn rounded(value: f64, unit: &str) -> String {
+    let text = match unit {
+        // Adding zero turns −0.0 into 0.0.
+        "ms" => format!("{:.1}", (value * 10.0).round() / 10.0 + 0.0),
+        _ if value.abs() >= 1e6 => format!("{value:.2e}"),
+        "" if value.fract() == 0.0 => brief(value),
+        _ => significant(value, 3),
+    };
+    text.replace('-', "−")
+}
+
+/// The rounded value with its unit, for a sentence.
+pub fn amount(value: f64, unit: &str) -> String {
+    format!("{} {}", rounded(value, unit), unit_symbol(unit))
+        .trim_end()
+        .to_owned()
+}
+
 /// Up to twelve of `items` for a message, and how many more there are.
 pub fn listed<T: AsRef<str>>(items: impl IntoIterator<Item = T>) -> String {
     let mut items = items.into_iter();

@@ -3,6 +3,7 @@
 //! Internal to Rolandic; its interface changes without notice.
 
 mod course;
+mod legacy;
 pub mod panel;
 pub mod plot;
 mod presentation;

@@ -1,10 +1,10 @@
 //! Tables beside the figures, and the decisions that a person can take in them.
 
 use rolandic_common::settings::{Settings, Value};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-#[derive(Clone, Debug, Default, Serialize, TS)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, TS)]
 pub struct Panel {
     pub title: String,
     pub hint: String,
@@ -14,22 +14,22 @@ pub struct Panel {
     pub leads: bool,
 }
 
-#[derive(Clone, Debug, Default, Serialize, TS)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, TS)]
 pub struct PanelRow {
     pub cells: Vec<String>,
     pub actions: Vec<Action>,
 }
 
 /// A stretch of one run, counted from 0, that is shown on its traces.
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct TraceSpan {
     pub run: usize,
     pub start_s: f64,
     pub end_s: f64,
-    pub label: &'static str,
+    pub label: String,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum Act {
     /// Changes these settings.
@@ -40,7 +40,7 @@ pub enum Act {
 }
 
 /// A button.
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct Action {
     pub label: String,
     pub act: Act,

@@ -1,16 +1,16 @@
-//! An outcome as a person reads it: a leading sentence, the key numbers, figures, and every measure in words.
+//! A result as a person reads it: a leading sentence, the key numbers, figures, and every measure in words.
 
-use rolandic_analysis::{Analysis, Measure, OUTSIDE, Outcome};
+use rolandic_analysis::{Analysed, Analysis, Estimate, LimitCheck, Measure};
 use rolandic_common::Result;
-use rolandic_common::text::{brief, significant, unit_symbol};
-use serde::Serialize;
+use rolandic_common::text::{amount, brief, rounded, unit_symbol};
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use crate::panel::{Panel, TraceSpan};
 use crate::plot::{Figure, Width};
 use crate::screens;
 
-#[derive(Default, Serialize, TS)]
+#[derive(Default, Serialize, Deserialize, TS)]
 pub struct Presentation {
     pub lead: String,
     pub cards: Vec<Card>,
@@ -18,30 +18,30 @@ pub struct Presentation {
     pub panels: Vec<Panel>,
     pub on_traces: Vec<TraceSpan>,
     pub measures: Vec<MeasureGroup>,
-    /// The keys of the settings that have no bearing on this outcome.
-    pub unused_settings: Vec<&'static str>,
+    /// The keys of the settings that have no bearing on this result.
+    pub unused_settings: Vec<String>,
 }
 
 /// A key number.
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct Card {
     pub label: String,
     pub value: String,
     pub unit: String,
     pub note: String,
     /// A word for why the value should not be taken at face value.
-    pub doubt: Option<&'static str>,
+    pub doubt: Option<String>,
 }
 
 /// The measures that share a name.
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct MeasureGroup {
     pub name: String,
     pub label: String,
     pub rows: Vec<MeasureRow>,
 }
 
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct MeasureRow {
     pub of: String,
     pub value: String,
@@ -50,94 +50,102 @@ pub struct MeasureRow {
     pub interval: String,
 }
 
-/// Times to a tenth of a millisecond, counts whole, and the rest to three digits.
-pub(crate) fn rounded(value: f64, unit: &str) -> String {
-    let text = match unit {
-        "ms" => format!("{:.1}", (value * 10.0).round() / 10.0 + 0.0),
-        _ if value.abs() >= 1e6 => format!("{value:.2e}"),
-        "" if value.fract() == 0.0 => brief(value),
-        _ => significant(value, 3),
-    };
-    text.replace('-', "−")
-}
-
-/// The value with its unit, for a sentence.
-pub(crate) fn amount(measure: &Measure) -> String {
-    format!(
-        "{} {}",
-        rounded(measure.value, &measure.unit),
-        unit_symbol(&measure.unit)
-    )
-    .trim_end()
-    .to_owned()
-}
-
-pub(crate) fn interval(measure: &Measure) -> Option<String> {
-    Some(format!(
-        "{} to {}",
-        rounded(measure.low?, &measure.unit),
-        rounded(measure.high?, &measure.unit)
-    ))
+pub(crate) fn interval((low, high): (f64, f64), unit: &str) -> String {
+    format!("{} to {}", rounded(low, unit), rounded(high, unit))
 }
 
 impl Card {
-    pub(crate) fn new(label: impl Into<String>, measure: &Measure) -> Self {
-        let note = [
-            Some(measure.of.words()).filter(|words| !words.is_empty()),
-            interval(measure),
-        ];
-        let note = note.into_iter().flatten().collect::<Vec<_>>().join(" · ");
+    /// Of a number or an [`Estimate`], whose interval becomes the note.
+    pub(crate) fn new(label: impl Into<String>, estimate: impl Into<Estimate>, unit: &str) -> Self {
+        let estimate = estimate.into();
         Self {
             label: label.into(),
-            value: rounded(measure.value, &measure.unit),
-            unit: unit_symbol(&measure.unit),
-            note,
+            value: rounded(estimate.value, unit),
+            unit: unit_symbol(unit),
+            note: estimate
+                .interval
+                .map(|ends| interval(ends, unit))
+                .unwrap_or_default(),
             doubt: None,
         }
     }
 
-    pub(crate) fn doubted(self, doubt: &'static str, applies: bool) -> Self {
-        Self {
-            doubt: self.doubt.or(applies.then_some(doubt)),
-            ..self
+    /// Begins the note with what the number is of, such as a side and a channel.
+    pub(crate) fn of(mut self, subject: &str) -> Self {
+        let parts = [subject, &self.note];
+        self.note = parts
+            .into_iter()
+            .filter(|part| !part.is_empty())
+            .collect::<Vec<_>>()
+            .join(" · ");
+        self
+    }
+
+    /// The first doubt that applies stays.
+    pub(crate) fn doubted(mut self, doubt: &str, applies: bool) -> Self {
+        if applies && self.doubt.is_none() {
+            self.doubt = Some(doubt.into());
         }
+        self
     }
 }
 
-/// The measures that the laboratory's own table has limits for.
-fn limits(outcome: &Outcome, analysis: &Analysis) -> Option<Panel> {
-    let mut panel = Panel::new(
-        "Against your normal limits",
-        ["Measure", "Of", "Value", "Low", "High", "Lies"],
-    )
-    .leading();
-    for row in &outcome.measures {
-        let Some(found) = row
-            .name
-            .strip_suffix(OUTSIDE)
-            .and_then(|name| outcome.measure(name, &row.of))
-        else {
-            continue;
-        };
-        let [low, high] = [row.low, row.high].map(|limit| limit.map(brief).unwrap_or_default());
-        let lies = if row.value == 1.0 {
-            "Outside"
-        } else {
-            "Within"
-        };
-        panel.row(
-            [
-                analysis.label_of(&found.name),
-                row.of.words(),
-                amount(found),
-                low,
-                high,
-                lies.into(),
-            ],
-            Vec::new(),
-        );
+fn limits_panel(checks: &[LimitCheck], analysis: &Analysis) -> Panel {
+    let titles = ["Measure", "Of", "Value", "Low", "High", "Lies"];
+    let mut panel = Panel::new("Against your normal limits", titles).leading();
+    for LimitCheck {
+        measure,
+        low,
+        high,
+        is_outside,
+    } in checks
+    {
+        let cells = [
+            analysis.label_of(&measure.name),
+            measure.of.words(),
+            amount(measure.value, &measure.unit),
+            low.map(brief).unwrap_or_default(),
+            high.map(brief).unwrap_or_default(),
+            if *is_outside { "Outside" } else { "Within" }.into(),
+        ];
+        panel.row(cells, Vec::new());
     }
-    (!panel.rows.is_empty()).then_some(panel)
+    panel
+}
+
+/// The table of every public row, in words.
+fn measure_groups(measures: &[Measure], analysis: &Analysis) -> Vec<MeasureGroup> {
+    let mut groups: Vec<MeasureGroup> = Vec::new();
+    for measure in measures {
+        let at = measure
+            .of
+            .at
+            .map(|at| format!(" at {}", brief(at)))
+            .unwrap_or_default();
+        let ends = measure
+            .low
+            .zip(measure.high)
+            .map(|ends| interval(ends, &measure.unit));
+        let remarks: Vec<String> = [ends, measure.label.clone(), measure.doubt.clone()]
+            .into_iter()
+            .flatten()
+            .collect();
+        let row = MeasureRow {
+            of: format!("{}{at}", measure.of.words()).trim().to_owned(),
+            value: rounded(measure.value, &measure.unit),
+            unit: unit_symbol(&measure.unit),
+            interval: remarks.join("; "),
+        };
+        match groups.iter_mut().find(|group| group.name == measure.name) {
+            Some(group) => group.rows.push(row),
+            None => groups.push(MeasureGroup {
+                name: measure.name.clone(),
+                label: analysis.label_of(&measure.name),
+                rows: vec![row],
+            }),
+        }
+    }
+    groups
 }
 
 /// A figure that would stand alone in its row takes all of it.
@@ -162,41 +170,22 @@ fn fill_rows(figures: &mut [Figure]) {
 }
 
 impl Presentation {
-    /// The outcome has to hold its series.
-    pub fn of(outcome: &Outcome) -> Result<Self> {
+    pub fn of(analysed: &Analysed) -> Result<Self> {
+        let Analysed {
+            result,
+            limits,
+            outcome,
+        } = analysed;
         let analysis = rolandic_analysis::find(&outcome.analysis)?;
-        let mut presentation = screens::compose(outcome)?;
-        presentation.panels.extend(limits(outcome, analysis));
-        fill_rows(&mut presentation.figures);
-        for measure in &outcome.measures {
-            let groups = &mut presentation.measures;
-            let index = groups
-                .iter()
-                .position(|group| group.name == measure.name)
-                .unwrap_or_else(|| {
-                    groups.push(MeasureGroup {
-                        name: measure.name.clone(),
-                        label: analysis.label_of(&measure.name),
-                        rows: Vec::new(),
-                    });
-                    groups.len() - 1
-                });
-            let at = measure
-                .of
-                .at
-                .map(|at| format!(" at {}", brief(at)))
-                .unwrap_or_default();
-            groups[index].rows.push(MeasureRow {
-                of: format!("{}{at}", measure.of.words()).trim().to_owned(),
-                value: rounded(measure.value, &measure.unit),
-                unit: unit_symbol(&measure.unit),
-                interval: [interval(measure), measure.label.clone()]
-                    .into_iter()
-                    .flatten()
-                    .collect::<Vec<_>>()
-                    .join("; "),
-            });
+        let mut presentation = screens::compose(result)?;
+        if !outcome.summary.is_empty() {
+            presentation.lead = outcome.summary.clone();
         }
+        if !limits.is_empty() {
+            presentation.panels.push(limits_panel(limits, analysis));
+        }
+        fill_rows(&mut presentation.figures);
+        presentation.measures = measure_groups(&outcome.measures, analysis);
         Ok(presentation)
     }
 }

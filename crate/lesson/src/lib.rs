@@ -2,10 +2,15 @@
 //!
 //! Internal to Rolandic; its interface changes without notice.
 
-mod evoked;
-mod rhythms;
+mod detection;
+mod discharges;
+mod oddball;
+mod sep;
+mod sines;
+mod tremor;
+mod trials;
 
-use rolandic_analysis::Outcome;
+use rolandic_analysis::{Analysed, Outcome};
 use rolandic_common::text::{quoted, unit_symbol};
 use rolandic_common::{Code, Error, Result};
 use rolandic_recording::Recording;
@@ -13,14 +18,14 @@ use serde::Serialize;
 use ts_rs::TS;
 
 pub const LESSONS: &[Lesson] = &[
-    evoked::AVERAGING,
-    rhythms::ALIASING,
-    evoked::FILTERS,
-    rhythms::HARMONICS,
-    rhythms::ENTROPY,
-    rhythms::COHERENCE,
-    evoked::P300,
-    evoked::SOURCES,
+    sep::AVERAGING,
+    tremor::ALIASING,
+    oddball::FILTERS,
+    tremor::HARMONICS,
+    tremor::ENTROPY,
+    detection::COHERENCE,
+    oddball::P300,
+    discharges::SOURCES,
 ];
 
 #[derive(Clone, Copy, Serialize, TS)]
@@ -85,6 +90,7 @@ fn comparison(label: &'static str, unit: &str, truth: f64, estimate: Option<f64>
 }
 
 /// The overall value of a measure, in `channel` or else in the first that has it.
+#[allow(dead_code)]
 fn found(outcome: &Outcome, name: &str, channel: Option<&str>) -> Option<f64> {
     outcome
         .measures_named(name)
@@ -107,7 +113,7 @@ pub struct Lesson {
     #[serde(skip)]
     make: fn([f64; 2]) -> Setup,
     #[serde(skip)]
-    compare: fn([f64; 2], &Outcome) -> Vec<Comparison>,
+    compare: fn([f64; 2], &Analysed) -> Vec<Comparison>,
 }
 
 pub fn find(id: &str) -> Result<&'static Lesson> {
@@ -130,7 +136,7 @@ impl Lesson {
         (self.make)(self.held(values))
     }
 
-    pub fn compared(&self, values: [f64; 2], outcome: &Outcome) -> Vec<Comparison> {
-        (self.compare)(self.held(values), outcome)
+    pub fn compared(&self, values: [f64; 2], analysed: &Analysed) -> Vec<Comparison> {
+        (self.compare)(self.held(values), analysed)
     }
 }

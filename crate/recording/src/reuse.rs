@@ -2,7 +2,6 @@
 
 use std::any::Any;
 use std::cell::RefCell;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
 
 use rolandic_common::Result;
@@ -14,7 +13,7 @@ const MOST_VALUES: usize = 4 << 20;
 const MOST_RESULTS: usize = 16;
 
 struct Kept {
-    inputs: [u64; 2],
+    key: Box<dyn Any>,
     values: usize,
     result: Rc<dyn Any>,
 }
@@ -23,41 +22,44 @@ struct Kept {
 #[derive(Default)]
 pub(crate) struct Results(RefCell<Vec<Kept>>);
 
+impl Results {
+    fn find<K: PartialEq + 'static, T: 'static>(&self, key: &K) -> Option<Rc<T>> {
+        let all = self.0.borrow();
+        let mut alike = all
+            .iter()
+            .filter(|kept| kept.key.downcast_ref() == Some(key));
+        alike.find_map(|kept| kept.result.clone().downcast().ok())
+    }
+
+    /// The newest stays whatever its size, since it is the likeliest to be asked for again.
+    fn keep(&self, newest: Kept) {
+        let mut all = self.0.borrow_mut();
+        all.push(newest);
+        let values = |all: &[Kept]| all.iter().map(|kept| kept.values).sum::<usize>();
+        while all.len() > MOST_RESULTS || all.len() > 1 && values(&all) > MOST_VALUES {
+            all.remove(0);
+        }
+    }
+}
+
 impl Recording {
-    /// What `make` gave for these `inputs` before, or gives now. They have to hold all that it depends on besides this
-    /// recording. `values` is about the count of numbers in the result.
-    pub fn reused<T: 'static>(
+    /// What `make` gave for an equal `key` before, or gives now. The key has to hold all that the result depends on
+    /// besides this recording. `values` is about the count of numbers in the two.
+    pub fn reused<K: PartialEq + 'static, T: 'static>(
         &self,
-        inputs: &impl Hash,
+        key: K,
         values: usize,
         make: impl FnOnce() -> Result<T>,
     ) -> Result<Rc<T>> {
-        let inputs = [0u8, 1].map(|salt| {
-            let mut hasher = DefaultHasher::new();
-            (salt, inputs).hash(&mut hasher);
-            hasher.finish()
-        });
-        let known = self
-            .results
-            .0
-            .borrow()
-            .iter()
-            .filter(|kept| kept.inputs == inputs)
-            .find_map(|kept| kept.result.clone().downcast().ok());
-        if let Some(result) = known {
+        if let Some(result) = self.results.find(&key) {
             return Ok(result);
         }
-        let (result, mut all) = (Rc::new(make()?), self.results.0.borrow_mut());
-        all.push(Kept {
-            inputs,
+        let result = Rc::new(make()?);
+        self.results.keep(Kept {
+            key: Box::new(key),
             values,
             result: result.clone(),
         });
-        while all.len() > MOST_RESULTS
-            || all.iter().map(|kept| kept.values).sum::<usize>() > MOST_VALUES
-        {
-            all.remove(0);
-        }
         Ok(result)
     }
 }

@@ -33,20 +33,6 @@ pub fn case_rows(cases: JsValue) -> Answer {
     to_js(&export::case_rows(&from_js::<Vec<Case>>(cases)?, true))
 }
 
-#[wasm_bindgen(unchecked_return_type = "T.Finding")]
-pub fn finding(outcome: JsValue) -> Answer {
-    to_js(&report::Finding::of(from_js(outcome)?)?)
-}
-
-#[wasm_bindgen(js_name = outcomeReport)]
-pub fn outcome_report(outcome: JsValue, cover: JsValue, view: JsValue) -> Answer<String> {
-    Ok(report::of_outcome(
-        &from_js(outcome)?,
-        &from_js(cover)?,
-        &from_js(view)?,
-    )?)
-}
-
 #[wasm_bindgen(js_name = studyReport)]
 pub fn study_report(title: &str, cover: JsValue, chapters: JsValue) -> Answer<String> {
     Ok(report::of_study(

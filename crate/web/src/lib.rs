@@ -64,11 +64,6 @@ pub fn lesson_setup(id: &str, first: f64, second: f64) -> Answer<Array> {
     ))
 }
 
-#[wasm_bindgen(js_name = lessonComparisons, unchecked_return_type = "T.Comparison[]")]
-pub fn lesson_comparisons(id: &str, first: f64, second: f64, outcome: JsValue) -> Answer {
-    to_js(&rolandic_lesson::find(id)?.compared([first, second], &convert::from_js(outcome)?))
-}
-
 #[wasm_bindgen(js_name = writerFields, unchecked_return_type = "T.Field[]")]
 pub fn writer_fields() -> Answer {
     to_js(&rolandic_recording::write::WriteSettings::fields())
@@ -76,7 +71,7 @@ pub fn writer_fields() -> Answer {
 
 #[wasm_bindgen(unchecked_return_type = "T.SimulatedSample[]")]
 pub fn samples() -> Answer {
-    to_js(&SAMPLES)
+    to_js(&*SAMPLES)
 }
 
 #[wasm_bindgen(js_name = sampleFiles, unchecked_return_type = "[string, Uint8Array<ArrayBuffer>][]")]

@@ -1,8 +1,9 @@
-//! Drawing an outcome's figures.
+//! Drawing a result's figures.
 
 use rolandic_common::{Code, Error};
 use rolandic_figure::Presentation;
 use rolandic_figure::plot::{Figure, View};
+use rolandic_figure::report::{self, Digest};
 use wasm_bindgen::prelude::*;
 use web_sys::OffscreenCanvasRenderingContext2d;
 
@@ -25,13 +26,22 @@ impl Presented {
 #[wasm_bindgen]
 impl Presented {
     #[wasm_bindgen(constructor)]
-    pub fn new(outcome: JsValue) -> Answer<Self> {
-        Ok(Self(Presentation::of(&from_js(outcome)?)?))
+    pub fn new(presentation: JsValue) -> Answer<Self> {
+        Ok(Self(from_js(presentation)?))
     }
 
-    #[wasm_bindgen(unchecked_return_type = "T.Presentation")]
-    pub fn contents(&self) -> Answer {
-        to_js(&self.0)
+    #[wasm_bindgen(unchecked_return_type = "T.Finding")]
+    pub fn finding(&self, outcome: JsValue) -> Answer {
+        to_js(&Digest::of(from_js(outcome)?, &self.0))
+    }
+
+    pub fn report(&self, outcome: JsValue, cover: JsValue, view: JsValue) -> Answer<String> {
+        Ok(report::of_outcome(
+            &from_js(outcome)?,
+            &self.0,
+            &from_js(cover)?,
+            &from_js(view)?,
+        )?)
     }
 
     /// The context's transform has to map CSS pixels to its own.

@@ -3,8 +3,11 @@
 use std::rc::Rc;
 
 use js_sys::{Array, Float32Array, Function};
+use rolandic_analysis::Analysed;
 use rolandic_common::settings::{Declared, Settings};
 use rolandic_common::{Code, Error, Progress};
+use rolandic_figure::Presentation;
+use rolandic_figure::report::Digest;
 use rolandic_figure::traces::{self, Viewer};
 use rolandic_recording::Recording;
 use rolandic_recording::write::{WriteSettings, write};
@@ -128,23 +131,53 @@ impl Runs {
     }
 
     /// `files` holds those that the settings name.
-    #[wasm_bindgen(unchecked_return_type = "T.Outcome")]
     pub fn analyze(
         &self,
         kind: &str,
         settings: JsValue,
         files: &Files,
-        series: bool,
         listener: &Function,
-    ) -> Answer {
-        let (analysis, settings) = (rolandic_analysis::find(kind)?, from_js(settings)?);
+    ) -> Answer<Examined> {
+        let analysis = rolandic_analysis::find(kind)?;
+        let settings = from_js(settings)?;
         let runs: Vec<&Recording> = self.0.iter().map(Rc::as_ref).collect();
-        let mut outcome = with_progress(listener, |progress| {
+        let analysed = with_progress(listener, |progress| {
             analysis.analyze(&runs, &settings, &files.0, progress)
         })?;
+        Ok(Examined(analysed))
+    }
+}
+
+/// A typed result. It stays in the worker that computed it, and only what is made from it leaves.
+#[wasm_bindgen]
+pub struct Examined(Analysed);
+
+#[wasm_bindgen]
+impl Examined {
+    #[wasm_bindgen(unchecked_return_type = "T.Outcome")]
+    pub fn outcome(&mut self, series: bool) -> Answer {
         if !series {
-            outcome.series.clear();
+            self.0.outcome.series.clear();
         }
-        to_js(&outcome)
+        to_js(&self.0.outcome)
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "T.Presentation")]
+    pub fn presentation(&self) -> Answer {
+        to_js(&Presentation::of(&self.0)?)
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "T.Finding")]
+    pub fn finding(&self) -> Answer {
+        to_js(&Digest::of(
+            self.0.outcome.clone(),
+            &Presentation::of(&self.0)?,
+        ))
+    }
+
+    /// With the truth of the lesson whose sliders stood at these values.
+    #[wasm_bindgen(unchecked_return_type = "T.Comparison[]")]
+    pub fn compared(&self, lesson: &str, first: f64, second: f64) -> Answer {
+        to_js(&rolandic_lesson::find(lesson)?.compared([first, second], &self.0))
     }
 }

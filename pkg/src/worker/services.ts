@@ -4,7 +4,7 @@ import * as core from "../../generated/core.js";
 import type * as T from "../../generated/types.ts";
 import { stroke, type Strokes } from "../strokes.ts";
 import { progress } from "./port.ts";
-import { hash, load, outcomeOf, presentedOf, recordingOf, type Source, withFiles } from "./store.ts";
+import { hash, load, presentedOf, recordingOf, type Source, withFiles } from "./store.ts";
 
 export interface Catalogue {
   analyses: T.Description[];
@@ -22,6 +22,20 @@ export interface TracePage extends T.Page {
 
 export interface Picture extends T.Drawn {
   image: ImageBitmap;
+}
+
+/** A lesson, and where its two sliders stand. */
+export interface LessonState {
+  id: string;
+  values: [number, number];
+}
+
+/** All that a screen needs of a result. */
+export interface Shown {
+  outcome: T.Outcome;
+  presentation: T.Presentation;
+  /** With the truth, for a lesson. */
+  comparisons: T.Comparison[];
 }
 
 /** Paths with contents. */
@@ -44,12 +58,11 @@ export interface Services {
   strokes(strokes: Strokes, width: number, height: number): { image: ImageBitmap };
   measure(source: Source, request: T.PageRequest): T.Measurement | null;
   analyze(kind: string, runs: Source[], request: Source, series: boolean): Promise<T.Outcome>;
+  show(kind: string, runs: Source[], request: Source, lesson?: LessonState): Promise<Shown>;
   examine(kind: string, run: Source, request: Source): Promise<T.Finding>;
   lessonSetup(id: string, values: [number, number]): [string, Uint8Array<ArrayBuffer>, [string, string][]];
-  lessonComparisons(id: string, values: [number, number], outcome: number): T.Comparison[];
-  presentation(id: number): T.Presentation;
-  finding(id: number): T.Finding;
-  outcomeReport(id: number, cover: T.Cover, view: T.View): string;
+  finding(id: number, outcome: T.Outcome): T.Finding;
+  outcomeReport(id: number, outcome: T.Outcome, cover: T.Cover, view: T.View): string;
   studyReport(title: string, cover: T.Cover, chapters: readonly T.Chapter[]): string;
   courseSvg(course: T.Course, view: T.View): string;
   casesFile(cases: readonly T.Case[], wide: boolean, xlsx: boolean): Uint8Array;
@@ -85,9 +98,18 @@ function collected<R>(work: (sink: (name: string, bytes: Uint8Array<ArrayBuffer>
   return [[...files].map(([name, pieces]) => [name, new Blob(pieces)]), result];
 }
 
+/** What `make` makes of a result, which is then freed. */
+function madeFrom<R>(result: core.Examined, make: (result: core.Examined) => R): R {
+  try {
+    return make(result);
+  } finally {
+    result.free();
+  }
+}
+
 export function services(): Services {
   const readerFields = core.readerFields();
-  const analyze: Services["analyze"] = async (kind, sources, { files, settings }, series) => {
+  const analysed = async (kind: string, sources: Source[], { files, settings }: Source): Promise<core.Examined> => {
     await load([...files, ...sources.flatMap((source) => source.files)]);
     const forReaders = Object.fromEntries(
       Object.entries(settings).filter(([key]) => readerFields.some((field) => field.key === key)),
@@ -96,7 +118,7 @@ export function services(): Services {
     try {
       for (const source of sources)
         runs.add(recordingOf({ ...source, settings: { ...source.settings, ...forReaders } }));
-      return withFiles(files, (files) => runs.analyze(kind, settings, files, series, progress));
+      return withFiles(files, (files) => runs.analyze(kind, settings, files, progress));
     } finally {
       runs.free();
     }
@@ -128,12 +150,19 @@ export function services(): Services {
       return { image: context.canvas.transferToImageBitmap() };
     },
     measure: (source, request) => recordingOf(source).measure(request),
-    analyze,
-    examine: async (kind, source, request) => core.finding(await analyze(kind, [source], request, true)),
+    analyze: async (kind, sources, request, series) =>
+      madeFrom(await analysed(kind, sources, request), (result) => result.outcome(series)),
+    show: async (kind, sources, request, lesson) =>
+      madeFrom(await analysed(kind, sources, request), (result) => ({
+        outcome: result.outcome(false),
+        presentation: result.presentation(),
+        comparisons: lesson ? result.compared(lesson.id, ...lesson.values) : [],
+      })),
+    examine: async (kind, source, request) =>
+      madeFrom(await analysed(kind, [source], request), (result) => result.finding()),
     lessonSetup: (id, values) => core.lessonSetup(id, ...values),
-    lessonComparisons: (id, values, outcome) => core.lessonComparisons(id, ...values, outcomeOf(outcome)),
-    finding: (id) => core.finding(outcomeOf(id)),
-    outcomeReport: (id, cover, view) => core.outcomeReport(outcomeOf(id), cover, view),
+    finding: (id, outcome) => presentedOf(id).finding(outcome),
+    outcomeReport: (id, ...args) => presentedOf(id).report(...args),
     studyReport: core.studyReport,
     courseSvg: core.courseSvg,
     casesFile: core.casesFile,
@@ -144,7 +173,6 @@ export function services(): Services {
     },
     write: (source, name, settings) => collected((sink) => recordingOf(source).write(name, settings, sink, progress)),
     hash,
-    presentation: (id) => presentedOf(id).contents(),
     draw(...args) {
       const [canvas, drawn] = paint(...args);
       return { ...drawn, image: canvas.transferToImageBitmap() };

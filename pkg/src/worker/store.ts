@@ -1,4 +1,4 @@
-/** What a worker keeps between calls: the files and outcomes it was sent, and the wasm objects made from them. */
+/** What a worker keeps between calls: the files and presentations it was sent, and the wasm objects made from them. */
 
 import { Files, Opened, Presented, sha256 } from "../../generated/core.js";
 import type { Held } from "../inputs.ts";
@@ -102,13 +102,9 @@ export function recordingOf(source: Source): Opened {
   return recording;
 }
 
-export function outcomeOf(id: number): unknown {
-  const item = items.get(id);
-  return item && "outcome" in item ? item.outcome : undefined;
-}
-
 export function presentedOf(id: number): Presented {
-  const made = presented.get(id) ?? new Presented(outcomeOf(id));
+  const item = items.get(id);
+  const made = presented.get(id) ?? new Presented(item && "presentation" in item ? item.presentation : undefined);
   presented.set(id, made);
   return made;
 }

@@ -17,29 +17,14 @@ import { counted } from "../ui/format.ts";
 import { asText } from "../ui/SettingField.tsx";
 import type { Session } from "./session.ts";
 
-/** What was decided by looking at one recording does not hold for another. */
-const DECISIONS = [
-  "cursors",
-  "template_s",
-  "near_s",
-  "template_run",
-  "removed_s",
-  "exclude",
-  "include",
-  "decided_on",
-  "reference_s",
-];
-
 interface Row {
   name: string;
   result?: Finding | RolandicError;
 }
 
+/** What was decided by looking at one recording does not hold for another. */
 function settingsOf({ doc, edits, description }: Session): Settings {
-  const apart = [
-    ...DECISIONS,
-    ...description.fields.filter(({ control }) => control === "each_run").map(({ key }) => key),
-  ];
+  const apart = description.fields.filter(({ scope }) => scope === "decision").map(({ key }) => key);
   const all = Object.entries({ ...doc.opened.value.settings, ...edits.value });
   return Object.fromEntries(all.filter(([key, value]) => value !== undefined && !apart.includes(key)));
 }

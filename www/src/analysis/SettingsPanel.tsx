@@ -4,7 +4,8 @@ import { Check, Select, toggled } from "../ui/controls.tsx";
 import { counted } from "../ui/format.ts";
 import { type Choices, SettingField } from "../ui/SettingField.tsx";
 import type { Display } from "./display.ts";
-import { FROM_MARKS, type Session } from "./session.ts";
+import { isFromMarks } from "./marked.ts";
+import type { Session } from "./session.ts";
 
 function scales(steps: readonly number[], unit: string): (readonly [number | undefined, string])[] {
   return [[undefined, "Automatic"], ...steps.map((step) => [step, `${step} ${unit}`] as const)];
@@ -45,7 +46,7 @@ function Marked({ session }: { session: Session }): VNode | null {
 }
 
 export function SettingsPanel({ session, display }: { session: Session; display: Display }): VNode {
-  const { doc, description } = session;
+  const { doc, description, cursorsKey } = session;
   const choices: Choices = {
     events: doc.eventCounts.value,
     channels: doc.summary.channels.map(({ name }) => name),
@@ -53,7 +54,7 @@ export function SettingsPanel({ session, display }: { session: Session; display:
     columns: doc.summary.columns,
   };
   const unused = (!session.failure.value && session.result.value?.unused_settings) || [];
-  const fields = description.fields.filter(({ key }) => ![...FROM_MARKS, ...unused].includes(key));
+  const fields = description.fields.filter((field) => !isFromMarks(field) && !unused.includes(field.key));
   const control = (field: Field): VNode => (
     <SettingField
       key={field.key}
@@ -78,7 +79,9 @@ export function SettingsPanel({ session, display }: { session: Session; display:
       )}
       {fields.filter(({ main }) => main).map(control)}
       <Marked session={session} />
-      {changed.cursors && <button onClick={() => session.edit({ cursors: undefined })}>Put the cursors back</button>}
+      {cursorsKey && changed[cursorsKey] && (
+        <button onClick={() => session.edit({ [cursorsKey]: undefined })}>Put the cursors back</button>
+      )}
       <details class="more">
         <summary>More</summary>
         {fields.filter(({ main }) => !main).map(control)}

@@ -1,14 +1,19 @@
 /** One analysis of one recording (and of the runs joined to it): its settings, and its latest result. */
 
 import { batch, computed, effect, signal } from "@preact/signals";
-import { analyze, type Recording, type Settings, type SettingValue } from "rolandic";
-import { type Description, type Field, type Pick as Picking, present, type Presented } from "rolandic/internal";
+import type { Recording, Settings, SettingValue } from "rolandic";
+import {
+  type Description,
+  type Field,
+  type LessonState,
+  type Pick as Picking,
+  present,
+  type Presented,
+} from "rolandic/internal";
 import type { Doc } from "../state/doc.ts";
 import { hasCode, messageOf } from "../state/notices.ts";
+import { marksAsSettings } from "./marked.ts";
 import { workspace } from "../state/workspace.ts";
-
-/** These come from the marks on the traces, and are not typed. */
-export const FROM_MARKS: readonly string[] = ["bad_channels", "bad_spans_s", "condition_spans_s"];
 
 interface Request {
   recordings: Recording[];
@@ -47,26 +52,12 @@ export class Session {
   /** As text, so that a mark which no analysis uses, such as a note, starts no new run. */
   readonly #marked = computed(() => {
     const marks = this.runs.value.map((doc) => doc.marks.now.value);
-    const spans = marks.flatMap(({ bad_spans }, run) =>
-      bad_spans.map(({ start_s, end_s }) => [start_s, end_s, run + 1]),
-    );
-    const all = {
-      bad_channels: [...new Set(marks.flatMap((marked) => marked.bad_channels))],
-      bad_spans_s: spans,
-      condition_spans_s: marks.flatMap(({ conditions }, run) =>
-        conditions.map(({ name, start_s, end_s }) => [name, start_s, end_s, run + 1]),
-      ),
-    };
-    return JSON.stringify(
-      Object.fromEntries(
-        Object.entries(all).filter(([key]) => this.description.fields.some((field) => field.key === key)),
-      ),
-    );
+    return JSON.stringify(marksAsSettings(marks, this.description.fields));
   });
 
   readonly #request = computed<Request>(() => ({
     recordings: this.runs.value.map((doc) => doc.opened.value.recording),
-    settings: { ...(this.description.takes === "patients" && this.#decisions()), ...this.settings.value },
+    settings: { ...this.#ofPatients(), ...this.settings.value },
   }));
 
   /** What the user chose and marked. */
@@ -83,15 +74,28 @@ export class Session {
     readonly description: Description,
   ) {}
 
-  /** What was decided on each patient's own screen of discharges. */
-  #decisions(): Settings {
-    const discharges = workspace.catalogue.value.analyses.find(({ kind }) => kind === "discharges");
-    const of = (doc: Doc): Settings => {
-      const own = discharges && sessionOf(doc, discharges);
-      const entries = Object.entries(own?.runs.value.length === 1 ? own.settings.value : {});
-      return Object.fromEntries(entries.filter(([key]) => !key.startsWith("atlas")));
-    };
-    return { decisions: this.runs.value.map(of) as SettingValue };
+  /** What was decided on each patient's own screen, for an analysis that builds on those. */
+  #ofPatients(): Settings {
+    const settings: Record<string, SettingValue> = {};
+    for (const { key, gesture } of this.description.fields) {
+      if (typeof gesture !== "object" || gesture === null) continue;
+      const own = workspace.catalogue.value.analyses.find(({ kind }) => kind === gesture.patient_screens);
+      if (own) settings[key] = this.runs.value.map((doc) => sessionOf(doc, own).#decidedAlone()) as SettingValue;
+    }
+    return settings;
+  }
+
+  /** Nothing if other runs are joined to its own. Files cannot be handed on within a setting. */
+  #decidedAlone(): Settings {
+    if (this.runs.value.length > 1) return {};
+    const isFile = (key: string): boolean =>
+      this.description.fields.some((field) => field.key === key && field.control === "file");
+    return Object.fromEntries(Object.entries(this.settings.value).filter(([key]) => !isFile(key)));
+  }
+
+  /** The setting that holds the peaks which were dragged. */
+  get cursorsKey(): string | undefined {
+    return this.description.fields.find(({ gesture }) => gesture === "cursors")?.key;
   }
 
   /** What the field shows: the user's value, else the one that was used, else the preset's. */
@@ -150,8 +154,10 @@ export class Session {
   }
 
   moveCursor(key: string, value: number): void {
-    const cursors = this.result.value?.outcome.settings.cursors as Record<string, string> | undefined;
-    this.edit({ cursors: { ...cursors, [key]: value.toFixed(3) } });
+    const setting = this.cursorsKey;
+    if (setting === undefined) return;
+    const cursors = this.result.value?.outcome.settings[setting] as Record<string, string> | undefined;
+    this.edit({ [setting]: { ...cursors, [key]: value.toFixed(3) } });
   }
 
   /** Keeps the result up to date, until the returned function is called. */
@@ -169,16 +175,14 @@ export class Session {
     });
   }
 
-  async run(): Promise<void> {
+  async run(lesson?: LessonState): Promise<void> {
     this.#stopper.abort();
     const { signal } = (this.#stopper = new AbortController());
     const { recordings, settings } = (this.#started = this.#request.peek());
     this.progress.value = 0;
     try {
       const onProgress = (fraction: number): void => void (this.progress.value = fraction);
-      const result = await present(
-        await analyze(this.description.kind, recordings, settings, { series: true, signal, onProgress }),
-      );
+      const result = await present(this.description.kind, recordings, settings, { lesson, signal, onProgress });
       if (signal.aborted) return result.close();
       const before = this.result.peek();
       batch(() => ([this.result.value, this.failure.value, this.progress.value] = [result, undefined, undefined]));

@@ -31,10 +31,10 @@ async function answerTo(lesson: Lesson, values: Values): Promise<Answer> {
   const description = workspace.catalogue.value.analyses.find(({ kind }) => kind === lesson.kind);
   const session = description && sessionOf(doc, description);
   session?.edit(settings);
-  await session?.run();
+  await session?.run({ id: lesson.id, values });
   const result = session?.result.value;
   if (!result) throw new Error(session?.failure.value);
-  return { values, session, result, comparisons: await result.compared(lesson.id, values) };
+  return { values, session, result, comparisons: result.comparisons };
 }
 
 /** Unless it has gone on to the full screen. */

@@ -8,22 +8,20 @@ import { AnalysisScreen } from "../analysis/AnalysisScreen.tsx";
 import { type Session, sessionOf } from "../analysis/session.ts";
 import { Doc } from "../state/doc.ts";
 import { hasCode, report } from "../state/notices.ts";
+import { workspace } from "../state/workspace.ts";
 import { now_s, pause } from "./protocol.ts";
 import { rig } from "./rig.ts";
 import { joined } from "./takes.ts";
 
-export const LIVE = [
-  ["", "None"],
-  ["tremor", "Tremor, the last 30 s"],
-  ["sep", "SEP, the growing average"],
-  ["oddball", "Oddball, the growing average"],
-  ["detection", "Detection and monitoring"],
-] as const;
+/** The analyses that can follow a recording, each as its kind and its label. */
+export function liveAnalyses(): (readonly [string, string])[] {
+  const { analyses } = workspace.catalogue.value;
+  return [["", "None"], ...analyses.flatMap(({ kind, live }) => (live ? [[kind, live.label] as const] : []))];
+}
 
-const LIVE_SETTINGS: Readonly<Record<string, Record<string, string>>> = {
-  detection: { ongoing: "on" },
-  sep: { bootstrap: "off" },
-};
+function liveSettings({ fields }: Description): Record<string, string> {
+  return Object.fromEntries(fields.flatMap(({ key, live }) => (live === null ? [] : [[key, live]])));
+}
 
 export function LiveAnalysis({ description }: { description: Description }): VNode {
   const session = useSignal<Session | undefined>(undefined);
@@ -32,10 +30,10 @@ export function LiveAnalysis({ description }: { description: Description }): VNo
     const renew = async (): Promise<void> => {
       const [tail, id] = [rig.tail.value, rig.taking.value?.label.id];
       if (!tail || document.hidden) return;
-      const file = id && description.kind !== "tremor" ? new File([await joined(id)], tail.name) : tail;
+      const file = id && description.live?.takes_all ? new File([await joined(id)], tail.name) : tail;
       const doc = await Doc.growing(session.value?.doc, file, rig.origin.value);
       if (doc === session.value?.doc) return;
-      sessionOf(doc, description).edit(session.value?.edits.value ?? LIVE_SETTINGS[description.kind] ?? {});
+      sessionOf(doc, description).edit(session.value?.edits.value ?? liveSettings(description));
       session.value = sessionOf(doc, description);
     };
     const keepUp = async (): Promise<void> => {

@@ -10,7 +10,7 @@ import { Paper } from "../viewer/Paper.tsx";
 import { Toolbar } from "../viewer/Toolbar.tsx";
 import { viewOf } from "../viewer/view.ts";
 import { camera, switchCamera } from "./camera.ts";
-import { LIVE, LiveAnalysis } from "./LiveAnalysis.tsx";
+import { liveAnalyses, LiveAnalysis } from "./LiveAnalysis.tsx";
 import { now_s } from "./protocol.ts";
 import { Chooser, Connected } from "./Recorders.tsx";
 import { rig } from "./rig.ts";
@@ -81,7 +81,7 @@ function Controls(): VNode {
       <Select<string>
         label="Live analysis"
         value={analysed.value}
-        options={LIVE}
+        options={liveAnalyses()}
         onChange={(kind) => (analysed.value = kind)}
       />
       <Tasks />

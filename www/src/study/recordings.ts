@@ -3,7 +3,8 @@
 import { signal } from "@preact/signals";
 import type { Outcome, Settings } from "rolandic";
 import { identify, type Input, recordingsAmong } from "rolandic/internal";
-import { FROM_MARKS, sessionOf } from "../analysis/session.ts";
+import { isFromMarks, marksIn } from "../analysis/marked.ts";
+import { sessionOf } from "../analysis/session.ts";
 import { Doc } from "../state/doc.ts";
 import { show, workspace } from "../state/workspace.ts";
 import { stem } from "../ui/download.ts";
@@ -120,24 +121,9 @@ export async function runAgain(outcome: Outcome, simulated = false, examination?
     forReaders(settings),
     simulated,
   );
-  const stored = settings as {
-    bad_channels?: string[];
-    bad_spans_s?: [number, number, number?][];
-    condition_spans_s?: [string, number, number, number?][];
-  };
-  const apart = [...FROM_MARKS, ...readerFields.map(({ key }) => key)];
+  const apart = [...analysis.fields.filter(isFromMarks), ...readerFields].map(({ key }) => key);
   for (const [index, doc] of docs.entries()) {
-    const isOwn = (run = index + 1): boolean => run === index + 1;
-    doc.marks.load({
-      bad_channels: stored.bad_channels ?? [],
-      bad_spans: (stored.bad_spans_s ?? [])
-        .filter((span) => isOwn(span[2]))
-        .map(([start_s, end_s]) => ({ start_s, end_s })),
-      conditions: (stored.condition_spans_s ?? [])
-        .filter((span) => isOwn(span[3]))
-        .map(([name, start_s, end_s]) => ({ name, start_s, end_s })),
-      notes: [],
-    });
+    doc.marks.load(marksIn(settings, analysis.fields, index));
     sessionOf(doc, analysis).include(docs);
     sessionOf(doc, analysis).edit(Object.fromEntries(Object.entries(settings).filter(([key]) => !apart.includes(key))));
     if (examination) examinationOf.set(doc, examination.id);

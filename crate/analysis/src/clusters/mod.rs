@@ -3,7 +3,7 @@
 mod members;
 
 use rolandic_common::labels::electrode;
-use rolandic_common::settings::{Control, Declared, Field, Interval, Settings};
+use rolandic_common::settings::{Control, Declared, Field, Gesture, Interval, Settings};
 use rolandic_common::{Code, Error, Result, settings};
 use rolandic_head::Point;
 use rolandic_signal::clusters::{distance, k_means, nearest, outliers, stability};
@@ -29,7 +29,7 @@ settings! {
         /// For recordings: order 4, zero phase.
         band_hz: Interval = "0.5,40", Field::new("Band-pass").within(0.05, 1e4, "Hz");
         /// For recordings: each one's own settings of discharges, such as its template_s, as a JSON list.
-        decisions: Vec<Settings> = "", Field::new("Each patient's settings").control(Control::Hidden);
+        decisions: Vec<Settings> = "", Field::new("Each patient's settings").control(Control::Hidden).set_by(Gesture::PatientScreens("discharges"));
         /// Starts the random numbers.
         seed: u32 = "1", Field::new("Seed");
     }
@@ -72,8 +72,11 @@ pub const ANALYSIS: Analysis = Analysis {
         (discharges::ANALYSIS.obstacle)(recording, events)
             .map(|_| "It needs several patients' EEG, or a table of positions.")
     },
-    run,
+    live: None,
+    run: |job, log| crate::legacy::run(job, log, run).map(crate::AnalysisResult::Clusters),
 };
+
+pub type ClusterResult = crate::legacy::Legacy;
 
 /// The paper's two summaries, each as a mean and an SD over the patients.
 fn summarise_patients(members: &[Member], findings: &mut Findings) {

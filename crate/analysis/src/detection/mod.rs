@@ -42,8 +42,14 @@ pub const ANALYSIS: Analysis = Analysis {
     fields: DetectionSettings::fields,
     label,
     obstacle,
-    run,
+    live: Some(crate::Live {
+        label: "Detection and monitoring",
+        takes_all: true,
+    }),
+    run: |job, log| crate::legacy::run(job, log, run).map(crate::AnalysisResult::Detection),
 };
+
+pub type DetectionResult = crate::legacy::Legacy;
 
 fn obstacle(recording: &Recording, events: &Events) -> Option<&'static str> {
     if recording.layout() != Layout::Raw || recording.of_kind(Kind::Eeg).is_empty() {

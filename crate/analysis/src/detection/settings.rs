@@ -1,7 +1,7 @@
 //! The settings and presets of `detection`.
 
 use rolandic_common::settings;
-use rolandic_common::settings::{Control, Field, Interval, Span};
+use rolandic_common::settings::{Control, Field, Gesture, Interval, Scope, Span};
 
 use crate::Preset;
 
@@ -10,7 +10,7 @@ settings! {
         /// The markers of the stimulus. When empty, the most frequent one.
         trigger: Vec<String> = "", Field::new("Stimulus marker").control(Control::Events).main();
         /// For a steady-state response without markers: the stimulator's rate. Epochs then follow one another, untapered.
-        stimulus_hz: Option<f64> = "off", Field::new("Steady-state rate").within(0.1, 5000.0, "Hz").main();
+        stimulus_hz: Option<f64> = "off", Field::new("Steady-state rate").within(0.1, 5000.0, "Hz").main().scope(Scope::Setup);
         /// Looks for the stimulator's true rate near the stated one, and raises the thresholds for having looked.
         search_rate: bool = "off", Field::new("Search for the true rate").main();
         /// The leads that are tested. When empty, all EEG channels.
@@ -32,13 +32,13 @@ settings! {
         /// An epoch is rejected when over 5% of it in a row, or 10% in all, exceeds this many SD of the quiet stretch.
         reject_sd: Option<f64> = "3", Field::new("Reject beyond").within(0.5, 100.0, "SD");
         /// A quiet stretch of each file. When off, the quietest 20 s of its first ten minutes.
-        reference_s: Option<Interval> = "off", Field::new("Quiet stretch").within(0.0, 1e9, "s");
+        reference_s: Option<Interval> = "off", Field::new("Quiet stretch").within(0.0, 1e9, "s").scope(Scope::Decision);
         /// Each lead uses its first so many epochs that are not rejected.
         most_epochs: Option<u32> = "off", Field::new("At most").within(2.0, 1e7, "epochs");
         /// With fewer epochs than this, finding no response is called too little data.
         least_epochs: u32 = "100", Field::new("Fewest for a no").within(20.0, 1e6, "epochs");
         /// The mains, which is removed wherever the epochs are locked to it. Naming one spares the bins near the other.
-        mains: String = "both", Field::new("Mains, in Hz").one_of(&["both", "50", "60", "off"]);
+        mains: String = "both", Field::new("Mains, in Hz").one_of(&["both", "50", "60", "off"]).scope(Scope::Setup);
         /// How far from the stated rate the search goes.
         search_percent: f64 = "2", Field::new("Search within ±").within(0.001, 10.0, "%");
         /// The lead that is monitored. When empty, the best one.
@@ -56,11 +56,11 @@ settings! {
         /// An alert when the window shows no response.
         alert_lost: bool = "on", Field::new("Alert: response lost");
         /// For a recording that goes on and will be analysed again: its present end is then no look of its own.
-        ongoing: bool = "off", Field::new("The recording goes on");
+        ongoing: bool = "off", Field::new("The recording goes on").while_live("on");
         /// Channels that are left out altogether.
-        bad_channels: Vec<String> = "", Field::new("Bad channels").control(Control::Channels);
+        bad_channels: Vec<String> = "", Field::new("Bad channels").control(Control::Channels).set_by(Gesture::BadChannels);
         /// Epochs that touch these times, in seconds, are left out.
-        bad_spans_s: Vec<Span> = "", Field::new("Bad spans");
+        bad_spans_s: Vec<Span> = "", Field::new("Bad spans").set_by(Gesture::BadSpans);
     }
 }
 

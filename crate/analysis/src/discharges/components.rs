@@ -98,7 +98,7 @@ pub fn decompose(
         format!("{options:?} {}", data.nrows()),
         data.iter().map(|value| value.to_bits()).collect::<Vec<_>>(),
     );
-    let found = recording.reused(&inputs, 2 * data.nrows().pow(2), || {
+    let found = recording.reused(inputs, 2 * data.nrows().pow(2), || {
         let found = infomax(&data, options, |share| {
             progress.report((100.0 * share) as u64, 100).is_ok()
         });

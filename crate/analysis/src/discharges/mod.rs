@@ -40,8 +40,11 @@ pub const ANALYSIS: Analysis = Analysis {
             && recording.layout() == Layout::Raw;
         (!suits).then_some("It needs continuous EEG from at least 12 scalp channels.")
     },
-    run,
+    live: None,
+    run: |job, log| crate::legacy::run(job, log, run).map(crate::AnalysisResult::Discharges),
 };
+
+pub type DischargeResult = crate::legacy::Legacy;
 
 fn fields() -> Vec<Field> {
     [DischargeSettings::fields(), SourceSettings::fields()].concat()

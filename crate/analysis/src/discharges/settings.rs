@@ -1,26 +1,26 @@
 //! The settings and presets of `discharges`.
 
 use rolandic_common::settings;
-use rolandic_common::settings::{Control, Field, Interval, Span};
+use rolandic_common::settings::{Control, Field, Gesture, Interval, Scope, Span};
 
 use crate::Preset;
 
 settings! {
     pub struct DischargeSettings {
         /// The middle of one discharge. When off, one is proposed.
-        template_s: Option<f64> = "off", Field::new("Marked discharge at").within(0.0, 1e9, "s").main();
+        template_s: Option<f64> = "off", Field::new("Marked discharge at").within(0.0, 1e9, "s").main().scope(Scope::Decision);
         /// In place of template_s: marks the largest negative wave within 100 ms of this time.
-        near_s: Option<f64> = "off", Field::new("Discharge near").within(0.0, 1e9, "s").control(Control::Hidden);
+        near_s: Option<f64> = "off", Field::new("Discharge near").within(0.0, 1e9, "s").control(Control::Hidden).scope(Scope::Decision);
         /// The correlation with the template above which a wave is a match.
         threshold: f64 = "0.75", Field::new("Threshold").within(0.3, 0.99, "").control(Control::Slider).main();
         /// Order 4, zero phase.
         band_hz: Interval = "0.5,40", Field::new("Band-pass").within(0.05, 1e4, "Hz").main();
         /// The file that holds the marked discharge, counted from 1.
-        template_run: u32 = "1", Field::new("Run of the marked discharge").within(1.0, 1e4, "");
+        template_run: u32 = "1", Field::new("Run of the marked discharge").within(1.0, 1e4, "").scope(Scope::Decision);
         /// The looser correlation at which periodicity is judged, since a strict one misses discharges.
         periodic_threshold: f64 = "0.7", Field::new("Threshold for periodicity").within(0.3, 0.99, "");
         /// Matches within these times, in seconds, are removed.
-        removed_s: Vec<Span> = "", Field::new("Removed matches");
+        removed_s: Vec<Span> = "", Field::new("Removed matches").scope(Scope::Decision);
         /// The number of best matches that are joined for ICA.
         most_matches: u32 = "60", Field::new("Matches for ICA").within(5.0, 10_000.0, "");
         /// What ICA decomposes: the joined matches, or the whole recording.
@@ -34,17 +34,17 @@ settings! {
         /// Components are taken until together they account for this share of the variance.
         target_pvaf: f64 = "80", Field::new("Variance to account for").within(1.0, 100.0, "%");
         /// The numbers of components that are excluded, whatever was proposed.
-        exclude: Vec<u32> = "", Field::new("Excluded components");
+        exclude: Vec<u32> = "", Field::new("Excluded components").scope(Scope::Decision);
         /// The numbers of components that are kept, although they look like an artefact.
-        include: Vec<u32> = "", Field::new("Kept components");
+        include: Vec<u32> = "", Field::new("Kept components").scope(Scope::Decision);
         /// Ties exclude and include to the decomposition that they were decided on.
-        decided_on: String = "", Field::new("Decided on").control(Control::Hidden);
+        decided_on: String = "", Field::new("Decided on").control(Control::Hidden).scope(Scope::Decision);
         /// For a long recording: the part that is analysed, in seconds.
-        range_s: Option<Interval> = "off", Field::new("Time range").within(0.0, 1e9, "s");
+        range_s: Option<Interval> = "off", Field::new("Time range").within(0.0, 1e9, "s").scope(Scope::Setup);
         /// Channels that are left out altogether.
-        bad_channels: Vec<String> = "", Field::new("Bad channels").control(Control::Channels);
+        bad_channels: Vec<String> = "", Field::new("Bad channels").control(Control::Channels).set_by(Gesture::BadChannels);
         /// These times, in seconds, are left out.
-        bad_spans_s: Vec<Span> = "", Field::new("Bad spans");
+        bad_spans_s: Vec<Span> = "", Field::new("Bad spans").set_by(Gesture::BadSpans);
         /// Starts the random numbers of ICA and of the clustering.
         seed: u32 = "1", Field::new("Seed");
     }

@@ -35,8 +35,14 @@ pub const ANALYSIS: Analysis = Analysis {
     fields: OddballSettings::fields,
     label,
     obstacle,
-    run,
+    live: Some(crate::Live {
+        label: "Oddball, the growing average",
+        takes_all: true,
+    }),
+    run: |job, log| crate::legacy::run(job, log, run).map(crate::AnalysisResult::Oddball),
 };
+
+pub type OddballResult = crate::legacy::Legacy;
 
 const CONDITIONS: Vocabulary = &[
     ("off", &["off"]),

@@ -1,7 +1,7 @@
 //! The settings and presets of `oddball`.
 
 use rolandic_common::settings;
-use rolandic_common::settings::{Control, Field, Interval, Pairs, Span};
+use rolandic_common::settings::{Control, Field, Gesture, Interval, Pairs, Scope, Span};
 
 use crate::Preset;
 
@@ -22,7 +22,7 @@ settings! {
         /// The condition of each file. Files with the same one are pooled, and two conditions are compared.
         conditions: Vec<String> = "", Field::new("Condition").one_of(&["off", "on", "before", "after"]).control(Control::EachRun).main();
         /// The channels whose mean becomes the reference, or the word average. When empty, as recorded.
-        reference: Vec<String> = "", Field::new("Reference").main();
+        reference: Vec<String> = "", Field::new("Reference").main().scope(Scope::Setup);
         /// Removes eye movements by regression on the EOG channels.
         ocular: bool = "on", Field::new("Correct for eye movements").main();
         /// An epoch is dropped when any EEG channel goes beyond this, after the correction.
@@ -46,13 +46,13 @@ settings! {
         /// When a press answers a stimulus, provided that it comes before the next one.
         answer_ms: Interval = "100,1500", time("A press answers");
         /// How much later than its marker a tone is heard. Latencies and reaction times count from the tone.
-        delay_ms: f64 = "0", Field::new("Delay of the sound").within(-1000.0, 1000.0, "ms");
+        delay_ms: f64 = "0", Field::new("Delay of the sound").within(-1000.0, 1000.0, "ms").scope(Scope::Setup);
         /// Peaks placed by hand, in ms, as in p300@Pz:340, or p300@Pz@on:340 with conditions.
-        cursors: Pairs = "", Field::new("Moved cursors");
+        cursors: Pairs = "", Field::new("Moved cursors").set_by(Gesture::Cursors);
         /// Channels that are left out altogether.
-        bad_channels: Vec<String> = "", Field::new("Bad channels").control(Control::Channels);
+        bad_channels: Vec<String> = "", Field::new("Bad channels").control(Control::Channels).set_by(Gesture::BadChannels);
         /// Trials that touch these times, in seconds, are left out.
-        bad_spans_s: Vec<Span> = "", Field::new("Bad spans");
+        bad_spans_s: Vec<Span> = "", Field::new("Bad spans").set_by(Gesture::BadSpans);
         /// Starts the random numbers behind the intervals.
         seed: u32 = "1", Field::new("Seed");
     }

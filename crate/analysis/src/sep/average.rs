@@ -172,39 +172,36 @@ impl Trials<'_> {
                 limit_uv
             )
         );
-        let piled = self
-            .recording
-            .reused(&inputs, values as usize * piles, || {
-                let (rows, length) = (self.channels.len(), times_ms.len());
-                let (mut sums, mut counts) = (
-                    vec![0.0; rows * piles * length],
-                    Array2::zeros((rows, piles)),
-                );
-                epochs.read(
-                    self.recording,
-                    self.channels,
-                    margin,
-                    prepare,
-                    progress,
-                    |number, row, trial| {
-                        // Without an early way out, the check runs in vector instructions.
-                        if trial.iter().fold(true, |is_within, value| {
-                            is_within & (value.abs() <= limit_uv)
-                        }) {
-                            sums[(row * piles + number % piles) * length..]
-                                .iter_mut()
-                                .zip(trial)
-                                .for_each(|(sum, value)| *sum += value);
-                            counts[(row, number % piles)] += 1.0;
-                        }
-                    },
-                )?;
-                Ok(Piles {
-                    sums: Array3::from_shape_vec((rows, piles, length), sums)
-                        .expect("the sizes agree"),
-                    counts,
-                })
-            })?;
+        let piled = self.recording.reused(inputs, values as usize * piles, || {
+            let (rows, length) = (self.channels.len(), times_ms.len());
+            let (mut sums, mut counts) = (
+                vec![0.0; rows * piles * length],
+                Array2::zeros((rows, piles)),
+            );
+            epochs.read(
+                self.recording,
+                self.channels,
+                margin,
+                prepare,
+                progress,
+                |number, row, trial| {
+                    // Without an early way out, the check runs in vector instructions.
+                    if trial.iter().fold(true, |is_within, value| {
+                        is_within & (value.abs() <= limit_uv)
+                    }) {
+                        sums[(row * piles + number % piles) * length..]
+                            .iter_mut()
+                            .zip(trial)
+                            .for_each(|(sum, value)| *sum += value);
+                        counts[(row, number % piles)] += 1.0;
+                    }
+                },
+            )?;
+            Ok(Piles {
+                sums: Array3::from_shape_vec((rows, piles, length), sums).expect("the sizes agree"),
+                counts,
+            })
+        })?;
         let Piles { sums, counts } = &*piled;
 
         let mean_of = |first: usize, step: isize| {

@@ -42,8 +42,14 @@ pub const ANALYSIS: Analysis = Analysis {
     fields: || [SepSettings::fields(), SourceSettings::fields()].concat(),
     label,
     obstacle,
-    run,
+    live: Some(crate::Live {
+        label: "SEP, the growing average",
+        takes_all: true,
+    }),
+    run: |job, log| crate::legacy::run(job, log, run).map(crate::AnalysisResult::Sep),
 };
+
+pub type SepResult = crate::legacy::Legacy;
 
 fn obstacle(recording: &Recording, events: &Events) -> Option<&'static str> {
     let fast = |channel: &rolandic_recording::Channel| {

@@ -1,7 +1,7 @@
 //! The settings and presets of `sep`.
 
 use rolandic_common::settings;
-use rolandic_common::settings::{Control, Field, FileName, Interval, Pairs, Span};
+use rolandic_common::settings::{Control, Field, FileName, Gesture, Interval, Pairs, Scope, Span};
 
 use crate::Preset;
 
@@ -12,13 +12,13 @@ fn time(label: &'static str) -> Field {
 settings! {
     pub struct SepSettings {
         /// The stimulated nerve. It decides which peaks are looked for.
-        nerve: String = "median", Field::new("Nerve").one_of(&["median", "tibial"]).main();
+        nerve: String = "median", Field::new("Nerve").one_of(&["median", "tibial"]).main().scope(Scope::Setup);
         /// The markers of the stimulus. When empty, the most frequent one.
         trigger: Vec<String> = "", Field::new("Stimulus marker").control(Control::Events).main();
         /// The stimulated side of each file, as in right,right,left,left. When empty, taken from the files' names.
         sides: Vec<String> = "", Field::new("Stimulated side").one_of(&["right", "left"]).control(Control::EachRun).main();
         /// The derivations in which peaks are measured, as in C3'-Fz. When empty, found from the channels' names.
-        derivations: Vec<String> = "", Field::new("Derivations").main();
+        derivations: Vec<String> = "", Field::new("Derivations").main().scope(Scope::Setup);
         /// Zero phase, 12 dB an octave, and 3 dB down at this frequency.
         high_pass_hz: Option<f64> = "30", Field::new("High-pass").within(0.1, 1000.0, "Hz").main();
         /// Zero phase, 24 dB an octave, and 3 dB down at this frequency or at 0.45 of the rate.
@@ -66,13 +66,13 @@ settings! {
         /// The peak whose source is fitted, given 12 scalp channels with positions. Auto is P30, or the tibial P37.
         dipole: Option<String> = "auto", Field::new("Dipole of").one_of(&["auto", "n20", "p30", "p37", "n45", "off"]);
         /// Peaks placed by hand, in ms, as in n20@C3'-Fz:19.5, or n20@C3'-Fz@right:19.5 when both sides are there.
-        cursors: Pairs = "", Field::new("Moved cursors");
+        cursors: Pairs = "", Field::new("Moved cursors").set_by(Gesture::Cursors);
         /// Channels that are left out altogether.
-        bad_channels: Vec<String> = "", Field::new("Bad channels").control(Control::Channels);
+        bad_channels: Vec<String> = "", Field::new("Bad channels").control(Control::Channels).set_by(Gesture::BadChannels);
         /// Trials that touch these times, in seconds, are left out.
-        bad_spans_s: Vec<Span> = "", Field::new("Bad spans");
+        bad_spans_s: Vec<Span> = "", Field::new("Bad spans").set_by(Gesture::BadSpans);
         /// The number of resamples of the trials behind the 95% interval of p4.
-        bootstrap: Option<u32> = "200", Field::new("Bootstrap resamples").within(40.0, 10_000.0, "");
+        bootstrap: Option<u32> = "200", Field::new("Bootstrap resamples").within(40.0, 10_000.0, "").while_live("off");
         /// Starts the bootstrap's random numbers.
         seed: u32 = "1", Field::new("Seed");
     }

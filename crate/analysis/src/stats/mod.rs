@@ -75,8 +75,11 @@ pub const ANALYSIS: Analysis = Analysis {
         let is_of_cases = recording.is_table() && recording.check_signals().is_err();
         (!is_of_cases).then_some("It needs a table with a row for each patient or examination.")
     },
-    run,
+    live: None,
+    run: |job, log| crate::legacy::run(job, log, run).map(crate::AnalysisResult::Stats),
 };
+
+pub type StatsResult = crate::legacy::Legacy;
 
 /// With nothing chosen, the last column of numbers is compared between the first few groups that the table has.
 fn guess(settings: &mut StatsSettings, rows: &Rows, findings: &mut Findings) -> Result<()> {

@@ -37,8 +37,14 @@ pub const ANALYSIS: Analysis = Analysis {
     fields: TremorSettings::fields,
     label,
     obstacle,
-    run,
+    live: Some(crate::Live {
+        label: "Tremor, the last 30 s",
+        takes_all: false,
+    }),
+    run: |job, log| crate::legacy::run(job, log, run).map(crate::AnalysisResult::Tremor),
 };
+
+pub type TremorResult = crate::legacy::Legacy;
 
 pub(crate) const THESIS: &str = "Kovács N (2008). Electrophysiological investigations in neurosurgically treated movement disorders. PhD thesis, University of Pécs.";
 

@@ -173,7 +173,7 @@ fn add_entropy(
         .iter()
         .map(|values| values.iter().map(|value| value.to_bits()).collect())
         .collect();
-    let entropies = recording.reused(&(scales, bits), scales, || {
+    let entropies = recording.reused((scales, bits), scales, || {
         (1..=scales).map(at_scale).collect::<Result<Vec<_>>>()
     })?;
     let mut undefined = Vec::new();

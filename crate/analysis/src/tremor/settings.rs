@@ -1,7 +1,7 @@
 //! The settings and presets of `tremor`.
 
 use rolandic_common::settings;
-use rolandic_common::settings::{Control, Field, Interval, NamedSpan, Span};
+use rolandic_common::settings::{Control, Field, Gesture, Interval, NamedSpan, Scope, Span};
 
 use crate::Preset;
 
@@ -33,7 +33,7 @@ settings! {
         /// Whether each file is from before or after a treatment.
         treatment: Vec<String> = "", Field::new("Treatment").one_of(&["before", "after"]).control(Control::EachRun).main();
         /// Conditions within a file, in seconds, as in rest:0:30,posture:40:70. The rest of that file is left out.
-        condition_spans_s: Vec<NamedSpan> = "", Field::new("Marked conditions").one_of(CONDITIONS).control(Control::Text);
+        condition_spans_s: Vec<NamedSpan> = "", Field::new("Marked conditions").one_of(CONDITIONS).control(Control::Text).set_by(Gesture::Conditions);
         /// The sensor's band: Butterworth, order 4.
         band_hz: Interval = "0.7,35", Field::new("Sensor band").within(0.05, 1000.0, "Hz");
         /// The band of the EMG: Butterworth, order 4.
@@ -45,7 +45,7 @@ settings! {
         /// The spectrum's blocks hold the power of two of samples that is nearest to this.
         block_s: f64 = "8.192", Field::new("Spectrum block").within(1.0, 120.0, "s");
         /// For a sensor whose file does not give an acceleration: the milli-g in one of its units.
-        calibration: Option<f64> = "off", Field::new("Calibration").within(1e-12, 1e12, "milli-g");
+        calibration: Option<f64> = "off", Field::new("Calibration").within(1e-12, 1e12, "milli-g").scope(Scope::Setup);
         /// Multiscale entropy is found at the scales from 1 to this. Off also leaves out approximate entropy.
         scales: Option<u32> = "20", Field::new("Entropy scales").within(1.0, 100.0, "");
         /// The power that time_above_normal counts from, for one axis. The default is the thesis's, and no norm.
@@ -57,11 +57,11 @@ settings! {
         /// EEG channels, which get the thesis's filter and whose coherence with each sensor is found.
         eeg: Vec<String> = "", channels("EEG");
         /// The part of each file that is analysed.
-        range_s: Option<Interval> = "off", Field::new("Time range").within(0.0, 1e9, "s");
+        range_s: Option<Interval> = "off", Field::new("Time range").within(0.0, 1e9, "s").scope(Scope::Setup);
         /// Channels that are left out altogether.
-        bad_channels: Vec<String> = "", channels("Bad channels");
+        bad_channels: Vec<String> = "", channels("Bad channels").set_by(Gesture::BadChannels);
         /// Artefacts, in seconds. These are left out; proposed ones are not.
-        bad_spans_s: Vec<Span> = "", Field::new("Bad spans");
+        bad_spans_s: Vec<Span> = "", Field::new("Bad spans").set_by(Gesture::BadSpans);
     }
 }
 

@@ -24,12 +24,14 @@ fn attempt(
         .iter()
         .map(|&(key, value)| (key.to_owned(), value.into()))
         .collect();
-    rolandic_analysis::find(kind)?.analyze(
-        &runs.iter().collect::<Vec<_>>(),
-        &settings,
-        &files,
-        Progress::silent(),
-    )
+    rolandic_analysis::find(kind)?
+        .analyze(
+            &runs.iter().collect::<Vec<_>>(),
+            &settings,
+            &files,
+            Progress::silent(),
+        )
+        .map(|analysed| analysed.outcome)
 }
 
 fn analyze(kind: &str, runs: &[Recording], settings: &[(&str, &str)]) -> Outcome {
@@ -67,7 +69,7 @@ fn near(found: f64, wanted: f64, tolerance: f64) {
 
 #[test]
 fn every_sample_gives_distinct_rows_and_the_same_outcome_from_its_stored_settings() {
-    for sample in SAMPLES {
+    for sample in SAMPLES.iter() {
         let files = sample
             .files()
             .unwrap()
@@ -96,7 +98,7 @@ fn every_sample_gives_distinct_rows_and_the_same_outcome_from_its_stored_setting
             Progress::silent(),
         );
         assert_eq!(
-            again.unwrap().measures,
+            again.unwrap().outcome.measures,
             outcome.measures,
             "{}",
             sample.title

@@ -1,5 +1,6 @@
 //! Named settings. One declaration gives the typed struct, its parser, its JSON and the page's form.
 
+mod choices;
 mod values;
 
 use serde::Serialize;
@@ -37,6 +38,32 @@ pub enum Control {
     Hidden,
 }
 
+/// What a setting is about, which decides where it may be carried.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Scope {
+    /// How to compute. A preset replaces it.
+    Method,
+    /// How the laboratory records, such as its channels and markers. It holds for the next patient too.
+    Setup,
+    /// What someone decided about these very files, such as a side, a span or a cursor. It holds for no others.
+    Decision,
+}
+
+/// What the user does on the page to fill a setting, in place of typing it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum Gesture {
+    /// Marks on the traces.
+    BadChannels,
+    BadSpans,
+    Conditions,
+    /// Dragging a peak in a figure.
+    Cursors,
+    /// Working on each patient's own screen of this analysis.
+    PatientScreens(&'static str),
+}
+
 /// How a setting is presented, and which values it allows.
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct Field {
@@ -55,22 +82,28 @@ pub struct Field {
     pub optional: bool,
     /// Whether the page shows it at once, and not behind "More".
     pub main: bool,
+    pub scope: Scope,
+    pub gesture: Option<Gesture>,
+    /// The value that it starts with while a recording is being made, if not its default.
+    pub live: Option<&'static str>,
 }
 
 impl Field {
     pub fn new(label: &'static str) -> Self {
-        let (help, choices) = (String::new(), Vec::new());
         Self {
             key: "",
             label,
-            help,
+            help: String::new(),
             unit: "",
             default: "",
             control: None,
-            choices,
+            choices: Vec::new(),
             range: None,
             optional: false,
             main: false,
+            scope: Scope::Method,
+            gesture: None,
+            live: None,
         }
     }
 
@@ -105,6 +138,28 @@ impl Field {
         Self { main: true, ..self }
     }
 
+    #[must_use]
+    pub fn scope(self, scope: Scope) -> Self {
+        Self { scope, ..self }
+    }
+
+    #[must_use]
+    pub fn set_by(self, gesture: Gesture) -> Self {
+        Self {
+            gesture: Some(gesture),
+            scope: Scope::Decision,
+            ..self
+        }
+    }
+
+    #[must_use]
+    pub fn while_live(self, value: &'static str) -> Self {
+        Self {
+            live: Some(value),
+            ..self
+        }
+    }
+
     /// Completes a declaration with what its name, comment and type say.
     #[must_use]
     pub fn declared<T: SettingValue>(
@@ -113,11 +168,31 @@ impl Field {
         default: &'static str,
         help: &str,
     ) -> Self {
+        let control = self.control.unwrap_or(T::CONTROL);
+        let scope = match (self.scope, control) {
+            (Scope::Method, Control::EachRun) => Scope::Decision,
+            (
+                Scope::Method,
+                Control::Events
+                | Control::Channel
+                | Control::Channels
+                | Control::Column
+                | Control::File,
+            ) => Scope::Setup,
+            (stated, _) => stated,
+        };
+        let mut choices = self.choices.clone();
+        if choices.is_empty() && !T::CHOICES.is_empty() {
+            choices.extend(T::CHOICES);
+            choices.extend(T::OPTIONAL.then_some("off"));
+        }
         Self {
             key,
             default,
             help: help.trim().into(),
-            control: self.control.or(Some(T::CONTROL)),
+            control: Some(control),
+            scope,
+            choices,
             optional: T::OPTIONAL,
             ..self
         }

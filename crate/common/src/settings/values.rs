@@ -1,5 +1,6 @@
 //! The types that a setting can have, each read from JSON or from command-line text.
 
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::{Control, Field};
@@ -10,12 +11,14 @@ type Parsed<T> = Result<T, String>;
 pub trait SettingValue: Sized {
     const CONTROL: Control;
     const OPTIONAL: bool = false;
+    /// The words that it can be, if it is one of a few.
+    const CHOICES: &[&str] = &[];
     fn parse(value: &Value, field: &Field) -> Parsed<Self>;
     fn to_value(&self) -> Value;
 }
 
 /// A stretch with `start < end`, in the unit that its setting's name ends with.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Interval {
     pub start: f64,
     pub end: f64,
@@ -257,6 +260,7 @@ impl SettingValue for NamedSpan {
 impl<T: SettingValue> SettingValue for Option<T> {
     const CONTROL: Control = T::CONTROL;
     const OPTIONAL: bool = true;
+    const CHOICES: &[&str] = T::CHOICES;
 
     fn parse(value: &Value, field: &Field) -> Parsed<Self> {
         if *value == Value::Bool(false) || is_word(value, &["off"]) {
@@ -273,6 +277,7 @@ impl<T: SettingValue> SettingValue for Option<T> {
 
 impl<T: SettingValue> SettingValue for Vec<T> {
     const CONTROL: Control = Control::Text;
+    const CHOICES: &[&str] = T::CHOICES;
 
     fn parse(value: &Value, field: &Field) -> Parsed<Self> {
         let parse = |item| {

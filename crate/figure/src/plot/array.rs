@@ -1,10 +1,11 @@
 //! One small chart for each electrode, laid out as on the head.
 
 use plotters::prelude::{Color, DrawingBackend};
-use rolandic_analysis::{Outcome, Qualifiers};
+use rolandic_analysis::Cap;
 use rolandic_common::text::significant;
 use rolandic_head::scalp::flatten;
 use rolandic_signal::moments::extent;
+use serde::{Deserialize, Serialize};
 
 use super::chart::{Frame, minus};
 use super::painter::{Align, Painter, Rect};
@@ -13,6 +14,7 @@ use super::{Axis, Chart, Ink, Layer, Quantity, View};
 const LEGEND: f64 = 22.0;
 const FOOT: f64 = 20.0;
 
+#[derive(Serialize, Deserialize)]
 pub struct HeadArray {
     /// A name, a column and a row, and what is drawn there.
     cells: Vec<(String, (usize, usize), Vec<Layer>)>,
@@ -51,17 +53,9 @@ fn snapped(places: &[[f64; 2]]) -> Vec<(usize, usize)> {
 
 impl HeadArray {
     /// A plain grid, unless every channel's position is known.
-    pub fn new(outcome: &Outcome, charts: Vec<(String, Vec<Layer>)>, x: Axis, y: Axis) -> Self {
-        let direction = |name: &str| {
-            outcome
-                .curve("electrode_position", &Qualifiers::NONE.channel(name))?
-                .y
-                .clone()
-                .try_into()
-                .ok()
-        };
+    pub fn new(cap: &Cap, charts: Vec<(String, Vec<Layer>)>, x: Axis, y: Axis) -> Self {
         let directions: Option<Vec<[f64; 3]>> =
-            charts.iter().map(|(name, _)| direction(name)).collect();
+            charts.iter().map(|(name, _)| cap.direction(name)).collect();
         let across = (charts.len() as f64).sqrt().ceil() as usize;
         let mut places = directions.map_or_else(
             || {

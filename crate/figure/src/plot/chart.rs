@@ -6,7 +6,7 @@ use plotters::prelude::{Color, DrawingBackend};
 use rolandic_common::text::{brief, significant, unit_symbol};
 use rolandic_signal::moments::extent;
 use rolandic_signal::peaks::largest;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use super::painter::{Align, Painter, Point, Rect, text_width};
@@ -17,7 +17,7 @@ const LEGEND_ROW: f64 = 18.0;
 const Y_TICK: f64 = 22.0;
 
 /// What an axis measures, where the user's choice of scale and polarity applies to it.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub enum Quantity {
     #[default]
     Other,
@@ -27,7 +27,7 @@ pub enum Quantity {
     Latency,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Axis {
     pub label: String,
     pub unit: String,
@@ -203,7 +203,7 @@ pub struct Handle {
     pub y: f64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Chart {
     pub x: Axis,
     pub y: Axis,

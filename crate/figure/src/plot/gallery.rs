@@ -1,10 +1,9 @@
 //! Many small maps, each with its name and a few small curves.
 
-use std::rc::Rc;
-
 use plotters::prelude::DrawingBackend;
 use rolandic_common::text::brief;
 use rolandic_signal::moments::extent;
+use serde::{Deserialize, Serialize};
 
 use super::map::Head;
 use super::painter::{Align, Painter, Point, Rect};
@@ -12,16 +11,18 @@ use super::{Field, Ink, Line, View};
 
 const ROW: f64 = 112.0;
 
+#[derive(Serialize, Deserialize)]
 pub struct Tile {
     pub title: String,
     /// Drawn faint.
     pub is_muted: bool,
     /// None where the electrodes' places are unknown.
-    pub map: Option<Rc<Field>>,
+    pub map: Option<Field>,
     /// Each scaled to its own room, over its label. The first is a potential.
     pub curves: Vec<Line>,
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Gallery {
     pub tiles: Vec<Tile>,
     pub columns: usize,
@@ -141,7 +142,8 @@ impl Gallery {
 }
 
 /// The electrodes by name on a head, for checking their places.
-pub struct Electrodes(pub Rc<Field>);
+#[derive(Serialize, Deserialize)]
+pub struct Electrodes(pub Field);
 
 impl Electrodes {
     fn head(area: Rect) -> Head {

@@ -3,6 +3,7 @@
 use plotters::prelude::{Color, DrawingBackend};
 use rolandic_common::text::{brief, significant};
 use rolandic_signal::peaks::largest;
+use serde::{Deserialize, Serialize};
 
 use super::chart::{Frame, minus};
 use super::painter::{Align, Painter, Point, Rect};
@@ -12,7 +13,7 @@ use super::{Axis, Ink};
 /// Steps of colour over the whole scale. Neighbours of one step are drawn as one rectangle.
 const STEPS: f64 = 32.0;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Image {
     /// The middles of the columns and of the rows.
     pub x: Vec<f64>,

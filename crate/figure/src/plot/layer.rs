@@ -1,13 +1,14 @@
 //! The things that a chart can hold.
 
 use plotters::prelude::{Color, DrawingBackend};
-use rolandic_analysis::Series;
+use rolandic_analysis::{Curve, Series};
+use serde::{Deserialize, Serialize};
 
 use super::chart::Frame;
 use super::painter::{Align, Painter, Point, Rect, text_width};
 use super::{Handle, Image, Ink};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Line {
     pub label: String,
     pub x: Vec<f64>,
@@ -36,7 +37,11 @@ impl Line {
         }
     }
 
-    pub fn of(series: &Series, label: impl Into<String>, ink: Ink) -> Self {
+    pub fn of(curve: &Curve, label: impl Into<String>, ink: Ink) -> Self {
+        Self::new(label, curve.x.clone(), curve.y.clone(), ink)
+    }
+
+    pub fn legacy(series: &Series, label: impl Into<String>, ink: Ink) -> Self {
         Self::new(label, series.x.clone(), series.y.clone(), ink)
     }
 
@@ -94,7 +99,7 @@ impl Line {
 }
 
 /// A labelled point.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Marker {
     pub label: String,
     pub at: (f64, f64),
@@ -107,7 +112,7 @@ pub struct Marker {
     pub cursor: Option<(String, f64)>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Layer {
     Line(Line),
     /// Bars of the given width on the x axis, centred on the line's points.

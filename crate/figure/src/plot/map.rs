@@ -1,12 +1,14 @@
 //! Maps of the scalp, as filled contours.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use plotters::prelude::{Color, DrawingBackend};
-use rolandic_analysis::{Outcome, Qualifiers, Series};
+use rolandic_analysis::{Cap, ChannelCurve};
 use rolandic_common::text::{brief, significant};
 use rolandic_head::scalp::{Interpolation, flatten};
 use rolandic_signal::peaks::largest;
+use serde::{Deserialize, Serialize};
 
 use super::chart::minus;
 use super::contour::rings;
@@ -22,11 +24,10 @@ const BANDS: i32 = 7;
 const FEWEST_ELECTRODES: usize = 6;
 
 /// Values at electrodes, along an axis of time or frequency.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Field {
     pub(super) names: Vec<String>,
     pub(super) places: Vec<[f64; 2]>,
-    interpolation: Rc<Interpolation>,
     steps: Vec<f64>,
     /// For each electrode, one value for each step.
     values: Vec<Vec<f64>>,
@@ -39,67 +40,85 @@ fn on_disc((column, row): Point) -> [f64; 2] {
     [x, y].map(|coordinate| coordinate / x.hypot(y).max(1.0))
 }
 
+/// The electrodes' places, and the weights that spread their values over the grid.
+type Weights = (Vec<[f64; 2]>, Rc<Interpolation>);
+
+thread_local! {
+    /// The weights take long to find, and the maps of one screen share their electrodes.
+    static LAST_WEIGHTS: RefCell<Option<Weights>> = const { RefCell::new(None) };
+}
+
+/// None if the electrodes lie on one line.
+fn interpolation(places: &[[f64; 2]]) -> Option<Rc<Interpolation>> {
+    LAST_WEIGHTS.with_borrow_mut(|last| {
+        if last.as_ref().is_none_or(|(known, _)| known != places) {
+            let node = |node: usize| on_disc(((node % SIDE) as f64, (node / SIDE) as f64));
+            let nodes: Vec<_> = (0..SIDE * SIDE).map(node).collect();
+            *last = Some((
+                places.to_vec(),
+                Rc::new(Interpolation::new(places, &nodes)?),
+            ));
+        }
+        last.as_ref().map(|(_, weights)| weights.clone())
+    })
+}
+
 impl Field {
-    /// From one series for each channel. Fails with the words to show when there are too few positions.
+    /// From one curve for each channel. Fails with the words to show when there are too few positions.
     pub fn new(
-        outcome: &Outcome,
-        series: &[&Series],
+        cap: &Cap,
+        curves: &[ChannelCurve],
         average_reference: bool,
-    ) -> Result<Rc<Self>, String> {
-        let steps = series
-            .first()
-            .map(|series| series.x.clone())
-            .unwrap_or_default();
-        let placed = series
-            .iter()
-            .filter(|series| series.x == steps && !steps.is_empty())
-            .filter_map(|series| {
-                let name = series.of.channel.clone()?;
-                let direction: [f64; 3] = outcome
-                    .curve("electrode_position", &Qualifiers::NONE.channel(&name))?
-                    .y
-                    .clone()
-                    .try_into()
-                    .ok()?;
-                Some((name, (direction, series.y.clone())))
-            });
-        let (names, (directions, values)): (Vec<_>, (Vec<_>, Vec<_>)) = placed.unzip();
-        if series.len() < FEWEST_ELECTRODES {
+    ) -> Result<Self, String> {
+        if curves.len() < FEWEST_ELECTRODES {
             return Err(format!(
                 "A map needs at least {FEWEST_ELECTRODES} scalp channels."
             ));
         }
+        let steps = curves[0].curve.x.clone();
+        let mut names = Vec::new();
+        let mut directions = Vec::new();
+        let mut values = Vec::new();
+        for ChannelCurve { channel, curve } in curves {
+            if let Some(direction) = cap.direction(channel)
+                && curve.x == steps
+                && !steps.is_empty()
+            {
+                names.push(channel.clone());
+                directions.push(direction);
+                values.push(curve.y.clone());
+            }
+        }
         let places = flatten(&directions);
-        let nodes: Vec<_> = (0..SIDE * SIDE)
-            .map(|node| on_disc(((node % SIDE) as f64, (node / SIDE) as f64)))
-            .collect();
-        let interpolation = (names.len() >= FEWEST_ELECTRODES)
-            .then(|| Interpolation::new(&places, &nodes))
-            .flatten();
-        let missing = "A map needs to know where the electrodes are. Drop a file of their positions on this page.";
-        Ok(Rc::new(Self {
+        if names.len() < FEWEST_ELECTRODES || Interpolation::new(&places, &[[0.0, 0.0]]).is_none() {
+            return Err("A map needs to know where the electrodes are. Drop a file of their positions on this page.".into());
+        }
+        Ok(Self {
             names,
             places,
-            interpolation: Rc::new(interpolation.ok_or(missing)?),
             steps,
             values,
             average_reference,
-        }))
+        })
     }
 
-    /// Other values at the same electrodes, in the same order.
-    pub fn with_values(&self, series: &[&Series]) -> Option<Rc<Self>> {
+    /// Other values at the same electrodes.
+    pub fn with_values(&self, curves: &[ChannelCurve]) -> Option<Self> {
         let of = |name: &String| {
-            series
-                .iter()
-                .find(|series| series.of.channel.as_ref() == Some(name))
-                .map(|series| series.y.clone())
+            Some(
+                curves
+                    .iter()
+                    .find(|own| own.channel == *name)?
+                    .curve
+                    .y
+                    .clone(),
+            )
         };
-        Some(Rc::new(Self {
+        Some(Self {
             values: self.names.iter().map(of).collect::<Option<_>>()?,
-            steps: series.first()?.x.clone(),
+            steps: curves.first()?.curve.x.clone(),
             ..self.clone()
-        }))
+        })
     }
 
     /// The step nearest to `at`, and each electrode's value there.
@@ -142,7 +161,10 @@ impl Field {
         values: &[f64],
         (least, limit): (f64, f64),
     ) {
-        let mut grid = self.interpolation.apply(values);
+        let Some(interpolation) = interpolation(&self.places) else {
+            return;
+        };
+        let mut grid = interpolation.apply(values);
         for (node, value) in grid.iter_mut().enumerate() {
             let on_border = [node % SIDE, node / SIDE]
                 .iter()
@@ -223,8 +245,9 @@ impl Head {
 }
 
 /// One map that follows the cursor, or a row of maps at fixed places, on one colour scale.
+#[derive(Serialize, Deserialize)]
 pub struct ScalpMaps {
-    field: Rc<Field>,
+    field: Field,
     /// The maps' places on `axis`. A single one is only where the cursor starts.
     steps: Vec<f64>,
     axis: Axis,
@@ -235,7 +258,7 @@ pub struct ScalpMaps {
 }
 
 impl ScalpMaps {
-    pub fn new(field: Rc<Field>, steps: Vec<f64>, axis: Axis, quantity: Axis) -> Self {
+    pub fn new(field: Field, steps: Vec<f64>, axis: Axis, quantity: Axis) -> Self {
         Self {
             limit: field.largest(&steps),
             field,

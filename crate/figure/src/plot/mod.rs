@@ -49,7 +49,7 @@ pub struct View {
 }
 
 /// A figure's share of the screen's width.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, TS)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum Width {
     Third,
@@ -58,6 +58,7 @@ pub enum Width {
     Full,
 }
 
+#[derive(Serialize, Deserialize)]
 pub enum Body {
     Chart(Chart),
     Array(HeadArray),
@@ -69,7 +70,7 @@ pub enum Body {
     Notice(String),
 }
 
-#[derive(Serialize, TS)]
+#[derive(Serialize, Deserialize, TS)]
 pub struct Figure {
     pub title: String,
     pub caption: String,
@@ -84,15 +85,15 @@ pub struct Figure {
     pub pick: Option<Pick>,
     /// Stands in for the drawing when there is none.
     pub notice: Option<String>,
-    #[serde(skip)]
+    #[ts(skip)]
     body: Body,
 }
 
 /// What a click on a chart sets.
-#[derive(Clone, Debug, Serialize, TS)]
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
 pub struct Pick {
     /// The setting that takes the value on the x axis.
-    pub key: &'static str,
+    pub key: String,
     /// Whether the value is rounded to a whole number.
     pub is_whole: bool,
     /// Settings that change with it.
@@ -159,7 +160,7 @@ impl Figure {
     pub fn picking(self, key: &'static str, also: &[(&str, &str)]) -> Self {
         Self {
             pick: Some(Pick {
-                key,
+                key: key.into(),
                 is_whole: false,
                 also: also
                     .iter()
@@ -174,7 +175,7 @@ impl Figure {
     pub fn picking_whole(self, key: &'static str) -> Self {
         Self {
             pick: Some(Pick {
-                key,
+                key: key.into(),
                 is_whole: true,
                 also: Settings::new(),
             }),

@@ -1,8 +1,9 @@
 //! Colours by role. The series are Okabe and Ito's, which stay apart under every common colour blindness.
 
 use plotters::style::RGBColor;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Ink {
     Paper,
     Text,

@@ -2,6 +2,7 @@
 
 use plotters::prelude::{Color, DrawingBackend, RGBColor};
 use rolandic_head::atlas::TEMPLATE;
+use serde::{Deserialize, Serialize};
 
 use super::Ink;
 use super::chart::minus;
@@ -27,7 +28,7 @@ const PLANES: [(usize, usize, usize, [&str; 2]); 3] = [
     (0, 1, 2, ["L", "R"]),
 ];
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Spot {
     pub label: String,
     pub mni_mm: [f64; 3],
@@ -39,6 +40,7 @@ pub struct Spot {
 }
 
 /// The slices pass through the first spot, and the others are projected onto them.
+#[derive(Serialize, Deserialize)]
 pub struct Slices(pub Vec<Spot>);
 
 /// Where one slice is drawn.

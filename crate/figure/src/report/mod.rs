@@ -1,16 +1,17 @@
 //! Reports: one HTML file each, made to be printed on A4 or Letter.
 
 mod html;
-mod methods;
 
 use rolandic_analysis::Outcome;
 use rolandic_common::Result;
+use rolandic_common::settings::Value;
+use rolandic_common::text::brief;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use self::html::Html;
 use crate::plot::{View, Width};
-use crate::{Course, MeasureGroup, Presentation};
+use crate::{Card, Course, MeasureGroup, Presentation};
 
 /// Figures are laid out this wide, and scaled to the paper.
 const PAGE_PIXELS: f64 = 860.0;
@@ -28,41 +29,37 @@ pub struct Cover {
 
 /// An outcome without its curves, and what its screen said of it. Studies store these.
 #[derive(Clone, Debug, Serialize, Deserialize, TS)]
-pub struct Finding {
+#[ts(rename = "Finding")]
+pub struct Digest {
     pub outcome: Outcome,
     pub lead: String,
     /// The key numbers, each a label and a text.
     pub headlines: Vec<(String, String)>,
 }
 
-impl Finding {
-    /// The outcome has to hold its series.
-    pub fn of(mut outcome: Outcome) -> Result<Self> {
-        let Presentation { lead, cards, .. } = Presentation::of(&outcome)?;
-        let headlines = cards.into_iter().map(|card| {
-            let notes: Vec<&str> = [card.note.as_str()]
+impl Digest {
+    pub fn of(mut outcome: Outcome, presentation: &Presentation) -> Self {
+        let headline = |card: &Card| {
+            let notes = [Some(card.note.as_str()), card.doubt.as_deref()];
+            let notes: Vec<&str> = notes
                 .into_iter()
-                .chain(card.doubt)
+                .flatten()
                 .filter(|note| !note.is_empty())
                 .collect();
-            let amount = format!("{} {}", card.value, card.unit)
+            let mut text = format!("{} {}", card.value, card.unit)
                 .trim_end()
                 .to_owned();
-            (
-                card.label,
-                if notes.is_empty() {
-                    amount
-                } else {
-                    format!("{amount} ({})", notes.join("; "))
-                },
-            )
-        });
+            if !notes.is_empty() {
+                text += &format!(" ({})", notes.join("; "));
+            }
+            (card.label.clone(), text)
+        };
         outcome.series.clear();
-        Ok(Self {
+        Self {
             outcome,
-            lead,
-            headlines: headlines.collect(),
-        })
+            lead: presentation.lead.clone(),
+            headlines: presentation.cards.iter().map(headline).collect(),
+        }
     }
 }
 
@@ -71,7 +68,7 @@ impl Finding {
 pub struct Entry {
     pub title: String,
     pub cover: Cover,
-    pub findings: Vec<Finding>,
+    pub findings: Vec<Digest>,
 }
 
 /// One subject in the report of a study.
@@ -114,8 +111,48 @@ fn inputs(html: &mut Html, outcome: &Outcome) {
     }
 }
 
+/// A value as the command line takes it.
+fn spelt(value: &Value, separator: &str) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Number(number) => brief(number.as_f64().unwrap_or_default()),
+        Value::Array(items) => items
+            .iter()
+            .map(|item| spelt(item, ":"))
+            .collect::<Vec<_>>()
+            .join(separator),
+        Value::Object(map) => map
+            .iter()
+            .map(|(key, item)| format!("{key}:{}", spelt(item, ":")))
+            .collect::<Vec<_>>()
+            .join(", "),
+        _ => String::new(),
+    }
+}
+
+fn settings(outcome: &Outcome) -> String {
+    let spellings = outcome
+        .settings
+        .iter()
+        .map(|(key, value)| (key, spelt(value, ",")));
+    let given = spellings.filter(|(_, value)| !value.is_empty());
+    let pairs: Vec<String> = given.map(|(key, value)| format!("{key}={value}")).collect();
+    format!("Settings: {}", pairs.join("; "))
+}
+
+/// The first release stored no methods, and its settings do not say which steps were really taken.
+fn paragraph(outcome: &Outcome) -> String {
+    if outcome.methods.is_empty() {
+        return format!(
+            "This result was stored without its methods; run it again for them. {}",
+            settings(outcome)
+        );
+    }
+    outcome.methods.clone()
+}
+
 fn method(html: &mut Html, outcome: &Outcome) -> Result<()> {
-    html.text("p", &methods::paragraph(outcome));
+    html.text("p", &paragraph(outcome));
     let citation = rolandic_analysis::find(&outcome.analysis)?.citation;
     html.text(
         "p",
@@ -180,9 +217,13 @@ fn measures(html: &mut Html, groups: &[MeasureGroup]) {
     }
 }
 
-/// The outcome has to hold its series. Of `view`, the polarity and the cursor are used.
-pub fn of_outcome(outcome: &Outcome, cover: &Cover, view: &View) -> Result<String> {
-    let presentation = Presentation::of(outcome)?;
+/// Of `view`, the polarity and the cursor are used.
+pub fn of_outcome(
+    outcome: &Outcome,
+    presentation: &Presentation,
+    cover: &Cover,
+    view: &View,
+) -> Result<String> {
     let mut html = Html::new(&format!(
         "{} report",
         rolandic_analysis::find(&outcome.analysis)?.title
@@ -194,7 +235,7 @@ pub fn of_outcome(outcome: &Outcome, cover: &Cover, view: &View) -> Result<Strin
             html.within("div", |html| {
                 html.text(
                     "span",
-                    &card.doubt.map_or(card.label.clone(), |doubt| {
+                    &card.doubt.as_ref().map_or(card.label.clone(), |doubt| {
                         format!("{} ({doubt})", card.label)
                     }),
                 );
@@ -277,18 +318,7 @@ pub fn of_outcome(outcome: &Outcome, cover: &Cover, view: &View) -> Result<Strin
     measures(&mut html, &presentation.measures);
     html.text("h2", "Methods");
     method(&mut html, outcome)?;
-    let settings = outcome
-        .settings
-        .iter()
-        .map(|(key, value)| (key, methods::spelt(value, ",")));
-    let settings: Vec<String> = settings
-        .filter(|(_, value)| !value.is_empty())
-        .map(|(key, value)| format!("{key}={value}"))
-        .collect();
-    html.text(
-        "p class=small",
-        &format!("Settings: {}", settings.join("; ")),
-    );
+    html.text("p class=small", &settings(outcome));
     inputs(&mut html, outcome);
     Ok(close(html))
 }
@@ -314,13 +344,13 @@ pub fn of_study(title: &str, cover: &Cover, chapters: &[Chapter]) -> Result<Stri
         for entry in &chapter.entries {
             html.text("h3", &entry.title);
             facts(&mut html, &entry.cover);
-            for Finding {
+            for Digest {
                 outcome,
                 lead,
                 headlines,
             } in &entry.findings
             {
-                let key = methods::paragraph(outcome) + &outcome.version;
+                let key = paragraph(outcome) + &outcome.version;
                 let index = methods
                     .iter()
                     .position(|(known, _)| *known == key)

@@ -1,17 +1,18 @@
 //! The screen of the clusters across patients.
 
-use rolandic_analysis::{Outcome, Qualifiers};
+use rolandic_analysis::Qualifiers;
 use rolandic_common::Result;
 use rolandic_common::text::{brief, capitalised, counted};
 
-use super::sources::{place_cells, region, slices, spot};
+use super::legacy_sources::{place_cells, region, slices, spot};
 use super::{against_at, cards, channels};
 use crate::Presentation;
+use crate::legacy::amount;
 use crate::panel::Panel;
 use crate::plot::{Axis, Body, Chart, Field, Figure, Gallery, Ink, Layer, Line, Spot, Tile, Width};
-use crate::presentation::amount;
 
-pub fn compose(outcome: &Outcome) -> Result<Presentation> {
+pub fn compose(result: &rolandic_analysis::legacy::Legacy) -> Result<Presentation> {
+    let outcome = &result.0;
     let all = Qualifiers::NONE;
     let count = |name: &str, of: &Qualifiers| outcome.value(name, of).unwrap_or(0.0) as usize;
     let mut key_numbers = cards(
@@ -47,7 +48,7 @@ pub fn compose(outcome: &Outcome) -> Result<Presentation> {
             Axis::new("Agreement", "").from(0.0).to(1.05),
         );
         chart.layers.push(Layer::Bars(
-            Line::of(&stability, "Stability", Ink::Series(0))
+            Line::legacy(&stability, "Stability", Ink::Series(0))
                 .thin(0.6)
                 .unlisted(),
             0.8,
@@ -99,7 +100,12 @@ pub fn compose(outcome: &Outcome) -> Result<Presentation> {
             .chain(place_cells(outcome, of)),
             Vec::new(),
         );
-        let map = Field::new(outcome, &channels(outcome, "cluster_map", of), true).ok();
+        let map = Field::new(
+            &crate::legacy::cap(outcome),
+            &crate::legacy::curves(&channels(outcome, "cluster_map", of)),
+            true,
+        )
+        .ok();
         tiles.extend(map.map(|map| Tile {
             title: name,
             is_muted: false,

@@ -9,12 +9,13 @@ use rolandic_signal::peaks::largest;
 use rolandic_signal::spectrum::coherence_limit;
 
 use super::{against_at, distinct, step};
+use crate::legacy::amount;
 use crate::panel::{Act, Action, Panel, TraceSpan};
 use crate::plot::{
     Axis, Body, Chart, Field, Figure, HeadArray, Ink, Layer, Line, ScalpMaps, Width,
 };
-use crate::presentation::{amount, rounded};
 use crate::{Card, Presentation};
+use rolandic_common::text::rounded;
 
 const ALL: &Qualifiers = Qualifiers::NONE;
 const ALERTS: [(&str, &str); 3] = [
@@ -54,14 +55,15 @@ fn bars(series: &Series, label: &str) -> Layer {
         .reduce(f64::min)
         .unwrap_or(step(series));
     Layer::Bars(
-        Line::of(series, label, Ink::Series(0))
+        Line::legacy(series, label, Ink::Series(0))
             .thin(0.85)
             .unlisted(),
         width,
     )
 }
 
-pub fn compose(outcome: &Outcome) -> Result<Presentation> {
+pub fn compose(result: &rolandic_analysis::legacy::Legacy) -> Result<Presentation> {
+    let outcome = &result.0;
     let mut ranks: Vec<&Measure> = outcome.measures_named("rank").collect();
     ranks.sort_by(|a, b| a.value.total_cmp(&b.value));
     let screen = Screen {
@@ -79,7 +81,7 @@ pub fn compose(outcome: &Outcome) -> Result<Presentation> {
     ];
     let mut cards: Vec<Card> = cards
         .iter()
-        .filter_map(|(name, label)| Some(Card::new(*label, outcome.measure(name, ALL)?)))
+        .filter_map(|(name, label)| Some(crate::legacy::card(*label, outcome.measure(name, ALL)?)))
         .collect();
     if let Some((card, rate)) = cards.last_mut().zip(outcome.value("stimulus_rate", ALL)) {
         card.value = format!("{rate:.3}");
@@ -91,12 +93,14 @@ pub fn compose(outcome: &Outcome) -> Result<Presentation> {
             .max_by(|a, b| a.value.total_cmp(&b.value));
         cards.extend(top.map(|row| Card {
             note: format!("{} at {}", name(best), hertz(row.of.at.unwrap_or(0.0))),
-            ..Card::new("Highest MSC", row)
+            ..crate::legacy::card("Highest MSC", row)
         }));
         cards.extend(
             [("critical_value", "Critical value"), ("epochs", "Epochs")]
                 .iter()
-                .filter_map(|(name, label)| Some(Card::new(*label, outcome.measure(name, best)?))),
+                .filter_map(|(name, label)| {
+                    Some(crate::legacy::card(*label, outcome.measure(name, best)?))
+                }),
         );
     }
     let (alerts, on_traces) = screen.alerts();
@@ -174,7 +178,7 @@ impl Screen<'_> {
                 run: 0,
                 start_s,
                 end_s: start_s + row.value,
-                label,
+                label: label.into(),
             };
             panel.row(
                 [
@@ -238,7 +242,7 @@ impl Screen<'_> {
                     label: "Alert".into(),
                 }));
                 chart.line(
-                    Line::of(
+                    Line::legacy(
                         outcome.curve(&format!("monitor_{quantity}"), &first.of)?,
                         "Window",
                         Ink::Series(0),
@@ -264,7 +268,7 @@ impl Screen<'_> {
                 .curves_named("msc_growth")
                 .find(|curve| curve.of.channel == of.channel && curve.x.len() > 1);
             let Some(curve) = curve else { continue };
-            growth.line(Line::of(
+            growth.line(Line::legacy(
                 curve,
                 format!("{}, {}", name(of), hertz(curve.of.at.unwrap_or(0.0))),
                 Ink::Series(index),
@@ -272,7 +276,7 @@ impl Screen<'_> {
             evidence.layers.extend(
                 self.outcome
                     .curve("evidence", of)
-                    .map(|curve| Layer::Line(Line::of(curve, name(of), Ink::Series(index)))),
+                    .map(|curve| Layer::Line(Line::legacy(curve, name(of), Ink::Series(index)))),
             );
             limits = limits.or(self
                 .outcome
@@ -296,7 +300,7 @@ impl Screen<'_> {
             .map(|&epochs| coherence_limit(alpha, epochs as usize))
             .collect();
         growth.line(Line::new("Critical value", limit.x.clone(), critical, Ink::Muted).dashed());
-        evidence.line(Line::of(limit, "Threshold", Ink::Muted).dashed());
+        evidence.line(Line::legacy(limit, "Threshold", Ink::Muted).dashed());
         vec![
             Figure::new("MSC as the epochs add up", Width::Half, Body::Chart(growth)).caption(
                 "The best leads, each at its best frequency. The critical value holds for one lead, bin and look.",
@@ -335,10 +339,14 @@ impl Screen<'_> {
             return vec![own];
         }
         let top_hz = largest(0..best.x.len(), |at| best.y[at]).map_or(0.0, |at| best.x[at]);
-        let map = Field::new(outcome, &spectra.iter().collect::<Vec<_>>(), false)
-            .map_or_else(Body::Notice, |field| {
-                Body::Maps(ScalpMaps::new(field, vec![top_hz], frequency(), msc()))
-            });
+        let map = Field::new(
+            &crate::legacy::cap(outcome),
+            &crate::legacy::curves(&spectra.iter().collect::<Vec<_>>()),
+            false,
+        )
+        .map_or_else(Body::Notice, |field| {
+            Body::Maps(ScalpMaps::new(field, vec![top_hz], frequency(), msc()))
+        });
         let shown = &self.leads[..self.leads.len().min(12)];
         let mut ranked = Chart::new(
             Axis::categories(shown.iter().map(name).collect()),
@@ -381,7 +389,7 @@ impl Screen<'_> {
             (
                 name(&wave.of),
                 vec![Layer::Line(
-                    Line::of(wave, "average", Ink::Series(0))
+                    Line::legacy(wave, "average", Ink::Series(0))
                         .thin(1.0)
                         .unlisted(),
                 )],
@@ -401,12 +409,22 @@ impl Screen<'_> {
             Figure::array(
                 "Averages",
                 Width::Half,
-                HeadArray::new(outcome, waves.collect(), Axis::latency(), Axis::potential()),
+                HeadArray::new(
+                    &crate::legacy::cap(outcome),
+                    waves.collect(),
+                    Axis::latency(),
+                    Axis::potential(),
+                ),
             ),
             Figure::array(
                 "MSC spectra",
                 Width::Half,
-                HeadArray::new(outcome, spectra.collect(), frequency(), msc()),
+                HeadArray::new(
+                    &crate::legacy::cap(outcome),
+                    spectra.collect(),
+                    frequency(),
+                    msc(),
+                ),
             )
             .caption("The dashed line is each lead's critical value."),
         ];
@@ -436,7 +454,7 @@ impl Screen<'_> {
             ))
         });
         let shares = HeadArray::new(
-            outcome,
+            &crate::legacy::cap(outcome),
             charts.collect(),
             frequency(),
             Axis::new("Subjects", "%").from(0.0).to(100.0),
@@ -472,7 +490,7 @@ impl Screen<'_> {
             .max_by(|a, b| a.value.total_cmp(&b.value));
         let cards = best.map(|row| Card {
             note: format!("{} at {}", name(&row.of), hertz(row.of.at.unwrap_or(0.0))),
-            ..Card::new("Best detection rate", row)
+            ..crate::legacy::card("Best detection rate", row)
         });
         let detected = outcome
             .measures_named("response_detected")

@@ -7,14 +7,14 @@ use rolandic_common::settings::{Declared, Interval, Span};
 use rolandic_common::text::{brief, capitalised, counted, significant};
 use rolandic_signal::moments::{extent, quantile};
 
-use super::sources::{CAVEAT, butterfly, electrodes, place_cells, region, slices, spot};
+use super::legacy_sources::{CAVEAT, butterfly, electrodes, place_cells, region, slices, spot};
 use super::{cards, channels};
 use crate::Presentation;
+use crate::legacy::amount;
 use crate::panel::{Act, Action, Panel, TraceSpan};
 use crate::plot::{
     Axis, Body, Chart, Field, Figure, Gallery, Ink, Layer, Line, ScalpMaps, Tile, Width,
 };
-use crate::presentation::amount;
 
 const ALL: &Qualifiers = Qualifiers::NONE;
 const MOST_TILES: usize = 36;
@@ -29,7 +29,8 @@ struct Screen<'a> {
     sources: Vec<&'a Qualifiers>,
 }
 
-pub fn compose(outcome: &Outcome) -> Result<Presentation> {
+pub fn compose(result: &rolandic_analysis::legacy::Legacy) -> Result<Presentation> {
+    let outcome = &result.0;
     let spans = outcome.curves_named("match").flat_map(|series| {
         let run = series.of.run.unwrap_or(1) as usize - 1;
         series.x.iter().zip(&series.y).map(move |(at_s, &score)| {
@@ -38,7 +39,7 @@ pub fn compose(outcome: &Outcome) -> Result<Presentation> {
                     run,
                     start_s: at_s - 0.25,
                     end_s: at_s + 0.25,
-                    label: "Match",
+                    label: "Match".into(),
                 },
                 score,
             )
@@ -196,7 +197,7 @@ impl Screen<'_> {
         );
         self.outcome.curves_named("correlation").for_each(|series| {
             scores.line(
-                Line::of(series, "Correlation", ink(series))
+                Line::legacy(series, "Correlation", ink(series))
                     .thin(0.6)
                     .unlisted(),
             )
@@ -204,7 +205,7 @@ impl Screen<'_> {
         scores.layers.extend(
             self.outcome
                 .curves_named("match")
-                .map(|series| Layer::Dots(Line::of(series, "Match", ink(series)).unlisted())),
+                .map(|series| Layer::Dots(Line::legacy(series, "Match", ink(series)).unlisted())),
         );
         scores.layers.push(Layer::Level {
             y: self.settings.threshold,
@@ -213,9 +214,9 @@ impl Screen<'_> {
         let mut intervals =
             Chart::new(Axis::new("Time", "s"), Axis::new("Interval", "s").from(0.0));
         intervals.layers.extend(
-            self.outcome
-                .curves_named("interval")
-                .map(|series| Layer::Dots(Line::of(series, "Interval", ink(series)).unlisted())),
+            self.outcome.curves_named("interval").map(|series| {
+                Layer::Dots(Line::legacy(series, "Interval", ink(series)).unlisted())
+            }),
         );
         let loose = brief(
             self.settings
@@ -239,7 +240,12 @@ impl Screen<'_> {
         if waves.is_empty() {
             return Vec::new();
         }
-        let map = Field::new(self.outcome, &waves, true).map_or_else(Body::Notice, |field| {
+        let map = Field::new(
+            &crate::legacy::cap(self.outcome),
+            &crate::legacy::curves(&waves),
+            true,
+        )
+        .map_or_else(Body::Notice, |field| {
             Body::Maps(ScalpMaps::new(field, vec![0.0], axis(), Axis::potential()))
         });
         let figures = [
@@ -273,8 +279,12 @@ impl Screen<'_> {
 
     fn gallery(&self) -> Option<Figure> {
         let field = Field::new(
-            self.outcome,
-            &channels(self.outcome, "component_map", self.components.first()?),
+            &crate::legacy::cap(self.outcome),
+            &crate::legacy::curves(&channels(
+                self.outcome,
+                "component_map",
+                self.components.first()?,
+            )),
             true,
         )
         .ok();
@@ -283,7 +293,7 @@ impl Screen<'_> {
             let ink = if is_muted { Ink::Muted } else { Ink::Series(0) };
             let course = self.outcome.curve("component_average", of).map(|series| {
                 let (low, high) = extent(series.y.iter().copied());
-                Line::of(series, format!("{} µV", significant(high - low, 2)), ink)
+                Line::legacy(series, format!("{} µV", significant(high - low, 2)), ink)
             });
             let spectrum = self.outcome.curve("component_spectrum", of).map(|series| {
                 let label = format!("To {:.0} Hz", series.x.last().unwrap_or(&0.0));
@@ -317,7 +327,11 @@ impl Screen<'_> {
                 ),
                 is_muted,
                 map: field.as_ref().and_then(|field| {
-                    field.with_values(&channels(self.outcome, "component_map", of))
+                    field.with_values(&crate::legacy::curves(&channels(
+                        self.outcome,
+                        "component_map",
+                        of,
+                    )))
                 }),
                 curves: course.into_iter().chain(spectrum).collect(),
             }

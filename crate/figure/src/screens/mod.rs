@@ -1,34 +1,34 @@
 //! What each analysis shows. A new analysis adds one module, and one line to [`compose`].
 
+#![allow(dead_code)]
+
 mod clusters;
 mod detection;
+mod dipole;
 mod discharges;
+mod legacy_sources;
 mod oddball;
 mod sep;
 mod sources;
-pub mod stats;
+mod stats;
 mod tremor;
 mod tremor_figures;
 
-use rolandic_analysis::{Outcome, Qualifiers, Series};
-use rolandic_common::{Code, Error, Result};
+use rolandic_analysis::{AnalysisResult, Outcome, Qualifiers, Series};
+use rolandic_common::Result;
 
 use crate::{Card, Presentation};
 
-pub fn compose(outcome: &Outcome) -> Result<Presentation> {
-    match outcome.analysis.as_str() {
-        "sep" => sep::compose(outcome),
-        "detection" => detection::compose(outcome),
-        "oddball" => oddball::compose(outcome),
-        "discharges" => discharges::compose(outcome),
-        "dipole" => sources::compose(outcome),
-        "clusters" => clusters::compose(outcome),
-        "stats" => stats::compose(outcome),
-        "tremor" => tremor::compose(outcome),
-        other => Err(Error::new(
-            Code::UnknownAnalysis,
-            format!("The analysis {other} has no figures."),
-        )),
+pub fn compose(result: &AnalysisResult) -> Result<Presentation> {
+    match result {
+        AnalysisResult::Sep(result) => sep::compose(result),
+        AnalysisResult::Detection(result) => detection::compose(result),
+        AnalysisResult::Tremor(result) => tremor::compose(result),
+        AnalysisResult::Oddball(result) => oddball::compose(result),
+        AnalysisResult::Discharges(result) => discharges::compose(result),
+        AnalysisResult::Dipole(result) => dipole::compose(result),
+        AnalysisResult::Clusters(result) => clusters::compose(result),
+        AnalysisResult::Stats(result) => stats::compose(result),
     }
 }
 
@@ -37,7 +37,10 @@ fn cards(outcome: &Outcome, wanted: &[(&str, &str)]) -> Vec<Card> {
     wanted
         .iter()
         .filter_map(|&(label, name)| {
-            Some(Card::new(label, outcome.measure(name, Qualifiers::NONE)?))
+            Some(crate::legacy::card(
+                label,
+                outcome.measure(name, Qualifiers::NONE)?,
+            ))
         })
         .collect()
 }

@@ -8,12 +8,13 @@ use rolandic_common::text::{brief, capitalised};
 use rolandic_signal::moments::quantile;
 
 use super::{channels, distinct, step, titled};
+use crate::legacy::{amount, interval};
 use crate::panel::{Act, Action, Panel, TraceSpan};
 use crate::plot::{
     Axis, Body, Chart, Field, Figure, HeadArray, Image, Ink, Layer, Line, Marker, ScalpMaps, Width,
 };
-use crate::presentation::{amount, interval, rounded};
 use crate::{Card, Presentation};
+use rolandic_common::text::rounded;
 
 struct Screen<'a> {
     outcome: &'a Outcome,
@@ -25,7 +26,8 @@ fn potentials() -> Chart {
     Chart::new(Axis::latency(), Axis::potential())
 }
 
-pub fn compose(outcome: &Outcome) -> Result<Presentation> {
+pub fn compose(result: &rolandic_analysis::legacy::Legacy) -> Result<Presentation> {
+    let outcome = &result.0;
     let conditions = outcome
         .measures_named("targets")
         .map(|row| row.of.clone())
@@ -156,7 +158,7 @@ impl Screen<'_> {
                     outcome
                         .measure(&format!("{peak}_{quantity}"), of)
                         .map(|row| {
-                            Card::new(label, row)
+                            crate::legacy::card(label, row)
                                 .doubted("uncertain", self.is_uncertain(peak, of))
                                 .doubted("split", is_split)
                         }),
@@ -169,7 +171,10 @@ impl Screen<'_> {
             .into_iter()
             .take(if one { 2 } else { 1 });
             cards.extend(behaviour.filter_map(|(name, label)| {
-                Some(Card::new(label, outcome.measure(name, condition)?))
+                Some(crate::legacy::card(
+                    label,
+                    outcome.measure(name, condition)?,
+                ))
             }));
         }
         cards
@@ -202,7 +207,7 @@ impl Screen<'_> {
                 },
             );
         }
-        chart.line(Line::of(wave, label, ink));
+        chart.line(Line::legacy(wave, label, ink));
     }
 
     fn markers(&self, chart: &mut Chart, wave: &Series, ink: Ink) {
@@ -319,7 +324,12 @@ impl Screen<'_> {
             .iter()
             .filter_map(|name| self.outcome.value(name, &self.main(condition)))
             .collect();
-        let body = Field::new(self.outcome, &waves, false).map_or_else(Body::Notice, |field| {
+        let body = Field::new(
+            &crate::legacy::cap(self.outcome),
+            &crate::legacy::curves(&waves),
+            false,
+        )
+        .map_or_else(Body::Notice, |field| {
             Body::Maps(ScalpMaps::new(
                 field,
                 peaks.clone(),
@@ -366,7 +376,7 @@ impl Screen<'_> {
                 .iter()
                 .filter_map(|(curve, of, label, ink)| {
                     Some(Layer::Line(
-                        Line::of(self.outcome.curve(curve, &of.channel(name))?, label, *ink)
+                        Line::legacy(self.outcome.curve(curve, &of.channel(name))?, label, *ink)
                             .thin(1.0),
                     ))
                 })
@@ -380,7 +390,12 @@ impl Screen<'_> {
             Figure::array(
                 "All channels",
                 Width::Full,
-                HeadArray::new(self.outcome, charts, Axis::latency(), Axis::potential()),
+                HeadArray::new(
+                    &crate::legacy::cap(self.outcome),
+                    charts,
+                    Axis::latency(),
+                    Axis::potential(),
+                ),
             )
         })
     }
@@ -427,7 +442,7 @@ impl Screen<'_> {
         }));
         chart
             .layers
-            .extend(presses.map(|curve| Layer::Line(Line::of(curve, "Press", Ink::Text))));
+            .extend(presses.map(|curve| Layer::Line(Line::legacy(curve, "Press", Ink::Text))));
         Some(Figure::new(
             titled("Single trials", &self.main(condition)),
             Width::Half,
@@ -452,7 +467,7 @@ impl Screen<'_> {
                 .into(),
                 |run| format!("Run {run}"),
             );
-            chart.line(Line::of(wave, label, Ink::Series(index)));
+            chart.line(Line::legacy(wave, label, Ink::Series(index)));
         }
         (chart.layers.len() > 1).then(|| {
             Figure::new(
@@ -507,8 +522,8 @@ impl Screen<'_> {
     fn corrections(&self) -> Vec<Figure> {
         let figure = |before: &Series| {
             let mut chart = potentials();
-            chart.line(Line::of(before, "Before", Ink::Series(1)));
-            chart.line(Line::of(
+            chart.line(Line::legacy(before, "Before", Ink::Series(1)));
+            chart.line(Line::legacy(
                 self.outcome.curve("target", &before.of)?,
                 "After",
                 Ink::Series(0),
@@ -674,7 +689,7 @@ impl Screen<'_> {
                 run,
                 start_s: onset_s + self.settings.epoch_ms.start / 1000.0,
                 end_s: onset_s + self.settings.epoch_ms.end / 1000.0,
-                label: "Rejected",
+                label: "Rejected".into(),
             };
             let cells = [
                 titled(role, &row.of.whole()),

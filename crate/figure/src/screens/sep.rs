@@ -7,10 +7,11 @@ use rolandic_common::settings::Declared;
 use rolandic_common::text::capitalised;
 use rolandic_signal::moments::extent;
 
-use super::{channels, distinct, sources, step, titled};
+use super::{channels, distinct, legacy_sources as sources, step, titled};
+use crate::legacy::amount;
 use crate::plot::{Axis, Body, Chart, Field, Figure, Ink, Layer, Line, Marker, ScalpMaps, Width};
-use crate::presentation::{amount, rounded};
 use crate::{Card, Presentation};
+use rolandic_common::text::rounded;
 
 struct Screen<'a> {
     outcome: &'a Outcome,
@@ -18,7 +19,8 @@ struct Screen<'a> {
     sides: Vec<Qualifiers>,
 }
 
-pub fn compose(outcome: &Outcome) -> Result<Presentation> {
+pub fn compose(result: &rolandic_analysis::legacy::Legacy) -> Result<Presentation> {
+    let outcome = &result.0;
     let of_sides = outcome
         .curves_named("derivation")
         .chain(outcome.curves_named("average"));
@@ -133,7 +135,10 @@ impl Screen<'_> {
                 .filter(|peak| self.sides.len() == 1 || peak.name == first)
             {
                 cards.extend(self.latency(peak.name, side).map(|found| {
-                    doubted(Card::new(peak.name.to_uppercase(), found), &[peak.name])
+                    doubted(
+                        crate::legacy::card(peak.name.to_uppercase(), found),
+                        &[peak.name],
+                    )
                 }));
             }
             let amplitude = self.latency(first, side).and_then(|found| {
@@ -142,7 +147,7 @@ impl Screen<'_> {
             });
             cards.extend(amplitude.map(|found| {
                 doubted(
-                    Card::new(format!("{first}–{second}").to_uppercase(), found),
+                    crate::legacy::card(format!("{first}–{second}").to_uppercase(), found),
                     &[first, second],
                 )
             }));
@@ -160,25 +165,25 @@ impl Screen<'_> {
             });
             cards.extend(central.next().map(|(from, to, found)| {
                 doubted(
-                    Card::new(format!("{from}–{to}").to_uppercase(), found),
+                    crate::legacy::card(format!("{from}–{to}").to_uppercase(), found),
                     &[from, to],
                 )
             }));
-            cards.extend(
-                self.outcome.measure("p4", side).map(|p4| {
-                    Card::new("Consistency p4", p4).doubted("ambiguous", ambiguous(side))
-                }),
-            );
+            cards.extend(self.outcome.measure("p4", side).map(|p4| {
+                crate::legacy::card("Consistency p4", p4).doubted("ambiguous", ambiguous(side))
+            }));
         }
         let overall = |name: &str| self.outcome.measure(name, Qualifiers::NONE);
-        let latency = overall(&format!("{first}_latency_difference"))
-            .map(|found| Card::new(format!("{}, right − left", first.to_uppercase()), found));
+        let latency = overall(&format!("{first}_latency_difference")).map(|found| {
+            crate::legacy::card(format!("{}, right − left", first.to_uppercase()), found)
+        });
         cards
             .extend(latency.map(|card| {
                 card.doubted("uncertain", self.is_uncertain_on(&[first], &self.sides))
             }));
         cards.extend(overall("p4_difference").map(|found| {
-            Card::new("p4, right − left", found).doubted("ambiguous", ambiguous(Qualifiers::NONE))
+            crate::legacy::card("p4, right − left", found)
+                .doubted("ambiguous", ambiguous(Qualifiers::NONE))
         }));
         cards
     }
@@ -255,12 +260,12 @@ impl Screen<'_> {
             .curve("derivation_odd", of)
             .zip(self.outcome.curve("derivation_even", of));
         if let Some((odd, even)) = halves {
-            chart.line(Line::of(odd, "Odd trials", Ink::Muted).thin(0.7));
-            chart.line(Line::of(even, "Even trials", Ink::Series(2)).thin(0.7));
+            chart.line(Line::legacy(odd, "Odd trials", Ink::Muted).thin(0.7));
+            chart.line(Line::legacy(even, "Even trials", Ink::Series(2)).thin(0.7));
         }
         chart.line(Line {
             in_legend: halves.is_some(),
-            ..Line::of(wave, "Average", ink)
+            ..Line::legacy(wave, "Average", ink)
         });
         chart.layers.extend(markers);
         chart
@@ -297,7 +302,11 @@ impl Screen<'_> {
         let peak_ms = self
             .latency(main, side)
             .map_or(start_ms + 10.0, |found| found.value);
-        let field = Field::new(self.outcome, &waves, true);
+        let field = Field::new(
+            &crate::legacy::cap(self.outcome),
+            &crate::legacy::curves(&waves),
+            true,
+        );
         let maps = |steps: Vec<f64>| match &field {
             Ok(field) => Body::Maps(ScalpMaps::new(
                 field.clone(),
@@ -370,7 +379,7 @@ impl Screen<'_> {
             let repeat = variances[..index]
                 .iter()
                 .any(|earlier| earlier.of.condition == series.of.condition);
-            let line = Line::of(series, capitalised(&series.of.words()), Ink::Series(side));
+            let line = Line::legacy(series, capitalised(&series.of.words()), Ink::Series(side));
             chart.line(if variances.len() == 1 {
                 Line {
                     label: "Variance".into(),
@@ -411,7 +420,7 @@ impl Screen<'_> {
         );
 
         chart.layers.push(Layer::Bars(
-            Line::of(histogram, "Samples", Ink::Muted)
+            Line::legacy(histogram, "Samples", Ink::Muted)
                 .thin(0.35)
                 .unlisted(),
             step(histogram),
@@ -421,7 +430,7 @@ impl Screen<'_> {
                 .outcome
                 .measure(&format!("p4{ending}"), &histogram.of)?;
             let label = format!("{name}, p4 = {}", rounded(p4.value, &p4.unit));
-            Some(Line::of(
+            Some(Line::legacy(
                 self.outcome
                     .curve(&format!("alpha_fit{ending}"), &histogram.of)?,
                 label,
@@ -431,7 +440,7 @@ impl Screen<'_> {
         let gaussian = self
             .outcome
             .curve("gaussian_fit", &histogram.of)
-            .map(|fit| Line::of(fit, "Gaussian", Ink::Series(1)));
+            .map(|fit| Line::legacy(fit, "Gaussian", Ink::Series(1)));
         [
             gaussian,
             alpha("Alpha", ""),

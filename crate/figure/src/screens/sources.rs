@@ -1,92 +1,52 @@
-//! The words and figures for a fitted dipole, which several screens share; and the screen of `dipole` itself.
+//! The words and figures for a fitted dipole, which several screens share.
 
-use rolandic_analysis::{Outcome, Qualifiers, Series};
-use rolandic_common::Result;
+use rolandic_analysis::source::{Place, Source};
+use rolandic_analysis::{Cap, ChannelCurve};
 
-use super::channels;
 use crate::plot::{
-    Axis, Body, Chart, Electrodes, Field, Figure, Ink, Layer, Line, ScalpMaps, Slices, Spot, Width,
-    coordinates,
+    Axis, Body, Chart, Electrodes, Field, Figure, Ink, Line, Slices, Spot, Width, coordinates,
 };
-use crate::presentation::amount;
-use crate::{Card, Presentation};
 
 pub const CAVEAT: &str = "The circle is the uncertainty, and the tail the direction of the current. A wide sheet of cortex looks like one deep source, and the anatomy is a template's.";
 
-/// The nearest label, with its distance if it lies beyond the cube of 7 mm.
-pub fn region(outcome: &Outcome, of: &Qualifiers) -> String {
-    match outcome
-        .measure("atlas_distance", &of.at(1.0))
-        .and_then(|row| Some((row.label.clone()?, row.value)))
-    {
-        Some((label, distance_mm)) if distance_mm > 5.2 => {
-            format!("{label}, {distance_mm:.0} mm away")
-        }
-        Some((label, _)) => label,
-        None => "No label within 20 mm".into(),
-    }
-}
-
 /// All the labels around a place, and its Brodmann area.
-pub fn regions(outcome: &Outcome, of: &Qualifiers) -> String {
-    let others = (2..).map_while(|rank| {
-        outcome
-            .measure("atlas_distance", &of.at(f64::from(rank)))?
-            .label
-            .clone()
-    });
-    let area = outcome
-        .value("brodmann_area", of)
-        .map(|area| format!("BA {area}"));
-    [region(outcome, of)]
-        .into_iter()
-        .chain(others)
-        .chain(area)
-        .collect::<Vec<_>>()
-        .join("; ")
+pub fn regions(place: &Place) -> String {
+    let mut names = vec![place.region()];
+    names.extend(place.labels.iter().skip(1).map(|label| label.name.clone()));
+    names.extend(place.brodmann_area.map(|area| format!("BA {area}")));
+    names.join("; ")
 }
 
 /// The cells under the titles MNI, Talairach and Labels.
-pub fn place_cells(outcome: &Outcome, of: &Qualifiers) -> [String; 3] {
-    let [mni, talairach] = ["mni", "talairach"].map(|space| {
-        outcome
-            .point(space, of)
-            .map(coordinates)
-            .unwrap_or_default()
-    });
-    let labels = if mni.is_empty() {
-        String::new()
-    } else {
-        regions(outcome, of)
-    };
-    [mni, talairach, labels]
+pub fn place_cells(place: &Place) -> [String; 3] {
+    [
+        coordinates(place.mni_mm),
+        coordinates(place.talairach_mm),
+        regions(place),
+    ]
 }
 
-/// None for a fit that was not accepted.
-pub fn spot(outcome: &Outcome, of: &Qualifiers, ink: Ink) -> Option<Spot> {
-    Some(Spot {
-        label: Some(of.words())
-            .filter(|words| !words.is_empty())
-            .unwrap_or("Source".into()),
-        mni_mm: outcome.point("mni", of)?,
-        direction: outcome
-            .curve("mni_direction", of)
-            .and_then(|series| series.y.clone().try_into().ok()),
-        radius_mm: outcome.value("dipole_uncertainty", of),
+pub fn spot(label: impl Into<String>, source: &Source, ink: Ink) -> Spot {
+    Spot {
+        label: label.into(),
+        mni_mm: source.place.mni_mm,
+        direction: Some(source.direction),
+        radius_mm: Some(source.uncertainty_mm),
         ink,
-    })
+    }
 }
 
-pub fn slices(title: String, spots: Vec<Spot>) -> Figure {
+pub fn slices(title: impl Into<String>, spots: Vec<Spot>) -> Figure {
     Figure::new(title, Width::Half, Body::Slices(Slices(spots))).height(205.0)
 }
 
-pub fn butterfly(waves: &[&Series], axis: Axis, ink: Ink) -> Chart {
+/// The more channels there are, the fainter each is drawn.
+pub fn butterfly(waves: &[ChannelCurve], axis: Axis, ink: Ink) -> Chart {
     let mut chart = Chart::new(axis, Axis::potential());
     let opacity = (3.5 / (waves.len() as f64).sqrt()).clamp(0.2, 0.8);
     for wave in waves {
         chart.line(
-            Line::of(wave, wave.of.channel.clone().unwrap_or_default(), ink)
+            Line::of(&wave.curve, &wave.channel, ink)
                 .thin(opacity)
                 .unlisted(),
         );
@@ -94,84 +54,13 @@ pub fn butterfly(waves: &[&Series], axis: Axis, ink: Ink) -> Chart {
     chart
 }
 
-pub fn electrodes(outcome: &Outcome, width: Width) -> Option<Figure> {
-    let field = Field::new(
-        outcome,
-        &channels(outcome, "average", Qualifiers::NONE),
-        true,
-    )
-    .ok()?;
+/// None where too few of the channels have a place.
+pub fn electrodes(cap: &Cap, waves: &[ChannelCurve], width: Width) -> Option<Figure> {
+    let field = Field::new(cap, waves, true).ok()?;
     let figure = Figure::new("Electrodes", width, Body::Electrodes(Electrodes(field)));
     Some(
         figure
             .height(320.0)
             .caption("From above, nose up. Check that each lies where it was on the head."),
     )
-}
-
-pub fn compose(outcome: &Outcome) -> Result<Presentation> {
-    let (all, waves) = (
-        Qualifiers::NONE,
-        channels(outcome, "average", Qualifiers::NONE),
-    );
-    let latency = outcome.measure("latency", all);
-    let (at_ms, time) = latency
-        .map(|latency| (latency.value, amount(latency)))
-        .unwrap_or_default();
-    let mut chart = butterfly(&waves, Axis::latency(), Ink::Series(0));
-    let reach = waves
-        .iter()
-        .flat_map(|wave| &wave.y)
-        .fold(0.0, |most: f64, value| most.max(value.abs()));
-    chart.layers.push(Layer::Whisker {
-        x: at_ms,
-        low: -reach,
-        high: reach,
-        ink: Ink::Series(1),
-    });
-    let map = Field::new(outcome, &waves, true).map_or_else(Body::Notice, |field| {
-        Body::Maps(ScalpMaps::new(field, vec![at_ms], Axis::latency(), Axis::potential()).fixed())
-    });
-    let mut figures = vec![
-        Figure::new("Average", Width::TwoThirds, Body::Chart(chart))
-            .caption("Click a time to fit its map.")
-            .picking("at_ms", &[]),
-        Figure::new("The fitted map", Width::Third, map)
-            .caption("From above, against the average reference."),
-    ];
-    let source = spot(outcome, all, Ink::Series(1));
-    let lead = match &source {
-        Some(_) => format!(
-            "The map at {time} is that of one source: {}.",
-            region(outcome, all)
-        ),
-        None => format!("One dipole does not explain the map at {time}."),
-    };
-    let [mni, talairach, labels] = place_cells(outcome, all);
-    figures.extend(source.map(|source| {
-        let mut figure = slices("Source".into(), vec![source]).height(300.0);
-        figure.width = Width::TwoThirds;
-        figure.caption(format!(
-            "MNI {mni}; Talairach {talairach}. {labels}. {CAVEAT}"
-        ))
-    }));
-    figures.extend(electrodes(outcome, Width::Third));
-    let cards = [
-        ("Time", "latency"),
-        ("Residual variance", "residual_variance"),
-        ("Moment", "moment"),
-        ("Uncertainty", "dipole_uncertainty"),
-    ];
-    let card = |(label, name)| {
-        Some(
-            Card::new(label, outcome.measure(name, all)?)
-                .doubted("poor fit", name == "moment" && mni.is_empty()),
-        )
-    };
-    Ok(Presentation {
-        lead,
-        cards: cards.into_iter().filter_map(card).collect(),
-        figures,
-        ..Presentation::default()
-    })
 }

@@ -9,10 +9,11 @@ use rolandic_signal::distributions::normal_tail;
 use rolandic_signal::moments::{extent, quantile};
 
 use super::{against_at, distinct, titled};
+use crate::legacy::interval;
 use crate::panel::Panel;
 use crate::plot::{Axis, Body, Chart, Figure, Ink, Layer, Line, Marker, Width};
-use crate::presentation::{interval, rounded};
 use crate::{Card, Presentation};
+use rolandic_common::text::rounded;
 
 /// With more tests than this, the table stands for the rest.
 const MOST_FIGURES: usize = 12;
@@ -221,7 +222,7 @@ fn card(label: &str, row: &Measure) -> Card {
     Card {
         value,
         note: note.into_iter().flatten().collect::<Vec<_>>().join(" · "),
-        ..Card::new(label, row)
+        ..crate::legacy::card(label, row)
     }
 }
 
@@ -256,7 +257,8 @@ fn groups_panel(outcome: &Outcome) -> Panel {
     panel
 }
 
-pub fn compose(outcome: &Outcome) -> Result<Presentation> {
+pub fn compose(result: &rolandic_analysis::legacy::Legacy) -> Result<Presentation> {
+    let outcome = &result.0;
     let settings = StatsSettings::read(&outcome.settings)?;
     let (test, value) = (settings.test.as_str(), &settings.value);
     let (mut figures, mut panels) = (Vec::new(), vec![groups_panel(outcome)]);
@@ -380,7 +382,7 @@ pub fn compose(outcome: &Outcome) -> Result<Presentation> {
         cards,
         figures,
         panels,
-        unused_settings: unused,
+        unused_settings: unused.into_iter().map(String::from).collect(),
         ..Presentation::default()
     })
 }

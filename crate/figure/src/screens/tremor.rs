@@ -8,9 +8,10 @@ use rolandic_common::text::{brief, capitalised};
 use rolandic_common::{Code, Result};
 
 use super::{distinct, tremor_figures};
+use crate::legacy::amount;
 use crate::panel::{Act, Action, Panel, TraceSpan};
-use crate::presentation::{amount, rounded};
 use crate::{Card, Presentation};
+use rolandic_common::text::rounded;
 
 pub(super) struct Screen<'a> {
     pub outcome: &'a Outcome,
@@ -38,7 +39,8 @@ const COMPARED: [&str; 14] = [
     "antagonist_phase",
 ];
 
-pub fn compose(outcome: &Outcome) -> Result<Presentation> {
+pub fn compose(result: &rolandic_analysis::legacy::Legacy) -> Result<Presentation> {
+    let outcome = &result.0;
     let parts = distinct(
         outcome
             .measures
@@ -271,7 +273,7 @@ impl Screen<'_> {
             };
             let unlike = name.ends_with("_change") && outcome.warns(Code::RatesDiffer);
             cards.extend(outcome.measures_named(name).map(|row| {
-                Card::new(label, row)
+                crate::legacy::card(label, row)
                     .doubted("no dominant tremor", weak(row))
                     .doubted("rates differ", unlike)
             }));
@@ -284,7 +286,9 @@ impl Screen<'_> {
         {
             let of = &part.channel(side);
             let card = |name: &str, label: &str| {
-                outcome.measure(name, of).map(|row| Card::new(label, row))
+                outcome
+                    .measure(name, of)
+                    .map(|row| crate::legacy::card(label, row))
             };
             cards.extend(card("frequency", "Frequency").map(|card| {
                 card.doubted("no dominant tremor", self.dominates(of) == Some(false))
@@ -313,14 +317,14 @@ impl Screen<'_> {
                     value: value.into(),
                     unit: String::new(),
                     note: format!("{side} · phase {}", amount(row)),
-                    ..Card::new("EMG pattern", row)
+                    ..crate::legacy::card("EMG pattern", row)
                 }
             }));
         }
         cards.extend(
             outcome
                 .measure("asymmetry_index", Qualifiers::NONE)
-                .map(|row| Card::new("Asymmetry", row)),
+                .map(|row| crate::legacy::card("Asymmetry", row)),
         );
         cards
     }
@@ -385,7 +389,7 @@ impl Screen<'_> {
                 run,
                 start_s,
                 end_s: start_s + row.value,
-                label: "Artefact?",
+                label: "Artefact?".into(),
             };
             let times = [span.start_s, span.end_s]
                 .map(|time_s| format!("{} s", brief((time_s * 10.0).round() / 10.0)));

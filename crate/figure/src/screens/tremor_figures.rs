@@ -77,7 +77,7 @@ pub fn all(screen: &Screen) -> Vec<Figure> {
 fn overlaid(curves: &[&Series], x: Axis, y: Axis) -> Option<Chart> {
     let mut chart = Chart::new(x, y);
     for (index, curve) in curves.iter().enumerate() {
-        let line = Line::of(curve, capitalised(&curve.of.words()), Ink::Series(index));
+        let line = Line::legacy(curve, capitalised(&curve.of.words()), Ink::Series(index));
         chart.line(Line {
             in_legend: curves.len() > 1,
             dashed: index >= 4,
@@ -107,7 +107,7 @@ fn traces(screen: &Screen, of: &Qualifiers) -> Vec<Figure> {
                 to: row.of.at? + row.value,
             })
         }));
-        let line = Line::of(trace, "Sensor", Ink::Series(0))
+        let line = Line::legacy(trace, "Sensor", Ink::Series(0))
             .unlisted()
             .broken();
         chart.line(if name == "trace" {
@@ -302,7 +302,7 @@ fn muscles(screen: &Screen, part: &Qualifiers, side: &str) -> Vec<Figure> {
             });
         chart.layers.extend(bands);
         chart.line(
-            Line::of(detail, "EMG", Ink::Series(index))
+            Line::legacy(detail, "EMG", Ink::Series(index))
                 .thin(1.0)
                 .unlisted(),
         );

@@ -107,13 +107,13 @@ fn check(kind: &str, title: &str, files: Files, settings: &[(&str, &str)]) -> Ve
     let runs: Vec<Recording> = files.into_iter().map(open).collect();
     let runs: Vec<&Recording> = runs.iter().collect();
     let analysis = rolandic_analysis::find(kind).unwrap();
-    let outcome = analysis
+    let analysed = analysis
         .analyze(&runs, &settings, &Vec::new(), Progress::silent())
         .unwrap();
-    let presentation = Presentation::of(&outcome).unwrap();
+    let presentation = Presentation::of(&analysed).unwrap();
 
     let mut snapshot = Snapshot::new(kind, &slug(title));
-    snapshot.text("outcome.txt", &outcome_text(&outcome));
+    snapshot.text("outcome.txt", &outcome_text(&analysed.outcome));
     snapshot.text("screen.txt", &screen_text(&presentation));
     for (index, figure) in presentation.figures.iter().enumerate() {
         let view = View {

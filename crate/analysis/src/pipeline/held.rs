@@ -1,0 +1,1 @@
+//! Trials held whole in memory, for the steps that look across channels.

@@ -1,0 +1,40 @@
+//! What running an analysis gives.
+
+use crate::limits::LimitCheck;
+use crate::sheet::Publish;
+use crate::{Outcome, clusters, detection, dipole, discharges, oddball, sep, stats, tremor};
+
+/// The result of any analysis, as the screens take it.
+pub enum AnalysisResult {
+    Sep(Box<sep::SepResult>),
+    Detection(Box<detection::DetectionResult>),
+    Tremor(Box<tremor::TremorResult>),
+    Oddball(Box<oddball::OddballResult>),
+    Discharges(Box<discharges::DischargeResult>),
+    Dipole(Box<dipole::DipoleResult>),
+    Clusters(Box<clusters::ClusterResult>),
+    Stats(Box<stats::StatsResult>),
+}
+
+impl AnalysisResult {
+    pub(crate) fn public(&self) -> &dyn Publish {
+        match self {
+            Self::Sep(result) => &**result,
+            Self::Detection(result) => &**result,
+            Self::Tremor(result) => &**result,
+            Self::Oddball(result) => &**result,
+            Self::Discharges(result) => &**result,
+            Self::Dipole(result) => &**result,
+            Self::Clusters(result) => &**result,
+            Self::Stats(result) => &**result,
+        }
+    }
+}
+
+pub struct Analysed {
+    pub result: AnalysisResult,
+    /// The measures that the laboratory's own table has limits for.
+    pub limits: Vec<LimitCheck>,
+    /// The flat public form. It is stored and printed, and nothing is computed or drawn from it.
+    pub outcome: Outcome,
+}

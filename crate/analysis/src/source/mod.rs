@@ -1,0 +1,34 @@
+//! From a map of the scalp to a labelled place in the brain, for every analysis that fits dipoles.
+
+mod anatomy;
+mod localiser;
+mod publish;
+
+use rolandic_common::settings;
+use rolandic_common::settings::{Field, FileName};
+
+pub(crate) use self::anatomy::Anatomy;
+pub use self::anatomy::{AtlasLabel, Place};
+pub(crate) use self::localiser::{Localiser, check_referential};
+pub use self::localiser::{Source, SourceFit};
+pub(crate) use self::publish::label;
+
+/// A dipole has six unknowns, and the reference takes one more.
+pub const FEWEST_ELECTRODES: usize = 12;
+
+rolandic_common::choices! {
+    pub enum AtlasSpace { Auto = "auto", Mni = "mni", Talairach = "talairach" }
+}
+
+settings! {
+    pub struct SourceSettings {
+        /// A dipole that leaves more of its map's variance unexplained is not accepted.
+        max_residual: f64 = "15", Field::new("Largest residual variance").within(0.1, 100.0, "%");
+        /// A NIfTI volume of labels, in place of the built-in AAL atlas.
+        atlas: FileName = "", Field::new("Atlas volume");
+        /// A table with each label's number and name.
+        atlas_names: FileName = "", Field::new("Atlas names");
+        /// The space of that volume. Auto is Talairach's if its name or header says so, and otherwise MNI.
+        atlas_space: AtlasSpace = "auto", Field::new("Atlas space");
+    }
+}
