@@ -165,6 +165,10 @@ pub struct Channel {
     pub clock: Rc<Clock>,
     /// Right, front and up, if the files give it. The unit and the origin are theirs.
     pub position: Option<[f64; 3]>,
+    /// Whether a table beside the recording calls it bad.
+    pub marked_bad: bool,
+    /// What it was recorded against, in the header's words. Often nothing.
+    pub(crate) reference: String,
     /// How many of the clock's samples the file lacks for this channel, at the ends of segments. They read as NaN.
     pub(crate) unfilled: u64,
     /// Turns a stored number into `unit`: `stored · gain + offset`.
@@ -185,6 +189,8 @@ impl Channel {
             unit: unit.to_owned(),
             clock,
             position: None,
+            marked_bad: false,
+            reference: String::new(),
             unfilled: 0,
             gain,
             offset,

@@ -1,6 +1,6 @@
 //! Things that happened during a recording.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rolandic_common::labels::Labels;
 use rolandic_common::text::{listed, quoted};
@@ -9,6 +9,54 @@ use serde::Serialize;
 use ts_rs::TS;
 
 use crate::limits;
+use crate::marks::CHANNEL_SIGN;
+
+/// BrainVision's type for a stretch that is not to be used.
+pub(crate) const BAD_INTERVAL: &str = "Bad Interval";
+/// A label that occurs this often was sent by a machine, and not typed.
+const RECURRING: usize = 10;
+/// What a blind reader sees of a note.
+const HIDDEN: &str = "Hidden";
+
+/// How EEGLAB, ERPLAB, MNE and BrainVision mark a break in the signal, in lower case.
+const JOINS: [&str; 8] = [
+    "boundary",
+    "-99",
+    "−99",
+    "bad boundary",
+    "edge boundary",
+    "edge",
+    "new segment",
+    "dc correction",
+];
+/// How labels start by which a recorder logs its own state, in lower case.
+const HOUSEKEEPING: [&str; 12] = [
+    "syncstatus",
+    "sync on",
+    "sync off",
+    "impedance",
+    "recording start",
+    "recording end",
+    "recording stop",
+    "rec start",
+    "start recording",
+    "stop recording",
+    "segment:",
+    "lostsamples",
+];
+
+/// What an event is for, as far as its label tells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// A stimulus, a response, or anything that may be one.
+    Marker,
+    Bad,
+    Join,
+    Comment,
+    /// The time 0 of an epoch that was cut out earlier.
+    EpochZero,
+    Housekeeping,
+}
 
 #[derive(Clone, Debug, PartialEq, Serialize, TS)]
 #[ts(rename = "RecordingEvent")]
@@ -29,6 +77,34 @@ impl Event {
             label: label.into(),
         }
     }
+
+    pub(crate) fn role(&self) -> Role {
+        let (kind, text) = self.label.split_once('/').unwrap_or(("", &self.label));
+        let parts = [kind, text].map(|part| part.trim().to_lowercase().replace('_', " "));
+        let any = |holds: fn(&str) -> bool| parts.iter().any(|part| holds(part));
+        // In a task with words, "bad" is a stimulus. A mark has a length, or is written in capitals.
+        let is_bad = any(|part| part.starts_with("bad interval"))
+            || [kind, text].iter().any(|part| part.starts_with("BAD"))
+            || (self.duration_s > 0.0 && any(calls_bad));
+        if any(|part| JOINS.contains(&part)) {
+            Role::Join
+        } else if is_bad {
+            Role::Bad
+        } else if any(|part| HOUSEKEEPING.iter().any(|start| part.starts_with(start))) {
+            Role::Housekeeping
+        } else if any(|part| part == "time 0") {
+            Role::EpochZero
+        } else if any(|part| part == "comment") || self.label == HIDDEN {
+            Role::Comment
+        } else {
+            Role::Marker
+        }
+    }
+}
+
+fn calls_bad(lower_case: &str) -> bool {
+    let first_word = lower_case.split(|c: char| !c.is_alphabetic()).next();
+    matches!(first_word, Some("bad" | "artifact" | "artefact"))
 }
 
 /// A recording's events in order of time, and the trouble met in reading them.
@@ -68,18 +144,60 @@ impl Events {
         self.list.extend(made);
     }
 
+    pub(crate) fn sort(&mut self) {
+        self.list.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
+    }
+
+    fn recurring(&self) -> BTreeSet<String> {
+        let counts = self.counts().into_iter();
+        let frequent = counts.filter(|&(label, count)| count >= RECURRING && label != HIDDEN);
+        frequent.map(|(label, _)| label.into()).collect()
+    }
+
     /// A stimulus marker recurs; a label that is rare was typed by someone, and may name the patient or the condition.
     pub(crate) fn hide_notes(&mut self) {
-        let markers: Vec<String> = self
-            .counts()
-            .into_iter()
-            .filter(|&(_, count)| count >= 10)
-            .map(|(label, _)| label.into())
-            .collect();
-        self.list
-            .iter_mut()
-            .filter(|event| !markers.contains(&event.label))
-            .for_each(|event| event.label = "Hidden".into());
+        let markers = self.recurring();
+        for event in &mut self.list {
+            if markers.contains(&event.label) {
+                continue;
+            }
+            // Bad marks and joins have to work for a blind reader too.
+            event.label = match (event.role(), event.label.split_once(CHANNEL_SIGN)) {
+                (Role::Join, _) => "boundary".into(),
+                (Role::Bad, Some((_, channel))) => format!("BAD{CHANNEL_SIGN}{channel}"),
+                (Role::Bad, None) if event.label.starts_with(BAD_INTERVAL) => BAD_INTERVAL.into(),
+                (Role::Bad, None) => "BAD".into(),
+                _ => HIDDEN.into(),
+            };
+        }
+    }
+
+    /// The events that may be stimuli or responses: no bad marks, joins, comments or notes of the recorder.
+    #[must_use]
+    pub fn stimuli(&self) -> Events {
+        // Converters write every label without a type as a comment, so there a comment that recurs is a marker.
+        let has_types = self
+            .list
+            .iter()
+            .any(|event| event.label.starts_with("Stimulus/"));
+        let recurring = self.recurring();
+        let is_stimulus = |event: &&Event| match event.role() {
+            Role::Marker => true,
+            Role::Comment => !has_types && recurring.contains(&event.label),
+            _ => false,
+        };
+        let mut list: Vec<Event> = self.list.iter().filter(is_stimulus).cloned().collect();
+        if list.is_empty() {
+            let zeros = self
+                .list
+                .iter()
+                .filter(|event| event.role() == Role::EpochZero);
+            list.extend(zeros.cloned());
+        }
+        Events {
+            list,
+            warnings: self.warnings.clone(),
+        }
     }
 
     /// Each label with its count, the most frequent first.

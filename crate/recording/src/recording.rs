@@ -12,7 +12,8 @@ use rolandic_common::{Code, Error, Progress, Result, Warning};
 use crate::archive::{self, Tree, Zip};
 use crate::formats::{self, Contents, Context};
 use crate::{
-    Channel, Events, File, Folder, Kind, ReadSettings, Segment, positions, sidecars, triggers,
+    Channel, Events, File, Folder, Kind, ReadSettings, Segment, positions, reference, sidecars,
+    triggers,
 };
 
 /// The number of values that a pass over a recording holds at a time.
@@ -29,11 +30,18 @@ pub enum Layout {
     },
 }
 
+/// What takes a pass over the file to find.
+pub(crate) struct Found {
+    pub events: Events,
+    /// The joins that a trigger channel shows.
+    pub joins_s: Vec<f64>,
+}
+
 pub struct Recording {
-    contents: Contents,
+    pub(crate) contents: Contents,
     settings: ReadSettings,
     threshold_channel: Option<usize>,
-    events: OnceCell<Events>,
+    found: OnceCell<Found>,
     pub(crate) results: crate::reuse::Results,
 }
 
@@ -117,6 +125,13 @@ impl Recording {
             };
             contents.channels[labels.require(name)?].kind = known.ok_or_else(unknown)?.1;
         }
+        let inverted = settings.invert.iter().map(|name| labels.require(name));
+        for index in inverted.collect::<Result<HashSet<usize>>>()? {
+            let channel = &mut contents.channels[index];
+            channel.gain = -channel.gain;
+            channel.offset = -channel.offset;
+        }
+        contents.reference = reference::shared_by(&contents.channels).or(contents.reference);
         let named = settings
             .electrodes
             .0
@@ -141,7 +156,7 @@ impl Recording {
             contents,
             settings,
             threshold_channel,
-            events: OnceCell::new(),
+            found: OnceCell::new(),
             results: Default::default(),
         }
     }
@@ -157,6 +172,21 @@ impl Recording {
 
     pub(crate) fn identity(&self) -> &crate::Identity {
         &self.contents.identity
+    }
+
+    /// Whether both headers name someone, and not the same person.
+    pub fn names_another_person_than(&self, other: &Recording) -> bool {
+        self.identity().is_another_person_than(other.identity())
+    }
+
+    /// The common reference electrode, if the header or a sidecar names one.
+    pub fn reference(&self) -> Option<&str> {
+        self.contents.reference.as_deref()
+    }
+
+    /// Whether its recorder, wired as usual, stores the EEG upside down. The setting `invert` does not change this.
+    pub fn may_be_inverted(&self) -> bool {
+        self.contents.may_be_inverted
     }
 
     pub fn format(&self) -> &'static str {
@@ -282,38 +312,51 @@ impl Recording {
 
     /// Annotations, markers, trigger codes and threshold crossings. The first call may pass over the whole file.
     pub fn events(&self, progress: Progress) -> Result<&Events> {
-        if let Some(events) = self.events.get() {
-            return Ok(events);
+        Ok(&self.found(progress)?.events)
+    }
+
+    pub(crate) fn found(&self, progress: Progress) -> Result<&Found> {
+        if let Some(found) = self.found.get() {
+            return Ok(found);
         }
-        let triggers = self
-            .of_kind(Kind::Trigger)
-            .into_iter()
-            .filter(|&index| Some(index) != self.threshold_channel);
-        let triggers: Vec<usize> = triggers.filter(|_| !self.contents.has_all_events).collect();
-        let passes = 1 + triggers.len() + usize::from(self.threshold_channel.is_some());
-        let mut events = self.contents.events.clone();
-        let mut gather = || {
-            if !self.contents.has_all_events {
-                self.contents
-                    .decoder
-                    .read_events(&mut events, progress.part(0, passes))?;
-            }
-            let stored = events.list.len();
-            for (pass, &index) in (1..).zip(&triggers) {
-                triggers::add_codes(self, index, &mut events, progress.part(pass, passes))?;
-            }
-            events.drop_repeats(stored);
-            let last = progress.part(passes - 1, passes);
-            self.threshold_channel.map_or(Ok(()), |index| {
-                triggers::add_crossings(self, index, &mut events, last)
-            })
-        };
-        gather().map_err(|error: Error| error.about(self.name()))?;
+        let mut found = self
+            .gather(progress)
+            .map_err(|error| error.about(self.name()))?;
         if self.settings.blind {
-            events.hide_notes();
+            found.events.hide_notes();
         }
-        events.list.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
-        Ok(self.events.get_or_init(|| events))
+        found.events.sort();
+        Ok(self.found.get_or_init(|| found))
+    }
+
+    fn gather(&self, progress: Progress) -> Result<Found> {
+        let has_all_events = self.contents.has_all_events;
+        let mut triggers = self.of_kind(Kind::Trigger);
+        triggers.retain(|&index| Some(index) != self.threshold_channel);
+        if has_all_events {
+            // A table of events does not tell the pauses.
+            triggers.retain(|&index| triggers::is_biosemi_status(self, index));
+        }
+        let passes = 1 + triggers.len() + usize::from(self.threshold_channel.is_some());
+        let mut found = Found {
+            events: self.contents.events.clone(),
+            joins_s: Vec::new(),
+        };
+        if !has_all_events {
+            self.contents
+                .decoder
+                .read_events(&mut found.events, progress.part(0, passes))?;
+        }
+        let stored = found.events.list.len();
+        for (pass, &index) in (1..).zip(&triggers) {
+            triggers::add_codes(self, index, &mut found, progress.part(pass, passes))?;
+        }
+        found.events.drop_repeats(stored);
+        if let Some(index) = self.threshold_channel {
+            let last = progress.part(passes - 1, passes);
+            triggers::add_crossings(self, index, &mut found.events, last)?;
+        }
+        Ok(found)
     }
 }
 

@@ -7,6 +7,8 @@ settings! {
     pub struct ReadSettings {
         /// Corrects the kinds guessed from the channels' names, as in lle:eog,rle:eog.
         kinds: Pairs = "", Field::new("Channel kinds");
+        /// Channels that were recorded upside down. Their sign is turned, in the traces and in every analysis.
+        invert: Vec<String> = "", Field::new("Inverted channels").control(Control::Channels);
         /// A file of electrode positions. One with the recording's own name is found by itself.
         electrodes: FileName = "", Field::new("Electrode positions");
         /// For a table: its sampling rate. The rows are then taken as evenly sampled, whatever its times say.

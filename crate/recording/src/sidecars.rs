@@ -120,6 +120,7 @@ fn bids_channels(table: &Table, contents: &mut Contents) -> Result<()> {
         table.find("type")?,
         table.find("status")?,
     );
+    let reference = table.find("reference")?;
     let (labels, mut bad) = (
         Labels::channels(contents.channels.iter().map(|channel| &channel.name)),
         Vec::new(),
@@ -132,17 +133,16 @@ fn bids_channels(table: &Table, contents: &mut Contents) -> Result<()> {
         channel.kind = kind
             .and_then(|column| Kind::of_type(table.text(row, column)?))
             .unwrap_or(channel.kind);
+        if let Some(named) = reference.and_then(|column| table.text(row, column)) {
+            channel.reference = named.into();
+        }
         if status.and_then(|column| table.text(row, column)) == Some("bad") {
-            channel.kind = Kind::Other;
+            channel.marked_bad = true;
             bad.push(channel.name.clone());
         }
     }
     if !bad.is_empty() {
-        let message = format!(
-            "{} calls these channels bad, so they have the kind other and are not analysed: {}.",
-            table.name,
-            listed(bad)
-        );
+        let message = format!("{} calls these channels bad: {}.", table.name, listed(bad));
         contents
             .warnings
             .push(Warning::new(Code::BadChannels, message));
@@ -223,5 +223,18 @@ pub(crate) fn apply(contents: &mut Contents, folder: &dyn Folder) {
             Table::read(&file, &ReadSettings::default()).and_then(|table| apply(&table, contents));
         contents.warnings.extend(result.err().map(Warning::from));
         contents.files.push(file);
+    }
+    if let Some(file) = bids_file(&contents.files[0], folder, "_eeg.json") {
+        let sidecar: Option<serde_json::Value> = file
+            .text()
+            .ok()
+            .and_then(|text| serde_json::from_str(&text).ok());
+        if let Some(named) = sidecar
+            .as_ref()
+            .and_then(|json| json["EEGReference"].as_str())
+        {
+            contents.reference = crate::reference::electrode_in(named);
+            contents.files.push(file);
+        }
     }
 }

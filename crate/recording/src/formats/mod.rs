@@ -21,7 +21,9 @@ use rolandic_common::{Code, Error, Progress, Result, Warning};
 
 pub(crate) use self::samples::InMemory;
 use crate::file::base_name;
-use crate::{Channel, Events, File, Folder, Identity, Layout, ReadSettings, positions, sidecars};
+use crate::{
+    BadMark, Channel, Events, File, Folder, Identity, Layout, ReadSettings, positions, sidecars,
+};
 use rolandic_common::text::quoted;
 
 /// Tables come last, since much else looks like one.
@@ -84,6 +86,12 @@ pub(crate) struct Contents {
     /// Whether `events` replaces those that are spread through the file.
     pub has_all_events: bool,
     pub identity: Identity,
+    /// Those that the events do not tell in full.
+    pub bad_marks: Vec<BadMark>,
+    /// The common reference electrode, where one is named for the whole recording.
+    pub reference: Option<String>,
+    /// Whether the recorder's usual wiring stores the reference minus the electrode.
+    pub may_be_inverted: bool,
     pub is_table: bool,
     /// Why a table gives no signals as yet.
     pub question: Option<Error>,
@@ -116,6 +124,9 @@ impl Contents {
             decoder,
             has_all_events: false,
             identity: Identity::default(),
+            bad_marks: Vec::new(),
+            reference: None,
+            may_be_inverted: false,
             is_table: false,
             question: None,
         }

@@ -156,9 +156,7 @@ impl Export<'_> {
     /// Reports what only some formats hold. `holds` lists those of "patient", "date" and "average" that this one does.
     fn report(&mut self, holds: &[&str]) {
         let channels = || (0..self.channels.len()).map(|row| self.channel(row));
-        let is_named = !format!("{}{}", self.identity.name, self.identity.code)
-            .trim_matches(['X', ' '])
-            .is_empty();
+        let is_named = self.identity.names_someone();
         let parts = [
             ("patient", is_named, "the patient's name and code"),
             ("date", self.identity.start_s.is_some(), "the date"),

@@ -166,5 +166,6 @@ fn bids_tables_give_events_kinds_and_positions_and_another_runs_are_left_alone()
         .iter()
         .map(|channel| (channel.kind, channel.position.is_some()))
         .collect();
-    assert_eq!(channels, [(Kind::Eog, true), (Kind::Other, true)]);
+    assert_eq!(channels, [(Kind::Eog, true), (Kind::Eeg, true)]);
+    assert!(recording.channels()[1].marked_bad);
 }

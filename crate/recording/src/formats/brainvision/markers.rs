@@ -1,14 +1,17 @@
 //! BrainVision's marker file.
 
+use rolandic_common::settings::Interval;
 use rolandic_common::text::counted;
 use rolandic_common::{Code, Result, Warning};
 
+use crate::events::BAD_INTERVAL;
 use crate::formats::ini::{Ini, fields};
-use crate::{Events, calendar};
+use crate::{BadMark, Events, calendar};
 
 #[derive(Default)]
 pub struct Markers {
     pub events: Events,
+    pub bad_marks: Vec<BadMark>,
     /// The samples at which a new segment begins.
     pub breaks: Vec<u64>,
     /// The sample of the first "Time 0".
@@ -55,9 +58,18 @@ pub fn read(text: &str, rate_hz: f64, samples: u64) -> Result<Markers> {
         };
         // A marker of one sample is a point in time.
         let length = whole(3).filter(|&length| length > 1).unwrap_or(0);
-        markers
-            .events
-            .push(sample as f64 / rate_hz, length as f64 / rate_hz, label)?;
+        let onset_s = sample as f64 / rate_hz;
+        let duration_s = length as f64 / rate_hz;
+        if kind.eq_ignore_ascii_case(BAD_INTERVAL) {
+            // Channels count from 1, and 0 stands for all.
+            let channel = whole(4).and_then(|number| usize::try_from(number).ok()?.checked_sub(1));
+            markers.bad_marks.push(BadMark {
+                span_s: Interval::new(onset_s, onset_s + duration_s),
+                channel,
+                label: label.clone(),
+            });
+        }
+        markers.events.push(onset_s, duration_s, label)?;
     }
     for (count, problem) in [
         (broken, "without a readable position"),

@@ -136,6 +136,7 @@ fn read(file: &File, &Context { folder, .. }: &Context) -> Result<Contents> {
         files,
         layout,
         events: markers.events,
+        bad_marks: markers.bad_marks,
         warnings,
         ..Contents::boxed("BrainVision", file, channels, data.decoder)
     })
@@ -167,6 +168,7 @@ fn channel(header: &Ini, index: usize, clock: Rc<Clock>) -> Result<Channel> {
     };
     Ok(Channel {
         position,
+        reference: field(1).unwrap_or_default().into(),
         ..Channel::new(
             field(0).unwrap_or(""),
             field(3).map_or("uV", |unit| if unit == "n/a" { "" } else { unit }),

@@ -148,6 +148,11 @@ impl Header {
     }
 }
 
+/// As EDF+ writes it. Files that do not call themselves EDF+ often follow it here.
+fn is_birth(field: &str) -> bool {
+    field == "X" || field.split('-').count() == 3
+}
+
 fn identity(fixed: &[u8], plus: bool) -> Identity {
     let [day, month, year, hour, minute, second] =
         [168, 171, 174, 176, 179, 182].map(|at| whole(&fixed[at..at + 2]).map(|part| part as i64));
@@ -162,13 +167,17 @@ fn identity(fixed: &[u8], plus: bool) -> Identity {
     let start_s = start_s.filter(|_| !text(&fixed[88..168]).starts_with("Startdate X"));
     let patient = text(&fixed[8..88]);
     match <[String; 4]>::try_from(patient.splitn(4, ' ').map(String::from).collect::<Vec<_>>()) {
-        Ok([code, sex, birth, name]) if plus => Identity {
-            code,
-            sex,
-            birth,
-            name,
-            start_s,
-        },
+        Ok([code, sex, birth, name])
+            if plus || ["F", "M", "X"].contains(&sex.as_str()) && is_birth(&birth) =>
+        {
+            Identity {
+                code,
+                sex,
+                birth,
+                name,
+                start_s,
+            }
+        }
         _ => Identity {
             name: patient,
             start_s,

@@ -93,6 +93,13 @@ impl Reader {
                     encoding,
                 }
             }
+            // Logical flags, such as those of rejected epochs.
+            DType::U8 => Value::Numbers {
+                file: File::new(&self.name, dataset.read_raw().map_err(failed)?),
+                start: 0,
+                count,
+                encoding: Encoding::U8,
+            },
             _ => Value::Other,
         })
     }

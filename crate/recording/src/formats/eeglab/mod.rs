@@ -1,17 +1,19 @@
 //! EEGLAB: a MATLAB file, `.set`, whose samples are in it or in an `.fdt` file beside it.
 
+mod events;
 mod hdf5;
 mod mat5;
 
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use rolandic_common::text::{brief, quoted};
+use rolandic_common::text::quoted;
 use rolandic_common::{Code, Error, Result, Warning};
 
+use self::events::Epochs;
 use super::samples::{Encoding, Matrix};
 use super::{Contents, Context, Format, renamed_companion};
-use crate::{Channel, Clock, Events, File, Kind, limits};
+use crate::{Channel, Clock, File, Kind, limits, reference};
 
 pub(super) const FORMAT: Format = Format {
     name: "EEGLAB",
@@ -25,8 +27,36 @@ fn recognises(start: &[u8]) -> bool {
 
 /// The only fields that are read, at any depth. The rest can be large and is passed over.
 const WANTED: &[&str] = &[
-    "EEG", "data", "nbchan", "pnts", "trials", "srate", "xmin", "chanlocs", "labels", "type", "X",
-    "Y", "Z", "event", "latency", "duration", "chaninfo", "nosedir",
+    "EEG",
+    "data",
+    "nbchan",
+    "pnts",
+    "trials",
+    "srate",
+    "xmin",
+    "chanlocs",
+    "labels",
+    "type",
+    "X",
+    "Y",
+    "Z",
+    "event",
+    "latency",
+    "duration",
+    "chaninfo",
+    "nosedir",
+    "ref",
+    "code",
+    "channel",
+    "urevent",
+    "reject",
+    "rejmanual",
+    "rejthresh",
+    "rejconst",
+    "rejjp",
+    "rejkurt",
+    "rejfreq",
+    "rejglobal",
 ];
 const DEEPEST: usize = 4;
 
@@ -63,6 +93,26 @@ fn number(record: &Record, name: &str) -> Option<f64> {
     } else {
         None
     }
+}
+
+/// A row of numbers, which may be one long.
+fn numbers(record: &Record, name: &str) -> Result<Vec<f64>> {
+    let mut values = Vec::new();
+    match record.get(name) {
+        Some(Value::Number(value)) => values.push(*value),
+        Some(Value::Numbers {
+            file,
+            start,
+            count,
+            encoding,
+        }) => {
+            limits::check_events(usize::try_from(*count).unwrap_or(usize::MAX))?;
+            let bytes = file.read(*start..start + count * encoding.bytes())?;
+            encoding.decode(&bytes, 1, &mut values);
+        }
+        _ => {}
+    }
+    Ok(values)
 }
 
 fn text<'a>(record: &'a Record, name: &str) -> Option<&'a str> {
@@ -161,38 +211,13 @@ fn read(file: &File, context: &Context) -> Result<Contents> {
         ));
     }
 
-    let (mut events, mut breaks) = (
-        Events::default(),
-        (0..=samples / points)
-            .map(|trial| trial * points)
-            .collect::<Vec<_>>(),
-    );
-    for event in records(set, "event") {
-        let label = text(event, "type")
-            .map(str::to_owned)
-            .or(number(event, "type").map(brief))
-            .unwrap_or("Event".into());
-        let Some(latency) = number(event, "latency").filter(|latency| latency.abs() < 1e15) else {
-            continue;
-        };
-        // A boundary lies between two samples, and its duration is that of what was cut out.
-        let is_boundary = label == "boundary";
-        breaks.extend(is_boundary.then_some((latency - 1.0).ceil() as u64));
-        let length = number(event, "duration")
-            .filter(|&length| length > 1.0 && !is_boundary)
-            .unwrap_or(0.0);
-        events.push((latency - 1.0).max(0.0) / rate_hz, length / rate_hz, label)?;
-    }
-    if let Some(first_s) = number(set, "xmin").filter(|_| trials > 1 && events.list.is_empty()) {
-        (0..samples / points).try_for_each(|trial| {
-            events.push(
-                (trial * points) as f64 / rate_hz - first_s,
-                0.0,
-                "Time 0".into(),
-            )
-        })?;
-    }
-    let clock = Rc::new(Clock::unpaused(rate_hz, samples, breaks));
+    let epochs = Epochs {
+        rate_hz,
+        points,
+        count: samples / points,
+    };
+    let marked = events::read(set, &epochs)?;
+    let clock = Rc::new(Clock::unpaused(rate_hz, samples, marked.breaks));
     let nose = records(set, "chaninfo")
         .first()
         .and_then(|info| text(info, "nosedir"))
@@ -217,7 +242,9 @@ fn read(file: &File, context: &Context) -> Result<Contents> {
     };
     Ok(Contents {
         files,
-        events,
+        events: marked.events,
+        bad_marks: marked.bad_marks,
+        reference: text(set, "ref").and_then(reference::electrode_in),
         warnings,
         ..Contents::new("EEGLAB", file, channels, matrix)
     })
@@ -243,6 +270,7 @@ fn channel(place: &Record, nose: &str, clock: Rc<Clock>) -> Channel {
     Channel {
         position,
         kind,
+        reference: text(place, "ref").unwrap_or_default().into(),
         ..channel
     }
 }

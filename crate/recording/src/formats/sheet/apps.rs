@@ -6,6 +6,7 @@ use super::heading::{Column, Heading, Role};
 use crate::{File, Kind};
 
 pub const MIND_MONITOR: &str = "Mind Monitor";
+pub const OPENBCI: &str = "OpenBCI";
 
 impl Column {
     fn is(&mut self, kind: Kind, unit: &str) {
@@ -33,7 +34,7 @@ pub fn describe(heading: &mut Heading, text: &str, file: &File) -> Option<&'stat
     if text.starts_with("%OpenBCI") || text.starts_with("%OBCI") {
         by_name(&[("exg", Kind::Eeg, "uV"), ("accel", Kind::Motion, "g")]);
         openbci(heading, text);
-        Some("OpenBCI")
+        Some(OPENBCI)
     } else if text.starts_with("# OpenSignals") {
         opensignals(heading, text).map(|()| "OpenSignals")
     } else if titles.contains("raw_tp9") {
@@ -119,6 +120,13 @@ fn is_numbered(title: &str) -> bool {
     title
         .trim_start_matches(['v', 'm'])
         .starts_with(|c: char| c.is_ascii_digit())
+}
+
+/// Whether OpenBCI's header names a Cyton, or no board at all, as the Cyton's oldest files do.
+pub fn is_of_cyton(text: &str) -> bool {
+    let mut header = text.lines().take_while(|line| line.starts_with('%'));
+    let board = header.find(|line| line.starts_with("%Board"));
+    board.is_none_or(|line| line.contains("Cyton"))
 }
 
 /// Older files have no titles: a counter, the EEG, three axes, and perhaps times.

@@ -128,6 +128,7 @@ fn read_samples(file: &File, context: &Context) -> Result<Contents> {
     Ok(Contents {
         events,
         warnings,
+        may_be_inverted: format == apps::OPENBCI && apps::is_of_cyton(&rows.text),
         ..Contents::new(format, file, channels, InMemory(values))
     })
 }
