@@ -1,50 +1,28 @@
 //! The papers' statistics, on any table.
 
+mod cases;
 mod procedures;
+mod publish;
+mod result;
 mod rows;
+mod settings;
 
-use rolandic_common::settings::{Control, Declared, Field};
-use rolandic_common::text::counted;
-use rolandic_common::{Code, Error, Result, settings};
+use rolandic_common::settings::Declared;
+use rolandic_common::text::{counted, listed};
+use rolandic_common::{Code, Error, Result};
 use rolandic_recording::table::Table;
 use rolandic_signal::ranks::holm;
 
-use self::procedures::Test;
+use self::cases::Cases;
+pub use self::publish::p_text;
+pub use self::result::{
+    Answer, CutOff, Effect, Group, PMethod, Part, RocCurve, StatsResult, TestResult,
+};
 use self::rows::Rows;
+pub use self::settings::{Direction, StatsSettings, Test};
 use crate::catalogue::Job;
-use crate::outcome::Findings;
-use crate::{Analysis, Preset, Qualifiers, Takes, naming};
-
-fn column(label: &'static str) -> Field {
-    Field::new(label).control(Control::Column).main()
-}
-
-settings! {
-    pub struct StatsSettings {
-        /// Two groups, several groups, pairs, a correlation, normality, or how well a value tells two groups apart.
-        test: String = "auto", Field::new("Test").one_of(&["auto", "mann-whitney", "kruskal-wallis", "wilcoxon", "kendall", "normality", "roc"]).main();
-        /// The column of numbers that is tested.
-        value: String = "", column("Value");
-        /// The column that names the groups. For pairs in rows of their own, it names the two occasions.
-        group: String = "", column("Groups");
-        /// The second column of numbers, for pairs and for a correlation.
-        other: String = "", column("Second value");
-        /// The group that the value should detect.
-        positive: String = "", Field::new("Positive group").main();
-        /// Which values speak for the positive group.
-        direction: String = "higher", Field::new("Its values are").one_of(&["higher", "lower"]).main();
-        /// A value at or beyond this counts as positive. When off, the one with the best sum of sensitivity and specificity.
-        cut_off: Option<f64> = "off", Field::new("Cut-off").main();
-        /// Conditions that a row has to meet, as in effective=yes, group!=control, group=PD|ET or age>=50.
-        r#where: Vec<String> = "", Field::new("Only rows where").main();
-        /// Repeats the test for each value of this column, such as each channel, with Holm's correction.
-        by: String = "", column("For each");
-        /// The column that names the patient. When empty, one called subject or patient.
-        subject: String = "", Field::new("Patients").control(Control::Column);
-        /// Starts the random numbers of the bootstrap and of Lilliefors' test.
-        seed: u32 = "1", Field::new("Seed");
-    }
-}
+use crate::log::Log;
+use crate::{Analysis, AnalysisResult, Preset, Qualifiers, Takes};
 
 /// Kendall's test compares every two rows, and so does a shift's count.
 const MOST_ROWS: usize = 50_000;
@@ -60,78 +38,47 @@ pub const ANALYSIS: Analysis = Analysis {
         values: &[],
     }],
     fields: StatsSettings::fields,
-    label: |name| match name {
-        "p_value" => "p, two-sided".into(),
-        "p_holm" => "p, with Holm's correction".into(),
-        "p_lilliefors" => "p, with Lilliefors' correction".into(),
-        "median" => "Median, with the quartiles".into(),
-        "shift" => "Shift (Hodges-Lehmann), with its 95% interval".into(),
-        "effect_size" => "Effect size, with its 95% interval".into(),
-        "auc" => "Area under the ROC curve".into(),
-        "sd" => "SD".into(),
-        _ => naming::spelt(name).replace("Cut off", "Cut-off"),
-    },
+    label: publish::label,
     obstacle: |recording, _| {
         let is_of_cases = recording.is_table() && recording.check_signals().is_err();
         (!is_of_cases).then_some("It needs a table with a row for each patient or examination.")
     },
     live: None,
-    run: |job, log| crate::legacy::run(job, log, run).map(crate::AnalysisResult::Stats),
+    run: |job, log| Ok(AnalysisResult::Stats(Box::new(run(job, log)?))),
 };
 
-pub type StatsResult = crate::legacy::Legacy;
+fn run(job: Job, log: &mut Log) -> Result<StatsResult> {
+    let mut settings = StatsSettings::read(job.settings)?;
+    let table = read_table(job, log)?;
 
-/// With nothing chosen, the last column of numbers is compared between the first few groups that the table has.
-fn guess(settings: &mut StatsSettings, rows: &Rows, findings: &mut Findings) -> Result<()> {
-    let table = rows.table;
-    if settings.subject.is_empty() {
-        let found = ["subject", "patient"]
-            .iter()
-            .find_map(|title| table.find(title).ok().flatten());
-        settings.subject = found
-            .map(|column| table.titles[column].clone())
-            .unwrap_or_default();
+    // 1. The rows that the question is about.
+    let mut rows = Rows::all(&table);
+    for condition in &settings.r#where {
+        rows.keep(condition)?;
     }
-    let title = |column: Option<usize>| {
-        column
-            .map(|column| table.titles[column].clone())
-            .unwrap_or_default()
-    };
-    if settings.test == "auto" && settings.value.is_empty() {
-        settings.value = title((0..table.titles.len()).rfind(|&column| rows.is_numeric(column)));
-        if settings.group.is_empty() {
-            let has_groups = |&column: &usize| {
-                let groups = rows.by(column);
-                !rows.is_numeric(column)
-                    && (2..=6).contains(&groups.len())
-                    && groups.iter().all(|group| group.1.kept.len() > 1)
-            };
-            settings.group = title((0..table.titles.len()).find(has_groups));
-        }
-        findings.warn(
-            Code::GuessedColumns,
-            "No value was chosen, so the columns are a guess. Choose those of your question.",
-        );
+    if !settings.r#where.is_empty() {
+        let conditions = listed(&settings.r#where);
+        log.did(format!("Only rows with {conditions} were used."));
     }
-    if settings.test == "auto" {
-        let groups = if settings.group.is_empty() {
-            0
-        } else {
-            rows.by(table.require(&settings.group)?).len()
-        };
-        settings.test = match groups {
-            0 if settings.other.is_empty() => "normality",
-            0 => "kendall",
-            1 | 2 => "mann-whitney",
-            _ => "kruskal-wallis",
-        }
-        .into();
+    settings.guess(&rows, log)?;
+    log.used(&settings);
+
+    // 2. The test, once or for each value of a column.
+    let divided = divide(rows, &settings.by, log)?;
+    let mut parts = test_each(job, &divided, &settings, log)?;
+
+    // 3. The correction for having repeated it.
+    if !settings.by.is_empty() {
+        correct_for_repeats(&mut parts);
+        log.did(format!(
+            "The test was repeated for each {}, with Holm's correction.",
+            settings.by
+        ));
     }
-    Ok(())
+    Ok(StatsResult { settings, parts })
 }
 
-fn run(job: Job, findings: &mut Findings) -> Result<()> {
-    let mut settings = StatsSettings::read(job.settings)?;
+fn read_table(job: Job, log: &mut Log) -> Result<Table> {
     let [recording] = job.runs else {
         return Err(Error::new(
             Code::Usage,
@@ -142,82 +89,89 @@ fn run(job: Job, findings: &mut Findings) -> Result<()> {
         let message = "It is a recording, and statistics take a table. Make one from several recordings with a batch.";
         return Err(Error::new(Code::NotATable, message).about(recording.name()));
     }
-    let table = Table::read(&recording.files()[0], recording.settings())?;
-    findings.warnings.extend(
-        recording
-            .warnings()
-            .iter()
-            .filter(|warning| matches!(warning.code, Code::OtherEntries | Code::OtherSheets))
-            .cloned(),
-    );
-    let mut rows = Rows::all(&table);
-    settings
-        .r#where
-        .iter()
-        .try_for_each(|condition| rows.keep(condition))?;
-    guess(&mut settings, &rows, findings)?;
-    let parts = match settings.by.as_str() {
-        "" => vec![(Qualifiers::default(), rows)],
-        by => {
-            let by = table.require(by)?;
-            let parts = rows
-                .complete(&[by], Qualifiers::NONE, findings)
-                .by(by)
-                .into_iter();
-            parts
-                .map(|(name, rows)| (Qualifiers::NONE.channel(&name), rows))
-                .collect()
+    // The reader's other warnings are about the table as a signal.
+    for warning in recording.warnings() {
+        if matches!(warning.code, Code::OtherEntries | Code::OtherSheets) {
+            log.warnings.push(warning.clone());
         }
-    };
+    }
+    Table::read(&recording.files()[0], recording.settings())
+}
+
+fn divide<'a>(rows: Rows<'a>, by: &str, log: &mut Log) -> Result<Vec<(Qualifiers, Rows<'a>)>> {
+    if by.is_empty() {
+        return Ok(vec![(Qualifiers::default(), rows)]);
+    }
+    let column = rows.table.require(by)?;
+    let levels = rows.complete(&[column], Qualifiers::NONE, log).by(column);
+    Ok(levels
+        .into_iter()
+        .map(|level| (Qualifiers::NONE.channel(&level.name), level.rows))
+        .collect())
+}
+
+/// A part that cannot be tested becomes a warning, unless none can.
+fn test_each(
+    job: Job,
+    divided: &[(Qualifiers, Rows)],
+    settings: &StatsSettings,
+    log: &mut Log,
+) -> Result<Vec<Part>> {
+    let mut parts = Vec::new();
     let mut failures = Vec::new();
-    for (index, (of, rows)) in parts.iter().enumerate() {
-        job.progress.report(index as u64, parts.len() as u64)?;
+    for (index, (of, rows)) in divided.iter().enumerate() {
+        job.progress.report(index as u64, divided.len() as u64)?;
         if rows.kept.len() > MOST_ROWS {
             let rows = counted(rows.kept.len(), "row");
             return Err(Error::over_limit(format!(
                 "A test takes at most 50,000 rows, and this has {rows}. Use where or by."
             )));
         }
-        failures.extend(
-            Test {
-                settings: &settings,
-                of,
-                findings,
+        let mut cases = Cases { settings, of, log };
+        let groups = match cases.groups_to_test(rows) {
+            Ok(groups) => groups,
+            Err(error) => {
+                failures.push((of, error));
+                continue;
             }
-            .run(rows)
-            .err()
-            .map(|error| (of, error)),
-        );
+        };
+        let answer = match procedures::test(&groups, settings, of, log) {
+            Ok(answer) => Some(answer),
+            Err(error) => {
+                failures.push((of, error));
+                None
+            }
+        };
+        parts.push(Part {
+            of: of.clone(),
+            groups,
+            answer,
+        });
     }
-    if failures.len() == parts.len() {
-        let none = || {
-            Error::new(
+
+    if failures.len() == divided.len() {
+        return Err(match failures.into_iter().next() {
+            Some((_, error)) => error,
+            None => Error::new(
                 Code::SmallGroup,
                 "No row is left to test. Check where and by.",
-            )
-        };
-        return Err(failures
-            .into_iter()
-            .next()
-            .map_or_else(none, |(_, error)| error));
+            ),
+        });
     }
-    failures
-        .into_iter()
-        .for_each(|(of, error)| findings.warn_of(of, error.code, error.message));
-    if !settings.by.is_empty() {
-        let name = if settings.test == "normality" {
-            "p_lilliefors"
-        } else {
-            "p_value"
-        };
-        let tested = findings.measures.iter().filter(|row| row.name == name);
-        let (places, p_values): (Vec<_>, Vec<_>) =
-            tested.map(|row| (row.of.clone(), row.value)).unzip();
-        places
-            .iter()
-            .zip(holm(&p_values))
-            .for_each(|(of, p)| findings.measure("p_holm", of, p, ""));
+    for (of, error) in failures {
+        log.warn_of(of, error.code, error.message);
     }
-    findings.used(&settings);
-    Ok(())
+    Ok(parts)
+}
+
+fn correct_for_repeats(parts: &mut [Part]) {
+    let tests: Vec<&mut TestResult> = parts
+        .iter_mut()
+        .filter_map(|part| part.answer.as_mut())
+        .flat_map(|answer| &mut answer.tests)
+        .collect();
+    let p_values: Vec<f64> = tests.iter().map(|test| test.leading_p()).collect();
+    for (test, corrected) in tests.into_iter().zip(holm(&p_values)) {
+        test.p_holm = Some(corrected);
+    }
 }

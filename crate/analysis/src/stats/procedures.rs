@@ -1,494 +1,287 @@
-//! Each test, from the rows that it is given to its measures.
+//! Each test, from its groups to its answer.
 
-use rolandic_common::text::{counted, listed, quoted};
+use rolandic_common::text::{brief, quoted};
 use rolandic_common::{Code, Error, Result};
 use rolandic_signal::distributions::wilson_interval;
 use rolandic_signal::intervals::{self, RESAMPLES, middle_95};
-use rolandic_signal::moments::{Moments, median, quantile};
 use rolandic_signal::normality;
 use rolandic_signal::peaks::largest;
 use rolandic_signal::random::Random;
-use rolandic_signal::ranks::{self, Tested};
+use rolandic_signal::ranks::{self, Shift, Tested};
 use rolandic_signal::roc::Roc;
 
-use super::StatsSettings;
-use super::rows::{Rows, same};
-use crate::Qualifiers;
-use crate::outcome::Findings;
+use super::{
+    Answer, CutOff, Direction, Effect, Group, PMethod, RocCurve, StatsSettings, Test, TestResult,
+};
+use crate::log::Log;
+use crate::{Estimate, Qualifiers};
 
-const MOST_GROUPS: usize = 40;
 const MOST_CUT_OFFS: usize = 2000;
+/// The area under the curve of a value that tells nothing.
+const CHANCE_AREA: f64 = 0.5;
+const RANK_BISERIAL: &str = "rank-biserial correlation";
 
-/// A name, and its values.
-type Group = (String, Vec<f64>);
-
-pub struct Test<'a> {
-    pub settings: &'a StatsSettings,
-    pub of: &'a Qualifiers,
-    pub findings: &'a mut Findings,
+struct Procedure<'a> {
+    settings: &'a StatsSettings,
+    of: &'a Qualifiers,
+    log: &'a mut Log,
 }
 
-fn enough((name, values): &Group, least: usize) -> Result<()> {
-    if values.len() >= least {
-        return Ok(());
+/// `groups` are those that [`Cases`](super::cases::Cases) gives for the test.
+pub fn test(
+    groups: &[Group],
+    settings: &StatsSettings,
+    of: &Qualifiers,
+    log: &mut Log,
+) -> Result<Answer> {
+    log.did(format!("{}.", super::publish::question(settings)));
+    let mut procedure = Procedure { settings, of, log };
+    match settings.test {
+        Test::MannWhitney => procedure.mann_whitney(&groups[0], &groups[1]),
+        Test::KruskalWallis => procedure.kruskal_wallis(groups),
+        Test::Wilcoxon => procedure.wilcoxon(&groups[0], &groups[1]),
+        Test::Kendall => procedure.kendall(&groups[0], &groups[1]),
+        Test::Roc => procedure.roc(&groups[0], &groups[1]),
+        Test::Normality | Test::Auto => procedure.normality(groups),
     }
-    let (name, count) = (quoted(name), counted(values.len(), "value"));
-    let message = format!(
-        "{name} has {count}, and this test needs at least {least}. Add cases, or leave it out with where."
-    );
-    Err(Error::new(Code::SmallGroup, message))
 }
 
-impl Test<'_> {
-    pub fn run(&mut self, rows: &Rows) -> Result<()> {
-        match self.settings.test.as_str() {
-            "mann-whitney" => self.mann_whitney(rows),
-            "kruskal-wallis" => self.kruskal_wallis(rows),
-            "wilcoxon" => self.wilcoxon(rows),
-            "kendall" => self.kendall(rows),
-            "roc" => self.roc(rows),
-            _ => self.normality(rows),
-        }
-    }
+fn effect(meaning: &str, value: f64, interval: Option<(f64, f64)>) -> Option<Effect> {
+    Some(Effect {
+        estimate: Estimate::new(value, interval),
+        meaning: meaning.into(),
+    })
+}
 
-    /// The complete rows. Every test takes them as independent, which rows of one patient are not.
-    fn cases<'a>(&mut self, rows: &Rows<'a>, columns: &[usize]) -> Result<Rows<'a>> {
-        let rows = rows.complete(columns, self.of, self.findings);
-        if !self.settings.subject.is_empty() {
-            let subjects = rows.by(rows.table.require(&self.settings.subject)?);
-            let repeated = subjects
-                .iter()
-                .filter(|(_, own)| own.kept.len() > 1)
-                .count();
-            if repeated > 0 {
-                let message = format!(
-                    "Of {}, {repeated} {} several rows. The test takes rows as independent, so its p-value can be too small.",
-                    counted(subjects.len(), "patient"),
-                    if repeated == 1 { "has" } else { "have" }
-                );
-                self.findings
-                    .warn_of(self.of, Code::SharedSubjects, message);
-            }
-        }
-        Ok(rows)
-    }
+fn shift(first: &Group, second: &Group, (value, interval): Shift) -> Option<Effect> {
+    let meaning = format!("{} minus {}", first.name, second.name);
+    effect(&meaning, value, interval)
+}
 
-    fn levels<'a>(
-        &self,
-        rows: &Rows<'a>,
-        column: usize,
-        most: usize,
-    ) -> Result<Vec<(String, Rows<'a>)>> {
-        let levels = rows.by(column);
-        if (2..=most).contains(&levels.len()) {
-            return Ok(levels);
-        }
-        let wanted = if most == 2 {
-            "two. Choose them with where, or take kruskal-wallis".into()
-        } else {
-            format!("2 to {most}")
-        };
-        let (title, found) = (
-            quoted(&self.settings.group),
-            listed(levels.iter().map(|(name, _)| name)),
-        );
-        let count = counted(levels.len(), "group");
-        Err(Error::new(
-            Code::WrongGroups,
-            format!("The column {title} has {count} ({found}), and this test needs {wanted}."),
-        ))
-    }
+fn share(correct: usize, all: usize) -> Estimate {
+    let interval = wilson_interval(correct as f64, all as f64);
+    Estimate::new(correct as f64 / all as f64, Some(interval))
+}
 
-    fn groups(&mut self, rows: &Rows, most: usize) -> Result<Vec<Group>> {
-        let (value, group) = (
-            rows.column("value", &self.settings.value)?,
-            rows.column("group", &self.settings.group)?,
-        );
-        let rows = self.cases(rows, &[value, group])?;
-        self.levels(&rows, group, most)?
-            .into_iter()
-            .map(|(name, rows)| Ok((name, rows.numbers(value)?)))
-            .collect()
-    }
-
-    fn columns(&mut self, rows: &Rows) -> Result<[Group; 2]> {
-        let (value, other) = (
-            rows.column("value", &self.settings.value)?,
-            rows.column("other", &self.settings.other)?,
-        );
-        if value == other {
-            return Err(Error::setting(
-                "other",
-                "is the same column as value. Choose another.",
-            ));
-        }
-        let rows = self.cases(rows, &[value, other])?;
-        let [first, second] = [value, other]
-            .map(|column| Ok((rows.table.titles[column].clone(), rows.numbers(column)?)));
-        Ok([first?, second?])
-    }
-
-    /// Pairs that stand in rows of their own, matched by their patient. The later occasion comes first.
-    fn matched(&mut self, rows: &Rows) -> Result<[Group; 2]> {
-        let StatsSettings {
-            value,
-            group,
-            subject,
-            ..
-        } = self.settings;
-        let [value, group, subject] = [
-            rows.column("value", value)?,
-            rows.column("group", group)?,
-            rows.column("subject", subject)?,
-        ];
-        let rows = rows.complete(&[value, group, subject], self.of, self.findings);
-        let levels = self.levels(&rows, group, 2)?;
-        let (mut pairs, mut unpaired) = (
-            [1, 0].map(|at| (levels[at].0.clone(), Vec::new())),
-            Vec::new(),
-        );
-        for (patient, own) in rows.by(subject) {
-            let occasions = own.by(group);
-            if occasions.len() < own.kept.len() {
-                let message = format!(
-                    "{} has several rows for one occasion. Keep one with where, or part them with by.",
-                    quoted(&patient)
-                );
-                return Err(Error::new(Code::WrongGroups, message));
-            }
-            if occasions.len() < 2 {
-                unpaired.push(patient);
-                continue;
-            }
-            for (name, row) in occasions {
-                pairs[usize::from(same(&name, &levels[0].0))]
-                    .1
-                    .extend(row.numbers(value)?);
-            }
-        }
-        if !unpaired.is_empty() {
-            self.findings.warn_of(
-                self.of,
-                Code::MissingValues,
-                format!(
-                    "Left out for having one occasion only: {}.",
-                    listed(unpaired)
-                ),
-            );
-        }
-        Ok(pairs)
-    }
-
-    fn describe(&mut self, groups: &[Group], least: usize) -> Result<()> {
-        groups.iter().try_for_each(|group| enough(group, least))?;
-        for (name, values) in groups {
-            let (of, moments) = (self.of.condition(name), Moments::of(values));
-            self.findings.measure("count", &of, values.len() as f64, "");
-            self.findings.estimate(
-                "median",
-                &of,
-                median(values),
-                Some((quantile(values, 0.25), quantile(values, 0.75))),
-                "",
-            );
-            self.findings.measure("mean", &of, moments.mean, "");
-            self.findings
-                .measure("sd", &of, moments.sample_variance().sqrt(), "");
-            let numbers: Vec<f64> = (1..=values.len()).map(|number| number as f64).collect();
-            self.findings
-                .curve("values", &of, (&numbers, ""), (values, ""));
-        }
-        Ok(())
-    }
-
-    fn report(&mut self, tested: Tested, statistic: &str, approximation: &str) -> Result<()> {
+impl Procedure<'_> {
+    fn ranked(
+        &mut self,
+        tested: Tested,
+        symbol: &'static str,
+        approximation: PMethod,
+    ) -> Result<TestResult> {
         if !tested.p_value.is_finite() {
             return Err(Error::new(
                 Code::NoVariation,
                 "The values do not vary, so there is nothing to rank. Check the columns.",
             ));
         }
-        self.findings
-            .labelled("statistic", self.of, tested.statistic, "", statistic);
-        self.findings.labelled(
-            "p_value",
-            self.of,
-            tested.p_value,
-            "",
-            if tested.is_exact {
-                "exact"
-            } else {
-                approximation
-            },
-        );
-        Ok(())
+        let method = if tested.is_exact {
+            self.log.did("An exact two-sided p-value was computed.");
+            PMethod::Exact
+        } else {
+            let words = approximation.words();
+            self.log
+                .did(format!("A two-sided p-value was taken from the {words}."));
+            approximation
+        };
+        Ok(TestResult {
+            of: self.of.clone(),
+            symbol,
+            statistic: tested.statistic,
+            p_value: tested.p_value,
+            method,
+            p_lilliefors: None,
+            p_holm: None,
+        })
     }
 
-    fn effect(&mut self, name: &str, (value, interval): (f64, Option<(f64, f64)>), label: String) {
-        self.findings.estimate(name, self.of, value, interval, "");
-        if let Some(row) = self
-            .findings
-            .measures
-            .last_mut()
-            .filter(|row| row.name == name)
-        {
-            row.label = Some(label);
-        }
+    fn mann_whitney(&mut self, first: &Group, second: &Group) -> Result<Answer> {
+        let tested = ranks::mann_whitney(&first.values, &second.values);
+        let test = self.ranked(tested, "U", PMethod::Normal)?;
+
+        let (area, interval) = Roc::new(&first.values, &second.values).area();
+        let biserial = |area: f64| 2.0 * area - 1.0;
+        let interval = interval.map(|(low, high)| (biserial(low), biserial(high)));
+        self.log.did(
+            "The shift is Hodges and Lehmann's, and the effect size the rank-biserial correlation with DeLong's 95% interval.",
+        );
+        Ok(Answer {
+            tests: vec![test],
+            shift: shift(first, second, ranks::shift(&first.values, &second.values)),
+            effect_size: effect(RANK_BISERIAL, biserial(area), interval),
+            ..Answer::default()
+        })
     }
 
-    fn mann_whitney(&mut self, rows: &Rows) -> Result<()> {
-        let groups = self.groups(rows, 2)?;
-        self.describe(&groups, 2)?;
-        let (first, second) = (&groups[0].1, &groups[1].1);
-        self.report(
-            ranks::mann_whitney(first, second),
-            "U",
-            "normal approximation",
-        )?;
-        self.effect(
-            "shift",
-            ranks::shift(first, second),
-            format!("{} minus {}", groups[0].0, groups[1].0),
-        );
-        let (area, interval) = Roc::new(first, second).area();
-        let biserial = (
-            2.0 * area - 1.0,
-            interval.map(|(low, high)| (2.0 * low - 1.0, 2.0 * high - 1.0)),
-        );
-        self.effect("effect_size", biserial, "rank-biserial correlation".into());
-        Ok(())
-    }
+    fn kruskal_wallis(&mut self, groups: &[Group]) -> Result<Answer> {
+        let values: Vec<Vec<f64>> = groups.iter().map(|group| group.values.clone()).collect();
+        let tested = ranks::kruskal_wallis(&values);
+        let test = self.ranked(tested, "H", PMethod::ChiSquared)?;
 
-    fn kruskal_wallis(&mut self, rows: &Rows) -> Result<()> {
-        let groups = self.groups(rows, MOST_GROUPS)?;
-        self.describe(&groups, 2)?;
-        let values: Vec<Vec<f64>> = groups.into_iter().map(|(_, values)| values).collect();
-        let (tested, total) = (
-            ranks::kruskal_wallis(&values),
-            values.iter().map(Vec::len).sum::<usize>() as f64,
-        );
-        self.report(tested, "H", "chi-squared approximation")?;
+        let total = values.iter().map(Vec::len).sum::<usize>() as f64;
         let mut random = Random::new(self.settings.seed);
-        let resampled = (0..RESAMPLES).map(|_| {
+        let mut resampled = Vec::new();
+        for _ in 0..RESAMPLES {
             let draw = |group: &Vec<f64>| {
                 group
                     .iter()
                     .map(|_| group[random.below(group.len())])
                     .collect()
             };
-            ranks::kruskal_wallis(&values.iter().map(draw).collect::<Vec<_>>()).statistic
-                / (total - 1.0)
-        });
-        let interval = middle_95(&resampled.collect::<Vec<_>>());
-        self.effect(
-            "effect_size",
-            (tested.statistic / (total - 1.0), interval),
-            "epsilon squared".into(),
-        );
-        Ok(())
+            let drawn: Vec<Vec<f64>> = values.iter().map(draw).collect();
+            resampled.push(ranks::kruskal_wallis(&drawn).statistic / (total - 1.0));
+        }
+        self.log
+            .did("The effect size is epsilon squared, with a 95% interval by the bootstrap.");
+        Ok(Answer {
+            tests: vec![test],
+            effect_size: effect(
+                "epsilon squared",
+                tested.statistic / (total - 1.0),
+                middle_95(&resampled),
+            ),
+            ..Answer::default()
+        })
     }
 
-    fn wilcoxon(&mut self, rows: &Rows) -> Result<()> {
-        let is_long = self.settings.other.is_empty() && !self.settings.group.is_empty();
-        let pairs = if is_long {
-            self.matched(rows)?
-        } else {
-            self.columns(rows)?
-        };
-        self.describe(&pairs, 2)?;
-        let differences: Vec<f64> = pairs[0]
-            .1
-            .iter()
-            .zip(&pairs[1].1)
-            .map(|(a, b)| ranks::tidy(a - b))
-            .collect();
-        self.report(ranks::wilcoxon(&differences), "W", "normal approximation")?;
-        let zeros = differences
-            .iter()
-            .filter(|&&difference| difference == 0.0)
-            .count();
-        self.findings
-            .measure("equal_pairs", self.of, zeros as f64, "");
-        self.effect(
-            "shift",
-            ranks::paired_shift(&differences),
-            format!("{} minus {}", pairs[0].0, pairs[1].0),
-        );
-        let resampled = intervals::statistic(
-            &differences,
-            ranks::signed_rank_biserial,
-            &mut Random::new(self.settings.seed),
-        );
+    fn wilcoxon(&mut self, first: &Group, second: &Group) -> Result<Answer> {
+        let pairs = first.values.iter().zip(&second.values);
+        let differences: Vec<f64> = pairs.map(|(a, b)| ranks::tidy(a - b)).collect();
+        let test = self.ranked(ranks::wilcoxon(&differences), "W", PMethod::Normal)?;
+        let equal_pairs = differences.iter().filter(|&&change| change == 0.0).count();
+        if equal_pairs > 0 {
+            self.log
+                .did("Pairs without a difference were left out of the test.");
+        }
+
+        let biserial = ranks::signed_rank_biserial;
+        let mut random = Random::new(self.settings.seed);
+        let resampled = intervals::statistic(&differences, biserial, &mut random);
         let interval = middle_95(&resampled).filter(|(low, high)| low < high);
-        self.effect(
-            "effect_size",
-            (ranks::signed_rank_biserial(&differences), interval),
-            "rank-biserial correlation".into(),
+        self.log.did(
+            "The shift is Hodges and Lehmann's, and the effect size the rank-biserial correlation with a 95% interval by the bootstrap.",
         );
-        Ok(())
+        Ok(Answer {
+            tests: vec![test],
+            shift: shift(first, second, ranks::paired_shift(&differences)),
+            effect_size: effect(RANK_BISERIAL, biserial(&differences), interval),
+            equal_pairs: Some(equal_pairs),
+            ..Answer::default()
+        })
     }
 
-    fn kendall(&mut self, rows: &Rows) -> Result<()> {
-        let pairs = self.columns(rows)?;
-        self.describe(&pairs, 3)?;
-        let tested = ranks::kendall(&pairs[0].1, &pairs[1].1);
-        self.report(tested, "tau-b", "normal approximation")?;
-        self.effect(
-            "effect_size",
-            (
-                tested.statistic,
-                ranks::kendall_interval(tested.statistic, pairs[0].1.len()),
-            ),
-            "tau-b".into(),
-        );
-        Ok(())
+    fn kendall(&mut self, first: &Group, second: &Group) -> Result<Answer> {
+        let tested = ranks::kendall(&first.values, &second.values);
+        let test = self.ranked(tested, "tau-b", PMethod::Normal)?;
+        let interval = ranks::kendall_interval(tested.statistic, first.values.len());
+        self.log.did("The 95% interval of tau-b is Fieller's.");
+        Ok(Answer {
+            tests: vec![test],
+            effect_size: effect("tau-b", tested.statistic, interval),
+            ..Answer::default()
+        })
     }
 
-    /// Of each group by itself, if there are groups.
-    fn normality(&mut self, rows: &Rows) -> Result<()> {
-        let is_grouped = !self.settings.group.is_empty();
-        let groups = if is_grouped {
-            self.groups(rows, MOST_GROUPS)?
-        } else {
-            let value = rows.column("value", &self.settings.value)?;
-            vec![(
-                rows.table.titles[value].clone(),
-                self.cases(rows, &[value])?.numbers(value)?,
-            )]
-        };
-        self.describe(&groups, 4)?;
-        for (name, values) in &groups {
-            let of = if is_grouped {
-                self.of.condition(name)
-            } else {
-                self.of.clone()
-            };
+    /// Of each group by itself.
+    fn normality(&mut self, groups: &[Group]) -> Result<Answer> {
+        let mut tests = Vec::new();
+        for Group { name, values, .. } in groups {
             if values.iter().all(|&value| value == values[0]) {
-                return Err(Error::new(
-                    Code::NoVariation,
-                    format!(
-                        "The values of {} do not vary. Check the columns.",
-                        quoted(name)
-                    ),
-                ));
+                let name = quoted(name);
+                let message = format!("The values of {name} do not vary. Check the columns.");
+                return Err(Error::new(Code::NoVariation, message));
             }
+            let of = if self.settings.group.is_empty() {
+                self.of.clone()
+            } else {
+                self.of.condition(name)
+            };
             let distance = normality::distance(values);
-            let corrected = normality::lilliefors_p(
-                distance,
-                values.len(),
-                &mut Random::new(self.settings.seed),
-            );
-            self.findings.labelled("statistic", &of, distance, "", "D");
-            self.findings.labelled(
-                "p_value",
-                &of,
-                normality::plain_p(distance, values.len()),
-                "",
-                "mean and SD taken as known",
-            );
-            self.findings.labelled(
-                "p_lilliefors",
-                &of,
-                corrected,
-                "",
-                format!("{} simulated samples", normality::DRAWS),
-            );
+            let mut random = Random::new(self.settings.seed);
+            tests.push(TestResult {
+                of,
+                symbol: "D",
+                statistic: distance,
+                p_value: normality::plain_p(distance, values.len()),
+                method: PMethod::KnownMoments,
+                p_lilliefors: Some(normality::lilliefors_p(distance, values.len(), &mut random)),
+                p_holm: None,
+            });
         }
-        Ok(())
+        self.log.did(format!(
+            "Lilliefors' correction for the fitted mean and SD was taken from {}.",
+            PMethod::Lilliefors.words()
+        ));
+        Ok(Answer {
+            tests,
+            ..Answer::default()
+        })
     }
 
-    fn roc(&mut self, rows: &Rows) -> Result<()> {
-        let mut others = self.groups(rows, MOST_GROUPS)?;
-        let Some(at) = others
-            .iter()
-            .position(|(name, _)| same(name, &self.settings.positive))
-        else {
-            let names = listed(others.iter().map(|(name, _)| name));
-            return Err(Error::setting(
-                "positive",
-                format!("has to name the group that is to be detected: one of {names}."),
-            ));
+    fn roc(&mut self, positive: &Group, negative: &Group) -> Result<Answer> {
+        let tested = ranks::mann_whitney(&positive.values, &negative.values);
+        let test = self.ranked(tested, "U", PMethod::Normal)?;
+
+        // The curve takes high values as positive, so lower ones are turned over and back. Adding zero turns −0 into 0.
+        let direction = self.settings.direction;
+        let turned = |value: f64| match direction {
+            Direction::Higher => value + 0.0,
+            Direction::Lower => -value + 0.0,
         };
-        let positive = others.remove(at);
-        let rest = if let [(name, _)] = &others[..] {
-            name.clone()
-        } else {
-            format!("not {}", positive.0)
-        };
-        let groups = [
-            positive,
-            (
-                rest,
-                others.into_iter().flat_map(|(_, values)| values).collect(),
-            ),
-        ];
-        self.describe(&groups, 2)?;
-        self.report(
-            ranks::mann_whitney(&groups[0].1, &groups[1].1),
-            "U",
-            "normal approximation",
-        )?;
-        let sign = if self.settings.direction == "lower" {
-            -1.0
-        } else {
-            1.0
-        };
-        let [positive, negative] =
-            groups.map(|(_, values)| values.iter().map(|value| sign * value).collect::<Vec<_>>());
-        let roc = Roc::new(&positive, &negative);
+        let all_turned =
+            |group: &Group| -> Vec<f64> { group.values.iter().copied().map(turned).collect() };
+        let roc = Roc::new(&all_turned(positive), &all_turned(negative));
         let (area, interval) = roc.area();
-        self.findings.estimate("auc", self.of, area, interval, "");
-        if area < 0.5 {
+        self.log.did(format!(
+            "The positive group was {}, with {direction} values. The 95% interval of the area is DeLong's, and those of the shares are Wilson's.",
+            positive.name
+        ));
+        if area < CHANCE_AREA {
             let message = format!(
-                "The positive group's values are not the {} ones. Change direction if you expected that.",
-                self.settings.direction
+                "The positive group's values are not the {direction} ones. Change direction if you expected that."
             );
-            self.findings.warn_of(self.of, Code::ReversedRoc, message);
+            self.log.warn_of(self.of, Code::ReversedRoc, message);
         }
-        let shares = |cut_off: f64| {
-            let (found, cleared) = roc.correct(cut_off);
-            [
-                (found as f64, positive.len() as f64),
-                (cleared as f64, negative.len() as f64),
-            ]
-        };
-        let cut_offs = roc.cut_offs();
-        let best = largest(0..cut_offs.len(), |at| {
-            shares(cut_offs[at])
-                .iter()
-                .map(|(correct, all)| correct / all)
-                .sum()
-        });
-        let chosen = self
-            .settings
-            .cut_off
-            .map_or(cut_offs[best.unwrap_or(0)], |cut_off| sign * cut_off);
-        if self.settings.cut_off.is_none() {
-            let message = "The cut-off is the best one for these very cases, so it will do less well on new ones.";
-            self.findings.warn(Code::ChosenCutOff, message);
-        }
-        self.findings
-            .measure("cut_off", self.of, sign * chosen + 0.0, "");
-        let each = cut_offs
-            .iter()
-            .step_by(cut_offs.len().div_ceil(MOST_CUT_OFFS));
-        for (of, cut_off) in [(self.of.clone(), chosen)]
-            .into_iter()
-            .chain(each.map(|&at| (self.of.at(sign * at + 0.0), at)))
-        {
-            for (name, (correct, all)) in ["sensitivity", "specificity"]
-                .into_iter()
-                .zip(shares(cut_off))
-            {
-                self.findings.estimate(
-                    name,
-                    &of,
-                    correct / all,
-                    Some(wilson_interval(correct, all)),
-                    "",
-                );
+
+        let cut_off = |value: f64| {
+            let (found, cleared) = roc.correct(turned(value));
+            CutOff {
+                value,
+                sensitivity: share(found, positive.values.len()),
+                specificity: share(cleared, negative.values.len()),
             }
+        };
+        let values: Vec<f64> = roc.cut_offs().into_iter().map(turned).collect();
+        let chosen = self.chosen_cut_off(&values, cut_off);
+        let listed = values.iter().step_by(values.len().div_ceil(MOST_CUT_OFFS));
+        Ok(Answer {
+            tests: vec![test],
+            roc: Some(RocCurve {
+                area: Estimate::new(area, interval),
+                chosen,
+                cut_offs: listed.copied().map(cut_off).collect(),
+            }),
+            ..Answer::default()
+        })
+    }
+
+    fn chosen_cut_off(&mut self, values: &[f64], cut_off: impl Fn(f64) -> CutOff) -> CutOff {
+        if let Some(value) = self.settings.cut_off {
+            self.log
+                .did(format!("The cut-off was set to {}.", brief(value)));
+            return cut_off(value);
         }
-        Ok(())
+        self.log
+            .did("The cut-off is the value with the largest sum of sensitivity and specificity.");
+        self.log.warn(
+            Code::ChosenCutOff,
+            "The cut-off is the best one for these very cases, so it will do less well on new ones.",
+        );
+        let best = largest(0..values.len(), |at| {
+            let tried = cut_off(values[at]);
+            tried.sensitivity.value + tried.specificity.value
+        });
+        cut_off(values[best.unwrap_or(0)])
     }
 }

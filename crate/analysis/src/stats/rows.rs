@@ -1,12 +1,25 @@
 //! The rows of a table that a test is about.
 
+use std::cmp::Ordering;
+use std::collections::HashMap;
+
 use rolandic_common::labels::plain;
 use rolandic_common::text::{counted, listed, number, quoted};
 use rolandic_common::{Code, Error, Result};
 use rolandic_recording::table::Table;
 
 use crate::Qualifiers;
-use crate::outcome::Findings;
+use crate::log::Log;
+
+/// The signs of a filter, the longer first, each with the orders of cell and value that meet it.
+const RELATIONS: [(&str, &[Ordering]); 6] = [
+    ("!=", &[Ordering::Less, Ordering::Greater]),
+    ("<=", &[Ordering::Less, Ordering::Equal]),
+    (">=", &[Ordering::Greater, Ordering::Equal]),
+    ("=", &[Ordering::Equal]),
+    ("<", &[Ordering::Less]),
+    (">", &[Ordering::Greater]),
+];
 
 #[derive(Clone)]
 pub struct Rows<'a> {
@@ -14,9 +27,28 @@ pub struct Rows<'a> {
     pub kept: Vec<usize>,
 }
 
-/// Whether two cells say the same, as words in any case or as numbers.
+/// The rows that share a value in one column.
+pub struct Level<'a> {
+    /// As it is first spelt.
+    pub name: String,
+    pub rows: Rows<'a>,
+}
+
+/// What cells have in common that say the same, as words in any case or as numbers.
+fn key(cell: &str) -> String {
+    match number(cell) {
+        // Adding zero turns −0 into 0.
+        Some(value) => (value + 0.0).to_string(),
+        None => plain(cell),
+    }
+}
+
 pub fn same(a: &str, b: &str) -> bool {
-    plain(a) == plain(b) || number(a).is_some_and(|a| Some(a) == number(b))
+    key(a) == key(b)
+}
+
+pub fn names(levels: &[Level]) -> String {
+    listed(levels.iter().map(|level| &level.name))
 }
 
 impl<'a> Rows<'a> {
@@ -42,117 +74,110 @@ impl<'a> Rows<'a> {
     /// Keeps the rows that meet `condition`, such as `group=PD|ET`, `group!=control` or `age>=50`.
     pub fn keep(&mut self, condition: &str) -> Result<()> {
         let malformed = || {
-            Error::setting(
-                "where",
-                format!(
-                    "has {}, but takes column=value, or !=, <, <=, > or >=.",
-                    quoted(condition)
-                ),
-            )
-        };
-        let (title, rest) =
-            condition.split_at(condition.find(['=', '!', '<', '>']).ok_or_else(malformed)?);
-        let relation = ["!=", "<=", ">=", "=", "<", ">"]
-            .into_iter()
-            .find(|sign| rest.starts_with(sign))
-            .ok_or_else(malformed)?;
-        let (column, wanted) = (
-            self.table.require(title.trim())?,
-            rest[relation.len()..].trim(),
-        );
-        let mut kept = Vec::new();
-        if let "=" | "!=" = relation {
-            // A misspelt value would keep every row, or none, without a word.
-            let levels = Self::all(self.table).by(column);
-            if let Some(absent) = wanted
-                .split('|')
-                .find(|value| !levels.iter().any(|(name, _)| same(name, value)))
-            {
-                let levels = listed(levels.iter().map(|(name, _)| name));
-                return Err(Error::setting(
-                    "where",
-                    format!("names {}, but {title} holds only {levels}.", quoted(absent)),
-                ));
-            }
-            let meets =
-                |cell: &str| wanted.split('|').any(|value| same(cell, value)) == (relation == "=");
-            kept.extend(
-                self.kept
-                    .iter()
-                    .filter(|&&row| self.table.text(row, column).is_some_and(meets)),
+            let problem = format!(
+                "has {}, but takes column=value, or !=, <, <=, > or >=.",
+                quoted(condition)
             );
-        } else {
-            let bound = number(wanted).ok_or_else(malformed)?;
-            let meets = |value: f64| {
-                relation.contains(if value < bound {
-                    '<'
-                } else if value > bound {
-                    '>'
-                } else {
-                    '='
-                })
-            };
-            for &row in &self.kept {
-                kept.extend(
-                    self.table
-                        .number(row, column)?
-                        .is_some_and(meets)
-                        .then_some(row),
-                );
-            }
-        }
-        self.kept = kept;
+            Error::setting("where", problem)
+        };
+        let sign_at = condition.find(['=', '!', '<', '>']).ok_or_else(malformed)?;
+        let (title, rest) = condition.split_at(sign_at);
+        let (sign, orders) = RELATIONS
+            .into_iter()
+            .find(|(sign, _)| rest.starts_with(sign))
+            .ok_or_else(malformed)?;
+        let column = self.table.require(title.trim())?;
+        let wanted = rest[sign.len()..].trim();
+
+        self.kept = match sign {
+            "=" => self.among(column, wanted, true)?,
+            "!=" => self.among(column, wanted, false)?,
+            _ => self.compared(column, number(wanted).ok_or_else(malformed)?, orders)?,
+        };
         Ok(())
     }
 
+    /// The rows whose cell is, or is not, one of `values`, which bars part.
+    fn among(&self, column: usize, values: &str, is_wanted: bool) -> Result<Vec<usize>> {
+        // A misspelt value would keep every row, or none, without a word.
+        let levels = Self::all(self.table).by(column);
+        for value in values.split('|') {
+            if !levels.iter().any(|level| same(&level.name, value)) {
+                let problem = format!(
+                    "names {}, but {} holds only {}.",
+                    quoted(value),
+                    self.table.titles[column],
+                    names(&levels)
+                );
+                return Err(Error::setting("where", problem));
+            }
+        }
+        let keys: Vec<String> = values.split('|').map(key).collect();
+        let meets = |&row: &usize| {
+            let cell = self.table.text(row, column);
+            cell.is_some_and(|cell| keys.contains(&key(cell)) == is_wanted)
+        };
+        Ok(self.kept.iter().copied().filter(meets).collect())
+    }
+
+    fn compared(&self, column: usize, bound: f64, orders: &[Ordering]) -> Result<Vec<usize>> {
+        let mut kept = Vec::new();
+        for &row in &self.kept {
+            let value = self.table.number(row, column)?;
+            let order = value.and_then(|value| value.partial_cmp(&bound));
+            if order.is_some_and(|order| orders.contains(&order)) {
+                kept.push(row);
+            }
+        }
+        Ok(kept)
+    }
+
     /// The rows of each value in `column`, in the order in which the values first come. Empty cells are in none.
-    pub fn by(&self, column: usize) -> Vec<(String, Self)> {
-        let (mut levels, mut places) = (Vec::new(), std::collections::HashMap::new());
-        for (row, cell) in self
-            .kept
-            .iter()
-            .filter_map(|&row| Some((row, self.table.text(row, column)?)))
-        {
-            let place = *places
-                .entry(number(cell).map_or_else(|| plain(cell), |value| value.to_string()))
-                .or_insert_with(|| {
-                    levels.push((
-                        cell.to_owned(),
-                        Self {
-                            table: self.table,
-                            kept: Vec::new(),
-                        },
-                    ));
-                    levels.len() - 1
+    pub fn by(&self, column: usize) -> Vec<Level<'a>> {
+        let mut levels: Vec<Level> = Vec::new();
+        let mut places = HashMap::new();
+        for &row in &self.kept {
+            let Some(cell) = self.table.text(row, column) else {
+                continue;
+            };
+            let place = *places.entry(key(cell)).or_insert(levels.len());
+            if place == levels.len() {
+                levels.push(Level {
+                    name: cell.into(),
+                    rows: self.with(Vec::new()),
                 });
-            levels[place].1.kept.push(row);
+            }
+            levels[place].rows.kept.push(row);
         }
         levels
     }
 
-    /// Without the rows that lack a value in any of `columns`, which are named in a warning.
-    pub fn complete(&self, columns: &[usize], of: &Qualifiers, findings: &mut Findings) -> Self {
-        let (kept, lacking): (Vec<usize>, Vec<usize>) = self.kept.iter().partition(|&&row| {
-            columns
-                .iter()
-                .all(|&column| self.table.text(row, column).is_some())
-        });
-        if !lacking.is_empty() {
-            let lines = listed(
-                lacking
-                    .iter()
-                    .map(|&row| self.table.rows[row].0.to_string()),
-            );
-            let message = format!(
-                "Left out for a missing value: {} (line {lines}).",
-                counted(lacking.len(), "row")
-            );
-            findings.warn_of(of, Code::MissingValues, message);
-        }
+    fn with(&self, kept: Vec<usize>) -> Self {
         Self {
             table: self.table,
             kept,
         }
+    }
+
+    /// Without the rows that lack a value in any of `columns`, which are named in a warning.
+    pub fn complete(&self, columns: &[usize], of: &Qualifiers, log: &mut Log) -> Self {
+        let is_complete = |row: usize| {
+            let has_cell = |&column: &usize| self.table.text(row, column).is_some();
+            columns.iter().all(has_cell)
+        };
+        let (kept, lacking): (Vec<usize>, Vec<usize>) =
+            self.kept.iter().partition(|&&row| is_complete(row));
+        if !lacking.is_empty() {
+            let message = format!("Left out for a missing value: {}.", self.lines(&lacking));
+            log.warn_of(of, Code::MissingValues, message);
+        }
+        self.with(kept)
+    }
+
+    /// "2 rows (line 4, 9)".
+    fn lines(&self, rows: &[usize]) -> String {
+        let lines = listed(rows.iter().map(|&row| self.table.rows[row].0.to_string()));
+        format!("{} (line {lines})", counted(rows.len(), "row"))
     }
 
     pub fn numbers(&self, column: usize) -> Result<Vec<f64>> {
