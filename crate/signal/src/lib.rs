@@ -2,6 +2,7 @@
 //!
 //! Internal to Rolandic; its interface changes without notice.
 
+pub mod beats;
 pub mod clusters;
 pub mod components;
 pub mod correlation;

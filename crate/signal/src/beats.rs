@@ -1,0 +1,180 @@
+//! The beats of an ECG, after Pan and Tompkins (1985).
+
+use crate::filter::{Filter, HIGHEST_EDGE};
+use crate::moments::{median, moving_mean};
+use crate::peaks::{largest, refine, spaced_maxima};
+
+/// Where a QRS complex has more power than the T wave, muscle and mains, in Hz.
+const QRS_BAND_HZ: (f64, f64) = (5.0, 15.0);
+/// The band on which a beat is timed, in Hz.
+const TIMING_BAND_HZ: (f64, f64) = (0.5, 40.0);
+/// About the widest QRS complex.
+const SMOOTHING_S: f64 = 0.15;
+/// No heart beats again sooner.
+const REFRACTORY_S: f64 = 0.2;
+/// Within this of a beat, a peak with under a quarter of its energy (half its slope) is its T wave.
+const T_WAVE_S: f64 = 0.36;
+const T_WAVE_SHARE: f64 = 0.25;
+/// An interval this many times the usual one has a missed beat, which is sought at half the threshold.
+const MISSED_RATIO: f64 = 1.66;
+/// The threshold lies this far from the level of the noise towards that of the beats.
+const THRESHOLD_SHARE: f64 = 0.25;
+/// The peaks this far on either side set the two levels, so that they follow the signal and recover from an artefact.
+const LEVEL_REACH_S: f64 = 5.0;
+/// Every piece of this length holds a beat, down to 30 a minute.
+const PIECE_S: f64 = 2.0;
+
+/// Zero phase. What is missing becomes 0.
+fn band_passed(ecg: &[f64], (low_hz, high_hz): (f64, f64), rate_hz: f64) -> Vec<f64> {
+    let filter = Filter::band_pass(2, low_hz, high_hz.min(HIGHEST_EDGE * rate_hz), rate_hz);
+    let mut rows = [ecg.to_vec()];
+    filter.zero_phase_rows(&mut rows, rate_hz as usize);
+    rows[0]
+        .iter()
+        .map(|&value| if value.is_nan() { 0.0 } else { value })
+        .collect()
+}
+
+/// The squared slope of the QRS band, smoothed over one complex.
+fn energy(ecg: &[f64], rate_hz: f64) -> Vec<f64> {
+    let band = band_passed(ecg, QRS_BAND_HZ, rate_hz);
+    let slopes: Vec<f64> = band
+        .windows(2)
+        .map(|pair| (pair[1] - pair[0]).powi(2))
+        .collect();
+    moving_mean(&slopes, (SMOOTHING_S * rate_hz / 2.0).round() as usize)
+}
+
+/// For each piece of the energy, the height from which a peak in it is a beat.
+fn thresholds(energy: &[f64], piece: usize) -> Vec<f64> {
+    let tallest: Vec<f64> = energy
+        .chunks(piece)
+        .map(|part| part.iter().copied().fold(0.0, f64::max))
+        .collect();
+    let lowest: Vec<f64> = energy
+        .chunks(piece)
+        .map(|part| crate::moments::quantile(part, 0.25))
+        .collect();
+    let reach = (LEVEL_REACH_S / PIECE_S).ceil() as usize;
+    let threshold = |index: usize| {
+        let around = index.saturating_sub(reach)..tallest.len().min(index + reach + 1);
+        let noise = median(&lowest[around.clone()]);
+        noise + THRESHOLD_SHARE * (median(&tallest[around]) - noise)
+    };
+    (0..tallest.len()).map(threshold).collect()
+}
+
+/// The samples at which the energy has a beat.
+fn complexes(energy: &[f64], rate_hz: f64) -> Vec<usize> {
+    let piece = (PIECE_S * rate_hz) as usize;
+    let thresholds = thresholds(energy, piece);
+    let peaks = spaced_maxima(energy, (REFRACTORY_S * rate_hz) as usize);
+    let is_t_wave = |beat: usize, at: usize| {
+        ((at - beat) as f64) < T_WAVE_S * rate_hz && energy[at] < T_WAVE_SHARE * energy[beat]
+    };
+
+    let mut beats: Vec<usize> = Vec::new();
+    for &at in peaks
+        .iter()
+        .filter(|&&at| energy[at] > thresholds[at / piece])
+    {
+        let Some(&last) = beats.last() else {
+            beats.push(at);
+            continue;
+        };
+        if is_t_wave(last, at) {
+            continue;
+        }
+        let recent = &beats[beats.len().saturating_sub(9)..];
+        let intervals: Vec<f64> = recent
+            .windows(2)
+            .map(|pair| (pair[1] - pair[0]) as f64)
+            .collect();
+        if !intervals.is_empty() && (at - last) as f64 > MISSED_RATIO * median(&intervals) {
+            let between = &peaks[peaks.partition_point(|&peak| peak <= last)
+                ..peaks.partition_point(|&peak| peak < at)];
+            let passes = |&peak: &usize| {
+                energy[peak] > thresholds[peak / piece] / 2.0 && !is_t_wave(last, peak)
+            };
+            beats.extend(largest(between.iter().copied().filter(passes), |peak| {
+                energy[peak]
+            }));
+        }
+        beats.push(at);
+    }
+    beats
+}
+
+/// The time of each beat, in seconds from the first sample. All are timed on the wave of one polarity, so an inverted
+/// ECG gives the same times. Any signal gives some: whether they are a heart's is for the caller to judge. None are
+/// found in under 2 s, or below 40 Hz.
+pub fn find_beats(ecg: &[f64], rate_hz: f64) -> Vec<f64> {
+    if HIGHEST_EDGE * rate_hz < 18.0 || (ecg.len() as f64) < PIECE_S * rate_hz {
+        return Vec::new();
+    }
+    let complexes = complexes(&energy(ecg, rate_hz), rate_hz);
+    let mut wave = band_passed(ecg, TIMING_BAND_HZ, rate_hz);
+    let reach = (SMOOTHING_S * rate_hz / 2.0).round() as usize;
+    let around = |at: usize| at.saturating_sub(reach).max(1)..(at + reach + 1).min(ecg.len() - 1);
+
+    let tallest = |&at: &usize| largest(around(at), |near| wave[near].abs()).map(|near| wave[near]);
+    let upward = complexes
+        .iter()
+        .filter_map(tallest)
+        .filter(|&height| height > 0.0)
+        .count();
+    if 2 * upward < complexes.len() {
+        wave.iter_mut().for_each(|value| *value = -*value);
+    }
+    let time_s = |&at: &usize| {
+        let top = largest(around(at), |near| wave[near])?;
+        let is_peak = wave[top] > wave[top - 1] && wave[top] > wave[top + 1];
+        Some(
+            if is_peak {
+                refine(&wave, top)
+            } else {
+                top as f64
+            } / rate_hz,
+        )
+    };
+    complexes.iter().filter_map(time_s).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    #[test]
+    fn uneven_beats_are_timed_in_either_polarity_past_t_waves_drift_and_a_small_beat() {
+        let truth_s: Vec<f64> = (1..30)
+            .map(|beat| 0.9 * f64::from(beat) + 0.1 * f64::from(beat).sin())
+            .collect();
+        let bell = |time_s: f64, width_s: f64| (-0.5 * (time_s / width_s).powi(2)).exp();
+        let mut random = Random::new(1);
+        let sample = |at: u32| {
+            let time_s = f64::from(at) / 250.0;
+            let beat = |(index, beat_s): (usize, &f64)| {
+                let size = if index == 14 { 420.0 } else { 1000.0 };
+                size * bell(time_s - beat_s, 0.012) + 300.0 * bell(time_s - beat_s - 0.28, 0.05)
+            };
+            truth_s.iter().enumerate().map(beat).sum::<f64>()
+                + 500.0 * time_s.sin()
+                + 10.0 * random.normal()
+        };
+        let ecg: Vec<f64> = (0..27 * 250).map(sample).collect();
+        for sign in [1.0, -1.0] {
+            let found_s = find_beats(
+                &ecg.iter().map(|value| sign * value).collect::<Vec<_>>(),
+                250.0,
+            );
+            assert_eq!(found_s.len(), truth_s.len());
+            assert!(
+                found_s
+                    .iter()
+                    .zip(&truth_s)
+                    .all(|(found, truth)| (found - truth).abs() < 0.002)
+            );
+        }
+    }
+}
