@@ -67,7 +67,7 @@ export function VideoTab({ view }: { view: TraceView }): VNode {
       {shown && <Player key={shown.content} view={view} content={shown.content} />}
       {shown && (
         <SettingField
-          field={{ ...OFFSET, choices: [] }}
+          field={{ ...OFFSET, choices: [], scope: "decision", gesture: null, live: null }}
           value={shown.offset_s.toFixed(3)}
           choices={{ events: [], channels: [], runs: [], columns: [] }}
           onChange={(text) => shift(text ?? 0)}
