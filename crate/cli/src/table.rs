@@ -74,7 +74,7 @@ pub fn info(info: &Info) -> String {
     });
     let events = Events {
         list: info.events.clone(),
-        warnings: Vec::new(),
+        ..Events::default()
     };
     let counts = events
         .counts()

@@ -16,18 +16,31 @@ export interface Given {
   folder: string;
 }
 
-const COMPANIONS = /(\.(vmrk|amrk|elp|ela|21e|log)|_(events|channels)\.tsv)$/i;
+const COMPANIONS = /(\.(vmrk|amrk|elp|ela|21e|log)|_(events|channels)\.tsv|_eeg\.json)$/i;
 /** What lies beside recordings, and is of no use here. */
 const IGNORED = /(\.(json|pnt)|^(README|CHANGES|LICENSE|device\.csv|Metadata\.csv|Annotation\.csv))$/i;
 
 /** Files that could not be opened alone, kept so that the missing part can follow in a second drop. */
 let waiting: File[] = [];
 
-async function openFolder(given: readonly File[]): Promise<{ docs: Doc[]; unused: File[] }> {
+/** BIDS lets these stand in a higher folder, from where they apply to every recording below. */
+const INHERITED = /(^|_)((events|channels|electrodes)\.tsv|eeg\.json)$/i;
+
+/** The tables that apply to `folder` from those above it, the nearest first. */
+function inheritedBy(folder: string, all: readonly Given[]): File[] {
+  const isAbove = (other: string): boolean => other !== folder && (other === "" || folder.startsWith(`${other}/`));
+  const tables = all.filter((item) => isAbove(item.folder) && INHERITED.test(item.file.name));
+  return tables.toSorted((a, b) => b.folder.length - a.folder.length).map(({ file }) => file);
+}
+
+async function openFolder(
+  given: readonly File[],
+  inherited: readonly File[],
+): Promise<{ docs: Doc[]; unused: File[] }> {
   const earlier = waiting.filter((file) => !given.some(({ name }) => name === file.name));
   const files = [...given, ...earlier];
   const mains = await recordingsAmong(files);
-  const companions = files.filter((file) => !mains.includes(file));
+  const companions = [...files.filter((file) => !mains.includes(file)), ...inherited];
   const docs: Doc[] = [];
   const unused = new Set(given.filter((file) => !mains.includes(file)));
   waiting = [];
@@ -102,14 +115,18 @@ async function openAll(all: readonly Given[]): Promise<void> {
   const [docs, unused]: [Doc[], File[]] = [[], []];
   let strays: File[] = [];
   for (const folder of new Set(sorted.map(({ folder }) => folder))) {
-    const found = await openFolder(sorted.filter((item) => item.folder === folder).map(({ file }) => file));
+    const own = sorted.filter((item) => item.folder === folder).map(({ file }) => file);
+    const found = await openFolder(own, inheritedBy(folder, sorted));
     docs.push(...found.docs);
     unused.push(...found.unused);
   }
   // A table that only describes the recordings must not come before them.
   show(docs.toSorted((a, b) => Number(a.summary.question !== null) - Number(b.summary.question !== null)));
   const targets = docs.length > 0 ? docs : [workspace.current.value].filter((doc) => doc !== undefined);
-  for (const file of unused) await addTo(targets, file).then((added) => added || strays.push(file), report);
+  const isInherited = ({ name }: File): boolean =>
+    INHERITED.test(name) && docs.some((doc) => doc.summary.files.includes(name));
+  for (const file of unused.filter((file) => !isInherited(file)))
+    await addTo(targets, file).then((added) => added || strays.push(file), report);
   if (strays.length === 0) return;
   if (docs.length > 0) {
     strays = strays.filter(({ name }) => !IGNORED.test(name));

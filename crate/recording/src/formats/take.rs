@@ -255,7 +255,7 @@ fn read(file: &File, context: &Context) -> Result<Contents> {
     }
     let events = Events {
         list: timed(events, &mut warnings),
-        warnings: Vec::new(),
+        ..Events::default()
     };
     Ok(Contents {
         events,
