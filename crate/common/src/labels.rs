@@ -1,5 +1,7 @@
 //! Finding a channel or an event by the label that a person would type.
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::text::{listed, quoted};
 use crate::{Code, Error, Result};
 
@@ -14,7 +16,7 @@ const REFERENCE_SUFFIXES: [&str; 5] = ["-ref", "-le", "-ar", "-avg", "-av"];
 /// The 10-20 electrodes that the 10-10 system renamed.
 const RENAMED: [(&str, &str); 4] = [("t3", "t7"), ("t4", "t8"), ("t5", "p7"), ("t6", "p8")];
 
-/// Lower case, without white space, and with one kind of prime.
+/// Lower case, without white space, with one kind of prime, and with accents in one Unicode form.
 pub fn plain(label: &str) -> String {
     let prime = |c| {
         if matches!(c, '′' | '’' | '´' | '`') {
@@ -23,12 +25,16 @@ pub fn plain(label: &str) -> String {
             c
         }
     };
-    label
+    let letters = label
         .chars()
         .filter(|c| !c.is_whitespace())
         .map(prime)
-        .flat_map(char::to_lowercase)
-        .collect()
+        .flat_map(char::to_lowercase);
+    if label.is_ascii() {
+        letters.collect()
+    } else {
+        letters.nfc().collect()
+    }
 }
 
 /// A channel's label without its type, its reference or padding dots: `EEG C3-Ref` gives `c3`.
