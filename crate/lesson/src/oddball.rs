@@ -1,12 +1,22 @@
 //! The lessons on filters and on the P300.
 
+use rolandic_analysis::oddball::Peak;
+use rolandic_analysis::{Analysed, AnalysisResult};
 use rolandic_simulate::eeg::Bells;
 use rolandic_simulate::oddball::Oddball;
 
 use crate::trials::trials;
-use crate::{Lesson, Setup, comparison, found, slider};
+use crate::{Lesson, Setup, comparison, slider};
 
 const SLOW_WAVE: Bells = &[(340.0, 45.0, 12.0)];
+
+/// In the leading channel.
+fn p300(analysed: &Analysed) -> Option<&Peak> {
+    let AnalysisResult::Oddball(result) = &analysed.result else {
+        return None;
+    };
+    result.conditions.first()?.leading()?.p300.as_ref()
+}
 
 pub const FILTERS: Lesson = Lesson {
     id: "filters",
@@ -35,19 +45,19 @@ pub const FILTERS: Lesson = Lesson {
         )
     },
     compare: |_, analysed| {
-        let outcome = &analysed.outcome;
+        let peak = p300(analysed);
         vec![
             comparison(
                 "Latency",
                 "ms",
                 SLOW_WAVE[0].0,
-                found(outcome, "p300_latency", None),
+                peak.map(|peak| peak.latency_ms.value),
             ),
             comparison(
                 "Amplitude",
                 "uV",
                 SLOW_WAVE[0].2,
-                found(outcome, "p300_amplitude", None),
+                peak.map(|peak| peak.amplitude_uv.value),
             ),
         ]
     },
@@ -79,19 +89,19 @@ pub const P300: Lesson = Lesson {
         )
     },
     compare: |[latency_ms, _], analysed| {
-        let outcome = &analysed.outcome;
+        let peak = p300(analysed);
         vec![
             comparison(
                 "P300 latency",
                 "ms",
                 latency_ms,
-                found(outcome, "p300_latency", Some("Pz")),
+                peak.map(|peak| peak.latency_ms.value),
             ),
             comparison(
                 "P300 amplitude",
                 "uV",
                 Oddball::USUAL.amplitude_uv,
-                found(outcome, "p300_amplitude", Some("Pz")),
+                peak.map(|peak| peak.amplitude_uv.value),
             ),
         ]
     },

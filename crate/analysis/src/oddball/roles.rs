@@ -1,9 +1,14 @@
 //! Which markers are targets, standards and presses.
 
+use rolandic_common::text::{listed, quoted};
+use rolandic_common::{Code, Error, Result};
 use rolandic_recording::{Event, Events};
 use rolandic_signal::moments::quantile;
 
+use super::OddballSettings;
+use crate::log::Log;
 use crate::naming::{Vocabulary, word_in};
+use crate::pipeline::Run;
 
 const WORDS: Vocabulary = &[
     ("target", &["target", "oddball", "deviant", "rare"]),
@@ -136,4 +141,55 @@ pub fn guess(events: &Events) -> Roles {
         release,
         doubtful,
     }
+}
+
+/// Guesses the roles that `settings` leave open.
+pub fn fill_in(runs: &[Run], settings: &mut OddballSettings, log: &mut Log) -> Result<()> {
+    if !settings.target.is_empty() {
+        return Ok(());
+    }
+    let mut events = Events::default();
+    for run in runs {
+        events.list.extend_from_slice(&run.stimuli().list);
+    }
+    let roles = guess(&events);
+    if roles.target.is_empty() {
+        return Err(no_targets(&events));
+    }
+    if roles.doubtful {
+        let message = format!(
+            "Several markers are rare, and {} was taken as the target. Check that it is.",
+            quoted(&roles.target[0])
+        );
+        log.warn(Code::GuessedEvents, message);
+    }
+    settings.target = roles.target;
+    for (given, guessed) in [
+        (&mut settings.standard, roles.standard),
+        (&mut settings.response, roles.response),
+        (&mut settings.release, roles.release),
+    ] {
+        if given.is_empty() {
+            *given = guessed;
+        }
+    }
+    Ok(())
+}
+
+fn no_targets(events: &Events) -> Error {
+    let counts = events.counts();
+    let labels = listed(
+        counts
+            .iter()
+            .map(|(label, count)| format!("{} ({count}×)", quoted(label))),
+    );
+    let remedy = if labels.is_empty() {
+        "The recording has no events.".into()
+    } else {
+        format!("Name the targets in target, from {labels}.")
+    };
+    Error::new(
+        Code::NoTargets,
+        format!("No marker is rare among frequent ones. {remedy}"),
+    )
 }

@@ -1,9 +1,17 @@
 //! The settings and presets of `oddball`.
 
-use rolandic_common::settings;
-use rolandic_common::settings::{Control, Field, Gesture, Interval, Pairs, Scope, Span};
+use rolandic_common::settings::{Control, Field, Gesture, Interval, Pairs, Scope};
+use rolandic_common::{choices, settings};
 
 use crate::Preset;
+
+choices! {
+    /// Which of a split P300's two peaks is measured.
+    pub enum Split {
+        Taller = "taller",
+        Later = "later",
+    }
+}
 
 fn time(label: &'static str) -> Field {
     Field::new(label).within(-5000.0, 5000.0, "ms")
@@ -28,7 +36,7 @@ settings! {
         /// An epoch is dropped when any EEG channel goes beyond this, after the correction.
         reject_uv: Option<f64> = "100", Field::new("Reject beyond ±").within(1.0, 1e7, "µV").main();
         /// Which of a split P300's two peaks is measured. The later one is usually the parietal P3b.
-        split: String = "taller", Field::new("Of a split P300, the").one_of(&["taller", "later"]);
+        split: Split = "taller", Field::new("Of a split P300, the");
         /// The channels that record the eyes. When empty, those of the kind EOG.
         eog: Vec<String> = "", Field::new("Eye channels").control(Control::Channels);
         /// The markers of a button's release, if presses have no duration of their own.
@@ -49,10 +57,6 @@ settings! {
         delay_ms: f64 = "0", Field::new("Delay of the sound").within(-1000.0, 1000.0, "ms").scope(Scope::Setup);
         /// Peaks placed by hand, in ms, as in p300@Pz:340, or p300@Pz@on:340 with conditions.
         cursors: Pairs = "", Field::new("Moved cursors").set_by(Gesture::Cursors);
-        /// Channels that are left out altogether.
-        bad_channels: Vec<String> = "", Field::new("Bad channels").control(Control::Channels).set_by(Gesture::BadChannels);
-        /// Trials that touch these times, in seconds, are left out.
-        bad_spans_s: Vec<Span> = "", Field::new("Bad spans").set_by(Gesture::BadSpans);
         /// Starts the random numbers behind the intervals.
         seed: u32 = "1", Field::new("Seed");
     }

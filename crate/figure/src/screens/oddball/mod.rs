@@ -1,0 +1,92 @@
+//! The screen of `oddball`.
+
+mod averages;
+mod checks;
+mod panels;
+
+use rolandic_analysis::oddball::{Condition, OddballResult, Peak};
+use rolandic_analysis::{Estimate, Qualifiers};
+use rolandic_common::Result;
+
+use crate::plot::{Axis, Chart};
+use crate::{Card, Presentation};
+
+pub fn compose(result: &OddballResult) -> Result<Presentation> {
+    let conditions = &result.conditions;
+    let is_alone = conditions.len() == 1;
+    let mut figures = Vec::from_iter(averages::overlay(result));
+    figures.extend(
+        conditions
+            .iter()
+            .filter_map(|own| averages::waves(own, is_alone)),
+    );
+    figures.extend(
+        conditions
+            .iter()
+            .filter_map(|own| averages::maps(own, &result.cap, is_alone)),
+    );
+    figures.extend(averages::array(result));
+    figures.extend(conditions.iter().filter_map(checks::single_trials));
+    figures.extend(conditions.iter().filter_map(checks::repeats));
+    figures.extend(checks::reaction_times(conditions));
+    figures.extend(conditions.iter().flat_map(checks::corrections));
+
+    let (rejected, on_traces) = panels::rejected(conditions);
+    let mut panels = vec![
+        panels::differences(result),
+        panels::split(result),
+        panels::roles(result),
+        rejected,
+    ];
+    panels.retain(|panel| !panel.rows.is_empty());
+    Ok(Presentation {
+        cards: conditions
+            .iter()
+            .flat_map(|own| cards(own, is_alone))
+            .collect(),
+        figures,
+        panels,
+        on_traces,
+        ..Presentation::default()
+    })
+}
+
+fn potentials() -> Chart {
+    Chart::new(Axis::latency(), Axis::potential())
+}
+
+fn peak_card(label: &str, value: Estimate, unit: &str, peak: &Peak, of: &Qualifiers) -> Card {
+    Card::new(label, value, unit)
+        .of(&of.words())
+        .doubted("uncertain", !peak.is_clear)
+        .doubted("split", peak.alternative.is_some())
+}
+
+/// A condition that stands alone has room for more.
+fn cards(condition: &Condition, is_alone: bool) -> Vec<Card> {
+    let mut cards = Vec::new();
+    if let Some(waves) = condition.leading() {
+        let of = condition.of.channel(&waves.channel);
+        if is_alone && let Some(peak) = &waves.p200 {
+            cards.push(peak_card("P200", peak.latency_ms, "ms", peak, &of));
+        }
+        if let Some(peak) = &waves.p300 {
+            cards.push(peak_card("P300", peak.latency_ms, "ms", peak, &of));
+            cards.push(peak_card(
+                "P300 amplitude",
+                peak.amplitude_uv,
+                "uV",
+                peak,
+                &of,
+            ));
+        }
+    }
+    let name = condition.of.words();
+    if let Some(reaction_ms) = condition.performance.reaction_ms {
+        cards.push(Card::new("Reaction time", reaction_ms, "ms").of(&name));
+    }
+    if is_alone && let Some(percent) = condition.performance.targets.percent {
+        cards.push(Card::new("Valid responses", percent, "%").of(&name));
+    }
+    cards
+}
