@@ -1,10 +1,11 @@
 //! The lesson on sources.
 
-use rolandic_analysis::Qualifiers;
+use rolandic_analysis::{Analysed, AnalysisResult};
+use rolandic_signal::clusters::distance;
 use rolandic_signal::moments::extent;
 use rolandic_simulate::discharges::unusual_head;
 
-use crate::{Lesson, Setup, comparison, slider};
+use crate::{Comparison, Lesson, Setup, comparison, slider};
 
 /// It lies to the right, in front and above, this far from the centre.
 fn source_mm(radius_mm: f64) -> [f64; 3] {
@@ -50,33 +51,46 @@ pub const SOURCES: Lesson = Lesson {
         }
         Setup::new(eeg.recording("simulated-source"), &[("template_s", "1.13")])
     },
-    compare: |[radius_mm, _], analysed| {
-        let outcome = &analysed.outcome;
-        let of = Qualifiers::NONE.component(0);
-        let (truth, fitted) = (source_mm(radius_mm), outcome.point("dipole", &of));
-        let axes = ["To the right", "To the front", "Upward"]
-            .into_iter()
-            .enumerate();
-        let mut rows: Vec<_> = axes
-            .map(|(axis, label)| {
-                comparison(label, "mm", truth[axis], fitted.map(|point| point[axis]))
-            })
-            .collect();
-        rows.push(comparison(
-            "Residual variance",
-            "%",
-            0.0,
-            outcome.value("residual_variance", &of),
-        ));
-        let error_mm = fitted.map(|point| rolandic_signal::clusters::distance(point, truth));
-        rows.extend(error_mm.map(|error_mm| {
-            comparison(
-                "The error, and the stated uncertainty",
-                "mm",
-                error_mm,
-                outcome.value("dipole_uncertainty", &of),
-            )
-        }));
-        rows
-    },
+    compare,
 };
+
+fn compare([radius_mm, _]: [f64; 2], analysed: &Analysed) -> Vec<Comparison> {
+    let AnalysisResult::Discharges(result) = &analysed.result else {
+        return Vec::new();
+    };
+    let truth = source_mm(radius_mm);
+    let leading = result
+        .decomposition
+        .iter()
+        .flat_map(|found| &found.components)
+        .next();
+    let fit = leading.and_then(|component| component.fit.as_ref());
+    let fitted = fit
+        .and_then(|fit| fit.dipole)
+        .filter(|dipole| dipole.is_inside)
+        .map(|dipole| dipole.position_mm);
+    let mut rows = Vec::new();
+    for (axis, label) in ["To the right", "To the front", "Upward"]
+        .into_iter()
+        .enumerate()
+    {
+        rows.push(comparison(
+            label,
+            "mm",
+            truth[axis],
+            fitted.map(|point| point[axis]),
+        ));
+    }
+    let residual_percent = fit.and_then(|fit| fit.residual_percent());
+    rows.push(comparison("Residual variance", "%", 0.0, residual_percent));
+    if let Some(point) = fitted {
+        let source = leading.and_then(|component| component.source());
+        rows.push(comparison(
+            "The error, and the stated uncertainty",
+            "mm",
+            distance(point, truth),
+            source.map(|source| source.uncertainty_mm),
+        ));
+    }
+    rows
+}

@@ -7,165 +7,178 @@ use rolandic_head::spaces::talairach_to_mni;
 use rolandic_recording::Recording;
 use rolandic_recording::table::Table;
 
+use super::settings::{COMMON, ClusterSettings, Space};
 use crate::catalogue::Job;
-use crate::outcome::Findings;
-use crate::{Qualifiers, discharges};
+use crate::discharges::{self, DischargeResult};
+use crate::log::Log;
+use crate::{Cap, ChannelCurve, Qualifiers};
+
+/// No coordinate within a head is larger.
+const HEAD_REACH_MM: f64 = 130.0;
 
 pub struct Member {
-    /// The patient as the condition, and the component.
-    pub of: Qualifiers,
+    pub patient: Option<String>,
+    /// Counted from 1.
+    pub component: u32,
     pub mni_mm: Point,
-    pub residual_variance: Option<f64>,
-    /// By electrode; empty for a row of a table.
-    pub map: Vec<(String, f64)>,
+    pub residual_percent: Option<f64>,
+    /// One value for each electrode; empty for a row of a table.
+    pub map: Vec<ChannelCurve>,
 }
 
-pub fn of_table(recording: &Recording, space: &str) -> Result<Vec<Member>> {
-    let table = Table::read(&recording.files()[0], recording.settings())?;
-    let first_of = |titles: &[&str]| {
-        titles
-            .iter()
-            .find_map(|title| table.find(title).transpose())
-            .transpose()
-    };
-    let stated = ["mni", "talairach"].into_iter().find(|own| {
-        ["auto", own].contains(&space) && matches!(table.find(&format!("{own}_x")), Ok(Some(_)))
+impl Member {
+    /// The patient as the condition, and the component.
+    pub fn of(&self) -> Qualifiers {
+        Qualifiers {
+            condition: self.patient.clone(),
+            component: Some(self.component),
+            ..Qualifiers::default()
+        }
+    }
+}
+
+/// The space of a table's positions, and the columns of their x, y and z.
+fn position_columns(table: &Table, wanted: Space) -> Result<(Space, [usize; 3])> {
+    let stated = [Space::Mni, Space::Talairach].into_iter().find(|&space| {
+        let is_allowed = wanted == Space::Auto || wanted == space;
+        is_allowed && matches!(table.find(&format!("{space}_x")), Ok(Some(_)))
     });
-    if stated.is_none() && space == "auto" {
+    if stated.is_none() && wanted == Space::Auto {
         let message = format!(
             "{} needs the columns mni_x, mni_y and mni_z, or talairach_x and so on. For plain x, y and z, set space.",
             table.name
         );
         return Err(Error::new(Code::UnknownColumn, message));
     }
-    let [x, y, z] = ["x", "y", "z"]
-        .map(|axis| table.require(&stated.map_or(axis.into(), |space| format!("{space}_{axis}"))));
-    let axes = [x?, y?, z?];
-    let (patient, component) = (first_of(&["patient", "subject"])?, table.find("component")?);
-    let residual = first_of(&["residual_variance_percent", "residual_variance"])?;
+    let prefix = stated.map(|space| format!("{space}_")).unwrap_or_default();
+    let [x, y, z] = ["x", "y", "z"].map(|axis| table.require(&format!("{prefix}{axis}")));
+    Ok((stated.unwrap_or(wanted), [x?, y?, z?]))
+}
+
+fn first_column(table: &Table, titles: &[&str]) -> Result<Option<usize>> {
+    for title in titles {
+        if let Some(column) = table.find(title)? {
+            return Ok(Some(column));
+        }
+    }
+    Ok(None)
+}
+
+pub fn of_table(recording: &Recording, space: Space) -> Result<Vec<Member>> {
+    let table = Table::read(&recording.files()[0], recording.settings())?;
+    let (space, axes) = position_columns(&table, space)?;
+    let patient = first_column(&table, &["patient", "subject"])?;
+    let component = table.find("component")?;
+    let residual = first_column(&table, &["residual_variance_percent", "residual_variance"])?;
     let mut members: Vec<Member> = Vec::new();
-    for row in 0..table.rows.len() {
+    for (row, (line, _)) in table.rows.iter().enumerate() {
         let number =
             |column: Option<usize>| column.map_or(Ok(None), |column| table.number(row, column));
-        let [x, y, z] = axes.map(|column| number(Some(column)));
-        let point = x?
-            .zip(y?)
-            .zip(z?)
-            .map(|((x, y), z)| [x, y, z])
-            .filter(|point| point.iter().all(|part| part.abs() < 130.0));
-        let line = table.rows[row].0;
         let fault = |problem: &str| {
+            let name = &table.name;
             Error::damaged(format!(
-                "Line {line} of {} {problem}. Correct or remove it.",
-                table.name
+                "Line {line} of {name} {problem}. Correct or remove it."
             ))
         };
-        let point = point.ok_or_else(|| fault("has no position in millimetres within a head"))?;
-        let condition = patient
-            .and_then(|column| table.text(row, column))
-            .map(|name| format!("patient {name}"));
-        let of = Qualifiers {
-            condition,
-            component: Some(number(component)?.map_or(row as u32 + 1, |number| number as u32)),
-            ..Qualifiers::default()
+        let mut point = [0.0; 3];
+        for (part, column) in point.iter_mut().zip(axes) {
+            *part = number(Some(column))?
+                .filter(|mm| mm.abs() < HEAD_REACH_MM)
+                .ok_or_else(|| fault("has no position in millimetres within a head"))?;
+        }
+        if space == Space::Talairach {
+            point = talairach_to_mni().apply(point);
+        }
+        let member = Member {
+            patient: patient
+                .and_then(|column| table.text(row, column))
+                .map(|name| format!("patient {name}")),
+            component: number(component)?.map_or(row as u32 + 1, |number| number as u32),
+            mni_mm: point,
+            residual_percent: number(residual)?,
+            map: Vec::new(),
         };
-        if members.iter().any(|member| member.of == of) {
+        let is_same =
+            |other: &Member| other.patient == member.patient && other.component == member.component;
+        if members.iter().any(is_same) {
             return Err(fault("repeats a patient's component"));
         }
-        let mni_mm = if stated.unwrap_or(space) == "talairach" {
-            talairach_to_mni().apply(point)
-        } else {
-            point
-        };
-        members.push(Member {
-            of,
-            mni_mm,
-            residual_variance: number(residual)?,
-            map: Vec::new(),
-        });
+        members.push(member);
     }
     Ok(members)
 }
 
-/// Runs `discharges` on each recording, with its own `decisions` over the common settings. A patient whose analysis
-/// fails is named and left out.
+/// The file's name, and its number if another has the same name.
+fn patient_name(runs: &[&Recording], index: usize) -> String {
+    let name = runs[index].name();
+    if runs.iter().filter(|other| other.name() == name).count() == 1 {
+        return name.into();
+    }
+    format!("{name} #{}", index + 1)
+}
+
+/// Runs `discharges` on one recording, with its own decisions over the common settings. Its warnings are passed on,
+/// and so is its failure.
+fn analyse_patient(
+    job: Job,
+    index: usize,
+    settings: &ClusterSettings,
+    log: &mut Log,
+) -> Result<Option<DischargeResult>> {
+    let decisions = settings.decisions.get(index).cloned().unwrap_or_default();
+    let mut given = Settings::new();
+    if !decisions.contains_key("preset") {
+        given.clone_from(job.settings);
+        given.retain(|key, _| COMMON.contains(&key.as_str()));
+    }
+    given.extend(decisions);
+    let (_, resolved) = discharges::ANALYSIS.resolve(&given)?;
+    let own_job = Job {
+        runs: &job.runs[index..=index],
+        settings: &resolved,
+        progress: job.progress.part(index, job.runs.len()),
+        ..job
+    };
+    let mut own_log = Log::default();
+    let result = discharges::or_warn(discharges::run(own_job, &mut own_log), &mut own_log)?;
+    let of = Qualifiers::NONE.condition(&patient_name(job.runs, index));
+    for warning in own_log.warnings {
+        log.warn_of(&of, warning.code, warning.message);
+    }
+    Ok(result)
+}
+
+/// The sources of each patient, and the first patient's electrodes. A patient whose analysis fails is named and left out.
 pub fn of_recordings(
     job: Job,
-    decisions: &[Settings],
-    findings: &mut Findings,
-) -> Result<Vec<Member>> {
+    settings: &ClusterSettings,
+    log: &mut Log,
+) -> Result<(Vec<Member>, Cap)> {
     let mut members = Vec::new();
-    for (index, recording) in job.runs.iter().enumerate() {
-        let is_unique = job
-            .runs
-            .iter()
-            .filter(|other| other.name() == recording.name())
-            .count()
-            == 1;
-        let patient = Qualifiers::NONE.condition(&if is_unique {
-            recording.name().into()
-        } else {
-            format!("{} #{}", recording.name(), index + 1)
-        });
-        let mut own = Findings::default();
-        let mut given = decisions.get(index).cloned().unwrap_or_default();
-        let common = job.settings.iter().filter(|(key, _)| {
-            super::COMMON.contains(&key.as_str()) && !given.contains_key("preset")
-        });
-        given = common
-            .map(|(key, value)| (key.clone(), value.clone()))
-            .chain(given.clone())
-            .collect();
-        let settings = discharges::ANALYSIS.resolve(&given)?.1;
-        match discharges::run(
-            Job {
-                runs: &[recording],
-                settings: &settings,
-                progress: job.progress.part(index, job.runs.len()),
-                ..job
-            },
-            &mut own,
-        ) {
-            Err(error) if error.code == Code::Cancelled => return Err(error),
-            Err(error) => own.warnings.push(error.into()),
-            Ok(()) => {}
-        }
-        own.warnings
-            .iter()
-            .for_each(|warning| findings.warn_of(&patient, warning.code, &warning.message));
-        for taken in own
-            .measures
-            .iter()
-            .filter(|row| row.name == "selected" && row.value == 1.0)
-        {
-            let [Some(x), Some(y), Some(z)] =
-                ["mni_x", "mni_y", "mni_z"].map(|name| own.value(name, &taken.of))
-            else {
+    let mut cap = Cap::default();
+    for index in 0..job.runs.len() {
+        let Some(result) = analyse_patient(job, index, settings, log)? else {
+            continue;
+        };
+        for component in result.sources() {
+            let Some(source) = component.source() else {
                 continue;
             };
-            let map = own
-                .series
-                .iter()
-                .filter(|series| series.name == "component_map" && series.of.whole() == taken.of);
             members.push(Member {
-                of: Qualifiers {
-                    component: taken.of.component,
-                    ..patient.clone()
-                },
-                mni_mm: [x, y, z],
-                residual_variance: own.value("residual_variance", &taken.of),
-                map: map
-                    .filter_map(|series| Some((series.of.channel.clone()?, *series.y.first()?)))
-                    .collect(),
+                patient: Some(patient_name(job.runs, index)),
+                component: component.number,
+                mni_mm: source.place.mni_mm,
+                residual_percent: component
+                    .fit
+                    .as_ref()
+                    .and_then(|fit| fit.residual_percent()),
+                map: component.map.clone(),
             });
         }
-        if findings.series.is_empty() {
-            findings.series.extend(
-                own.series
-                    .into_iter()
-                    .filter(|series| series.name == "electrode_position"),
-            );
+        if cap.0.is_empty() {
+            cap = result.cap;
         }
     }
-    Ok(members)
+    log.did("Each patient's sources were those of the analysis of discharges.");
+    Ok((members, cap))
 }

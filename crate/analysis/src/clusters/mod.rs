@@ -1,274 +1,336 @@
 //! The sources of several patients, clustered by k-means (Jung and others 2007).
 
 mod members;
+mod publish;
+mod settings;
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use rolandic_common::labels::electrode;
-use rolandic_common::settings::{Control, Declared, Field, Gesture, Interval, Settings};
-use rolandic_common::{Code, Error, Result, settings};
+use rolandic_common::settings::Declared;
+use rolandic_common::text::{brief, counted};
+use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_head::Point;
+use rolandic_recording::{Events, Recording};
 use rolandic_signal::clusters::{distance, k_means, nearest, outliers, stability};
 use rolandic_signal::moments::{Moments, mean, rms};
 use rolandic_signal::random::Random;
 
-use self::members::Member;
+pub use self::members::Member;
+pub use self::settings::ClusterSettings;
 use crate::catalogue::Job;
-use crate::outcome::Findings;
-use crate::sources::{self, Anatomy, SourceSettings};
-use crate::{Analysis, Preset, Qualifiers, Takes, discharges, naming};
+use crate::log::Log;
+use crate::source::{Anatomy, Place, SourceSettings};
+use crate::{Analysis, AnalysisResult, Cap, ChannelCurve, Curve, Takes, discharges};
 
-settings! {
-    pub struct ClusterSettings {
-        /// The number of clusters. When off, the most stable one.
-        k: Option<u32> = "off", Field::new("Clusters").within(1.0, 30.0, "").main();
-        /// A dipole whose distance to its centroid is this far above the mean distance belongs to no cluster.
-        outlier_sd: Option<f64> = "2.5", Field::new("Outliers beyond").within(0.5, 20.0, "SD").main();
-        /// For a table with plain x, y and z: their space.
-        space: String = "auto", Field::new("Space of the table").one_of(&["auto", "mni", "talairach"]);
-        /// For recordings: the correlation above which a wave is a match.
-        threshold: f64 = "0.75", Field::new("Threshold").within(0.3, 0.99, "");
-        /// For recordings: order 4, zero phase.
-        band_hz: Interval = "0.5,40", Field::new("Band-pass").within(0.05, 1e4, "Hz");
-        /// For recordings: each one's own settings of discharges, such as its template_s, as a JSON list.
-        decisions: Vec<Settings> = "", Field::new("Each patient's settings").control(Control::Hidden).set_by(Gesture::PatientScreens("discharges"));
-        /// Starts the random numbers.
-        seed: u32 = "1", Field::new("Seed");
-    }
-}
-
-/// The settings that are passed on to each patient's analysis.
-const COMMON: [&str; 4] = ["threshold", "band_hz", "seed", "max_residual"];
 /// The paper's first k.
 const MOST_K: usize = 12;
+/// Two clusters of two.
+const FEWEST_MEMBERS: usize = 4;
 const MOST_MEMBERS: usize = 1000;
+/// The tries of k-means, of which the best is kept.
+const STARTS: usize = 200;
+/// Clusters that repeat less well than this are not stable (Hennig 2007 has the same limit for his index).
+const STABLE: f64 = 0.75;
 
 pub const ANALYSIS: Analysis = Analysis {
     takes: Takes::Patients,
     kind: "clusters",
     title: "Clusters",
     citation: discharges::ANALYSIS.citation,
-    presets: &[
-        discharges::PRESETS[0],
-        Preset {
-            name: "jung-2007",
-            label: "Jung 2007",
-            values: &[("threshold", "0.85"), ("band_hz", "0.5,70"), ("k", "7")],
-        },
-    ],
+    presets: settings::PRESETS,
     fields: || [ClusterSettings::fields(), SourceSettings::fields()].concat(),
-    label: |name| match name {
-        "stability" => "Stability of each k".into(),
-        "cluster" => "Cluster (0 is an outlier)".into(),
-        "spread" => "RMS distance to the centroid".into(),
-        _ => sources::label(name).unwrap_or_else(|| naming::spelt(name).replace(" sd", ", SD")),
-    },
-    obstacle: |recording, events| {
-        let titles = recording.summary().columns.into_iter();
-        if titles
-            .map(|title| title.to_lowercase())
-            .any(|title| title.starts_with("mni") || title.starts_with("talairach"))
-        {
-            return None;
-        }
-        (discharges::ANALYSIS.obstacle)(recording, events)
-            .map(|_| "It needs several patients' EEG, or a table of positions.")
-    },
+    label: publish::label,
+    obstacle,
     live: None,
-    run: |job, log| crate::legacy::run(job, log, run).map(crate::AnalysisResult::Clusters),
+    run: |job, log| Ok(AnalysisResult::Clusters(Box::new(run(job, log)?))),
 };
 
-pub type ClusterResult = crate::legacy::Legacy;
+pub struct ClusterResult {
+    pub dipoles: Vec<SortedDipole>,
+    /// From the front to the back.
+    pub clusters: Vec<Cluster>,
+    /// Over the number of clusters.
+    pub stability: Curve,
+    /// None for a table that names no patient.
+    pub patients: Option<usize>,
+    /// The paper's two summaries.
+    pub components_per_patient: Option<OverPatients>,
+    pub residual_percent: Option<OverPatients>,
+    pub cap: Cap,
+}
 
-/// The paper's two summaries, each as a mean and an SD over the patients.
-fn summarise_patients(members: &[Member], findings: &mut Findings) {
-    let mut sorted: Vec<&Member> = members
-        .iter()
-        .filter(|member| member.of.condition.is_some())
-        .collect();
-    sorted.sort_by_key(|member| &member.of.condition);
-    let patients = || sorted.chunk_by(|a, b| a.of.condition == b.of.condition);
-    let residual = |own: &[&Member]| {
-        own.iter()
-            .map(|member| member.residual_variance)
-            .collect::<Option<Vec<_>>>()
-    };
-    let counts: Vec<f64> = patients().map(|own| own.len() as f64).collect();
-    let residuals: Vec<f64> = patients()
-        .filter_map(residual)
-        .map(|values| mean(&values))
-        .collect();
-    if !counts.is_empty() {
-        findings.measure("patients", Qualifiers::NONE, counts.len() as f64, "");
+pub struct SortedDipole {
+    pub member: Member,
+    pub place: Place,
+    /// Counted from 1; none for an outlier.
+    pub cluster: Option<usize>,
+}
+
+pub struct Cluster {
+    /// Counted from 1.
+    pub number: usize,
+    pub centroid: Place,
+    pub dipoles: usize,
+    pub patients: Option<usize>,
+    /// The RMS distance to the centroid.
+    pub spread_mm: f64,
+    /// Empty for a table.
+    pub map: Vec<ChannelCurve>,
+}
+
+#[derive(Clone, Copy)]
+pub struct OverPatients {
+    pub mean: f64,
+    pub sd: f64,
+}
+
+impl OverPatients {
+    /// It takes two patients.
+    fn of(values: &[f64]) -> Option<Self> {
+        (values.len() > 1).then(|| Self {
+            mean: mean(values),
+            sd: Moments::of(values).sample_variance().sqrt(),
+        })
     }
-    for (name, values, unit) in [
-        ("components_per_patient", counts, ""),
-        ("mean_residual_variance", residuals, "%"),
-    ] {
-        if values.len() > 1 {
-            findings.measure(name, Qualifiers::NONE, mean(&values), unit);
-            findings.measure(
-                &format!("{name}_sd"),
-                Qualifiers::NONE,
-                Moments::of(&values).sample_variance().sqrt(),
-                unit,
-            );
+}
+
+impl ClusterResult {
+    pub fn outliers(&self) -> usize {
+        self.dipoles
+            .iter()
+            .filter(|dipole| dipole.cluster.is_none())
+            .count()
+    }
+}
+
+fn obstacle(recording: &Recording, events: &Events) -> Option<&'static str> {
+    let is_position = |title: &String| {
+        let title = title.to_lowercase();
+        title.starts_with("mni") || title.starts_with("talairach")
+    };
+    if recording.summary().columns.iter().any(is_position) {
+        return None;
+    }
+    (discharges::ANALYSIS.obstacle)(recording, events)
+        .map(|_| "It needs several patients' EEG, or a table of positions.")
+}
+
+fn run(job: Job, log: &mut Log) -> Result<ClusterResult> {
+    let mut settings = ClusterSettings::read(job.settings)?;
+
+    // 1. Each patient's dipoles, in MNI space.
+    let (members, cap) = match job.runs {
+        [table] if table.is_table() => (members::of_table(table, settings.space)?, Cap::default()),
+        _ => members::of_recordings(job, &settings, log)?,
+    };
+    check_count(members.len(), settings.k, log)?;
+    let points: Vec<Point> = members.iter().map(|member| member.mni_mm).collect();
+
+    // 2. The number of clusters.
+    let stability = stabilities(&points, settings.seed, job.progress)?;
+    let k = *settings.k.get_or_insert_with(|| most_stable(&stability)) as usize;
+    log.used(&settings);
+    if k > 1
+        && stability
+            .y
+            .get(k - 2)
+            .is_some_and(|&agreement| agreement < STABLE)
+    {
+        let message = format!(
+            "With k = {k} the clusters change when a fifth of the dipoles is left out. Take them as one of several ways to group these."
+        );
+        log.warn(Code::UnstableClusters, message);
+    }
+
+    // 3. k-means, and again without the outliers.
+    let (centres, numbers) = partition(&points, k, &settings, log);
+
+    // 4. Where the centroids and the dipoles lie.
+    let anatomy = Anatomy::new(job, log)?;
+    let mut dipoles = Vec::new();
+    for (member, cluster) in members.into_iter().zip(numbers) {
+        let place = anatomy.place(member.mni_mm, log);
+        dipoles.push(SortedDipole {
+            member,
+            place,
+            cluster,
+        });
+    }
+    let clusters = (1..)
+        .zip(centres)
+        .map(|(number, centre)| Cluster::new(number, anatomy.place(centre, log), &dipoles, &cap))
+        .collect();
+
+    let (counts, residuals) = by_patient(&dipoles);
+    Ok(ClusterResult {
+        dipoles,
+        clusters,
+        stability,
+        patients: (!counts.is_empty()).then_some(counts.len()),
+        components_per_patient: OverPatients::of(&counts),
+        residual_percent: OverPatients::of(&residuals),
+        cap,
+    })
+}
+
+fn check_count(count: usize, k: Option<u32>, log: &Log) -> Result<()> {
+    let needed = k.map_or(0, |k| k as usize + 1).max(FEWEST_MEMBERS);
+    if count < needed {
+        // An error carries no warnings, and the last one is the likeliest cause.
+        let cause = log
+            .warnings
+            .iter()
+            .rfind(|warning| warning.code != Code::ProposedTemplate)
+            .map_or("", |warning| &warning.message);
+        let message = format!(
+            "The clusters need at least {needed} dipoles, and there are {count}. Add patients, or lower k. {cause}"
+        );
+        return Err(Error::new(Code::TooFewDipoles, message.trim_end()));
+    }
+    if count > MOST_MEMBERS {
+        return Err(Error::over_limit(
+            "There are more dipoles than the limit of 1,000.",
+        ));
+    }
+    Ok(())
+}
+
+/// For each k from 2 on.
+fn stabilities(points: &[Point], seed: u32, progress: Progress) -> Result<Curve> {
+    let mut curve = Vec::new();
+    for k in 2..=MOST_K.min(points.len() / 2) {
+        progress.report(1, 1)?;
+        let mut random = Random::new(seed);
+        let centres = k_means(points, k, STARTS, &mut random);
+        curve.push((k as f64, stability(points, &centres, &mut random)));
+    }
+    Ok(curve.into_iter().collect())
+}
+
+/// The smallest k among equals, and 1 if no other can be judged.
+fn most_stable(stability: &Curve) -> u32 {
+    let mut best = (1, f64::MIN);
+    for (&k, &agreement) in stability.x.iter().zip(&stability.y) {
+        if agreement > best.1 {
+            best = (k as u32, agreement);
+        }
+    }
+    best.0
+}
+
+/// The centres from the front to the back, and the number of each point's own.
+fn partition(
+    points: &[Point],
+    k: usize,
+    settings: &ClusterSettings,
+    log: &mut Log,
+) -> (Vec<Point>, Vec<Option<usize>>) {
+    let mut random = Random::new(settings.seed);
+    let first_centres = k_means(points, k, STARTS, &mut random);
+    let is_far = outliers(
+        points,
+        &first_centres,
+        settings.outlier_sd.unwrap_or(f64::INFINITY),
+    );
+    let judged = || points.iter().copied().zip(&is_far);
+    let near: Vec<Point> = judged()
+        .filter(|(_, far)| !**far)
+        .map(|(point, _)| point)
+        .collect();
+    let mut centres = k_means(&near, k, STARTS, &mut random);
+    centres.sort_by(|a, b| b[1].total_cmp(&a[1]));
+    let numbers = judged()
+        .map(|(point, &far)| (!far).then(|| nearest(&centres, point) + 1))
+        .collect();
+
+    log.did(format!(
+        "Dipole positions in MNI space were sorted into {} by k-means.",
+        counted(centres.len(), "cluster")
+    ));
+    if let Some(limit_sd) = settings.outlier_sd {
+        log.did(format!(
+            "A dipole further than {} SD above the mean distance to its centroid was an outlier.",
+            brief(limit_sd)
+        ));
+    }
+    (centres, numbers)
+}
+
+/// Each patient's number of dipoles, and the mean residual variance of each one for whom all are known.
+fn by_patient(dipoles: &[SortedDipole]) -> (Vec<f64>, Vec<f64>) {
+    let mut patients: BTreeMap<&str, Vec<Option<f64>>> = BTreeMap::new();
+    for SortedDipole { member, .. } in dipoles {
+        if let Some(patient) = &member.patient {
+            patients
+                .entry(patient)
+                .or_default()
+                .push(member.residual_percent);
+        }
+    }
+    let counts = patients.values().map(|own| own.len() as f64).collect();
+    let residuals = patients
+        .into_values()
+        .filter_map(|own| own.into_iter().collect::<Option<Vec<f64>>>())
+        .map(|own| mean(&own))
+        .collect();
+    (counts, residuals)
+}
+
+impl Cluster {
+    fn new(number: usize, centroid: Place, dipoles: &[SortedDipole], cap: &Cap) -> Self {
+        let members: Vec<&Member> = dipoles
+            .iter()
+            .filter(|dipole| dipole.cluster == Some(number))
+            .map(|dipole| &dipole.member)
+            .collect();
+        let patients: BTreeSet<&String> =
+            members.iter().flat_map(|member| &member.patient).collect();
+        let distances_mm: Vec<f64> = members
+            .iter()
+            .map(|member| distance(member.mni_mm, centroid.mni_mm))
+            .collect();
+        Self {
+            number,
+            centroid,
+            dipoles: members.len(),
+            patients: (!patients.is_empty()).then_some(patients.len()),
+            spread_mm: rms(&distances_mm),
+            map: mean_map(&members, cap),
         }
     }
 }
 
 /// The mean of the members' maps, each scaled to 1 and turned to agree with the first, over the electrodes they share.
-fn add_map(members: &[&Member], of: &Qualifiers, findings: &mut Findings) {
-    let at = |member: &Member, name: &str| {
-        member
+fn mean_map(members: &[&Member], cap: &Cap) -> Vec<ChannelCurve> {
+    let value = |member: &Member, name: &str| {
+        let own = member
             .map
             .iter()
-            .find(|own| electrode(&own.0) == electrode(name))
-            .map(|own| own.1)
+            .find(|own| electrode(&own.channel) == electrode(name))?;
+        own.curve.y.first().copied()
     };
-    let placed = findings
-        .series
-        .iter()
-        .filter(|series| series.name == "electrode_position");
-    let names = placed.filter_map(|series| series.of.channel.clone());
-    let names: Vec<String> = names
-        .filter(|name| members.iter().all(|member| at(member, name).is_some()))
-        .collect();
+    let mut names: Vec<&str> = cap.0.iter().map(|(name, _)| name.as_str()).collect();
+    names.retain(|name| members.iter().all(|member| value(member, name).is_some()));
     let maps: Vec<Vec<f64>> = members
         .iter()
-        .map(|member| names.iter().filter_map(|name| at(member, name)).collect())
-        .collect();
-    let weight = |map: &Vec<f64>| {
-        map.iter()
-            .zip(&maps[0])
-            .map(|(a, b)| a * b)
-            .sum::<f64>()
-            .signum()
-            / rms(map)
-    };
-    for (index, name) in names.iter().enumerate() {
-        let value = mean(
-            &maps
+        .map(|member| {
+            names
                 .iter()
-                .map(|map| map[index] * weight(map))
-                .collect::<Vec<_>>(),
-        );
-        findings.curve(
-            "cluster_map",
-            &of.channel(name),
-            (&[0.0], ""),
-            (&[value], ""),
-        );
-    }
-}
-
-fn run(job: Job, findings: &mut Findings) -> Result<()> {
-    let mut settings = ClusterSettings::read(job.settings)?;
-    let members = match job.runs {
-        [table] if table.is_table() => members::of_table(table, &settings.space)?,
-        _ => members::of_recordings(job, &settings.decisions, findings)?,
-    };
-    let needed = settings.k.map_or(4, |k| k as usize + 1).max(4);
-    if members.len() < needed {
-        let cause = findings
-            .warnings
-            .iter()
-            .rev()
-            .find(|warning| warning.code != Code::ProposedTemplate)
-            .map_or("", |warning| &warning.message);
-        let message = format!(
-            "The clusters need at least {needed} dipoles, and there are {}. Add patients, or lower k. {cause}",
-            members.len()
-        );
-        return Err(Error::new(Code::TooFewDipoles, message.trim_end()));
-    }
-    if members.len() > MOST_MEMBERS {
-        return Err(Error::over_limit(
-            "There are more dipoles than the limit of 1,000.",
-        ));
-    }
-    let points: Vec<Point> = members.iter().map(|member| member.mni_mm).collect();
-    let mut best = (f64::MIN, 1);
-    for k in 2..=MOST_K.min(points.len() / 2) {
-        job.progress.report(1, 1)?;
-        let mut random = Random::new(settings.seed);
-        let steady = stability(&points, &k_means(&points, k, 200, &mut random), &mut random);
-        findings.measure("stability", &Qualifiers::NONE.at(k as f64), steady, "");
-        best = if steady > best.0 {
-            (steady, k as u32)
-        } else {
-            best
-        };
-    }
-    let (k, mut random) = (
-        *settings.k.get_or_insert(best.1) as usize,
-        Random::new(settings.seed),
-    );
-    let is_far = outliers(
-        &points,
-        &k_means(&points, k, 200, &mut random),
-        settings.outlier_sd.unwrap_or(f64::INFINITY),
-    );
-    let near: Vec<Point> = points
-        .iter()
-        .zip(&is_far)
-        .filter(|(_, far)| !**far)
-        .map(|(point, _)| *point)
+                .filter_map(|name| value(member, name))
+                .collect()
+        })
         .collect();
-    let mut centres = k_means(&near, k, 200, &mut random);
-    centres.sort_by(|a, b| b[1].total_cmp(&a[1]));
-    let numbers: Vec<usize> = points
-        .iter()
-        .zip(&is_far)
-        .map(|(&point, &far)| if far { 0 } else { nearest(&centres, point) + 1 })
-        .collect();
-
-    findings.used(&settings);
-    findings.measure("dipoles", Qualifiers::NONE, members.len() as f64, "");
-    findings.measure("clusters", Qualifiers::NONE, centres.len() as f64, "");
-    findings.measure(
-        "outliers",
-        Qualifiers::NONE,
-        (points.len() - near.len()) as f64,
-        "",
-    );
-    summarise_patients(&members, findings);
-    if findings
-        .value("stability", &Qualifiers::NONE.at(k as f64))
-        .is_some_and(|steady| steady < 0.75)
-    {
-        findings.warn(Code::UnstableClusters, format!("With k = {k} the clusters change when a fifth of the dipoles is left out. Take them as one of several ways to group these."));
-    }
-    let anatomy = Anatomy::new(job, findings)?;
-    for (number, &centre) in (1..).zip(&centres) {
-        let own: Vec<&Member> = members
-            .iter()
-            .zip(&numbers)
-            .filter(|(_, of)| **of == number)
-            .map(|(member, _)| member)
-            .collect();
-        let of = Qualifiers::NONE.condition(&format!("cluster {number}"));
-        let patients: std::collections::HashSet<_> = own
-            .iter()
-            .filter_map(|member| member.of.condition.as_ref())
-            .collect();
-        findings.measure("dipoles", &of, own.len() as f64, "");
-        if !patients.is_empty() {
-            findings.measure("patients", &of, patients.len() as f64, "");
+    let mut sums = vec![0.0; names.len()];
+    for map in &maps {
+        let agreement: f64 = map.iter().zip(&maps[0]).map(|(a, b)| a * b).sum();
+        let weight = agreement.signum() / rms(map) / maps.len() as f64;
+        for (sum, value) in sums.iter_mut().zip(map) {
+            *sum += weight * value;
         }
-        findings.measure(
-            "spread",
-            &of,
-            rms(&own
-                .iter()
-                .map(|member| distance(member.mni_mm, centre))
-                .collect::<Vec<_>>()),
-            "mm",
-        );
-        anatomy.describe(centre, &of, findings);
-        add_map(&own, &of, findings);
     }
-    for (member, number) in members.iter().zip(numbers) {
-        findings.measure("cluster", &member.of, number as f64, "");
-        anatomy.describe(member.mni_mm, &member.of, findings);
-    }
-    Ok(())
+    let named = names.into_iter().zip(sums);
+    named
+        .map(|(name, value)| ChannelCurve::new(name, &[0.0], &[value]))
+        .collect()
 }

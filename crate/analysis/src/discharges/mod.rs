@@ -2,29 +2,40 @@
 
 mod artefacts;
 mod components;
+mod publish;
 mod rhythm;
 mod search;
 mod settings;
+mod unmixing;
 
-use rolandic_common::settings::{Declared, Field, Interval, Span};
-use rolandic_common::{Code, Error, Result};
-use rolandic_head::electrodes;
+use rolandic_common::settings::{Declared, Span};
+use rolandic_common::text::brief;
+use rolandic_common::{Code, Error, Progress, Result};
+use rolandic_head::Point;
 use rolandic_recording::{Kind, Layout};
 
+pub use self::artefacts::Artefact;
 use self::components::Head;
-use self::search::{Eeg, Match, Place};
+pub use self::components::{Component, Decomposition, Status};
+pub use self::rhythm::{Periodic, Rhythm};
+pub use self::search::WINDOW_S;
+use self::search::{Eeg, Match, Window};
 pub use self::settings::DischargeSettings;
 pub(crate) use self::settings::PRESETS;
+use self::unmixing::Unmixing;
 use crate::catalogue::Job;
-use crate::channels::Selection;
-use crate::cleaning::Cleaning;
-use crate::outcome::Findings;
-use crate::signals::{Signal, Stretch};
-use crate::sources::{self, Anatomy, Localiser, SourceSettings, check_referential, sound_channels};
-use crate::{Analysis, Qualifiers, Takes};
+use crate::log::Log;
+use crate::pipeline::{
+    Filtering, Leads, PrepareSettings, Prepared, Run, Stretch, StretchPlan, Stretches,
+};
+use crate::source::{Anatomy, FEWEST_ELECTRODES, Localiser, SourceSettings, check_referential};
+use crate::{Analysis, AnalysisResult, Cap, ChannelCurve, Curve, Finding, Takes};
 
 /// The stretch of EEG around the marked discharge that the screen shows.
 const SHOWN_S: f64 = 20.0;
+/// The points of a curve across the screen.
+const SHOWN_POINTS: usize = 2400;
+const CORRELATION_POINTS: usize = 3000;
 const FEWEST_CHANNELS: usize = 4;
 
 pub const ANALYSIS: Analysis = Analysis {
@@ -33,272 +44,256 @@ pub const ANALYSIS: Analysis = Analysis {
     title: "Discharges",
     citation: "Jung K-Y and others (2007). Source localization of periodic sharp wave complexes using independent component analysis in sporadic Creutzfeldt-Jakob disease. Brain Research 1143, 228–237.",
     presets: PRESETS,
-    fields,
-    label,
+    fields: || {
+        [
+            DischargeSettings::fields(),
+            PrepareSettings::fields(),
+            SourceSettings::fields(),
+        ]
+        .concat()
+    },
+    label: publish::label,
     obstacle: |recording, _| {
-        let suits = recording.of_kind(Kind::Eeg).len() >= sources::FEWEST_ELECTRODES
+        let suits = recording.of_kind(Kind::Eeg).len() >= FEWEST_ELECTRODES
             && recording.layout() == Layout::Raw;
         (!suits).then_some("It needs continuous EEG from at least 12 scalp channels.")
     },
     live: None,
-    run: |job, log| crate::legacy::run(job, log, run).map(crate::AnalysisResult::Discharges),
+    run: |job, log| Ok(AnalysisResult::Discharges(Box::new(run(job, log)?))),
 };
 
-pub type DischargeResult = crate::legacy::Legacy;
-
-fn fields() -> Vec<Field> {
-    [DischargeSettings::fields(), SourceSettings::fields()].concat()
+pub struct DischargeResult {
+    /// As used. The screen's buttons change them.
+    pub settings: DischargeSettings,
+    /// Around the marked discharge, in µV over s.
+    pub eeg: Vec<ChannelCurve>,
+    /// With the template, over s.
+    pub correlations: Vec<StretchCurve>,
+    /// For each run, the correlation of each match over its time in s.
+    pub matches: Vec<Curve>,
+    pub rhythm: Rhythm,
+    /// Of the best matches, in µV over ms.
+    pub average: Vec<ChannelCurve>,
+    pub decomposition: Option<Decomposition>,
+    pub cap: Cap,
 }
 
-/// The EEG, and the rows of the selection that it holds.
-fn prepare(
-    job: Job,
-    selection: &Selection,
-    settings: &DischargeSettings,
-    findings: &mut Findings,
-) -> Result<(Eeg, Vec<usize>)> {
-    let all: Vec<usize> = (0..selection.channels.len()).collect();
-    check_referential(selection, &all)?;
-    let read = job
-        .runs
-        .iter()
-        .zip(&selection.indices)
-        .map(|(run, channels)| Signal::read(run, channels, settings.range_s));
-    let signals = read.collect::<Result<Vec<_>>>()?;
-    let names: Vec<&str> = all.iter().map(|&row| selection.name(row)).collect();
-    let waves: Vec<_> = all
-        .iter()
-        .map(|&row| signals.iter().flat_map(|signal| signal.row(row)).collect())
-        .collect();
-    let rows = sound_channels(&names, &waves, findings);
-    if rows.len() < FEWEST_CHANNELS {
+/// A curve along one unbroken stretch.
+pub struct StretchCurve {
+    /// Counted from 0.
+    pub run: usize,
+    pub curve: Curve,
+}
+
+impl DischargeResult {
+    pub fn match_count(&self) -> usize {
+        self.matches.iter().map(|matches| matches.x.len()).sum()
+    }
+
+    /// From the largest PVAF down.
+    pub fn sources(&self) -> impl Iterator<Item = &Component> {
+        self.decomposition.iter().flat_map(Decomposition::sources)
+    }
+}
+
+pub(crate) fn run(job: Job, log: &mut Log) -> Result<DischargeResult> {
+    let mut settings = DischargeSettings::read(job.settings)?;
+    let prepared = Prepared::new(job, log)?;
+    let leads = Leads::scalp(&prepared.runs, log)?;
+    leads.expect_microvolts(log);
+    let rows: Vec<usize> = leads.rows().collect();
+    check_referential(&leads, &rows)?;
+    let directions = leads.directions(&rows);
+
+    // 1. Band-pass, and the average reference.
+    let eeg = read(&prepared.runs, &leads, &settings, log)?;
+
+    // 2. One marked discharge.
+    let marked = mark(
+        &eeg,
+        &directions,
+        &mut settings,
+        log,
+        job.progress.between(0.0, 0.3),
+    )?;
+
+    // 3 and 4. The waves like it, and their rhythm.
+    let mut search = eeg.search(marked);
+    search.maxima.retain(|found| {
+        let removed = Span::of_run(&settings.removed_s, eeg.run(found.window));
+        !removed
+            .iter()
+            .any(|span| span.reaches(eeg.time_s(found.window)))
+    });
+    let loose = settings.periodic_threshold.min(settings.threshold);
+    log.did(format!(
+        "Waves matched the discharge at {} s when they correlated above {}; periodicity was judged at {}.",
+        brief(eeg.time_s(marked)),
+        brief(settings.threshold),
+        brief(loose)
+    ));
+    let matches = above(&search.maxima, settings.threshold);
+    let rhythm = Rhythm::of(&eeg, &above(&search.maxima, loose));
+    if let Finding::Absent(why) = &rhythm.periodic {
+        log.warn(
+            Code::NotPeriodic,
+            format!("The waves that match are not periodic: {why}."),
+        );
+    }
+    let best = &search.maxima[..matches.len().min(settings.most_matches as usize)];
+
+    // 5. ICA of the best matches.
+    let anatomy = Anatomy::new(job, log)?;
+    let progress = job.progress.between(0.3, 1.0);
+    let unmixing = Unmixing::new(&prepared.runs[0], &eeg, best, &settings, log, progress);
+
+    // 6 and 7. A dipole for each component, and those that account for the discharge.
+    let mut decomposition = None;
+    if let Some(unmixing) = or_warn(unmixing, log)? {
+        components::check_decisions(&unmixing, &mut settings, log)?;
+        let head = Head {
+            names: leads.rows().map(|row| leads.name(row)).collect(),
+            directions: &directions,
+            localiser: or_warn(Localiser::new(&leads, &rows, log), log)?,
+            anatomy: &anatomy,
+        };
+        decomposition = Some(Decomposition::new(&unmixing, &eeg, &head, &settings, log));
+    }
+    log.used(&settings);
+
+    let average = eeg.average(best);
+    let waves = average.rows().into_iter().enumerate();
+    let of_run = |run: usize| -> Curve {
+        let own = matches.iter().filter(|found| eeg.run(found.window) == run);
+        own.map(|found| (eeg.time_s(found.window), found.score))
+            .collect()
+    };
+    Ok(DischargeResult {
+        settings,
+        eeg: around(&eeg, marked, &leads),
+        correlations: correlations(&eeg, search.scores),
+        matches: (0..prepared.runs.len()).map(of_run).collect(),
+        rhythm,
+        average: waves
+            .map(|(row, wave)| ChannelCurve::new(leads.name(row), &eeg.times_ms(), &wave.to_vec()))
+            .collect(),
+        decomposition,
+        cap: leads.cap(),
+    })
+}
+
+/// A step that fails leaves a warning, and the steps before it keep their results.
+pub(crate) fn or_warn<T>(step: Result<T>, log: &mut Log) -> Result<Option<T>> {
+    match step {
+        Ok(result) => Ok(Some(result)),
+        Err(error) if error.code == Code::Cancelled => Err(error),
+        Err(error) => {
+            log.warn(error.code, error.message);
+            Ok(None)
+        }
+    }
+}
+
+fn read(runs: &[Run], leads: &Leads, settings: &DischargeSettings, log: &mut Log) -> Result<Eeg> {
+    if leads.channels.len() < FEWEST_CHANNELS {
         let message = format!(
             "Matching needs at least {FEWEST_CHANNELS} scalp channels with a signal, and there are {}.",
-            rows.len()
+            leads.channels.len()
         );
         return Err(Error::new(Code::TooFewChannels, message));
     }
-    let too_high = || {
-        Error::setting(
-            "band_hz",
-            "lies above what this sampling rate carries. Lower it.",
-        )
-    };
-    let cleaning =
-        Cleaning::band_pass(settings.band_hz, false, selection.rate_hz()).ok_or_else(too_high)?;
     let mut stretches = Vec::new();
-    for (run, mut signal) in signals.into_iter().enumerate() {
-        for stretch in &mut signal.stretches {
-            stretch.rows = rows
-                .iter()
-                .map(|&row| std::mem::take(&mut stretch.rows[row]))
-                .collect();
-            cleaning.apply_to_rows(&mut stretch.rows);
-            for at in 0..stretch.len() {
-                let level = stretch.rows.iter().map(|row| row[at]).sum::<f64>() / rows.len() as f64;
-                stretch.rows.iter_mut().for_each(|row| row[at] -= level);
-            }
-        }
-        let kept = signal.cut(None, 0.0, &Span::of_run(&settings.bad_spans_s, run));
-        stretches.extend(kept.stretches.into_iter().map(|stretch| (run, stretch)));
+    for (run, channels) in runs.iter().zip(&leads.indices) {
+        let plan = StretchPlan {
+            channels: channels.clone(),
+            span_s: settings.range_s,
+            filtering: Filtering::Band {
+                band_hz: settings.band_hz,
+                causal: false,
+            },
+            average_reference: true,
+            ..StretchPlan::default()
+        };
+        let own = Stretches::new(run, &plan, "The EEG", log)?;
+        stretches.extend(own.list.into_iter().map(|stretch| (run.index, stretch)));
     }
-    Ok((Eeg::new(selection.rate_hz(), stretches)?, rows))
+    Eeg::new(leads.rate_hz(), stretches)
 }
 
-/// The curves of the search: the EEG around the marked discharge, and the correlation along each run.
-fn add_curves(
+/// The discharge that the user marked, or else a proposal. Fills in its time.
+fn mark(
     eeg: &Eeg,
-    marked: Place,
-    scores: Vec<Vec<f64>>,
-    names: &[&str],
-    findings: &mut Findings,
-) {
-    let signal = |stretch: Stretch| Signal {
-        rate_hz: eeg.rate_hz,
-        stretches: vec![stretch],
+    directions: &[Option<Point>],
+    settings: &mut DischargeSettings,
+    log: &mut Log,
+    progress: Progress,
+) -> Result<Window> {
+    let run = settings.template_run as usize - 1;
+    let marked = match (settings.template_s, settings.near_s.take()) {
+        (Some(time_s), _) => eeg.marked(run, time_s)?,
+        (None, Some(time_s)) => eeg.snapped(eeg.marked(run, time_s)?),
+        (None, None) => {
+            let message = "The marked discharge is a proposal: the large wave that recurs most. Check it, or mark another.";
+            log.warn(Code::ProposedTemplate, message);
+            let is_wanted = |map: &[f64]| !artefacts::is_ocular(map, directions);
+            eeg.propose(settings.periodic_threshold, is_wanted, progress)?
+        }
     };
-    let stretch = &eeg.stretches[marked.stretch].1;
+    // To the microsecond, so that the setting reads well and still finds its sample.
+    settings.template_s = Some((eeg.time_s(marked) * 1e6).round() / 1e6);
+    settings.template_run = eeg.run(marked) as u32 + 1;
+    Ok(marked)
+}
+
+/// In order of time.
+fn above(maxima: &[Match], threshold: f64) -> Vec<Match> {
+    let mut matches = maxima.to_vec();
+    matches.retain(|found| found.score > threshold);
+    matches.sort_by_key(|found| found.window);
+    matches
+}
+
+/// The outline of each channel around the marked discharge.
+fn around(eeg: &Eeg, marked: Window, leads: &Leads) -> Vec<ChannelCurve> {
+    let stretch = &eeg.stretches[marked.stretch];
     let length = ((SHOWN_S * eeg.rate_hz) as usize).min(stretch.len());
     let first = marked
         .first
         .saturating_sub(length / 2)
         .min(stretch.len() - length);
-    let rows = stretch
-        .rows
-        .iter()
-        .map(|row| row[first..first + length].to_vec())
-        .collect();
-    let shown = signal(Stretch {
-        start_s: stretch.start_s + first as f64 / eeg.rate_hz,
-        rows,
-    });
-    for (row, name) in names.iter().enumerate() {
-        let (times_s, values) = shown.outline(row, 2400);
-        findings.curve(
-            "eeg",
-            &Qualifiers::NONE.channel(name),
-            (&times_s, "s"),
-            (&values, "uV"),
-        );
-    }
-    for (index, scores) in scores.into_iter().enumerate() {
-        let place = Place {
-            stretch: index,
-            first: 0,
+    let shown = Stretches {
+        rate_hz: eeg.rate_hz,
+        list: vec![Stretch {
+            start_s: stretch.start_s + first as f64 / eeg.rate_hz,
+            rows: stretch
+                .rows
+                .iter()
+                .map(|row| row[first..][..length].to_vec())
+                .collect(),
+        }],
+    };
+    let curve = |row: usize| ChannelCurve {
+        channel: leads.name(row).into(),
+        curve: shown.outline(row, SHOWN_POINTS),
+    };
+    leads.rows().map(curve).collect()
+}
+
+fn correlations(eeg: &Eeg, scores: Vec<Vec<f64>>) -> Vec<StretchCurve> {
+    // Even the shortest stretch keeps a few points.
+    let points = CORRELATION_POINTS / eeg.stretches.len() + 20;
+    let outline = |(stretch, scores): (usize, Vec<f64>)| {
+        let along = Stretches {
+            rate_hz: eeg.rate_hz,
+            list: vec![Stretch {
+                start_s: eeg.time_s(Window { stretch, first: 0 }),
+                rows: vec![scores],
+            }],
         };
-        let (times_s, values) = signal(Stretch {
-            start_s: eeg.time_s(place),
-            rows: vec![scores],
-        })
-        .outline(0, 3000 / eeg.stretches.len() + 20);
-        findings.curve(
-            "correlation",
-            &Qualifiers::NONE.run(eeg.run(place)).at(index as f64),
-            (&times_s, "s"),
-            (&values, ""),
-        );
-    }
-}
-
-pub(crate) fn run(job: Job, findings: &mut Findings) -> Result<()> {
-    let mut settings = DischargeSettings::read(job.settings)?;
-    let selection = Selection::new(
-        job.runs,
-        |_, channel| channel.kind == Kind::Eeg,
-        &settings.bad_channels,
-        findings,
-    )?;
-    selection.expect_microvolts(findings);
-    let (eeg, rows) = prepare(job, &selection, &settings, findings)?;
-    let names: Vec<&str> = rows.iter().map(|&row| selection.name(row)).collect();
-    let directions = electrodes::directions(
-        &rows
-            .iter()
-            .map(|&row| (selection.name(row), selection.channels[row].position))
-            .collect::<Vec<_>>(),
-    );
-
-    let run = settings.template_run as usize - 1;
-    let marked = match (settings.template_s, settings.near_s.take()) {
-        (Some(time_s), _) => eeg.place(run, time_s)?,
-        (None, Some(time_s)) => eeg.snapped(eeg.place(run, time_s)?),
-        (None, None) => {
-            findings.warn(
-                Code::ProposedTemplate,
-                "The marked discharge is a proposal: the large wave that recurs most. Check it, or mark another.",
-            );
-            eeg.propose(
-                settings.periodic_threshold,
-                |map| !artefacts::is_ocular(map, &directions),
-                job.progress.between(0.0, 0.3),
-            )?
+        StretchCurve {
+            run: eeg.runs[stretch],
+            curve: along.outline(0, points),
         }
     };
-    (settings.template_s, settings.template_run) = (
-        Some((eeg.time_s(marked) * 1e6).round() / 1e6),
-        eeg.run(marked) as u32 + 1,
-    );
-    let (scores, mut tops) = eeg.search(marked);
-    add_curves(&eeg, marked, scores, &names, findings);
-    let is_within = |found: &Match, span: &Interval| span.reaches(eeg.time_s(found.place));
-    tops.retain(|found| {
-        !Span::of_run(&settings.removed_s, eeg.run(found.place))
-            .iter()
-            .any(|span| is_within(found, span))
-    });
-    let in_time = |threshold: f64| {
-        let mut found: Vec<Match> = tops
-            .iter()
-            .copied()
-            .filter(|found| found.score > threshold)
-            .collect();
-        found.sort_by_key(|found| (found.place.stretch, found.place.first));
-        found
-    };
-    let matches = in_time(settings.threshold);
-    findings.measure("matches", Qualifiers::NONE, matches.len() as f64, "");
-    for run in 0..job.runs.len() {
-        let of_run = matches.iter().filter(|found| eeg.run(found.place) == run);
-        let (times_s, scores): (Vec<f64>, Vec<f64>) = of_run
-            .map(|found| (eeg.time_s(found.place), found.score))
-            .unzip();
-        findings.curve(
-            "match",
-            &Qualifiers::NONE.run(run),
-            (&times_s, "s"),
-            (&scores, ""),
-        );
-    }
-    rhythm::measure(
-        &eeg,
-        &in_time(settings.periodic_threshold.min(settings.threshold)),
-        findings,
-    );
-
-    let best = &tops[..matches.len().min(settings.most_matches as usize)];
-    for (name, wave) in names.iter().zip(eeg.average(best).rows()) {
-        findings.curve(
-            "average",
-            &Qualifiers::NONE.channel(name),
-            (&eeg.times_ms(), "ms"),
-            (&wave.to_vec(), "uV"),
-        );
-    }
-    findings.used(&settings);
-    let anatomy = Anatomy::new(job, findings)?;
-    match components::decompose(
-        job.runs[0],
-        &eeg,
-        best,
-        &settings,
-        findings,
-        job.progress.between(0.3, 1.0),
-    ) {
-        Ok(decomposed) => {
-            let signature = decomposed.signature();
-            if !["", &signature].contains(&settings.decided_on.as_str())
-                && settings.exclude.len() + settings.include.len() > 0
-            {
-                findings.warn(Code::StaleDecisions, "The components have changed since some were excluded or kept by hand, so those decisions were dropped.");
-                (settings.exclude, settings.include) = Default::default();
-            }
-            settings.decided_on = signature;
-            let localiser = Localiser::new(&selection, &rows, findings)
-                .map_err(|error| findings.warnings.push(error.into()))
-                .ok();
-            decomposed.choose(
-                &eeg,
-                &Head {
-                    names: &names,
-                    directions: &directions,
-                    localiser,
-                    anatomy: &anatomy,
-                },
-                &settings,
-                findings,
-            )?;
-        }
-        Err(error) if error.code == Code::Cancelled => return Err(error),
-        Err(error) => findings.warnings.push(error.into()),
-    }
-    selection.add_positions(findings);
-    findings.used(&settings);
-    Ok(())
-}
-
-fn label(name: &str) -> String {
-    let fixed = match name {
-        "longest_run" => "Longest steady run, in cycles",
-        "periodic" => "Periodic (1 is yes)",
-        "paper_periodic" => "Periodic by the paper's terms (1 is yes)",
-        "interval" => "Interval, with quartiles",
-        "periodic_share" => "Share of the time that is periodic",
-        "pvaf" => "Variance accounted for",
-        "joint_pvaf" => "Variance accounted for together",
-        "summed_pvaf" => "Sum of the sources' shares",
-        "artefact" => "Looks like an artefact",
-        "selected" => "Taken as a source (1 is yes)",
-        _ => return sources::label(name).unwrap_or_else(|| crate::naming::spelt(name)),
-    };
-    fixed.into()
+    scores.into_iter().enumerate().map(outline).collect()
 }

@@ -1,5 +1,7 @@
 //! Finding the waves that resemble one marked discharge.
 
+use std::ops::Range;
+
 use ndarray::{Array2, Axis};
 use rolandic_common::settings::Interval;
 use rolandic_common::text::brief;
@@ -8,25 +10,39 @@ use rolandic_signal::matching::Matcher;
 use rolandic_signal::moments::{extent, mean, moving_mean};
 use rolandic_signal::peaks::{largest, spaced_maxima};
 
-use crate::signals::Stretch;
+use crate::pipeline::Stretch;
 
-const WINDOW_S: f64 = 0.5;
-/// The template is the average of this many windows.
+/// The window of a discharge (Jung 2007).
+pub const WINDOW_S: f64 = 0.5;
+/// A window needs this many samples to have a shape.
+const FEWEST_SAMPLES: usize = 16;
+/// The part of a window over which variance is accounted for (Jung 2007).
+const CORE_MS: Interval = Interval::new(-100.0, 100.0);
+/// The template is the average of this many windows (Jung 2007).
 const SEEDS: usize = 5;
+/// A click misses the peak by up to this.
 const SNAP_S: f64 = 0.1;
+/// The waves that are tried for a proposal. Each costs a search.
 const CANDIDATES: usize = 16;
 
 /// A window: the index of its stretch, and its first sample there.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Place {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Window {
     pub stretch: usize,
     pub first: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Match {
-    pub place: Place,
+    pub window: Window,
     pub score: f64,
+}
+
+pub struct Search {
+    /// For each stretch, the correlation of the window that starts at each sample.
+    pub scores: Vec<Vec<f64>>,
+    /// Their local maxima, the best first.
+    pub maxima: Vec<Match>,
 }
 
 /// Filtered, average-referenced EEG.
@@ -34,113 +50,112 @@ pub struct Eeg {
     pub rate_hz: f64,
     /// Of a window, in samples.
     pub length: usize,
-    /// Each with the index of its run.
-    pub stretches: Vec<(usize, Stretch)>,
+    pub stretches: Vec<Stretch>,
+    /// The index of each stretch's run.
+    pub runs: Vec<usize>,
     matchers: Vec<Matcher>,
 }
 
 impl Eeg {
+    /// Each stretch comes with the index of its run.
     pub fn new(rate_hz: f64, mut stretches: Vec<(usize, Stretch)>) -> Result<Self> {
         let length = (WINDOW_S * rate_hz).round() as usize;
         stretches.retain(|(_, stretch)| stretch.len() >= 2 * length);
-        if stretches.is_empty() || length < 16 {
+        if stretches.is_empty() || length < FEWEST_SAMPLES {
             let message = "Discharges are sought in unbroken EEG of at least a second, sampled at 32 Hz or more. This has none.";
             return Err(Error::new(Code::TooShort, message));
         }
+        let (runs, stretches): (Vec<usize>, Vec<Stretch>) = stretches.into_iter().unzip();
         let matchers = stretches
             .iter()
-            .map(|(_, stretch)| Matcher::new(&stretch.rows, length))
+            .map(|stretch| Matcher::new(&stretch.rows, length))
             .collect();
         Ok(Self {
             rate_hz,
             length,
             stretches,
+            runs,
             matchers,
         })
     }
 
-    pub fn run(&self, place: Place) -> usize {
-        self.stretches[place.stretch].0
+    pub fn run(&self, window: Window) -> usize {
+        self.runs[window.stretch]
     }
 
     /// Of the window's middle.
-    pub fn time_s(&self, place: Place) -> f64 {
-        self.stretches[place.stretch].1.start_s
-            + (place.first + self.length / 2) as f64 / self.rate_hz
+    pub fn time_s(&self, window: Window) -> f64 {
+        let middle = window.first + self.length / 2;
+        self.stretches[window.stretch].start_s + middle as f64 / self.rate_hz
     }
 
-    /// The window whose middle is nearest to `time_s`.
-    pub fn place(&self, run: usize, time_s: f64) -> Result<Place> {
-        let within = |(stretch, (of_run, samples)): (usize, &(usize, Stretch))| {
-            let first =
-                ((time_s - samples.start_s) * self.rate_hz).round() - (self.length / 2) as f64;
-            let fits =
-                *of_run == run && (0.0..=(samples.len() - self.length) as f64).contains(&first);
-            fits.then_some(Place {
-                stretch,
-                first: first as usize,
-            })
-        };
-        let problem = || {
-            format!(
+    /// The window whose middle is nearest to `time_s`, if it fits into a stretch.
+    pub fn window_at(&self, run: usize, time_s: f64) -> Option<Window> {
+        for (index, stretch) in self.stretches.iter().enumerate() {
+            let middle = ((time_s - stretch.start_s) * self.rate_hz).round();
+            let first = middle - (self.length / 2) as f64;
+            let last = (stretch.len() - self.length) as f64;
+            if self.runs[index] == run && (0.0..=last).contains(&first) {
+                return Some(Window {
+                    stretch: index,
+                    first: first as usize,
+                });
+            }
+        }
+        None
+    }
+
+    /// As [`window_at`](Self::window_at), for a time that the user gave.
+    pub fn marked(&self, run: usize, time_s: f64) -> Result<Window> {
+        self.window_at(run, time_s).ok_or_else(|| {
+            let problem = format!(
                 "is {} s, which is within 0.25 s of an end, a gap or a bad span, or beyond them. Mark another discharge.",
                 brief(time_s)
-            )
-        };
-        self.stretches
-            .iter()
-            .enumerate()
-            .find_map(within)
-            .ok_or_else(|| Error::setting("template_s", problem()))
-    }
-
-    /// Channels by samples, each less its mean.
-    pub fn window(&self, place: Place) -> Array2<f64> {
-        let rows = &self.stretches[place.stretch].1.rows;
-        let levels: Vec<f64> = rows
-            .iter()
-            .map(|row| mean(&row[place.first..][..self.length]))
-            .collect();
-        Array2::from_shape_fn((rows.len(), self.length), |(row, at)| {
-            rows[row][place.first + at] - levels[row]
+            );
+            Error::setting("template_s", problem)
         })
     }
 
-    /// `matches` must not be empty.
+    /// Channels by samples, each less its mean.
+    pub fn samples(&self, window: Window) -> Array2<f64> {
+        let rows = &self.stretches[window.stretch].rows;
+        let levels: Vec<f64> = rows
+            .iter()
+            .map(|row| mean(&row[window.first..][..self.length]))
+            .collect();
+        Array2::from_shape_fn((rows.len(), self.length), |(row, at)| {
+            rows[row][window.first + at] - levels[row]
+        })
+    }
+
+    /// Without a match, it has no channels.
     pub fn average(&self, matches: &[Match]) -> Array2<f64> {
         let sum = matches
             .iter()
-            .map(|found| self.window(found.place))
-            .reduce(|sum, window| sum + window);
+            .map(|found| self.samples(found.window))
+            .reduce(|sum, samples| sum + samples);
         sum.unwrap_or_default() / matches.len() as f64
     }
 
     /// The window centred on the most negative value near the middle of this one.
-    pub fn snapped(&self, place: Place) -> Place {
-        let (reach, stretch) = (
-            (SNAP_S * self.rate_hz) as usize,
-            &self.stretches[place.stretch].1,
-        );
+    pub fn snapped(&self, window: Window) -> Window {
+        let reach = (SNAP_S * self.rate_hz) as usize;
+        let last = self.stretches[window.stretch].len() - self.length;
         let lowest = self
-            .window(place)
+            .samples(window)
             .map_axis(Axis(0), |map| extent(map.iter().copied()).0);
-        let firsts = place.first.saturating_sub(reach)
-            ..=(place.first + reach).min(stretch.len() - self.length);
-        Place {
-            first: largest(firsts, |first| {
-                -lowest[first + self.length / 2 - place.first]
-            })
-            .unwrap_or(place.first),
-            ..place
+        let firsts = window.first.saturating_sub(reach)..=(window.first + reach).min(last);
+        let first = largest(firsts, |first| {
+            -lowest[first + self.length / 2 - window.first]
+        });
+        Window {
+            first: first.unwrap_or(window.first),
+            ..window
         }
     }
 
-    /// Each stretch's correlations with `rows` of `template`, and their local maxima, the best first.
-    fn slide(
-        &self,
-        template: &Array2<f64>,
-        rows: std::ops::Range<usize>,
-    ) -> (Vec<Vec<f64>>, Vec<Match>) {
+    /// Correlates `rows` of `template` along each stretch.
+    pub fn slide(&self, template: &Array2<f64>, rows: Range<usize>) -> Search {
         let waves: Vec<_> = rows
             .filter_map(|row| Some((row, template.row(row).to_slice()?)))
             .collect();
@@ -149,41 +164,53 @@ impl Eeg {
             .iter()
             .map(|matcher| matcher.scores(&waves))
             .collect();
-        let tops = self.maxima(&scores);
-        (scores, tops)
+        let maxima = self.maxima(&scores);
+        Search { scores, maxima }
     }
 
+    /// At least half a window apart, the best first.
     fn maxima(&self, scores: &[Vec<f64>]) -> Vec<Match> {
-        let tops = scores.iter().enumerate().flat_map(|(stretch, scores)| {
-            let tops = spaced_maxima(scores, self.length / 2).into_iter();
-            tops.map(move |first| Match {
-                place: Place { stretch, first },
-                score: scores[first],
-            })
-        });
-        let mut tops: Vec<Match> = tops.collect();
-        tops.sort_by(|a, b| b.score.total_cmp(&a.score));
-        tops
+        let mut maxima = Vec::new();
+        for (stretch, scores) in scores.iter().enumerate() {
+            for first in spaced_maxima(scores, self.length / 2) {
+                maxima.push(Match {
+                    window: Window { stretch, first },
+                    score: scores[first],
+                });
+            }
+        }
+        maxima.sort_by(|a, b| b.score.total_cmp(&a.score));
+        maxima
     }
 
     /// The paper's two passes: the marked window's largest channel finds five like it, and their average is sought
     /// in all channels at once.
-    pub fn search(&self, marked: Place) -> (Vec<Vec<f64>>, Vec<Match>) {
-        let window = self.window(marked);
+    pub fn search(&self, marked: Window) -> Search {
+        let samples = self.samples(marked);
+        let channels = 0..samples.nrows();
         let height = |row: usize| {
-            Some(extent(window.row(row).iter().copied())).map_or(0.0, |(low, high)| high - low)
+            let (low, high) = extent(samples.row(row).iter().copied());
+            high - low
         };
-        let loudest = largest(0..window.nrows(), height).unwrap_or(0);
-        let mut seeds = self.slide(&window, loudest..loudest + 1).1;
+        let loudest = largest(channels.clone(), height).unwrap_or(0);
+        let mut seeds = self.slide(&samples, loudest..loudest + 1).maxima;
         seeds.truncate(SEEDS);
-        self.slide(
-            &if seeds.is_empty() {
-                window.clone()
-            } else {
-                self.average(&seeds)
-            },
-            0..window.nrows(),
-        )
+        if seeds.is_empty() {
+            return self.slide(&samples, channels);
+        }
+        self.slide(&self.average(&seeds), channels)
+    }
+
+    /// For each window, the power of its middle sample over all channels, without the slow waves.
+    fn sharp_power(&self, stretch: &Stretch) -> Vec<f64> {
+        let mut sums = vec![0.0; stretch.len()];
+        for row in &stretch.rows {
+            let levels = moving_mean(row, self.length / 4);
+            for (sum, (value, level)) in sums.iter_mut().zip(row.iter().zip(levels)) {
+                *sum += (value - level).powi(2);
+            }
+        }
+        sums[self.length / 2..][..=stretch.len() - self.length].to_vec()
     }
 
     /// Among the largest waves that `is_wanted` accepts by their map, the one that recurs most above `threshold`.
@@ -192,47 +219,33 @@ impl Eeg {
         threshold: f64,
         is_wanted: impl Fn(&[f64]) -> bool,
         progress: Progress,
-    ) -> Result<Place> {
-        let power = |(_, stretch): &(usize, Stretch)| {
-            let mut sums = vec![0.0; stretch.len()];
-            for row in &stretch.rows {
-                let levels = moving_mean(row, self.length / 4);
-                sums.iter_mut()
-                    .zip(row.iter().zip(levels))
-                    .for_each(|(sum, (value, level))| *sum += (value - level).powi(2));
-            }
-            sums[self.length / 2..][..=stretch.len() - self.length].to_vec()
-        };
-        let large = self.maxima(&self.stretches.iter().map(power).collect::<Vec<_>>());
-        let wanted = large
+    ) -> Result<Window> {
+        let powers: Vec<_> = self
+            .stretches
             .iter()
-            .filter(|wave| is_wanted(&self.window(wave.place).column(self.length / 2).to_vec()));
-        let mut best = (
-            f64::MIN,
-            large.first().map_or(
-                Place {
-                    stretch: 0,
-                    first: 0,
-                },
-                |wave| wave.place,
-            ),
-        );
+            .map(|stretch| self.sharp_power(stretch))
+            .collect();
+        let large = self.maxima(&powers);
+        let wanted = large.iter().filter(|wave| {
+            let map = self.samples(wave.window).column(self.length / 2).to_vec();
+            is_wanted(&map)
+        });
+        let mut best = large.first().map(|wave| wave.window).unwrap_or_default();
+        let mut best_merit = f64::MIN;
         // Every second one, so that a burst of artefacts does not take all the places.
         for (index, wave) in wanted.step_by(2).take(CANDIDATES).enumerate() {
             progress.report(index as u64, CANDIDATES as u64)?;
-            let merit = self
-                .search(wave.place)
-                .1
+            let maxima = self.search(wave.window).maxima;
+            let excess = maxima
                 .iter()
-                .map(|found| (found.score - threshold).max(0.0))
-                .sum();
-            best = if merit > best.0 {
-                (merit, wave.place)
-            } else {
-                best
-            };
+                .map(|found| (found.score - threshold).max(0.0));
+            let merit = excess.sum();
+            if merit > best_merit {
+                best_merit = merit;
+                best = wave.window;
+            }
         }
-        Ok(best.1)
+        Ok(best)
     }
 
     /// The times of a window's samples from its middle, in ms.
@@ -246,7 +259,7 @@ impl Eeg {
     pub fn core(&self) -> Vec<usize> {
         let times_ms = self.times_ms();
         (0..self.length)
-            .filter(|&at| Interval::new(-100.0, 100.0).holds(times_ms[at]))
+            .filter(|&at| CORE_MS.holds(times_ms[at]))
             .collect()
     }
 }

@@ -1,9 +1,13 @@
 //! The settings and presets of `discharges`.
 
-use rolandic_common::settings;
-use rolandic_common::settings::{Control, Field, Gesture, Interval, Scope, Span};
+use rolandic_common::settings::{Control, Field, Interval, Scope, Span};
+use rolandic_common::{choices, settings};
 
 use crate::Preset;
+
+choices! {
+    pub enum IcaOn { Matches = "matches", Recording = "recording" }
+}
 
 settings! {
     pub struct DischargeSettings {
@@ -24,7 +28,7 @@ settings! {
         /// The number of best matches that are joined for ICA.
         most_matches: u32 = "60", Field::new("Matches for ICA").within(5.0, 10_000.0, "");
         /// What ICA decomposes: the joined matches, or the whole recording.
-        ica_on: String = "matches", Field::new("Decompose").one_of(&["matches", "recording"]);
+        ica_on: IcaOn = "matches", Field::new("Decompose");
         /// Extended Infomax also separates sources with flat distributions, such as mains.
         extended: bool = "off", Field::new("Extended Infomax");
         /// Reduces the data to this many principal components first. When off, their rank.
@@ -41,10 +45,6 @@ settings! {
         decided_on: String = "", Field::new("Decided on").control(Control::Hidden).scope(Scope::Decision);
         /// For a long recording: the part that is analysed, in seconds.
         range_s: Option<Interval> = "off", Field::new("Time range").within(0.0, 1e9, "s").scope(Scope::Setup);
-        /// Channels that are left out altogether.
-        bad_channels: Vec<String> = "", Field::new("Bad channels").control(Control::Channels).set_by(Gesture::BadChannels);
-        /// These times, in seconds, are left out.
-        bad_spans_s: Vec<Span> = "", Field::new("Bad spans").set_by(Gesture::BadSpans);
         /// Starts the random numbers of ICA and of the clustering.
         seed: u32 = "1", Field::new("Seed");
     }

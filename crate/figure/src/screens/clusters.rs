@@ -1,151 +1,149 @@
 //! The screen of the clusters across patients.
 
-use rolandic_analysis::Qualifiers;
+use rolandic_analysis::clusters::{Cluster, ClusterResult};
 use rolandic_common::Result;
-use rolandic_common::text::{brief, capitalised, counted};
+use rolandic_common::text::{amount, capitalised, counted};
 
-use super::legacy_sources::{place_cells, region, slices, spot};
-use super::{against_at, cards, channels};
-use crate::Presentation;
-use crate::legacy::amount;
+use super::sources::{place_cells, slices};
 use crate::panel::Panel;
 use crate::plot::{Axis, Body, Chart, Field, Figure, Gallery, Ink, Layer, Line, Spot, Tile, Width};
+use crate::{Card, Presentation};
 
-pub fn compose(result: &rolandic_analysis::legacy::Legacy) -> Result<Presentation> {
-    let outcome = &result.0;
-    let all = Qualifiers::NONE;
-    let count = |name: &str, of: &Qualifiers| outcome.value(name, of).unwrap_or(0.0) as usize;
-    let mut key_numbers = cards(
-        outcome,
-        &[
-            ("Dipoles", "dipoles"),
-            ("Patients", "patients"),
-            ("Outliers", "outliers"),
-        ],
-    );
-    for (label, name) in [
-        ("Components a patient", "components_per_patient"),
-        ("Mean residual variance", "mean_residual_variance"),
-    ] {
-        let sd = outcome
-            .value(&format!("{name}_sd"), all)
-            .unwrap_or_default();
-        key_numbers.extend(
-            cards(outcome, &[(label, name)])
-                .into_iter()
-                .map(|card| crate::Card {
-                    note: format!("SD {sd:.1} over the patients"),
-                    ..card
-                }),
-        );
-    }
+pub fn compose(result: &ClusterResult) -> Result<Presentation> {
     let mut figures = Vec::new();
-    if let Some(stability) = against_at(outcome, "stability", all) {
-        let mut chart = Chart::new(
-            Axis::new("Number of clusters", "")
-                .from(1.5)
-                .to(stability.x.len() as f64 + 1.5),
-            Axis::new("Agreement", "").from(0.0).to(1.05),
-        );
-        chart.layers.push(Layer::Bars(
-            Line::legacy(&stability, "Stability", Ink::Series(0))
-                .thin(0.6)
-                .unlisted(),
-            0.8,
-        ));
-        let caption = "How well the clusters repeat when a fifth of the dipoles is left out; 1 is exactly. Click a bar to take its k.";
-        figures.push(
-            Figure::new("Stability", Width::Half, Body::Chart(chart))
-                .height(205.0)
-                .caption(caption)
-                .picking_whole("k"),
-        );
-    }
-    let mut centroids = Panel::new(
-        "Centroids",
-        ["Cluster", "Dipoles", "Spread", "MNI", "Talairach", "Labels"],
-    )
-    .leading();
-    let mut tiles = Vec::new();
-    for (number, spread) in (1..).zip(outcome.measures_named("spread")) {
-        let (of, name) = (&spread.of, capitalised(&spread.of.words()));
-        let centre = spot(outcome, of, Ink::Series(1)).map(|centre| Spot {
-            radius_mm: Some(spread.value),
-            ..centre
-        });
-        let members = outcome
-            .measures_named("cluster")
-            .filter(|row| row.value == f64::from(number));
-        let spots = centre
-            .into_iter()
-            .chain(members.filter_map(|row| spot(outcome, &row.of, Ink::Series(0))));
-        let patients = outcome
-            .value("patients", of)
-            .map(|patients| format!(" of {}", counted(patients as usize, "patient")));
-        let caption = format!(
-            "{}{}, projected onto the slices through their centroid.",
-            counted(count("dipoles", of), "dipole"),
-            patients.unwrap_or_default()
-        );
-        figures.push(
-            slices(format!("{name}: {}", region(outcome, of)), spots.collect()).caption(caption),
-        );
-        centroids.row(
-            [
-                number.to_string(),
-                count("dipoles", of).to_string(),
-                amount(spread),
-            ]
-            .into_iter()
-            .chain(place_cells(outcome, of)),
-            Vec::new(),
-        );
-        let map = Field::new(
-            &crate::legacy::cap(outcome),
-            &crate::legacy::curves(&channels(outcome, "cluster_map", of)),
-            true,
-        )
-        .ok();
-        tiles.extend(map.map(|map| Tile {
-            title: name,
-            is_muted: false,
-            map: Some(map),
-            curves: Vec::new(),
-        }));
-    }
-    if !tiles.is_empty() {
-        let gallery = Gallery { tiles, columns: 7 };
-        let height = gallery.height();
-        figures.push(
-            Figure::new("Mean maps", Width::Full, Body::Gallery(gallery))
-                .height(height)
-                .caption("Each member's map counts alike."),
-        );
-    }
-    let mut dipoles = Panel::new("Dipoles", ["Of", "Cluster", "MNI", "Talairach", "Labels"]);
-    for row in outcome.measures_named("cluster") {
-        let cluster = if row.value == 0.0 {
-            "Outlier".into()
-        } else {
-            brief(row.value)
-        };
-        dipoles.row(
-            [capitalised(&row.of.words()), cluster]
-                .into_iter()
-                .chain(place_cells(outcome, &row.of)),
-            Vec::new(),
-        );
-    }
-    let lead = format!(
-        "{} in {}.",
-        counted(count("dipoles", all), "dipole"),
-        counted(count("clusters", all), "cluster")
+    figures.extend(stability(result));
+    figures.extend(
+        result
+            .clusters
+            .iter()
+            .map(|cluster| members(result, cluster)),
     );
+    figures.extend(mean_maps(result));
     Ok(Presentation {
-        lead,
-        cards: key_numbers,
+        cards: cards(result),
         figures,
-        panels: vec![centroids, dipoles],
+        panels: vec![centroids(result), dipoles(result)],
         ..Presentation::default()
     })
+}
+
+fn cards(result: &ClusterResult) -> Vec<Card> {
+    let mut cards = vec![Card::new("Dipoles", result.dipoles.len() as f64, "")];
+    if let Some(patients) = result.patients {
+        cards.push(Card::new("Patients", patients as f64, ""));
+    }
+    cards.push(Card::new("Outliers", result.outliers() as f64, ""));
+    for (label, summary, unit) in [
+        ("Components a patient", result.components_per_patient, ""),
+        ("Mean residual variance", result.residual_percent, "%"),
+    ] {
+        if let Some(summary) = summary {
+            let note = format!("SD {:.1} over the patients", summary.sd);
+            cards.push(Card::new(label, summary.mean, unit).of(&note));
+        }
+    }
+    cards
+}
+
+fn stability(result: &ClusterResult) -> Option<Figure> {
+    let most_k = result.stability.x.last()?;
+    let mut chart = Chart::new(
+        Axis::new("Number of clusters", "")
+            .from(1.5)
+            .to(most_k + 0.5),
+        Axis::new("Agreement", "").from(0.0).to(1.05),
+    );
+    let bars = Line::of(&result.stability, "Stability", Ink::Series(0));
+    chart
+        .layers
+        .push(Layer::Bars(bars.thin(0.6).unlisted(), 0.8));
+    let caption = "How well the clusters repeat when a fifth of the dipoles is left out; 1 is exactly. Click a bar to take its k.";
+    let figure = Figure::new("Stability", Width::Half, Body::Chart(chart));
+    Some(figure.height(205.0).caption(caption).picking_whole("k"))
+}
+
+fn members(result: &ClusterResult, cluster: &Cluster) -> Figure {
+    let mut spots = vec![Spot {
+        label: format!("cluster {}", cluster.number),
+        mni_mm: cluster.centroid.mni_mm,
+        direction: None,
+        radius_mm: Some(cluster.spread_mm),
+        ink: Ink::Series(1),
+    }];
+    for dipole in &result.dipoles {
+        if dipole.cluster == Some(cluster.number) {
+            spots.push(Spot {
+                label: dipole.member.of().words(),
+                mni_mm: dipole.place.mni_mm,
+                direction: None,
+                radius_mm: None,
+                ink: Ink::Series(0),
+            });
+        }
+    }
+    let mut whose = counted(cluster.dipoles, "dipole");
+    if let Some(patients) = cluster.patients {
+        whose += &format!(" of {}", counted(patients, "patient"));
+    }
+    let title = format!("Cluster {}: {}", cluster.number, cluster.centroid.region());
+    slices(title, spots).caption(format!(
+        "{whose}, projected onto the slices through their centroid."
+    ))
+}
+
+fn mean_maps(result: &ClusterResult) -> Option<Figure> {
+    let tile = |cluster: &Cluster| {
+        Some(Tile {
+            title: format!("Cluster {}", cluster.number),
+            is_muted: false,
+            map: Some(Field::new(&result.cap, &cluster.map, true).ok()?),
+            curves: Vec::new(),
+        })
+    };
+    let tiles: Vec<Tile> = result.clusters.iter().filter_map(tile).collect();
+    if tiles.is_empty() {
+        return None;
+    }
+    let gallery = Gallery { tiles, columns: 7 };
+    let height = gallery.height();
+    let figure = Figure::new("Mean maps", Width::Full, Body::Gallery(gallery));
+    Some(
+        figure
+            .height(height)
+            .caption("Each member's map counts alike."),
+    )
+}
+
+fn centroids(result: &ClusterResult) -> Panel {
+    let titles = ["Cluster", "Dipoles", "Spread", "MNI", "Talairach", "Labels"];
+    let mut panel = Panel::new("Centroids", titles).leading();
+    for cluster in &result.clusters {
+        let cells = [
+            cluster.number.to_string(),
+            cluster.dipoles.to_string(),
+            amount(cluster.spread_mm, "mm"),
+        ];
+        panel.row(
+            cells.into_iter().chain(place_cells(&cluster.centroid)),
+            Vec::new(),
+        );
+    }
+    panel
+}
+
+fn dipoles(result: &ClusterResult) -> Panel {
+    let mut panel = Panel::new("Dipoles", ["Of", "Cluster", "MNI", "Talairach", "Labels"]);
+    for dipole in &result.dipoles {
+        let cells = [
+            capitalised(&dipole.member.of().words()),
+            dipole
+                .cluster
+                .map_or("Outlier".into(), |number| number.to_string()),
+        ];
+        panel.row(
+            cells.into_iter().chain(place_cells(&dipole.place)),
+            Vec::new(),
+        );
+    }
+    panel
 }

@@ -1,0 +1,204 @@
+//! Independent components of the joined matches, ranked by the variance that they account for.
+
+use ndarray::{Array1, Array2, Axis, concatenate};
+use rolandic_common::text::{counted, significant};
+use rolandic_common::{Code, Error, Progress, Result};
+use rolandic_signal::ica::{Options, infomax};
+
+use super::search::{Eeg, Match};
+use super::settings::{DischargeSettings, IcaOn};
+use crate::log::Log;
+use crate::pipeline::Run;
+
+const FEWEST_MATCHES: usize = 5;
+/// ICA needs about this many samples for each weight, and wants the second number.
+const LEAST_SAMPLES_A_WEIGHT: f64 = 2.0;
+const WANTED_SAMPLES_A_WEIGHT: usize = 5;
+/// Of the gradient, at which ICA has converged.
+const TOLERANCE: f64 = 1e-7;
+
+pub struct Unmixed {
+    /// For each channel, the µV for one unit of activity.
+    pub map: Array1<f64>,
+    /// Matches by samples.
+    pub activity: Array2<f64>,
+    /// The same within 100 ms of each match's middle, joined.
+    core: Array1<f64>,
+}
+
+pub struct Unmixing {
+    /// From the largest PVAF down.
+    pub components: Vec<Unmixed>,
+    /// The data within 100 ms of the matches' middles.
+    core: Array2<f64>,
+}
+
+fn joined(parts: &[Array2<f64>]) -> Array2<f64> {
+    let views: Vec<_> = parts.iter().map(|part| part.view()).collect();
+    concatenate(Axis(1), &views).unwrap_or_default()
+}
+
+/// What ICA learns from, each channel less its mean.
+fn training_data(eeg: &Eeg, windows: &[Array2<f64>], on: IcaOn) -> Array2<f64> {
+    let data = match on {
+        IcaOn::Matches => joined(windows),
+        IcaOn::Recording => {
+            let whole = eeg.stretches.iter().map(|stretch| {
+                let shape = (stretch.rows.len(), stretch.len());
+                Array2::from_shape_fn(shape, |(row, at)| stretch.rows[row][at])
+            });
+            joined(&whole.collect::<Vec<_>>())
+        }
+    };
+    let levels = data.sum_axis(Axis(1)) / data.ncols() as f64;
+    data - levels.insert_axis(Axis(1))
+}
+
+fn check_count(matches: usize, on: IcaOn) -> Result<()> {
+    let needed = match on {
+        IcaOn::Matches => FEWEST_MATCHES,
+        IcaOn::Recording => 1,
+    };
+    if matches >= needed {
+        return Ok(());
+    }
+    let message = format!(
+        "ICA needs at least {FEWEST_MATCHES} matches, and there are {matches}. Lower the threshold, or mark a clearer discharge."
+    );
+    Err(Error::new(Code::TooFewMatches, message))
+}
+
+fn warn_if_few(samples: usize, count: usize, rank: usize, log: &mut Log) {
+    if samples >= WANTED_SAMPLES_A_WEIGHT * count * count {
+        return;
+    }
+    let mut message = format!(
+        "{samples} samples are few for {count} components, which may change with the matches."
+    );
+    if count < rank {
+        message += &format!(" The rank of {rank} was reduced for that reason.");
+    }
+    log.warn(Code::FewMatches, message);
+}
+
+impl Unmixing {
+    /// `run` keeps the solution, so that a decision on a component does not repeat it.
+    pub fn new(
+        run: &Run,
+        eeg: &Eeg,
+        matches: &[Match],
+        settings: &DischargeSettings,
+        log: &mut Log,
+        progress: Progress,
+    ) -> Result<Self> {
+        check_count(matches.len(), settings.ica_on)?;
+        let windows: Vec<_> = matches
+            .iter()
+            .map(|found| eeg.samples(found.window))
+            .collect();
+        let data = training_data(eeg, &windows, settings.ica_on);
+        let supported = (data.ncols() as f64 / LEAST_SAMPLES_A_WEIGHT).sqrt() as usize;
+        let options = Options {
+            most_components: settings
+                .components
+                .map_or(supported, |count| count as usize),
+            extended: settings.extended,
+            tolerance: TOLERANCE,
+            most_iterations: settings.max_iterations as usize,
+            seed: settings.seed,
+        };
+        let bits: Vec<u64> = data.iter().map(|value| value.to_bits()).collect();
+        let key = (format!("{options:?} {}", data.nrows()), bits);
+        let solution = run.reused(key, 2 * data.nrows().pow(2), || {
+            let goes_on = |share: f64| progress.report((100.0 * share) as u64, 100).is_ok();
+            let solution = infomax(&data, options, goes_on);
+            progress.report(1, 1)?;
+            let message = "The matches hold no signal to decompose.";
+            solution.ok_or_else(|| Error::new(Code::FlatChannel, message))
+        })?;
+        if !solution.converged {
+            let message = format!(
+                "ICA did not converge in {}, so no component is given. Raise max_iterations, ask for fewer components, or try another seed.",
+                counted(solution.iterations, "step")
+            );
+            return Err(Error::new(Code::NoConvergence, message));
+        }
+        let count = solution.unmixing.nrows();
+        warn_if_few(data.ncols(), count, solution.rank, log);
+        log.did(format!(
+            "{} ICA parted {} into {}.",
+            if settings.extended {
+                "Extended Infomax"
+            } else {
+                "Infomax"
+            },
+            match settings.ica_on {
+                IcaOn::Matches => format!("the best {}, joined,", counted(matches.len(), "wave")),
+                IcaOn::Recording => "the continuous EEG".into(),
+            },
+            counted(count, "component")
+        ));
+        Ok(Self::ranked(
+            eeg,
+            &windows,
+            &solution.mixing,
+            &solution.unmixing,
+        ))
+    }
+
+    fn ranked(
+        eeg: &Eeg,
+        windows: &[Array2<f64>],
+        mixing: &Array2<f64>,
+        unmixing: &Array2<f64>,
+    ) -> Self {
+        let middle = eeg.core();
+        let cores: Vec<_> = windows
+            .iter()
+            .map(|window| window.select(Axis(1), &middle))
+            .collect();
+        let mut ranked = Self {
+            components: Vec::new(),
+            core: joined(&cores),
+        };
+        let activities = unmixing.dot(&joined(windows));
+        let core_activities = unmixing.dot(&ranked.core);
+        let mut components = Vec::new();
+        for index in 0..unmixing.nrows() {
+            let component = Unmixed {
+                map: mixing.column(index).to_owned(),
+                activity: Array2::from_shape_fn((windows.len(), eeg.length), |(row, at)| {
+                    activities[(index, row * eeg.length + at)]
+                }),
+                core: core_activities.row(index).to_owned(),
+            };
+            components.push((ranked.pvaf([&component]), component));
+        }
+        components.sort_by(|a, b| b.0.total_cmp(&a.0));
+        ranked.components = components
+            .into_iter()
+            .map(|(_, component)| component)
+            .collect();
+        ranked
+    }
+
+    /// The percentage of the variance near the discharges that `components` account for together.
+    pub fn pvaf<'a>(&self, components: impl IntoIterator<Item = &'a Unmixed>) -> f64 {
+        let mut rest = self.core.clone();
+        for component in components {
+            for (mut row, weight) in rest.rows_mut().into_iter().zip(&component.map) {
+                row.scaled_add(-weight, &component.core);
+            }
+        }
+        100.0 * (1.0 - rest.var(0.0) / self.core.var(0.0))
+    }
+
+    /// Tells this decomposition from any other, so that a decision on component 3 is not applied to a new third.
+    pub fn signature(&self) -> String {
+        let leading = self.components.iter().take(3);
+        let shares: Vec<String> = leading
+            .map(|component| significant(self.pvaf([component]), 4))
+            .collect();
+        shares.join(" ")
+    }
+}
