@@ -37,6 +37,12 @@ pub enum Act {
     MarkBad(TraceSpan),
     /// Goes to the traces.
     Show(TraceSpan),
+    /// Saves a text file, whose name is that of the run with this ending.
+    Download {
+        run: usize,
+        ending: String,
+        text: String,
+    },
 }
 
 /// A button.

@@ -10,6 +10,7 @@ import { Dialog } from "../ui/controls.tsx";
 import { download } from "../ui/download.ts";
 import { useSize } from "../ui/size.ts";
 import type { Display } from "./display.ts";
+import { showOnTraces } from "./Panels.tsx";
 import { Plot } from "./Plot.tsx";
 import type { Session } from "./session.ts";
 
@@ -39,6 +40,14 @@ function Numbers({ rows, onSave }: { rows: string[][]; onSave: () => void }): VN
       <Cells label="Numbers" titles={titles} rows={shown} />
     </>
   );
+}
+
+/** `value` is the place of a click on the x axis. */
+function clicked(session: Session, { pick, opens_traces }: Figure, value: number): void {
+  if (pick) return session.pick(pick, value);
+  if (!opens_traces) return;
+  const time_s = value * opens_traces.unit_s;
+  showOnTraces(session, opens_traces.run, time_s, time_s);
 }
 
 export function FigureCard({ session, result, display, figure, index, name }: Props): VNode {
@@ -81,7 +90,7 @@ export function FigureCard({ session, result, display, figure, index, name }: Pr
           <Plot
             {...{ result, index, figure, view, scale, display }}
             onMove={(key, value) => session.moveCursor(key, value)}
-            onPick={(value) => figure.pick && session.pick(figure.pick, value)}
+            onPick={(value) => clicked(session, figure, value)}
           />
         ) : (
           <p class="hint">{figure.notice}</p>

@@ -4,19 +4,31 @@ import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
 import type { Action, Panel } from "rolandic/internal";
 import { workspace } from "../state/workspace.ts";
+import { download, stem } from "../ui/download.ts";
 import { viewOf } from "../viewer/view.ts";
 import type { Session } from "./session.ts";
 
 const UNFOLDED_ROWS = 16;
 
-function take(session: Session, { act }: Action): void {
-  if ("set" in act) return session.edit(act.set);
-  const { run, start_s, end_s } = "show" in act ? act.show : act.mark_bad;
+/** Goes to the traces of a run, with this stretch in the middle. */
+export function showOnTraces(session: Session, run: number, start_s: number, end_s: number): void {
   const doc = session.runs.value[run];
   if (!doc) return;
-  if ("mark_bad" in act) return doc.marks.addSpan({ start_s, end_s });
   viewOf(doc).reveal(start_s, end_s);
-  [workspace.current.value, workspace.screen.value] = [doc, "traces"];
+  workspace.current.value = doc;
+  workspace.screen.value = "traces";
+}
+
+function take(session: Session, { act }: Action): void {
+  if ("set" in act) return session.edit(act.set);
+  if ("show" in act) return showOnTraces(session, act.show.run, act.show.start_s, act.show.end_s);
+  if ("mark_bad" in act) {
+    const { run, start_s, end_s } = act.mark_bad;
+    return session.runs.value[run]?.marks.addSpan({ start_s, end_s });
+  }
+  const { run, ending, text } = act.download;
+  const doc = session.runs.value[run];
+  if (doc) download(`${stem(doc.summary.name)}${ending}`, text);
 }
 
 export function Actions({ session, actions, of }: { session: Session; actions: Action[]; of: string }): VNode {

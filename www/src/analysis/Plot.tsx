@@ -111,9 +111,10 @@ export function Plot({ result, index, figure, view, scale, display, onMove, onPi
     if (at) read([result, view, at.x, at.y]);
     if (figure.moves_cursor) display.pointed.value = at && frame ? valueAt(frame, at.x) : undefined;
   };
+  const takesClicks = figure.pick !== null || figure.opens_traces !== undefined;
   const keep = (x = pointer.value?.x): void => {
     if (figure.moves_cursor) display.kept.value = display.pointed.value;
-    if (figure.pick && frame && x !== undefined && x >= frame.left && x <= frame.right) onPick(valueAt(frame, x));
+    if (takesClicks && frame && x !== undefined && x >= frame.left && x <= frame.right) onPick(valueAt(frame, x));
   };
   const onKeyDown = (event: KeyboardEvent): void => {
     const direction = ARROWS[event.key];
@@ -126,7 +127,7 @@ export function Plot({ result, index, figure, view, scale, display, onMove, onPi
   const [pointed, kept] = figure.moves_cursor ? [display.pointed.value, display.kept.value] : [];
   return (
     <div
-      class={figure.pick ? "plot picks" : "plot"}
+      class={takesClicks ? "plot picks" : "plot"}
       role="group"
       aria-label={`${figure.title}. The arrow keys read its values${figure.pick ? ", and Enter chooses one" : ""}.`}
       tabindex={frame ? 0 : undefined}

@@ -83,6 +83,10 @@ pub struct Figure {
     /// Whether the choice of polarity and scale applies to it.
     pub has_potentials: bool,
     pub pick: Option<Pick>,
+    /// For a chart along a recording: a click opens that time on the traces.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub opens_traces: Option<TimeAxis>,
     /// Stands in for the drawing when there is none.
     pub notice: Option<String>,
     #[ts(skip)]
@@ -98,6 +102,15 @@ pub struct Pick {
     pub is_whole: bool,
     /// Settings that change with it.
     pub also: Settings,
+}
+
+/// What the x axis of a chart means on the traces.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, TS)]
+pub struct TimeAxis {
+    /// Counted from 0.
+    pub run: usize,
+    /// The seconds in one of its units.
+    pub unit_s: f64,
 }
 
 /// Where things were drawn, for the page's pointer and keys.
@@ -116,6 +129,7 @@ impl Figure {
             height: 280.0,
             moves_cursor: false,
             pick: None,
+            opens_traces: None,
             follows_cursor: matches!(&body, Body::Maps(maps) if maps.follows_cursor()),
             has_potentials: matches!(&body, Body::Chart(chart) if chart.y.quantity == Quantity::Potential)
                 || matches!(&body, Body::Array(array) if array.has_potentials()),
@@ -152,6 +166,14 @@ impl Figure {
     pub fn moving_cursor(self) -> Self {
         Self {
             moves_cursor: true,
+            ..self
+        }
+    }
+
+    #[must_use]
+    pub fn opening_traces(self, axis: TimeAxis) -> Self {
+        Self {
+            opens_traces: Some(axis),
             ..self
         }
     }
