@@ -4,6 +4,7 @@ import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
 import { OpenButton } from "../shell/Header.tsx";
+import { report } from "../state/notices.ts";
 import { persist } from "../state/storage.ts";
 import { Check, TextField } from "../ui/controls.tsx";
 import { FormDialog } from "../ui/FormDialog.tsx";
@@ -131,7 +132,7 @@ export function Studies(): VNode {
         )}
         <p class="hint">
           Nothing is stored unless you keep it or record it.{" "}
-          <button class="link" onClick={() => void eraseEverything()}>
+          <button class="link" onClick={() => void eraseEverything().catch(report)}>
             Erase everything
           </button>
         </p>
