@@ -1,17 +1,20 @@
 //! The lesson on coherence.
 
-use rolandic_analysis::Qualifiers;
+use rolandic_analysis::detection::DetectionResult;
+use rolandic_analysis::{Analysed, AnalysisResult};
 use rolandic_recording::{Recording, Waveform};
 use rolandic_signal::random::Random;
 use rolandic_simulate::eeg::TEN_TWENTY;
 
 use crate::sines::noisy_sine;
-use crate::{Lesson, Setup, comparison, found, slider};
+use crate::{Comparison, Lesson, Setup, comparison, slider};
 
 const STIMULUS_HZ: f64 = 8.0;
 const NOISE_UV: f64 = 10.0;
 /// Of an epoch, which lasts a second.
 const SAMPLES: f64 = 250.0;
+/// The analysis's usual significance level.
+const ALPHA: f64 = 0.05;
 
 pub const COHERENCE: Lesson = Lesson {
     id: "coherence",
@@ -50,33 +53,45 @@ pub const COHERENCE: Lesson = Lesson {
             ],
         )
     },
-    compare: |[size_uv, _], analysed| {
-        let outcome = &analysed.outcome;
-        let (ratio, driven) = (
-            SAMPLES * size_uv.powi(2) / (2.0 * NOISE_UV.powi(2)),
-            Qualifiers::NONE.channel("Cz").at(STIMULUS_HZ),
-        );
-        let critical = found(outcome, "critical_value", None).unwrap_or(1.0);
-        let empty = || outcome.measures_named("msc").filter(|row| row.of != driven);
-        vec![
-            comparison(
-                "MSC in Cz at 8 Hz",
-                "",
-                ratio / (1.0 + ratio),
-                outcome.value("msc", &driven),
-            ),
-            comparison(
-                "False alarms elsewhere",
-                "",
-                0.05 * empty().count() as f64,
-                Some(empty().filter(|row| row.value > critical).count() as f64),
-            ),
-            comparison(
-                "A response (1 is yes)",
-                "",
-                f64::from(size_uv > 0.0),
-                found(outcome, "response_detected", None),
-            ),
-        ]
-    },
+    compare,
 };
+
+fn compare([size_uv, _]: [f64; 2], analysed: &Analysed) -> Vec<Comparison> {
+    let AnalysisResult::Detection(result) = &analysed.result else {
+        return Vec::new();
+    };
+    let DetectionResult::Person(examination) = &**result else {
+        return Vec::new();
+    };
+    let mut driven_msc = None;
+    let mut empty_bins = 0.0;
+    let mut false_alarms = 0.0;
+    for lead in &examination.leads {
+        for (&hz, &msc) in lead.msc.x.iter().zip(&lead.msc.y) {
+            if lead.name == "Cz" && hz == STIMULUS_HZ {
+                driven_msc = Some(msc);
+            } else {
+                empty_bins += 1.0;
+                false_alarms += f64::from(msc > lead.critical_value);
+            }
+        }
+    }
+    // Of the response's power to that of the noise in its bin.
+    let ratio = SAMPLES * size_uv.powi(2) / (2.0 * NOISE_UV.powi(2));
+    let verdict = examination.response.decided().map(f64::from);
+    vec![
+        comparison("MSC in Cz at 8 Hz", "", ratio / (1.0 + ratio), driven_msc),
+        comparison(
+            "False alarms elsewhere",
+            "",
+            ALPHA * empty_bins,
+            Some(false_alarms),
+        ),
+        comparison(
+            "A response (1 is yes)",
+            "",
+            f64::from(size_uv > 0.0),
+            verdict,
+        ),
+    ]
+}

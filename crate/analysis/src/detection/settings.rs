@@ -1,9 +1,29 @@
 //! The settings and presets of `detection`.
 
-use rolandic_common::settings;
-use rolandic_common::settings::{Control, Field, Gesture, Interval, Scope, Span};
+use rolandic_common::settings::{Control, Field, Interval, Scope};
+use rolandic_common::{choices, settings};
 
 use crate::Preset;
+
+choices! {
+    pub enum Mains {
+        Both = "both",
+        Fifty = "50",
+        Sixty = "60",
+        Off = "off",
+    }
+}
+
+impl Mains {
+    pub(super) fn frequencies_hz(self) -> &'static [f64] {
+        match self {
+            Self::Both => &[50.0, 60.0],
+            Self::Fifty => &[50.0],
+            Self::Sixty => &[60.0],
+            Self::Off => &[],
+        }
+    }
+}
 
 settings! {
     pub struct DetectionSettings {
@@ -38,7 +58,7 @@ settings! {
         /// With fewer epochs than this, finding no response is called too little data.
         least_epochs: u32 = "100", Field::new("Fewest for a no").within(20.0, 1e6, "epochs");
         /// The mains, which is removed wherever the epochs are locked to it. Naming one spares the bins near the other.
-        mains: String = "both", Field::new("Mains, in Hz").one_of(&["both", "50", "60", "off"]).scope(Scope::Setup);
+        mains: Mains = "both", Field::new("Mains, in Hz").scope(Scope::Setup);
         /// How far from the stated rate the search goes.
         search_percent: f64 = "2", Field::new("Search within ±").within(0.001, 10.0, "%");
         /// The lead that is monitored. When empty, the best one.
@@ -57,10 +77,6 @@ settings! {
         alert_lost: bool = "on", Field::new("Alert: response lost");
         /// For a recording that goes on and will be analysed again: its present end is then no look of its own.
         ongoing: bool = "off", Field::new("The recording goes on").while_live("on");
-        /// Channels that are left out altogether.
-        bad_channels: Vec<String> = "", Field::new("Bad channels").control(Control::Channels).set_by(Gesture::BadChannels);
-        /// Epochs that touch these times, in seconds, are left out.
-        bad_spans_s: Vec<Span> = "", Field::new("Bad spans").set_by(Gesture::BadSpans);
     }
 }
 

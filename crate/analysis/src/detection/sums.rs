@@ -50,7 +50,18 @@ impl Sums {
     /// break. So the two parts are first made uncorrelated and equally large, which is Hotelling's T². If `lagged`
     /// shows that neighbours correlate by ρ, their mean varies 1 + 2ρ times as much, and T² is divided by that.
     pub fn log_p(&self, lagged: Option<[f64; 3]>) -> f64 {
-        let (count, level) = (f64::from(self.count), products(self.mean(), self.mean()));
+        let count = f64::from(self.count);
+        let ratio = self.over_noise(self.mean(), lagged);
+        if count <= 2.0 || !ratio.is_finite() {
+            return 0.0;
+        }
+        -(count - 2.0) / 2.0 * ratio.max(0.0).ln_1p()
+    }
+
+    /// The square of `value`, in units of the scatter about the mean.
+    fn over_noise(&self, value: Complex64, lagged: Option<[f64; 3]>) -> f64 {
+        let count = f64::from(self.count);
+        let level = products(self.mean(), self.mean());
         let about_mean =
             |sums: [f64; 3], count: f64| [0, 1, 2].map(|at| sums[at] / count - level[at]);
         let [xx, yy, xy] = about_mean(self.squares, count);
@@ -62,12 +73,7 @@ impl Sums {
         let correlation = lagged.map_or(0.0, |lagged| {
             whitened(about_mean(lagged, count - 1.0)) / 2.0
         });
-        let ratio = whitened(level) / (1.0 + 2.0 * correlation.clamp(0.0, 1.0));
-        if count > 2.0 && ratio.is_finite() {
-            -(count - 2.0) / 2.0 * ratio.max(0.0).ln_1p()
-        } else {
-            0.0
-        }
+        whitened(products(value, value)) / (1.0 + 2.0 * correlation.clamp(0.0, 1.0))
     }
 }
 
@@ -95,7 +101,8 @@ impl Blocks {
     }
 
     pub fn add(&mut self, value: Complex64) {
-        (self.open.count, self.open.sum) = (self.open.count + 1, self.open.sum + value);
+        self.open.count += 1;
+        self.open.sum += value;
         if self.open.count == self.size {
             let block = std::mem::take(&mut self.open).sum;
             self.closed.add(block);
@@ -132,18 +139,17 @@ impl Joint {
     }
 
     pub fn add(&mut self, values: impl Iterator<Item = Complex64>) {
-        let (leads, mut re, mut im) = (
-            self.sum.len(),
-            [0.0; MOST_JOINT_LEADS],
-            [0.0; MOST_JOINT_LEADS],
-        );
+        let leads = self.sum.len();
+        let mut re = [0.0; MOST_JOINT_LEADS];
+        let mut im = [0.0; MOST_JOINT_LEADS];
         self.count += 1;
         let rows = self
             .real
             .chunks_mut(leads)
             .zip(self.imaginary.chunks_mut(leads));
         for (lead, (value, (real, imaginary))) in values.zip(rows).enumerate() {
-            (re[lead], im[lead]) = (value.re, value.im);
+            re[lead] = value.re;
+            im[lead] = value.im;
             self.sum[lead] += value;
             for ((real, imaginary), (re, im)) in real[..=lead]
                 .iter_mut()
@@ -172,19 +178,21 @@ impl Joint {
     /// The multichannel MSC (Miranda de Sá and others 2004), and the number of leads that are independent. A lead that
     /// the others determine, as under an average reference, adds nothing and is passed over.
     pub fn msc(&self) -> (f64, usize) {
-        let (mut products, mut sum) = (
-            Array2::from_shape_fn((self.sum.len(), self.sum.len()), |at| self.product(at)),
-            self.sum.clone(),
-        );
-        let (mut total, mut rank) = (0.0, 0);
+        let mut sum = self.sum.clone();
+        let mut products = Array2::from_shape_fn((sum.len(), sum.len()), |at| self.product(at));
+        let mut total = 0.0;
+        let mut rank = 0;
+        // Gaussian elimination: each lead adds what the earlier ones do not explain.
         for lead in 0..sum.len() {
             let pivot = products[(lead, lead)].re;
             if pivot <= 1e-9 * self.product((lead, lead)).re {
                 continue;
             }
-            (total, rank) = (total + sum[lead].norm_sqr() / pivot, rank + 1);
+            total += sum[lead].norm_sqr() / pivot;
+            rank += 1;
             for row in lead + 1..sum.len() {
-                let (share, own) = (products[(row, lead)] / pivot, sum[lead]);
+                let share = products[(row, lead)] / pivot;
+                let own = sum[lead];
                 sum[row] -= share * own;
                 for column in lead + 1..=row {
                     let above = products[(lead, column)];

@@ -14,7 +14,7 @@ const KEPT: f64 = 0.25;
 const LANES: usize = 12;
 
 /// The three ways in which each epoch is transformed, in the order of their coefficients.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum View {
     /// As the paper has it.
     Plain,
@@ -35,64 +35,55 @@ pub struct Transform {
     pub usable: [Vec<bool>; 3],
 }
 
+/// The real and the imaginary weights that give the tapered coefficient at `hz`.
+fn wave(shape: &Shape, hz: f64) -> [Array1<f64>; 2] {
+    let wave = Array1::from_shape_fn(shape.length(), |at| {
+        shape.taper[at] * Complex64::cis(-TAU * hz * at as f64 / shape.rate_hz)
+    });
+    [wave.mapv(|value| value.re), wave.mapv(|value| value.im)]
+}
+
+/// Up to [`LANES`] rows of weights, sample by sample.
+fn interleaved(rows: &[Array1<f64>]) -> Vec<[f64; LANES]> {
+    let lanes = |at: usize| std::array::from_fn(|lane| rows.get(lane).map_or(0.0, |row| row[at]));
+    (0..rows[0].len()).map(lanes).collect()
+}
+
 impl Transform {
     /// `probes_hz` are transformed in the plain view alone.
     pub fn new(shape: &Shape, frequencies_hz: &[f64], probes_hz: &[f64], lines_hz: &[f64]) -> Self {
-        let [clean, curves] = [false, true].map(|trend| {
-            shape.nuisances(&Removed {
-                trend,
-                lines_hz: lines_hz.into(),
-            })
-        });
-        let (cuts, bins, length) = (
-            [1, clean.len(), curves.len()],
-            frequencies_hz.len(),
-            shape.taper.len(),
-        );
-        let middle = |curve: &Array1<f64>| {
-            Array1::from_shape_fn(length, |at| {
-                if shape.middle().contains(&at) {
-                    curve[at]
-                } else {
-                    0.0
+        let nuisances = |trend: bool| shape.nuisances(Removed { trend, lines_hz });
+        let curves = nuisances(true);
+        let cuts = [1, nuisances(false).len(), curves.len()];
+        // An epoch's product with one of these is the size of that curve in it.
+        let fitted: Vec<Array1<f64>> = curves
+            .iter()
+            .map(|curve| shape.within_middle(curve))
+            .collect();
+
+        let mut rows = Vec::new();
+        let mut of_curves = Vec::new();
+        let mut usable = <[Vec<bool>; 3]>::default();
+        for (bin, &hz) in frequencies_hz.iter().chain(probes_hz).enumerate() {
+            let [re, im] = wave(shape, hz);
+            let coefficient = |curve: &Array1<f64>| Complex64::new(re.dot(curve), im.dot(curve));
+            if bin < frequencies_hz.len() {
+                let energy = re.dot(&re) + im.dot(&im);
+                let lost =
+                    |at: usize| (coefficient(&curves[at]) * coefficient(&fitted[at]).conj()).re;
+                for (usable, cut) in usable.iter_mut().zip(cuts) {
+                    usable.push((0..cut).map(lost).sum::<f64>() < (1.0 - KEPT) * energy);
                 }
-            })
-        };
-        let fitted: Vec<Array1<f64>> = curves.iter().map(middle).collect();
-        let (mut rows, mut of_curves, mut usable) =
-            (Vec::new(), Vec::new(), <[Vec<bool>; 3]>::default());
-        for &hz in frequencies_hz.iter().chain(probes_hz) {
-            let wave = Array1::from_shape_fn(length, |at| {
-                shape.taper[at] * Complex64::cis(-TAU * hz * at as f64 / shape.rate_hz)
-            });
-            let (re, im) = (wave.mapv(|value| value.re), wave.mapv(|value| value.im));
-            let of = |curve: &Array1<f64>| Complex64::new(re.dot(curve), im.dot(curve));
-            let lost = |cut: usize| {
-                (0..cut)
-                    .map(|at| (of(&curves[at]) * of(&fitted[at]).conj()).re)
-                    .sum::<f64>()
-            };
-            for (usable, cut) in usable
-                .iter_mut()
-                .zip(cuts)
-                .filter(|(usable, _)| usable.len() < bins)
-            {
-                usable.push(lost(cut) < (1.0 - KEPT) * (re.dot(&re) + im.dot(&im)));
             }
-            of_curves.push(curves.iter().map(of).collect());
+            of_curves.push(curves.iter().map(coefficient).collect());
             rows.extend([re, im]);
         }
         rows.extend(fitted);
-        let by_sample = |rows: &[Array1<f64>]| {
-            (0..length)
-                .map(|at| std::array::from_fn(|lane| rows.get(lane).map_or(0.0, |row| row[at])))
-                .collect()
-        };
         Self {
-            weights: rows.chunks(LANES).map(by_sample).collect(),
+            weights: rows.chunks(LANES).map(interleaved).collect(),
             of_curves,
             cuts,
-            bins,
+            bins: frequencies_hz.len(),
             usable,
         }
     }
@@ -104,13 +95,15 @@ impl Transform {
 
     /// `epochs` and `coefficients` both hold one lead after another.
     pub fn apply(&self, epochs: &[f64], coefficients: &mut [Complex64]) {
-        let (length, groups) = (self.weights[0].len(), self.weights.len());
-        let mut sums = vec![[0.0; LANES]; groups * epochs.len() / length];
+        let length = self.weights[0].len();
+        let groups = self.weights.len();
+        let add = |sums: [f64; LANES], (value, weights): (&f64, &[f64; LANES])| {
+            std::array::from_fn(|lane| sums[lane] + value * weights[lane])
+        };
+        // One group's weights stay in the processor's cache while all leads pass.
+        let mut sums = vec![[0.0; LANES]; groups * (epochs.len() / length)];
         for (group, weights) in self.weights.iter().enumerate() {
             for (lead, samples) in epochs.chunks(length).enumerate() {
-                let add = |sums: [f64; LANES], (value, weights): (&f64, &[f64; LANES])| {
-                    std::array::from_fn(|lane| sums[lane] + value * weights[lane])
-                };
                 sums[lead * groups + group] = samples.iter().zip(weights).fold([0.0; LANES], add);
             }
         }
@@ -118,20 +111,30 @@ impl Transform {
             .chunks(groups)
             .zip(coefficients.chunks_mut(self.count()))
         {
-            let (parts, sizes) = sums.as_flattened().split_at(2 * self.of_curves.len());
-            for (bin, (of_curves, &[re, im])) in
-                self.of_curves.iter().zip(parts.as_chunks().0).enumerate()
-            {
-                let (mut value, mut done) = (Complex64::new(re, im), 0);
-                let (first, views) = if bin < self.bins {
-                    (bin, 3)
-                } else {
-                    (2 * self.bins + bin, 1)
-                };
-                for (view, &cut) in self.cuts[..views].iter().enumerate() {
-                    (done..cut).for_each(|curve| value -= of_curves[curve] * sizes[curve]);
-                    (coefficients[first + view * self.bins], done) = (value, cut);
+            self.subtract_curves(sums.as_flattened(), coefficients);
+        }
+    }
+
+    /// From one lead's products with the weights to its coefficients. Each view subtracts what the one before does, and more.
+    fn subtract_curves(&self, products: &[f64], coefficients: &mut [Complex64]) {
+        let (parts, sizes) = products.split_at(2 * self.of_curves.len());
+        let waves = self.of_curves.iter().zip(parts.as_chunks().0);
+        for (bin, (of_curves, &[re, im])) in waves.enumerate() {
+            let is_probe = bin >= self.bins;
+            let first = if is_probe { 2 * self.bins + bin } else { bin };
+            let cuts = if is_probe {
+                &self.cuts[..1]
+            } else {
+                &self.cuts[..]
+            };
+            let mut value = Complex64::new(re, im);
+            let mut done = 0;
+            for (view, &cut) in cuts.iter().enumerate() {
+                for curve in done..cut {
+                    value -= of_curves[curve] * sizes[curve];
                 }
+                coefficients[first + view * self.bins] = value;
+                done = cut;
             }
         }
     }
@@ -167,10 +170,12 @@ mod tests {
             .chunks(120)
             .flat_map(|samples| views.map(|view| (samples, view)))
         {
-            let clean = shape.cleaner(&Removed {
-                trend,
-                lines_hz: lines_hz[..lines].into(),
-            })(samples);
+            let clean = shape
+                .cleaner(Removed {
+                    trend,
+                    lines_hz: &lines_hz[..lines],
+                })
+                .clean(samples);
             for hz in frequencies_hz {
                 let term = |at: usize| {
                     clean[at] * shape.taper[at] * Complex64::cis(-TAU * hz * at as f64 / 600.0)

@@ -1,143 +1,121 @@
-//! Whether there is a response. α is divided among the leads, the bins, the looks and the rates that a search tried, so
-//! the chance of any false alarm is at most α however these depend on one another.
+//! Whether there is a response. α is divided among the leads, the bins, the interim tests and the rates that a search
+//! tried, so the chance of any false alarm is at most α however these depend on one another.
 
 use std::f64::consts::LN_10;
 
 use rolandic_common::Code;
-use rolandic_common::text::counted;
-use rolandic_signal::moments::mean;
+use rolandic_common::text::{brief, counted};
 
-use super::Subject;
-use super::gather::Look;
-use crate::Qualifiers;
-use crate::outcome::Findings;
+use super::gather::{InterimTest, LeadSums};
+use super::transform::View;
+use super::{Detected, LeadVerdict, NotDetected, Test};
+use crate::Finding;
+use crate::log::Log;
 
-pub(super) fn add(subject: &Subject, findings: &mut Findings) {
-    let Subject {
-        of,
-        settings,
-        leads,
-        sound,
-        plan,
-        ..
-    } = subject;
-    let tests = leads.len() as f64 * plan.tested().count() as f64 * subject.candidates as f64;
-    let limit = |look: &Look| (settings.alpha * look.share / tests).ln();
-    let first = |row: usize| {
-        leads[row]
-            .looks
-            .iter()
-            .find(|look| look.log_p < limit(look))
-    };
-    let earliest = sound
-        .iter()
-        .filter_map(|&row| first(row))
-        .min_by(|a, b| a.time_s.total_cmp(&b.time_s));
-    let is_enough = |row: usize| leads[row].epochs() >= settings.least_epochs && tests > 0.0;
-    if let Some(look) = earliest {
-        findings.measure("response_detected", of, 1.0, "");
-        findings.measure("time_to_detection", of, look.time_s, "s");
-        findings.measure("epochs_to_detection", of, look.epochs.into(), "");
-    } else if sound.iter().any(|&row| is_enough(row)) {
-        findings.measure("response_detected", of, 0.0, "");
-    } else if tests == 0.0 {
-        findings.warn_of(of, Code::NoVerdict, "Every tested frequency is one of the mains, so there is no verdict. Name the true mains, or change the rate.");
-    } else {
-        let most = sound
-            .iter()
-            .map(|&row| leads[row].epochs() as usize)
-            .max()
-            .unwrap_or(0);
-        let message = format!(
-            "Too little data to say: no lead has more than {}, and a verdict of no response takes {}.",
-            counted(most, "epoch"),
-            settings.least_epochs
-        );
-        findings.warn_of(of, Code::TooFewEpochs, message);
+pub struct Verdict {
+    pub response: Finding<Detected, NotDetected>,
+    pub found_rate_hz: Option<f64>,
+    pub leads: Vec<LeadVerdict>,
+}
+
+impl Test<'_> {
+    fn tested_bins(&self) -> usize {
+        self.design.bins(View::Guarded).count()
     }
-    if settings.search_rate {
-        match plan.steady_hz.filter(|_| earliest.is_some()) {
-            Some(hz) => findings.measure("stimulus_rate", of, hz, "Hz"),
-            None => findings.warn_of(
-                of,
-                Code::NoRate,
-                "No rate in the search shows a response, so the best one is chance and is not given.",
-            ),
-        }
-    }
-    for &row in sound {
-        let (of, looks) = (&of.channel(subject.selection.name(row)), &leads[row].looks);
-        if first(row).is_some() || is_enough(row) {
-            findings.measure("lead_detected", of, f64::from(first(row).is_some()), "");
-        }
-        let along = |value: &dyn Fn(&Look) -> f64| looks.iter().map(value).collect::<Vec<_>>();
-        let epochs = along(&|look| look.epochs.into());
-        findings.curve(
-            "evidence",
-            of,
-            (&epochs, "epochs"),
-            (&along(&|look| -look.log_p / LN_10), ""),
-        );
-        findings.curve(
-            "evidence_limit",
-            of,
-            (&epochs, "epochs"),
-            (&along(&|look| -limit(look) / LN_10), ""),
-        );
+
+    /// The logarithm of the p that one bin of one lead has to fall below.
+    fn log_limit(&self, interim: &InterimTest) -> f64 {
+        let tries =
+            self.montage.leads.len() as f64 * self.tested_bins() as f64 * self.rates_tried as f64;
+        (self.settings.alpha * interim.share / tries).ln()
     }
 }
 
-/// The paper's result: for each lead and frequency, the share of the subjects whose MSC passes its critical value.
-pub fn add_group(people: usize, findings: &mut Findings) {
-    let verdicts: Vec<f64> = (0..people)
-        .filter_map(|run| findings.value("response_detected", &Qualifiers::NONE.run(run)))
-        .collect();
-    findings.measure("subjects", Qualifiers::NONE, people as f64, "");
-    findings.measure(
-        "response_rate",
-        Qualifiers::NONE,
-        100.0 * mean(&verdicts),
-        "%",
-    );
-    let mut shares: Vec<(Qualifiers, Vec<f64>)> = Vec::new();
-    let (mut critical_value, slack) = (
-        1.0,
-        if findings.has("stimulus_rate") {
-            0.045
-        } else {
-            1e-3
-        },
-    );
-    for row in &findings.measures {
-        if row.name == "critical_value" {
-            critical_value = row.value;
-        } else if row.name == "msc" {
-            // Searched rates differ a little from subject to subject, and their harmonics belong together all the same.
-            let is_same = |of: &Qualifiers| {
-                of.channel == row.of.channel
-                    && of
-                        .at
-                        .zip(row.of.at)
-                        .is_some_and(|(a, b)| (a / b - 1.0).abs() < slack)
-            };
-            let index = shares
-                .iter()
-                .position(|(of, _)| is_same(of))
-                .unwrap_or(shares.len());
-            shares.resize(
-                shares.len().max(index + 1),
-                (
-                    Qualifiers {
-                        run: None,
-                        ..row.of.clone()
-                    },
-                    Vec::new(),
-                ),
-            );
-            shares[index].1.push(f64::from(row.value > critical_value));
+fn of_lead(test: &Test, lead: &LeadSums) -> LeadVerdict {
+    let log_p = |interim: &InterimTest| interim.log_p.iter().copied().fold(0.0, f64::min);
+    let interims = || lead.interim_tests.iter();
+    let first = interims().find(|interim| log_p(interim) < test.log_limit(interim));
+    let response = match first {
+        _ if test.tested_bins() == 0 => {
+            Finding::Undecided("every tested frequency is one of the mains".into())
         }
+        Some(interim) => Finding::Present(Detected {
+            after_s: interim.time_s,
+            epochs: interim.epochs,
+        }),
+        None if lead.epochs() >= test.settings.least_epochs => Finding::Absent(NotDetected {
+            epochs: lead.epochs(),
+        }),
+        None => Finding::Undecided("it has too few epochs".into()),
+    };
+    LeadVerdict {
+        response,
+        evidence: interims()
+            .map(|interim| (interim.epochs.into(), -log_p(interim) / LN_10))
+            .collect(),
+        evidence_limit: interims()
+            .map(|interim| (interim.epochs.into(), -test.log_limit(interim) / LN_10))
+            .collect(),
     }
-    for (of, detected) in shares {
-        findings.measure("detection_rate", &of, 100.0 * mean(&detected), "%");
+}
+
+fn overall(
+    test: &Test,
+    verdicts: &[LeadVerdict],
+    most_epochs: u32,
+    log: &mut Log,
+) -> Finding<Detected, NotDetected> {
+    if test.tested_bins() == 0 {
+        let message = "Every tested frequency is one of the mains, so there is no verdict. Name the true mains, or change the rate.";
+        log.warn_of(&test.of, Code::NoVerdict, message);
+        return Finding::Undecided("every tested frequency is one of the mains".into());
+    }
+    let detections = verdicts.iter().filter_map(|lead| lead.response.present());
+    if let Some(earliest) = detections.min_by(|a, b| a.after_s.total_cmp(&b.after_s)) {
+        return Finding::Present(earliest.clone());
+    }
+    if verdicts
+        .iter()
+        .any(|lead| lead.response.decided().is_some())
+    {
+        return Finding::Absent(NotDetected {
+            epochs: most_epochs,
+        });
+    }
+    let reason = format!(
+        "no lead has more than {}, and a verdict of no response takes {}",
+        counted(most_epochs as usize, "epoch"),
+        test.settings.least_epochs
+    );
+    log.warn_of(
+        &test.of,
+        Code::TooFewEpochs,
+        format!("Too little data to say: {reason}."),
+    );
+    Finding::Undecided(reason)
+}
+
+pub(super) fn decide(test: &Test, leads: &[LeadSums], log: &mut Log) -> Verdict {
+    log.did(format!(
+        "The verdict is Hotelling's T² on the Fourier coefficients of the detrended epochs, at a false-alarm rate of {} over all leads, frequencies and interim tests.",
+        brief(test.settings.alpha)
+    ));
+    let verdicts: Vec<LeadVerdict> = leads.iter().map(|lead| of_lead(test, lead)).collect();
+    let most_epochs = leads.iter().map(LeadSums::epochs).max().unwrap_or(0);
+    let response = overall(test, &verdicts, most_epochs, log);
+
+    let has_searched = test.settings.search_rate;
+    if has_searched && !response.is_present() {
+        let message =
+            "No rate in the search shows a response, so the best one is chance and is not given.";
+        log.warn_of(&test.of, Code::NoRate, message);
+    }
+    Verdict {
+        found_rate_hz: test
+            .design
+            .steady_hz
+            .filter(|_| has_searched && response.is_present()),
+        response,
+        leads: verdicts,
     }
 }

@@ -92,17 +92,21 @@ impl Rejection {
 }
 
 fn strays(trial: &[f64], weights: &[f64], limit_uv: f64) -> bool {
-    let mut in_all = 0;
+    let is_over = |(value, weight): (&f64, &f64)| usize::from((value * weight).abs() > limit_uv);
+    let over = || trial.iter().zip(weights).map(is_over);
+    let share = |count: usize| count as f64 / trial.len() as f64;
+    // The count runs in vector instructions, and settles nearly every trial.
+    let in_all = share(over().sum());
+    if in_all <= MOST_IN_A_ROW {
+        return false;
+    }
     let mut in_a_row = 0;
     let mut longest = 0;
-    for (value, weight) in trial.iter().zip(weights) {
-        let over = usize::from((value * weight).abs() > limit_uv);
-        in_all += over;
-        in_a_row = (in_a_row + 1) * over;
+    for is_over in over() {
+        in_a_row = (in_a_row + 1) * is_over;
         longest = longest.max(in_a_row);
     }
-    let share = |count: usize| count as f64 / trial.len() as f64;
-    share(in_all) > MOST_IN_ALL || share(longest) > MOST_IN_A_ROW
+    in_all > MOST_IN_ALL || share(longest) > MOST_IN_A_ROW
 }
 
 /// For each second of `span_s`, the moments of each channel.
@@ -130,7 +134,9 @@ fn by_second(run: &Run, channels: &[usize], span_s: Interval) -> Result<Vec<Vec<
 fn quiet_sd(run: &Run, channels: &[usize], given_s: Option<Interval>) -> Result<Vec<f64>> {
     let start_s = run.channels()[channels[0]].clock.segments[0].start_s;
     let span_s = given_s.unwrap_or(Interval::new(0.0, start_s + QUIET_SEARCH_S));
-    let seconds = by_second(run, channels, span_s)?;
+    let mut seconds = by_second(run, channels, span_s)?;
+    // What little a bad span leaves of a stretch would seem quiet by chance.
+    seconds.retain(|second| second.iter().any(|channel| !channel.mean.is_nan()));
     let spreads = |window: &[Vec<Moments>]| -> Vec<f64> {
         let spread = |row: usize| {
             let whole = window

@@ -1,0 +1,202 @@
+//! The sentence and the public names of `detection`.
+
+use rolandic_common::text::{amount, capitalised, listed};
+
+use super::{AlertKind, DetectionResult, Examination, Group, LeadResult, Monitoring};
+use crate::sheet::{Publish, Sheet, Units};
+use crate::{Curve, Finding, Qualifiers};
+
+const OVER_EPOCHS: Units = Units { x: "epochs", y: "" };
+
+impl Publish for DetectionResult {
+    fn summary(&self) -> String {
+        match self {
+            Self::Person(examination) => alert_words(examination) + &verdict_words(examination),
+            Self::Group(group) => group_words(group),
+        }
+    }
+
+    fn publish(&self, sheet: &mut Sheet) {
+        match self {
+            Self::Person(examination) => {
+                publish_examination(examination, Qualifiers::NONE, sheet);
+                for lead in &examination.leads {
+                    publish_curves(lead, sheet);
+                }
+                sheet.cap(&examination.cap);
+            }
+            Self::Group(group) => publish_group(group, sheet),
+        }
+    }
+}
+
+fn alert_words(examination: &Examination) -> String {
+    let Some(monitoring) = &examination.monitoring else {
+        return String::new();
+    };
+    let mut kinds: Vec<&str> = monitoring
+        .alerts
+        .iter()
+        .map(|alert| alert.kind.words())
+        .collect();
+    kinds.dedup();
+    if kinds.is_empty() {
+        return String::new();
+    }
+    format!("Alert: {}. ", listed(kinds))
+}
+
+fn verdict_words(examination: &Examination) -> String {
+    match &examination.response {
+        Finding::Present(detected) => {
+            let mut leads = examination.ranked();
+            leads.retain(|lead| lead.verdict.response.is_present());
+            format!(
+                "A response is detected after {}, in {}.",
+                amount(detected.after_s, "s"),
+                listed(leads.iter().map(|lead| &lead.name))
+            )
+        }
+        Finding::Absent(absence) => {
+            format!("No response is detected in {} epochs.", absence.epochs)
+        }
+        Finding::Undecided(_) => "Too little data to say whether there is a response.".into(),
+    }
+}
+
+fn group_words(group: &Group) -> String {
+    let count = |answer: Option<bool>| {
+        let subjects = group.subjects.iter();
+        subjects
+            .filter(|subject| subject.response.decided() == answer)
+            .count()
+    };
+    let undecided = match count(None) {
+        0 => String::new(),
+        some => format!(", and {some} have too little data to say"),
+    };
+    format!(
+        "A response is detected in {} of {} subjects{undecided}.",
+        count(Some(true)),
+        group.subjects.len()
+    )
+}
+
+/// One row for each frequency.
+fn by_frequency(name: &str, of: &Qualifiers, curve: &Curve, unit: &str, sheet: &mut Sheet) {
+    for (&hz, &value) in curve.x.iter().zip(&curve.y) {
+        sheet.measure(name, &of.at(hz), value, unit);
+    }
+}
+
+fn publish_examination(examination: &Examination, of: &Qualifiers, sheet: &mut Sheet) {
+    for mains in &examination.mains {
+        let of = of.channel(&mains.lead).at(mains.hz);
+        sheet.measure("mains_amplitude", &of, mains.amplitude_uv, "uV");
+    }
+    sheet.finding("response_detected", of, &examination.response);
+    if let Some(detected) = examination.response.present() {
+        sheet.measure("time_to_detection", of, detected.after_s, "s");
+        sheet.count("epochs_to_detection", of, detected.epochs as usize);
+    }
+    sheet.optional("stimulus_rate", of, examination.found_rate_hz, "Hz");
+    for lead in &examination.leads {
+        let of = &of.channel(&lead.name);
+        sheet.finding("lead_detected", of, &lead.verdict.response);
+        sheet.curve("evidence", of, &lead.verdict.evidence, OVER_EPOCHS);
+        sheet.curve(
+            "evidence_limit",
+            of,
+            &lead.verdict.evidence_limit,
+            OVER_EPOCHS,
+        );
+    }
+    if let Some(joint) = &examination.multichannel {
+        sheet.count("multichannel_epochs", of, joint.epochs as usize);
+        sheet.measure("multichannel_critical_value", of, joint.critical_value, "");
+        by_frequency("multichannel_msc", of, &joint.msc, "", sheet);
+    }
+    for lead in &examination.leads {
+        publish_spectrum(lead, &of.channel(&lead.name), sheet);
+    }
+    if let Some(monitoring) = &examination.monitoring {
+        publish_monitoring(monitoring, &of.channel(&monitoring.lead), sheet);
+    }
+}
+
+fn publish_spectrum(lead: &LeadResult, of: &Qualifiers, sheet: &mut Sheet) {
+    sheet.count("epochs", of, lead.epochs as usize);
+    sheet.measure("critical_value", of, lead.critical_value, "");
+    sheet.measure("mean_msc_above_chance", of, lead.mean_msc_above_chance, "");
+    sheet.count("rank", of, lead.rank);
+    by_frequency("msc", of, &lead.msc, "", sheet);
+    if let Some(best) = &lead.best {
+        sheet.optional("snr", &of.at(best.hz), best.snr, "");
+    }
+}
+
+fn publish_curves(lead: &LeadResult, sheet: &mut Sheet) {
+    let Some(best) = &lead.best else { return };
+    let of = Qualifiers::NONE.channel(&lead.name);
+    sheet.curve("average", &of, &lead.average, Units::WAVE);
+    sheet.curve("msc_growth", &of.at(best.hz), &best.growth, OVER_EPOCHS);
+}
+
+fn publish_monitoring(monitoring: &Monitoring, of: &Qualifiers, sheet: &mut Sheet) {
+    let trends = [
+        ("baseline_msc", "monitor_msc", &monitoring.msc, ""),
+        (
+            "baseline_amplitude",
+            "monitor_amplitude",
+            &monitoring.amplitude_uv,
+            "uV",
+        ),
+        (
+            "baseline_latency",
+            "monitor_latency",
+            &monitoring.latency_ms,
+            "ms",
+        ),
+    ];
+    for (baseline, course, trend, unit) in trends {
+        sheet.measure(baseline, of, trend.baseline, unit);
+        sheet.curve(course, of, &trend.course, Units { x: "s", y: unit });
+    }
+    sheet.measure("monitor_msc_limit", of, monitoring.least_msc, "");
+    for alert in &monitoring.alerts {
+        let name = match alert.kind {
+            AlertKind::Lost => "alert_lost",
+            AlertKind::Amplitude => "alert_amplitude",
+            AlertKind::Latency => "alert_latency",
+        };
+        sheet.measure(name, &of.at(alert.start_s), alert.duration_s, "s");
+    }
+}
+
+fn publish_group(group: &Group, sheet: &mut Sheet) {
+    let all = Qualifiers::NONE;
+    for (index, subject) in group.subjects.iter().enumerate() {
+        publish_examination(subject, &all.run(index), sheet);
+    }
+    sheet.count("subjects", all, group.subjects.len());
+    sheet.measure("response_rate", all, group.response_percent, "%");
+    for lead in &group.leads {
+        let of = all.channel(&lead.name);
+        by_frequency("detection_rate", &of, &lead.detected_percent, "%", sheet);
+    }
+    sheet.cap(&group.cap);
+}
+
+pub fn label(name: &str) -> String {
+    match name {
+        "response_detected" => "Response detected (1 is yes)".into(),
+        "lead_detected" => "Detected in this lead (1 is yes)".into(),
+        "snr" => "Signal-to-noise ratio".into(),
+        "detection_rate" => "Subjects above the critical value".into(),
+        "response_rate" => "Subjects with a response".into(),
+        _ => {
+            let words = name.replace("alert_", "alert, ").replace('_', " ");
+            capitalised(&words.replace("msc", "MSC"))
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! What `detection` finds.
+
+use crate::{Cap, Curve, Finding};
+
+pub enum DetectionResult {
+    Person(Box<Examination>),
+    /// Each file was another subject.
+    Group(Group),
+}
+
+/// One person's result.
+pub struct Examination {
+    /// When present, as in the lead that showed it first.
+    pub response: Finding<Detected, NotDetected>,
+    /// The stimulator's rate, where a search found a response.
+    pub found_rate_hz: Option<f64>,
+    /// Those that could be tested, in the file's order.
+    pub leads: Vec<LeadResult>,
+    pub multichannel: Option<Multichannel>,
+    pub mains: Vec<LockedMains>,
+    pub monitoring: Option<Monitoring>,
+    pub cap: Cap,
+}
+
+impl Examination {
+    /// The best lead first.
+    pub fn ranked(&self) -> Vec<&LeadResult> {
+        let mut leads: Vec<&LeadResult> = self.leads.iter().collect();
+        leads.sort_by_key(|lead| lead.rank);
+        leads
+    }
+}
+
+/// The first interim test that showed the response.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Detected {
+    /// From the first stimulus.
+    pub after_s: f64,
+    pub epochs: u32,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct NotDetected {
+    pub epochs: u32,
+}
+
+pub struct LeadResult {
+    pub name: String,
+    pub verdict: LeadVerdict,
+    pub epochs: u32,
+    /// Over Hz.
+    pub msc: Curve,
+    /// The distance between the frequencies of `msc`, some of which may be lost to the mains.
+    pub step_hz: f64,
+    /// It holds for one lead, one frequency and one test.
+    pub critical_value: f64,
+    pub mean_msc_above_chance: f64,
+    /// By `mean_msc_above_chance`, from 1.
+    pub rank: usize,
+    pub best: Option<BestFrequency>,
+    /// In µV over ms, tapered.
+    pub average: Curve,
+}
+
+pub struct LeadVerdict {
+    pub response: Finding<Detected, NotDetected>,
+    /// −log₁₀ p at the strongest frequency over the epochs, and what it has to pass.
+    pub evidence: Curve,
+    pub evidence_limit: Curve,
+}
+
+/// Where a lead's MSC is highest.
+pub struct BestFrequency {
+    pub hz: f64,
+    pub msc: f64,
+    /// None where there is no noise at all.
+    pub snr: Option<f64>,
+    /// The MSC over the epochs, and its critical value.
+    pub growth: Curve,
+    pub critical_values: Curve,
+}
+
+/// The MSC of all leads at once.
+pub struct Multichannel {
+    pub epochs: u32,
+    pub critical_value: f64,
+    /// Over Hz.
+    pub msc: Curve,
+}
+
+/// Mains that keeps step with the stimulus, in the lead that has most of it.
+pub struct LockedMains {
+    pub hz: f64,
+    pub lead: String,
+    pub amplitude_uv: f64,
+}
+
+/// One lead's response in a moving window.
+pub struct Monitoring {
+    pub lead: String,
+    pub msc: Trend,
+    /// From peak to peak.
+    pub amplitude_uv: Trend,
+    pub latency_ms: Trend,
+    /// A window with less MSC than this shows no response.
+    pub least_msc: f64,
+    /// By kind, and then by time.
+    pub alerts: Vec<Alert>,
+}
+
+pub struct Trend {
+    pub baseline: f64,
+    /// Over seconds, each at the end of its window.
+    pub course: Curve,
+    /// None if its alert is switched off.
+    pub alert_level: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum AlertKind {
+    Lost,
+    Amplitude,
+    Latency,
+}
+
+impl AlertKind {
+    /// The gravest first.
+    pub const ALL: [Self; 3] = [Self::Lost, Self::Amplitude, Self::Latency];
+
+    pub fn words(self) -> &'static str {
+        match self {
+            Self::Lost => "response lost",
+            Self::Amplitude => "amplitude down",
+            Self::Latency => "latency up",
+        }
+    }
+}
+
+pub struct Alert {
+    pub kind: AlertKind,
+    pub start_s: f64,
+    pub duration_s: f64,
+}
+
+pub struct Group {
+    /// In the order of the files.
+    pub subjects: Vec<Examination>,
+    /// The share with a response, among those with a verdict.
+    pub response_percent: f64,
+    pub leads: Vec<GroupLead>,
+    pub cap: Cap,
+}
+
+pub struct GroupLead {
+    pub name: String,
+    /// Over Hz: the share of the subjects whose MSC passes its critical value.
+    pub detected_percent: Curve,
+}
+
+impl Group {
+    /// The share from which Melges and others (2008) call a lead and a frequency a good choice.
+    pub const GOOD_PERCENT: f64 = 70.0;
+}
