@@ -1,10 +1,12 @@
 //! The lesson on averaging.
 
+use rolandic_analysis::AnalysisResult;
+use rolandic_analysis::sep::{Level, Noise, Peak};
 use rolandic_simulate::eeg::{Bells, bells};
 use rolandic_simulate::noise;
 
 use crate::trials::trials;
-use crate::{Lesson, Setup, comparison, found, slider};
+use crate::{Lesson, Setup, comparison, slider};
 
 const SEP: Bells = &[(20.0, 1.8, -1.5), (30.0, 2.6, 2.5)];
 
@@ -37,25 +39,29 @@ pub const AVERAGING: Lesson = Lesson {
         )
     },
     compare: |[count, noise_uv], analysed| {
-        let outcome = &analysed.outcome;
+        let AnalysisResult::Sep(result) = &analysed.result else {
+            return Vec::new();
+        };
+        let side = &result.sides[0];
+        let cortex = side.leading(Level::Cortical);
         vec![
             comparison(
                 "Noise left in the average",
                 "uV",
                 noise_uv / count.sqrt(),
-                found(outcome, "residual_noise", None),
+                cortex.and_then(|reading| reading.noise).map(Noise::rms_uv),
             ),
             comparison(
                 "N20 latency",
                 "ms",
                 20.0,
-                found(outcome, "n20_latency", None),
+                side.peak(Peak::N20).map(|found| found.latency_ms),
             ),
             comparison(
                 "N20 to P30",
                 "uV",
                 bells(SEP, 30.0) - bells(SEP, 20.0),
-                found(outcome, "n20_p30_amplitude", None),
+                cortex.and_then(|reading| reading.peak_to_peak_uv),
             ),
         ]
     },

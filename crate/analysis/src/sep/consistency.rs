@@ -1,32 +1,88 @@
 //! The consistency of an SEP ('t Hart 2003): how the variance across the scalp is spread over time.
 
 use ndarray::{Array2, Axis};
+use rolandic_common::Code;
 use rolandic_common::text::{brief, significant};
-use rolandic_common::{Code, Progress, Result};
 use rolandic_signal::fit::{Alpha, Gaussian, Histogram};
-use rolandic_signal::intervals::{middle_95, weights};
-use rolandic_signal::random::Random;
+use rolandic_signal::moments::mean;
 use rolandic_signal::resample::cubic_spline;
 
 use super::SepSettings;
-use super::average::{Average, Piles, subtract_baseline};
-use crate::Qualifiers;
-use crate::outcome::Findings;
+use crate::log::Log;
+use crate::pipeline::Average;
+use crate::{Curve, Estimate, Qualifiers};
 
-/// The five parameters, with their units.
-pub const PARAMETERS: [(&str, &str); 5] = [
-    ("p1", ""),
-    ("p2", "uV^2"),
-    ("p3", "uV^2"),
-    ("p4", "1/uV^2"),
-    ("p5", "uV^2"),
-];
+/// The paper's cut-offs, in 1/µV²: for one hand, and for the difference between the hands.
+pub const PAPER_P4: f64 = 1280.0;
+pub const PAPER_P4_DIFFERENCE: f64 = 250.0;
 
-/// A second minimum competes when its squared error is within this factor of the best and its p4 differs twofold.
+const FEWEST_CHANNELS: usize = 3;
+const FEWEST_SAMPLES: usize = 10;
+/// A second minimum competes when its squared error is within this factor of the best,
 const RIVAL_ERROR: f64 = 1.25;
+/// and its p4 differs by more than this factor.
+const RIVAL_SLOPE: f64 = 2.0;
+/// The steps in which a fitted curve is drawn.
+const CURVE_STEPS: u32 = 240;
+
+/// Of one run.
+pub struct Consistency {
+    pub scalp_channels: usize,
+    /// In µV² over ms.
+    pub variance: Curve,
+    /// Samples over µV².
+    pub histogram: Option<Curve>,
+    pub gaussian: Option<GaussianFit>,
+    pub alpha: Option<AlphaFit>,
+    /// Another alpha function that fits almost as well.
+    pub rival: Option<AlphaFit>,
+}
+
+/// p1·exp(−(x − p3)²/(2·p2²)), with p2 and p3 in µV².
+pub struct GaussianFit {
+    pub p1: f64,
+    pub p2: f64,
+    pub p3: f64,
+    pub r_squared: f64,
+    pub curve: Curve,
+}
+
+/// p4·x·exp(−x/p5), with p4 in 1/µV² and p5 in µV².
+pub struct AlphaFit {
+    pub p4: Estimate,
+    pub p5: f64,
+    pub r_squared: f64,
+    pub curve: Curve,
+}
+
+/// The means over the runs of one side. One that a run lacks is missing.
+#[derive(Default)]
+pub struct Parameters {
+    pub p1: Option<f64>,
+    pub p2: Option<f64>,
+    pub p3: Option<f64>,
+    pub p4: Option<Estimate>,
+    pub p5: Option<f64>,
+}
+
+impl Parameters {
+    pub(super) fn mean_of(runs: &[Option<&Consistency>]) -> Self {
+        let mean_of = |value: fn(&Consistency) -> Option<f64>| {
+            let values: Option<Vec<f64>> = runs.iter().map(|run| value((*run)?)).collect();
+            values.map(|values| mean(&values))
+        };
+        Self {
+            p1: mean_of(|run| Some(run.gaussian.as_ref()?.p1)),
+            p2: mean_of(|run| Some(run.gaussian.as_ref()?.p2)),
+            p3: mean_of(|run| Some(run.gaussian.as_ref()?.p3)),
+            p4: mean_of(|run| Some(run.alpha.as_ref()?.p4.value)).map(Estimate::from),
+            p5: mean_of(|run| Some(run.alpha.as_ref()?.p5)),
+        }
+    }
+}
 
 /// The samples of `waves` in the consistency window, interpolated if the settings ask, and their times.
-fn windowed(
+pub(super) fn windowed(
     waves: &Array2<f64>,
     times_ms: &[f64],
     settings: &SepSettings,
@@ -36,258 +92,137 @@ fn windowed(
     let kept: Vec<usize> = (0..finer_ms.len())
         .filter(|&at| settings.window_ms.holds(finer_ms[at]))
         .collect();
-    let rows: Vec<Vec<f64>> = waves
-        .rows()
-        .into_iter()
-        .map(|row| cubic_spline(&row.to_vec(), factor))
-        .collect();
-    (
-        Array2::from_shape_fn((rows.len(), kept.len()), |(row, at)| rows[row][kept[at]]),
-        kept.iter().map(|&at| finer_ms[at]).collect(),
-    )
+    let mut windowed = Array2::zeros((waves.nrows(), kept.len()));
+    for (wave, mut row) in waves.rows().into_iter().zip(windowed.rows_mut()) {
+        let finer = cubic_spline(&wave.to_vec(), factor);
+        for (value, &at) in row.iter_mut().zip(&kept) {
+            *value = finer[at];
+        }
+    }
+    (windowed, kept.iter().map(|&at| finer_ms[at]).collect())
 }
 
-/// Fits one run. Returns p4 of each bootstrap resample, where there are trials to resample.
-pub fn measure(
-    (average, piles): (&Average, Option<&Piles>),
+/// Steps 5 to 7 of the paper, over the rows `scalp`.
+pub(super) fn measure(
+    average: &Average,
     scalp: &[usize],
     settings: &SepSettings,
-    rng: &mut Random,
     of: &Qualifiers,
-    findings: &mut Findings,
-    progress: Progress,
-) -> Result<Vec<f64>> {
-    let scalp: Vec<usize> = scalp
-        .iter()
-        .copied()
-        .filter(|&row| average.trials[row] > 0.0)
-        .collect();
-    if scalp.len() < 3 {
-        findings.warn_of(
-            of,
-            Code::TooFewChannels,
-            format!(
-                "Consistency needs at least 3 scalp channels and has {}, so p1 to p5 are left out.",
-                scalp.len()
-            ),
-        );
-        return Ok(Vec::new());
-    }
-    let (waves, times_ms) = windowed(
-        &average.waves.select(Axis(0), &scalp),
-        &average.times_ms,
-        settings,
-    );
-    let variances = waves.var_axis(Axis(0), 1.0).to_vec();
-    findings.measure("scalp_channels", of, scalp.len() as f64, "");
-    findings.curve("variance", of, (&times_ms, "ms"), (&variances, "uV^2"));
-    let Some(histogram) =
-        Histogram::new(&variances, settings.bins as usize).filter(|_| variances.len() >= 10)
-    else {
+    log: &mut Log,
+) -> Option<Consistency> {
+    if scalp.len() < FEWEST_CHANNELS {
         let message = format!(
-            "The window holds {} samples, too few or too alike for a histogram, so p1 to p5 are left out. Widen window_ms.",
-            variances.len()
+            "Consistency needs at least {FEWEST_CHANNELS} scalp channels and has {}, so p1 to p5 are left out.",
+            scalp.len()
         );
-        findings.warn_of(of, Code::NoFit, message);
-        return Ok(Vec::new());
-    };
-    if variances.len() < 2 * histogram.counts.len() {
-        let message = format!(
-            "{} samples fill {} bins thinly, so p1 to p5 are unstable. Use fewer bins, or interpolation.",
-            variances.len(),
-            settings.bins
-        );
-        findings.warn_of(of, Code::SparseHistogram, message);
+        log.warn_of(of, Code::TooFewChannels, message);
+        return None;
     }
-    findings.curve(
-        "histogram",
-        of,
-        (&histogram.centres, "uV^2"),
-        (&histogram.counts, ""),
-    );
-    add_gaussian(&histogram, of, findings);
 
-    let minima = Alpha::minima(&histogram);
-    let resampled = match (piles, settings.bootstrap) {
-        (Some(piles), Some(resamples)) if !minima.is_empty() && piles.counts.ncols() >= 20 => {
-            let resampled = resampled_variances(
-                piles,
-                &scalp,
-                (&waves, &average.times_ms),
-                settings,
-                resamples as usize,
-                rng,
-                progress,
-            )?;
-            resampled_slopes(&resampled, settings.bins as usize)
-        }
-        _ => Vec::new(),
+    // The variance across the scalp at each sample.
+    let scalp_waves = average.waves.select(Axis(0), scalp);
+    let (waves, times_ms) = windowed(&scalp_waves, &average.times_ms, settings);
+    let variances = waves.var_axis(Axis(0), 1.0).to_vec();
+    let mut consistency = Consistency {
+        scalp_channels: scalp.len(),
+        variance: Curve::new(&times_ms, &variances),
+        histogram: None,
+        gaussian: None,
+        alpha: None,
+        rival: None,
     };
-    add_alpha(
-        &histogram,
-        &minima,
-        minima
-            .first()
-            .and_then(|best| interval(best.slope, &resampled)),
-        of,
-        findings,
-    );
-    Ok(resampled)
+
+    // Its histogram, and the two curves that fit the counts best.
+    let Some(histogram) = histogram(&variances, settings.bins as usize, of, log) else {
+        return Some(consistency);
+    };
+    if settings.interpolation > 1 {
+        log.did(format!(
+            "For consistency, the average was interpolated {} times by a cubic spline.",
+            settings.interpolation
+        ));
+    }
+    log.did(format!(
+        "The variance across {} scalp channels from {} ms was counted in {} bins, and a Gaussian and an alpha function were fitted to the counts.",
+        scalp.len(),
+        settings.window_ms,
+        settings.bins
+    ));
+    consistency.histogram = Some(Curve::new(&histogram.centres, &histogram.counts));
+    consistency.gaussian = gaussian(&histogram, of, log);
+    [consistency.alpha, consistency.rival] = alpha_and_rival(&histogram, of, log);
+    Some(consistency)
 }
 
-fn add_curve(
-    name: &str,
-    curve: impl Fn(f64) -> f64,
-    histogram: &Histogram,
-    of: &Qualifiers,
-    findings: &mut Findings,
-) {
+fn histogram(variances: &[f64], bins: usize, of: &Qualifiers, log: &mut Log) -> Option<Histogram> {
+    let samples = variances.len();
+    let histogram = Histogram::new(variances, bins);
+    if histogram.is_none() || samples < FEWEST_SAMPLES {
+        let message = format!(
+            "The window holds {samples} samples, too few or too alike for a histogram, so p1 to p5 are left out. Widen window_ms."
+        );
+        log.warn_of(of, Code::NoFit, message);
+        return None;
+    }
+    if samples < 2 * bins {
+        let message = format!(
+            "{samples} samples fill {bins} bins thinly, so p1 to p5 are unstable. Use fewer bins, or interpolation."
+        );
+        log.warn_of(of, Code::SparseHistogram, message);
+    }
+    histogram
+}
+
+fn fitted_curve(histogram: &Histogram, count_at: impl Fn(f64) -> f64) -> Curve {
     let end = histogram.centres[histogram.centres.len() - 1] + histogram.width / 2.0;
     // Squared steps put the points where the curves bend, near zero.
-    let x: Vec<f64> = (0..=240)
-        .map(|step| end * (f64::from(step) / 240.0).powi(2))
-        .collect();
-    findings.curve(
-        name,
-        of,
-        (&x, "uV^2"),
-        (&x.iter().map(|&x| curve(x)).collect::<Vec<_>>(), ""),
-    );
-}
-
-fn add_gaussian(histogram: &Histogram, of: &Qualifiers, findings: &mut Findings) {
-    let Some(fit) = Gaussian::fit(histogram) else {
-        return findings.warn_of(of, Code::NoFit, "No Gaussian of finite height and width fits the histogram best, so p1 to p3 are left out. An artefact in the window can cause this.");
-    };
-    for ((name, unit), value) in PARAMETERS
-        .into_iter()
-        .zip([fit.height, fit.width, fit.centre])
-    {
-        findings.measure(name, of, value, unit);
-    }
-    findings.measure(
-        "gaussian_r_squared",
-        of,
-        histogram.r_squared(fit.squared_error),
-        "",
-    );
-    add_curve("gaussian_fit", |x| fit.at(x), histogram, of, findings);
-}
-
-fn add_alpha(
-    histogram: &Histogram,
-    minima: &[Alpha],
-    interval: Option<(f64, f64)>,
-    of: &Qualifiers,
-    findings: &mut Findings,
-) {
-    let Some(best) = minima.first() else {
-        return findings.warn_of(of, Code::NoFit, "No alpha function of finite slope fits the histogram best, so p4 and p5 are left out. An artefact in the window can cause this.");
-    };
-    let competes = |other: &&Alpha| {
-        other.squared_error <= RIVAL_ERROR * best.squared_error
-            && other.slope.is_finite()
-            && !(0.5..=2.0).contains(&(other.slope / best.slope))
-    };
-    let rival = minima.iter().find(competes);
-    for (fit, ending, interval) in [(Some(best), "", interval), (rival, "_alternative", None)] {
-        let Some(fit) = fit else { continue };
-        findings.estimate(
-            &format!("p4{ending}"),
-            of,
-            fit.slope,
-            interval,
-            PARAMETERS[3].1,
-        );
-        findings.measure(&format!("p5{ending}"), of, fit.peak, PARAMETERS[4].1);
-        findings.measure(
-            &format!("alpha_r_squared{ending}"),
-            of,
-            histogram.r_squared(fit.squared_error),
-            "",
-        );
-        add_curve(
-            &format!("alpha_fit{ending}"),
-            |x| fit.at(x),
-            histogram,
-            of,
-            findings,
-        );
-    }
-    if let Some(rival) = rival {
-        let [p4, other] = [best.slope, rival.slope].map(|slope| significant(slope, 3));
-        let worse = brief((100.0 * (rival.squared_error / best.squared_error - 1.0)).round());
-        let message = format!(
-            "Two alpha functions fit almost equally well: p4 = {p4}, and p4 = {other} with {worse}% more squared error. Do not rely on either."
-        );
-        findings.warn_of(of, Code::AmbiguousFit, message);
-    }
-}
-
-/// Resamples by window samples: the variance across the scalp in examinations like this one.
-///
-/// A plain resample holds the run's own noise and as much again, which would raise every variance and lower p4. So each
-/// is made of the observed map, shrunk to what its variance is without the noise, and the resample's departure from it.
-fn resampled_variances(
-    piles: &Piles,
-    scalp: &[usize],
-    (observed, times_ms): (&Array2<f64>, &[f64]),
-    settings: &SepSettings,
-    resamples: usize,
-    rng: &mut Random,
-    progress: Progress,
-) -> Result<Array2<f64>> {
-    let draws = weights(piles.counts.ncols(), resamples, rng).mapv(|times| times as f32 - 1.0);
-    let count = scalp.len() as f64;
-    let centred = observed - observed.sum_axis(Axis(0)) / count;
-    let [mut sums, mut squares, mut products] =
-        [(); 3].map(|()| Array2::<f64>::zeros((resamples, observed.ncols())));
-    for (index, &row) in scalp.iter().enumerate() {
-        progress.report(index as u64, scalp.len() as u64)?;
-        let (mut pile_sums, trials) = (
-            piles.sums.index_axis(Axis(0), row).to_owned(),
-            piles.counts.row(row),
-        );
-        subtract_baseline(&mut pile_sums, times_ms, settings.baseline_ms);
-        let rests = windowed(&pile_sums, times_ms, settings).0
-            - &trials.insert_axis(Axis(1)) * &observed.row(index);
-        let total = trials.sum();
-        let departures = draws
-            .dot(&rests.mapv(|rest| (rest / total) as f32))
-            .mapv(f64::from);
-        squares += &departures.pow2();
-        products += &(&departures * &centred.row(index));
-        sums += &departures;
-    }
-    let (noise, variances) = (
-        (squares - sums.pow2() / count) / (count - 1.0),
-        observed.var_axis(Axis(0), 1.0),
-    );
-    let kept = (1.0 - noise.sum_axis(Axis(0)) / resamples as f64 / &variances)
-        .mapv(|share| share.max(0.0));
-    Ok(noise + &kept * &variances + products * kept.sqrt() * 2.0 / (count - 1.0))
-}
-
-/// p4 of each resample, NaN where it has none.
-fn resampled_slopes(resampled: &Array2<f64>, bins: usize) -> Vec<f64> {
-    let slope = |row: ndarray::ArrayView1<f64>| {
-        Some(
-            Alpha::minima(&Histogram::new(
-                &row.mapv(|variance| variance.max(0.0)).to_vec(),
-                bins,
-            )?)
-            .first()?
-            .slope,
-        )
-    };
-    resampled
-        .rows()
-        .into_iter()
-        .map(|row| slope(row).unwrap_or(f64::NAN))
+    (0..=CURVE_STEPS)
+        .map(|step| end * (f64::from(step) / f64::from(CURVE_STEPS)).powi(2))
+        .map(|x| (x, count_at(x)))
         .collect()
 }
 
-/// The middle 95% of the resamples, widened to hold the estimate where the fit is too unsteady for that by itself.
-pub fn interval(estimate: f64, resampled: &[f64]) -> Option<(f64, f64)> {
-    middle_95(resampled).map(|(low, high)| (low.min(estimate), high.max(estimate)))
+fn gaussian(histogram: &Histogram, of: &Qualifiers, log: &mut Log) -> Option<GaussianFit> {
+    let Some(fit) = Gaussian::fit(histogram) else {
+        let message = "No Gaussian of finite height and width fits the histogram best, so p1 to p3 are left out. An artefact in the window can cause this.";
+        log.warn_of(of, Code::NoFit, message);
+        return None;
+    };
+    Some(GaussianFit {
+        p1: fit.height,
+        p2: fit.width,
+        p3: fit.centre,
+        r_squared: histogram.r_squared(fit.squared_error),
+        curve: fitted_curve(histogram, |x| fit.at(x)),
+    })
+}
+
+fn alpha_and_rival(histogram: &Histogram, of: &Qualifiers, log: &mut Log) -> [Option<AlphaFit>; 2] {
+    let minima = Alpha::minima(histogram);
+    let Some(best) = minima.first() else {
+        let message = "No alpha function of finite slope fits the histogram best, so p4 and p5 are left out. An artefact in the window can cause this.";
+        log.warn_of(of, Code::NoFit, message);
+        return [None, None];
+    };
+    let rival = minima.iter().find(|other| {
+        other.squared_error <= RIVAL_ERROR * best.squared_error
+            && other.slope.is_finite()
+            && !(1.0 / RIVAL_SLOPE..=RIVAL_SLOPE).contains(&(other.slope / best.slope))
+    });
+    if let Some(rival) = rival {
+        let message = format!(
+            "Two alpha functions fit almost equally well: p4 = {}, and p4 = {} with {}% more squared error. Do not rely on either.",
+            significant(best.slope, 3),
+            significant(rival.slope, 3),
+            brief((100.0 * (rival.squared_error / best.squared_error - 1.0)).round())
+        );
+        log.warn_of(of, Code::AmbiguousFit, message);
+    }
+    let described = |fit: &Alpha| AlphaFit {
+        p4: fit.slope.into(),
+        p5: fit.peak,
+        r_squared: histogram.r_squared(fit.squared_error),
+        curve: fitted_curve(histogram, |x| fit.at(x)),
+    };
+    [Some(described(best)), rival.map(described)]
 }

@@ -1,25 +1,15 @@
 //! The derivations of an SEP: named by the user, found from the usual electrodes, or taken from the field itself.
 
 use ndarray::{Array2, Axis};
-use rolandic_common::Result;
 use rolandic_common::labels::{Labels, bare, plain};
+use rolandic_common::text::listed;
+use rolandic_common::{Code, Result};
 use rolandic_recording::Kind;
 use rolandic_signal::peaks::largest;
 
-use super::SepSettings;
-use super::average::Average;
-use crate::channels::Selection;
-
-/// The level of the pathway that a derivation looks at.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Level {
-    Erb,
-    Neck,
-    Lumbar,
-    /// From the scalp to a reference off the head, which picks up the brainstem's far field.
-    Subcortical,
-    Cortical,
-}
+use super::{Examination, Level, Nerve, SepSettings, Side};
+use crate::log::Log;
+use crate::pipeline::{Average, Leads};
 
 #[derive(Clone, Debug)]
 pub struct Derivation {
@@ -57,23 +47,23 @@ fn electrodes_in(name: &str) -> Option<(String, String)> {
 }
 
 /// The side that an electrode's name gives it: `Erb L`, `right Erb`, `EPr`.
-fn side_of(name: &str) -> Option<&'static str> {
+fn side_of(name: &str) -> Option<Side> {
     let name = plain(name).replace(['-', '_', '.'], "");
     let rest = ["erb's", "erb", "ep"]
         .iter()
         .fold(name, |name, site| name.replacen(site, "", 1));
     match rest.as_str() {
-        "r" | "rt" | "right" | "2" => Some("right"),
-        "l" | "lt" | "left" | "1" => Some("left"),
+        "r" | "rt" | "right" | "2" => Some(Side::Right),
+        "l" | "lt" | "left" | "1" => Some(Side::Left),
         _ => None,
     }
 }
 
 impl Derivation {
-    fn new(selection: &Selection, active: usize, reference: Option<usize>) -> Self {
-        let site_of = |row: usize| site(selection.name(row), selection.channels[row].kind);
+    fn new(leads: &Leads, active: usize, reference: Option<usize>) -> Self {
+        let site_of = |row: usize| site(leads.name(row), leads.channels[row].kind);
         let guess = |name: &str| site(name, Kind::guess(name, "uV"));
-        let (from, to) = match (reference, electrodes_in(selection.name(active))) {
+        let (from, to) = match (reference, electrodes_in(leads.name(active))) {
             (None, Some((from, to))) => (guess(&from), guess(&to)),
             _ => (site_of(active), reference.map_or(Level::Cortical, site_of)),
         };
@@ -85,7 +75,7 @@ impl Derivation {
         let name = [Some(active), reference]
             .into_iter()
             .flatten()
-            .map(|row| selection.name(row))
+            .map(|row| leads.name(row))
             .collect::<Vec<_>>()
             .join("-");
         Self {
@@ -97,9 +87,9 @@ impl Derivation {
         }
     }
 
-    pub fn named(selection: &Selection, name: &str) -> Result<Self> {
-        let (active, reference) = selection.labels().derivation(name)?;
-        Ok(Self::new(selection, active, reference))
+    pub fn named(leads: &Leads, name: &str) -> Result<Self> {
+        let (active, reference) = leads.labels().derivation(name)?;
+        Ok(Self::new(leads, active, reference))
     }
 
     /// None if one of its channels kept no trial.
@@ -115,21 +105,21 @@ impl Derivation {
 
 /// The derivations that a laboratory would read, from the periphery to the cortex. Where the stimulated side is not
 /// known, both sides' are given.
-pub fn usual(selection: &Selection, nerve: &str, side: Option<&str>) -> Vec<Derivation> {
-    let labels: Labels = selection.labels();
+fn usual(leads: &Leads, nerve: Nerve, side: Option<Side>) -> Vec<Derivation> {
+    let labels: Labels = leads.labels();
     let first = |names: &[&str]| {
         names
             .iter()
             .find_map(|name| labels.find(name).ok().flatten())
     };
-    let rows = 0..selection.channels.len();
+    let rows = 0..leads.channels.len();
     let (recorded, single): (Vec<usize>, Vec<usize>) =
-        rows.partition(|&row| electrodes_in(selection.name(row)).is_some());
+        rows.partition(|&row| electrodes_in(leads.name(row)).is_some());
     let at = |level: Level| -> Vec<usize> {
         single
             .iter()
             .copied()
-            .filter(|&row| site(selection.name(row), selection.channels[row].kind) == level)
+            .filter(|&row| site(leads.name(row), leads.channels[row].kind) == level)
             .collect()
     };
     let front = first(&["Fz", "Fpz'", "Fpz", "AFz"]);
@@ -138,7 +128,7 @@ pub fn usual(selection: &Selection, nerve: &str, side: Option<&str>) -> Vec<Deri
     let pair = |active: Option<usize>, reference: Option<usize>| Some((active?, Some(reference?)));
 
     let mut pairs: Vec<Option<(usize, Option<usize>)>> = Vec::new();
-    if nerve == "tibial" {
+    if nerve == Nerve::Tibial {
         pairs.push(
             at(Level::Lumbar)
                 .first()
@@ -148,7 +138,7 @@ pub fn usual(selection: &Selection, nerve: &str, side: Option<&str>) -> Vec<Deri
         pairs.push(pair(first(&["Cz'", "CPz", "Cz"]), front));
     } else {
         let is_far = |row: &usize| {
-            let name = selection.name(*row);
+            let name = leads.name(*row);
             ["epc", "erbc"].contains(&bare(name).as_str())
                 || side
                     .zip(side_of(name))
@@ -161,7 +151,7 @@ pub fn usual(selection: &Selection, nerve: &str, side: Option<&str>) -> Vec<Deri
         );
         pairs.push(neck.map(|neck| (neck, front)));
         let (opposite, same) = match side {
-            Some("right") => (
+            Some(Side::Right) => (
                 vec![first(&["CPc", "Cc"]).or(left)],
                 first(&["CPi", "Ci"]).or(right),
             ),
@@ -187,34 +177,23 @@ pub fn usual(selection: &Selection, nerve: &str, side: Option<&str>) -> Vec<Deri
         .filter(|_| recorded.len() <= 8)
         .map(|&row| (row, None));
     let all = ready_made.chain(pairs.into_iter().flatten());
-    all.map(|(active, reference)| Derivation::new(selection, active, reference))
+    all.map(|(active, reference)| Derivation::new(leads, active, reference))
         .collect()
 }
 
 /// The most positive against the most negative scalp channel, where the variance is largest in the search window of
 /// the main cortical positivity.
-pub fn strongest(
-    selection: &Selection,
+fn strongest(
+    leads: &Leads,
     average: &Average,
-    scalp: &[usize],
+    rows: &[usize],
     settings: &SepSettings,
 ) -> Option<Derivation> {
-    let rows: Vec<usize> = scalp
-        .iter()
-        .copied()
-        .filter(|&row| average.trials[row] > 0.0)
-        .collect();
     if rows.len() < 2 {
-        return rows
-            .first()
-            .map(|&only| Derivation::new(selection, only, None));
+        return rows.first().map(|&only| Derivation::new(leads, only, None));
     }
-    let window = if settings.nerve == "tibial" {
-        settings.p37_ms
-    } else {
-        settings.p30_ms
-    };
-    let variances = average.waves.select(Axis(0), &rows).var_axis(Axis(0), 1.0);
+    let window = settings.search_ms(settings.nerve.main_positivity());
+    let variances = average.waves.select(Axis(0), rows).var_axis(Axis(0), 1.0);
     let at = largest(
         (0..variances.len()).filter(|&at| window.reaches(average.times_ms[at])),
         |at| variances[at],
@@ -222,6 +201,61 @@ pub fn strongest(
     let extreme = |sign: f64| largest(rows.iter().copied(), |row| sign * average.waves[(row, at)]);
     Some(Derivation {
         largest_of: rows.len(),
-        ..Derivation::new(selection, extreme(1.0)?, extreme(-1.0))
+        ..Derivation::new(leads, extreme(1.0)?, extreme(-1.0))
     })
+}
+
+impl Examination<'_> {
+    pub(super) fn derivations(
+        &self,
+        average: &Average,
+        side: Option<Side>,
+        log: &mut Log,
+    ) -> Vec<Derivation> {
+        let scalp = self.scalp_with_trials(average);
+        let strongest = strongest(&self.leads, average, &scalp, &self.settings);
+        let mut derivations = self.named_derivations(log);
+        if self.settings.derivations.is_empty() {
+            derivations = usual(&self.leads, self.settings.nerve, side);
+            let shows_cortex = |found: &Derivation| {
+                found.level == Level::Cortical && found.wave(&average.waves).is_some()
+            };
+            if !derivations.iter().any(shows_cortex) {
+                derivations.extend(strongest.clone());
+            }
+        }
+        // The largest is judged as such however it was chosen, so that naming it changes no result.
+        for derivation in &mut derivations {
+            if let Some(strongest) = &strongest
+                && strongest.name == derivation.name
+            {
+                derivation.largest_of = strongest.largest_of;
+            }
+        }
+        if !derivations.is_empty() {
+            let names = listed(derivations.iter().map(|found| &found.name));
+            log.did(format!("Peaks were measured in {names}."));
+        }
+        derivations
+    }
+
+    fn named_derivations(&self, log: &mut Log) -> Vec<Derivation> {
+        let mut derivations: Vec<Derivation> = Vec::new();
+        for name in &self.settings.derivations {
+            let Ok(derivation) = Derivation::named(&self.leads, name) else {
+                let message = format!(
+                    "{name} uses a channel that was left out, so no peak was measured in it."
+                );
+                log.warn(Code::NoPeak, message);
+                continue;
+            };
+            if derivations
+                .iter()
+                .all(|known| known.name != derivation.name)
+            {
+                derivations.push(derivation);
+            }
+        }
+        derivations
+    }
 }

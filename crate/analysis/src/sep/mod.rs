@@ -1,581 +1,353 @@
 //! Somatosensory evoked potentials: the clinical peaks, and the consistency of 't Hart (2003).
 
-mod average;
+mod averaging;
+mod bootstrap;
+mod conduction;
 mod consistency;
 mod derivations;
+mod pathway;
 mod peaks;
+mod publish;
+mod result;
 mod runs;
 mod scalp;
 mod settings;
 mod source;
-
-use std::rc::Rc;
+mod summary;
 
 use rolandic_common::labels::plain;
-use rolandic_common::settings::{Declared, Interval, Span};
+use rolandic_common::settings::{Declared, Interval};
 use rolandic_common::text::{brief, listed};
-use rolandic_common::{Code, Error, Progress, Result};
-use rolandic_recording::{Events, Kind, Layout, Recording};
-use rolandic_signal::moments::{extent, mean};
-
-use self::average::{Average, Piles, Trials};
-use self::consistency::PARAMETERS;
-use self::derivations::{Derivation, Level};
-use self::peaks::Reading;
-pub use self::peaks::{INTERVALS, PEAKS, Peak, cortical_pair};
-use self::runs::Run;
-pub use self::settings::SepSettings;
-use crate::catalogue::Job;
-use crate::channels::Selection;
-use crate::epochs::guess_trigger;
-use crate::outcome::Findings;
-use crate::sources::{self, Anatomy, SourceSettings};
-use crate::{Analysis, Qualifiers};
+use rolandic_common::{Code, Progress, Result};
+use rolandic_recording::{Channel, Events, Kind, Layout, Recording};
 use rolandic_signal::random::Random;
 
+use self::averaging::Averaged;
+use self::bootstrap::Resamples;
+pub use self::consistency::{
+    AlphaFit, Consistency, GaussianFit, PAPER_P4, PAPER_P4_DIFFERENCE, Parameters,
+};
+pub use self::pathway::{INTERVALS, Level, Nerve, Peak, Side};
+pub use self::publish::P4_UNIT;
+pub use self::result::{
+    Comparison, Conduction, Noise, PeakReading, PeakSource, Reading, RunResult, SepResult,
+    SideResult, SourceComparison,
+};
+use self::runs::Series;
+pub use self::settings::SepSettings;
+use crate::catalogue::Job;
+use crate::log::Log;
+use crate::pipeline::{Average, Leads, PrepareSettings, Prepared, Run, has_trials};
+use crate::source::{Anatomy, SourceSettings};
+use crate::{Analysis, AnalysisResult, ChannelCurve, Live, Qualifiers, Takes, cursor_key};
+
+/// Below this rate the analysis is not offered: N20 is only a few ms wide.
+const LOWEST_RATE_HZ: f64 = 500.0;
+/// Below this rate, which is the paper's less the error of a clock, latencies are called coarse.
+const COARSE_RATE_HZ: f64 = 999.0;
+
 pub const ANALYSIS: Analysis = Analysis {
-    takes: crate::Takes::Runs,
+    takes: Takes::Runs,
     kind: "sep",
     title: "SEP",
     citation: "'t Hart M (2003). Consistency of SEP. Research report, University of Groningen.",
     presets: settings::PRESETS,
-    fields: || [SepSettings::fields(), SourceSettings::fields()].concat(),
-    label,
+    fields: || {
+        [
+            SepSettings::fields(),
+            PrepareSettings::fields(),
+            SourceSettings::fields(),
+        ]
+        .concat()
+    },
+    label: publish::label,
     obstacle,
-    live: Some(crate::Live {
+    live: Some(Live {
         label: "SEP, the growing average",
         takes_all: true,
     }),
-    run: |job, log| crate::legacy::run(job, log, run).map(crate::AnalysisResult::Sep),
+    run: |job, log| Ok(AnalysisResult::Sep(Box::new(run(job, log)?))),
 };
 
-pub type SepResult = crate::legacy::Legacy;
+fn can_carry_sep(channel: &Channel) -> bool {
+    matches!(channel.kind, Kind::Eeg | Kind::Peripheral)
+}
 
 fn obstacle(recording: &Recording, events: &Events) -> Option<&'static str> {
-    let fast = |channel: &rolandic_recording::Channel| {
-        matches!(channel.kind, Kind::Eeg | Kind::Peripheral) && channel.rate_hz() >= 500.0
-    };
-    if !recording.channels().iter().any(fast) {
+    let is_fast = |channel: &Channel| can_carry_sep(channel) && channel.rate_hz() >= LOWEST_RATE_HZ;
+    if !recording.channels().iter().any(is_fast) {
         return Some("It needs EEG sampled at 500 Hz or more.");
     }
-    let has_trials = recording.layout() != Layout::Raw
-        || guess_trigger(events).is_some_and(|(_, count)| count >= 20);
-    (!has_trials).then_some("It needs an average, or at least 20 stimulus markers.")
+    if !has_trials(recording, events) {
+        return Some("It needs an average, or at least 20 stimulus markers.");
+    }
+    None
 }
 
 /// What all the steps of one examination share.
 struct Examination<'a> {
-    files: &'a [&'a Recording],
-    runs: Vec<Run>,
-    selection: Selection,
-    /// The rows of `selection` over which consistency is measured.
+    runs: &'a [Run<'a>],
+    series: Vec<Series>,
+    leads: Leads,
+    /// The rows of `leads` over which consistency is measured.
     scalp: Vec<usize>,
     settings: SepSettings,
     anatomy: Anatomy,
 }
 
-/// What one side gave.
-struct Side {
-    of: Qualifiers,
-    readings: Vec<Reading>,
-    /// The bootstrap's values of p4, averaged over the runs.
-    resampled: Vec<f64>,
-    source: Option<rolandic_head::dipole::Dipole>,
-}
+fn run(job: Job, log: &mut Log) -> Result<SepResult> {
+    let settings = SepSettings::read(job.settings)?;
+    settings.check()?;
+    let prepared = Prepared::new(job, log)?;
+    let examination = Examination::new(job, &prepared.runs, settings, log)?;
 
-fn run(job: Job, findings: &mut Findings) -> Result<()> {
-    let mut examination = Examination::new(job, findings)?;
-    let mut names: Vec<Option<&str>> = examination
-        .runs
-        .iter()
-        .map(|run| run.side.as_deref())
-        .collect();
-    names.sort_unstable_by(|a, b| b.cmp(a));
-    names.dedup();
-    let mut rng = Random::new(examination.settings.seed);
+    let stimulated = examination.sides();
+    let mut random = Random::new(examination.settings.seed);
     let mut sides = Vec::new();
-    for (index, &name) in names.iter().enumerate() {
-        let of = name
-            .filter(|_| names.len() > 1)
-            .map_or(Qualifiers::default(), |side| {
-                Qualifiers::NONE.condition(side)
-            });
-        sides.push(examination.side(
-            name,
-            of,
-            &mut rng,
-            findings,
-            job.progress.part(index, names.len()),
-        )?);
+    let mut resamples = Vec::new();
+    for (index, &side) in stimulated.iter().enumerate() {
+        let progress = job.progress.part(index, stimulated.len());
+        let (result, of_p4) = examination.side(side, &mut random, log, progress)?;
+        sides.push(result);
+        resamples.push(of_p4);
     }
+
+    let mut comparison = None;
     if let [right, left] = &sides[..] {
-        peaks::compare_sides(
-            &right.readings,
-            &left.readings,
-            &examination.settings.nerve,
-            findings,
-        );
-        right
-            .source
-            .iter()
-            .zip(&left.source)
-            .for_each(|(right, left)| source::compare(right, left, findings));
-        if let Some((right_p4, left_p4)) = findings
-            .value("p4", &right.of)
-            .zip(findings.value("p4", &left.of))
-        {
-            let differences: Vec<f64> = right
-                .resampled
-                .iter()
-                .zip(&left.resampled)
-                .map(|(right, left)| right - left)
-                .collect();
-            findings.estimate(
-                "p4_difference",
-                Qualifiers::NONE,
-                right_p4 - left_p4,
-                consistency::interval(right_p4 - left_p4, &differences),
-                PARAMETERS[3].1,
-            );
-        }
-    } else if examination.settings.derivations.is_empty() {
-        examination.settings.derivations = sides[0]
-            .readings
-            .iter()
-            .filter_map(|reading| reading.of.channel.clone())
-            .collect();
+        let both_p4 = right.parameters.p4.zip(left.parameters.p4);
+        let differences = resamples[0].less(&resamples[1]);
+        let p4 = both_p4.map(|(right, left)| differences.around(right.value - left.value));
+        comparison = Some(conduction::compare(right, left, p4));
     }
-    examination.check_cursors(&sides, findings);
-    findings.measure(
-        "paper_protocol",
-        Qualifiers::NONE,
-        f64::from(examination.follows_the_paper()),
-        "",
-    );
-    examination.selection.add_positions(findings);
-    findings.used(&examination.settings);
-    Ok(())
+
+    examination.account_for_cursors(&sides, log);
+    examination.note_settings(&sides, log);
+    Ok(SepResult {
+        nerve: examination.settings.nerve,
+        sides,
+        comparison,
+        follows_paper: examination.follows_paper(),
+        epoch_ms: examination.settings.epoch_ms,
+        cap: examination.leads.cap(),
+    })
 }
 
 impl<'a> Examination<'a> {
-    fn new(job: Job<'a>, findings: &mut Findings) -> Result<Self> {
-        let mut settings = SepSettings::read(job.settings)?;
-        for (key, window) in [
-            ("window_ms", Some(settings.window_ms)),
-            ("baseline_ms", settings.baseline_ms),
-        ] {
-            if let Some(window) = window.filter(|window| !settings.epoch_ms.overlaps(window)) {
-                return Err(Error::setting(
-                    key,
-                    format!(
-                        "runs from {window} ms, outside the epoch of {} ms. Change it, or epoch_ms.",
-                        settings.epoch_ms
-                    ),
-                ));
-            }
+    fn new(
+        job: Job,
+        runs: &'a [Run<'a>],
+        mut settings: SepSettings,
+        log: &mut Log,
+    ) -> Result<Self> {
+        let mask = job.file(&settings.mask, log)?;
+        let is_scalp = scalp::chosen(&runs[0], &settings.channels, mask.as_ref())?;
+        let labels = runs[0].labels();
+        let mut derived = Vec::new();
+        for name in &settings.derivations {
+            let (active, reference) = labels.derivation(name)?;
+            derived.push(active);
+            derived.extend(reference);
         }
-        let mask = settings
-            .mask
-            .0
-            .as_ref()
-            .map(|path| job.folder.named(path))
-            .transpose()?;
-        let is_scalp = scalp::chosen(job.runs[0], &settings.channels, mask.as_ref())?;
-        findings.files.extend(mask);
-        let labels = job.runs[0].labels();
-        let derived = settings
-            .derivations
-            .iter()
-            .map(|name| labels.derivation(name))
-            .collect::<Result<Vec<_>>>()?;
-        let is_derived = |index: usize| {
-            derived
-                .iter()
-                .any(|&(active, reference)| active == index || reference == Some(index))
+        let is_wanted = |index: usize, channel: &Channel| {
+            is_scalp[index] || derived.contains(&index) || can_carry_sep(channel)
         };
-        let wanted = |index: usize, channel: &rolandic_recording::Channel| {
-            is_scalp[index]
-                || is_derived(index)
-                || matches!(channel.kind, Kind::Eeg | Kind::Peripheral)
-        };
-        let selection = Selection::new(job.runs, wanted, &settings.bad_channels, findings)?;
-        selection.expect_microvolts(findings);
-        let scalp = (0..selection.channels.len())
-            .filter(|&row| is_scalp[selection.indices[0][row]])
-            .collect();
-        if selection.rate_hz() < 999.0 {
-            let [rate, step] = [selection.rate_hz(), 1000.0 / selection.rate_hz()].map(brief);
-            findings.warn(Code::LowRate, format!("At {rate} Hz the samples are {step} ms apart, which is coarse for an SEP. Latencies are no finer than that."));
+        let leads = Leads::new(runs, is_wanted, log)?;
+        leads.expect_microvolts(log);
+        if leads.rate_hz() < COARSE_RATE_HZ {
+            let message = format!(
+                "At {} Hz the samples are {} ms apart, which is coarse for an SEP. Latencies are no finer than that.",
+                brief(leads.rate_hz()),
+                brief(1000.0 / leads.rate_hz())
+            );
+            log.warn(Code::LowRate, message);
         }
-        let runs = runs::plan(job.runs, &mut settings, findings)?;
+        let scalp = leads.rows().filter(|&row| is_scalp[leads.indices[0][row]]);
         Ok(Self {
-            files: job.runs,
             runs,
-            selection,
-            scalp,
+            series: runs::plan(runs, &mut settings, log)?,
+            scalp: scalp.collect(),
+            leads,
             settings,
-            anatomy: Anatomy::new(job, findings)?,
+            anatomy: Anatomy::new(job, log)?,
         })
+    }
+
+    /// The right before the left.
+    fn sides(&self) -> Vec<Option<Side>> {
+        let mut sides: Vec<_> = self.series.iter().map(|series| series.side).collect();
+        sides.sort_unstable_by_key(|side| (side.is_none(), *side));
+        sides.dedup();
+        sides
+    }
+
+    fn scalp_with_trials(&self, average: &Average) -> Vec<usize> {
+        let rows = self.scalp.iter().copied();
+        rows.filter(|&row| average.trials[row] > 0.0).collect()
     }
 
     /// Consistency is fitted run by run and then averaged, as in the paper. Peaks are read on all trials together.
     fn side(
         &self,
-        name: Option<&str>,
-        of: Qualifiers,
-        rng: &mut Random,
-        findings: &mut Findings,
+        side: Option<Side>,
+        random: &mut Random,
+        log: &mut Log,
         progress: Progress,
-    ) -> Result<Side> {
-        let runs: Vec<&Run> = self
-            .runs
-            .iter()
-            .filter(|run| run.side.as_deref() == name)
-            .collect();
-        let of_run = |run: &Run| {
-            if runs.len() > 1 {
-                of.run(run.file)
-            } else {
-                of.clone()
-            }
+    ) -> Result<(SideResult, Resamples)> {
+        let of = match side {
+            Some(side) if self.sides().len() > 1 => Qualifiers::NONE.condition(side.word()),
+            _ => Qualifiers::default(),
         };
-        let (mut averages, mut resampled) = (Vec::new(), Vec::new());
-        for (index, run) in runs.iter().enumerate() {
-            let progress = progress.part(index, runs.len());
-            let averaged = self.average(run, &of_run(run), findings, progress.between(0.0, 0.8));
-            let (average, piles) =
-                averaged.map_err(|error| error.about(self.files[run.file].name()))?;
-            let trials = (&average, piles.as_deref());
-            resampled.push(consistency::measure(
-                trials,
-                &self.scalp,
-                &self.settings,
-                rng,
-                &of_run(run),
-                findings,
-                progress.between(0.8, 1.0),
-            )?);
-            averages.push(average);
-        }
-        let draws = 0..resampled.iter().map(Vec::len).min().unwrap_or(0);
-        let resampled: Vec<f64> = draws
-            .map(|draw| mean(&resampled.iter().map(|run| run[draw]).collect::<Vec<_>>()))
-            .collect();
-        for (name, unit) in PARAMETERS.into_iter().filter(|_| runs.len() > 1) {
-            if let Some(values) = runs
-                .iter()
-                .map(|run| findings.value(name, &of_run(run)))
-                .collect::<Option<Vec<_>>>()
-            {
-                findings.estimate(
-                    name,
-                    &of,
-                    mean(&values),
-                    consistency::interval(mean(&values), &resampled).filter(|_| name == "p4"),
-                    unit,
-                );
-            }
+        let of_side: Vec<&Series> = self.series.iter().filter(|one| one.side == side).collect();
+
+        // 1. Each run's average, and its consistency.
+        let mut averaged: Vec<Averaged> = Vec::new();
+        let mut runs = Vec::new();
+        let mut resamples = Vec::new();
+        for (index, series) in of_side.iter().enumerate() {
+            let progress = progress.part(index, of_side.len());
+            let of = match of_side.len() {
+                1 => of.clone(),
+                _ => of.run(series.file),
+            };
+            let run = self
+                .average(series, &of, log, progress.between(0.0, 0.8))
+                .map_err(|error| error.about(self.runs[series.file].name()))?;
+            let (result, of_p4) =
+                self.consistency(&run, of, random, log, progress.between(0.8, 1.0))?;
+            averaged.push(run);
+            runs.push(result);
+            resamples.push(of_p4);
         }
 
-        let average = Average::pooled(&averages.iter().collect::<Vec<_>>())?;
+        // 2. The mean of the runs' parameters.
+        let resamples = Resamples::mean_of(&resamples);
+        let fitted: Vec<_> = runs.iter().map(|run| run.consistency.as_ref()).collect();
+        let mut parameters = Parameters::mean_of(&fitted);
+        parameters.p4 = parameters.p4.map(|p4| resamples.around(p4.value));
+
+        // 3. The peaks in each derivation.
+        let averages: Vec<&Average> = averaged.iter().map(|run| &run.average).collect();
+        let average = Average::pooled(&averages)?;
         let mut readings = Vec::new();
-        for derivation in self.derivations(&average, name, findings)? {
+        for derivation in self.derivations(&average, side, log) {
             readings.extend(peaks::read(
                 &derivation,
                 &average,
                 &self.settings,
                 &of,
-                findings,
+                log,
             )?);
         }
-        peaks::add_intervals(&readings, &of, findings);
-        for (row, wave) in average.waves.rows().into_iter().enumerate() {
-            let of = of.channel(self.selection.name(row));
-            if average.trials_known {
-                findings.measure("trials", &of, average.trials[row], "");
-            }
-            if average.trials[row] > 0.0 && self.scalp.contains(&row) {
-                findings.curve(
-                    "average",
-                    &of,
-                    (&average.times_ms, "ms"),
-                    (&wave.to_vec(), "uV"),
-                );
-            }
-        }
-        let source = self.source(&average, &readings, &of, findings);
-        Ok(Side {
+
+        // 4. The times between them, and the source of the cortical one.
+        let mut result = SideResult {
+            side,
             of,
+            runs,
+            parameters,
             readings,
-            resampled,
-            source,
-        })
+            intervals: Vec::new(),
+            trials: self.trials_by_channel(&average),
+            averages: self.scalp_curves(&average),
+            source: None,
+        };
+        result.intervals = conduction::intervals(&result, log);
+        result.source = self.source(&average, &result, log);
+        Ok((result, resamples))
     }
 
-    fn average(
+    fn consistency(
         &self,
-        run: &Run,
-        of: &Qualifiers,
-        findings: &mut Findings,
+        run: &Averaged,
+        of: Qualifiers,
+        random: &mut Random,
+        log: &mut Log,
         progress: Progress,
-    ) -> Result<(Average, Option<Rc<Piles>>)> {
-        let (recording, channels) = (self.files[run.file], &self.selection.indices[run.file]);
-        let (average, piles) = match recording.layout() {
-            Layout::Average { first_ms, trials } => {
-                let unplaced = || {
-                    Error::new(
-                        Code::NoTrigger,
-                        "The average has no \"Time 0\" marker, so the stimulus cannot be placed. Open it with its marker file.",
-                    )
-                };
-                (
-                    Average::stored(
-                        recording,
-                        channels,
-                        first_ms.ok_or_else(unplaced)?,
-                        trials,
-                        &self.settings,
-                    )?,
-                    None,
-                )
-            }
-            Layout::Raw => {
-                let stimuli_s = self
-                    .runs
-                    .iter()
-                    .filter(|other| other.file == run.file)
-                    .flat_map(|run| run.onsets_s.clone())
-                    .collect();
-                let bad_s = Span::of_run(&self.settings.bad_spans_s, run.file);
-                let trials = Trials {
-                    recording,
-                    channels,
-                    onsets_s: &run.onsets_s,
-                    stimuli_s,
-                    bad_s,
-                };
-                let (average, piles) = trials.average(&self.settings, of, findings, progress)?;
-                (average, Some(piles))
-            }
+    ) -> Result<(RunResult, Resamples)> {
+        let scalp = self.scalp_with_trials(&run.average);
+        let mut consistency = consistency::measure(&run.average, &scalp, &self.settings, &of, log);
+        let mut resamples = Resamples::default();
+        if let Some(fit) = consistency.as_mut().and_then(|found| found.alpha.as_mut()) {
+            resamples = Resamples::draw(run, &scalp, &self.settings, random, log, progress)?;
+            fit.p4 = resamples.around(fit.p4.value);
+        }
+        let result = RunResult {
+            of,
+            stimuli: run.stimuli,
+            consistency,
         };
-        self.check_average(&average, of, findings)?;
-        Ok((average, piles))
+        Ok((result, resamples))
     }
 
-    /// Names what would make this average mislead.
-    fn check_average(
-        &self,
-        average: &Average,
-        of: &Qualifiers,
-        findings: &mut Findings,
-    ) -> Result<()> {
-        let most = extent(average.trials.iter().copied()).1;
-        if most == 0.0 {
-            return Err(Error::new(
-                Code::AllRejected,
-                "Every trial was rejected in every channel. Raise reject_uv or switch it off, and check the recording's units.",
-            ));
+    fn trials_by_channel(&self, average: &Average) -> Vec<(String, f64)> {
+        if !average.trials_known {
+            return Vec::new();
         }
-        let mut name = |code: Code, applies: &dyn Fn(usize) -> bool, message: &str| {
-            let names = listed(
-                (0..average.trials.len())
-                    .filter(|&row| applies(row))
-                    .map(|row| self.selection.name(row)),
-            );
-            if !names.is_empty() {
-                findings.warn_of(of, code, format!("{message}: {names}."));
-            }
-        };
-        name(
-            Code::ChannelRejected,
-            &|row| average.trials[row] == 0.0,
-            "Left out, for keeping no trial",
-        );
-        name(
-            Code::FewTrials,
-            &|row| (1.0..most / 2.0).contains(&average.trials[row]),
-            "Noisier than the rest, with under half their trials",
-        );
-        let is_flat = |row: usize| {
-            average
-                .waves
-                .row(row)
-                .iter()
-                .all(|value| (value - average.waves[(row, 0)]).abs() < 1e-6)
-        };
-        name(
-            Code::FlatChannel,
-            &is_flat,
-            "Flat, and counted as such unless marked bad",
-        );
-        if average.trials_known && most < 50.0 {
-            findings.warn_of(
-                of,
-                Code::TooFewEpochs,
-                format!("The average has at most {most} trials, and an SEP usually takes several hundred."),
-            );
-        }
-        let (times_ms, settings) = (&average.times_ms, &self.settings);
-        let step_ms = times_ms[1] - times_ms[0];
-        let covered = Interval::new(
-            times_ms[0] - step_ms,
-            times_ms[times_ms.len() - 1] + step_ms,
-        );
-        if !covered.covers(&settings.window_ms) {
-            let held = Interval::new(times_ms[0], covered.end);
-            findings.warn_of(
-                of,
-                Code::ShortWindow,
-                format!(
-                    "The average runs from {held} ms, which is less than the consistency window of {} ms.",
-                    settings.window_ms
-                ),
-            );
-        }
-        if settings
-            .baseline_ms
-            .is_some_and(|baseline| !times_ms.iter().any(|&time_ms| baseline.holds(time_ms)))
-        {
-            findings.warn_of(
-                of,
-                Code::NoBaseline,
-                "No sample lies in the baseline, so none was subtracted.",
-            );
-        }
-        Ok(())
+        let named = |row: usize| (self.leads.name(row).to_owned(), average.trials[row]);
+        average.rows().map(named).collect()
     }
 
-    fn derivations(
-        &self,
-        average: &Average,
-        side: Option<&str>,
-        findings: &mut Findings,
-    ) -> Result<Vec<Derivation>> {
-        let Self {
-            selection,
-            settings,
-            ..
-        } = self;
-        let strongest = derivations::strongest(selection, average, &self.scalp, settings);
-        let mut derivations: Vec<Derivation> = Vec::new();
-        for name in &settings.derivations {
-            match Derivation::named(selection, name) {
-                Ok(derivation)
-                    if derivations
-                        .iter()
-                        .any(|known| known.name == derivation.name) => {}
-                Ok(derivation) => derivations.push(derivation),
-                Err(_) => findings.warn(
-                    Code::NoPeak,
-                    format!(
-                        "{name} uses a channel that was left out, so no peak was measured in it."
-                    ),
-                ),
-            }
-        }
-        if settings.derivations.is_empty() {
-            derivations = derivations::usual(selection, &settings.nerve, side);
-            if !derivations
-                .iter()
-                .any(|found| found.level == Level::Cortical && found.wave(&average.waves).is_some())
-            {
-                derivations.extend(strongest.clone());
-            }
-        }
-        // The largest is judged as such however it was chosen, so that naming it changes no result.
-        let judged = |found: Derivation| {
-            strongest
-                .clone()
-                .filter(|largest| largest.name == found.name)
-                .unwrap_or(found)
+    fn scalp_curves(&self, average: &Average) -> Vec<ChannelCurve> {
+        let curve = |row: usize| {
+            let wave = average.waves.row(row).to_vec();
+            ChannelCurve::new(self.leads.name(row), &average.times_ms, &wave)
         };
-        Ok(derivations.into_iter().map(judged).collect())
+        let rows = self.scalp_with_trials(average);
+        rows.into_iter().map(curve).collect()
     }
 
-    fn check_cursors(&self, sides: &[Side], findings: &mut Findings) {
-        let readings = || sides.iter().flat_map(|side| &side.readings);
-        let is_used = |key: &str| {
-            readings().any(|reading| {
-                PEAKS
-                    .iter()
-                    .any(|peak| plain(&crate::cursor_key(peak.name, &reading.of)) == plain(key))
-            })
-        };
-        let unused = listed(
-            self.settings
-                .cursors
-                .0
-                .iter()
-                .map(|(key, _)| key)
-                .filter(|key| !is_used(key)),
-        );
+    /// Tells the cursors that were used, and warns of the others.
+    fn account_for_cursors(&self, sides: &[SideResult], log: &mut Log) {
+        let mut keys = Vec::new();
+        for reading in sides.iter().flat_map(|side| &side.readings) {
+            let key = |found: &PeakReading| plain(&cursor_key(found.peak.word(), &reading.of));
+            keys.extend(reading.peaks.iter().map(key));
+        }
+        let cursors = self.settings.cursors.0.iter();
+        let (used, unused): (Vec<_>, Vec<_>) =
+            cursors.partition(|(key, _)| keys.contains(&plain(key)));
+        if !used.is_empty() {
+            let placed = used.iter().map(|(key, time)| format!("{key} at {time} ms"));
+            log.did(format!("Placed by hand: {}.", listed(placed)));
+        }
         if !unused.is_empty() {
-            findings.warn(
-                Code::UnusedCursor,
-                format!("These cursors belong to no peak of the present derivations: {unused}."),
+            let message = format!(
+                "These cursors belong to no peak of the present derivations: {}.",
+                listed(unused.iter().map(|(key, _)| key))
             );
+            log.warn(Code::UnusedCursor, message);
         }
+    }
+
+    /// Two sides have derivations of their own, which one setting cannot hold.
+    fn note_settings(&self, sides: &[SideResult], log: &mut Log) {
+        let mut settings = self.settings.clone();
+        if let [side] = sides
+            && settings.derivations.is_empty()
+        {
+            let names = side.readings.iter().map(|one| one.derivation.clone());
+            settings.derivations = names.collect();
+        }
+        log.used(&settings);
     }
 
     /// p4 scales with the amplitude, the number of samples and the bin width, so the paper's cut-offs mean nothing
     /// under any other protocol. A stored average's filter is unknown, so it never matches.
-    fn follows_the_paper(&self) -> bool {
+    fn follows_paper(&self) -> bool {
         let settings = &self.settings;
-        let filter = (
-            settings.high_pass_hz,
-            settings.low_pass_hz,
-            settings.blank_ms,
-        ) == (Some(20.0), None, None);
-        let window = Interval::new(-10.0, 90.0);
-        let histogram = (settings.window_ms, settings.bins, settings.interpolation)
-            == (window, 30, 1)
-            && settings.epoch_ms.covers(&window);
-        let cap = (100..=140).contains(&self.scalp.len())
-            && (self.selection.rate_hz() - 1000.0).abs() < 1.0;
-        let baseline = settings.baseline_ms == Some(Interval::new(-10.0, 0.0));
-        filter
-            && histogram
-            && cap
-            && baseline
-            && settings.nerve == "median"
-            && self.files.iter().all(|file| file.layout() == Layout::Raw)
+        let window_ms = Interval::new(-10.0, 90.0);
+        let has_its_trials = self.runs.iter().all(|run| run.layout() == Layout::Raw)
+            && settings.nerve == Nerve::Median
+            && settings.high_pass_hz == Some(20.0)
+            && settings.low_pass_hz.is_none()
+            && settings.blank_ms.is_none()
+            && settings.baseline_ms == Some(Interval::new(-10.0, 0.0))
+            && settings.epoch_ms.covers(&window_ms);
+        let has_its_histogram =
+            settings.window_ms == window_ms && settings.bins == 30 && settings.interpolation == 1;
+        // It had 128 channels at 1,000 Hz.
+        let has_its_cap =
+            (100..=140).contains(&self.scalp.len()) && (self.leads.rate_hz() - 1000.0).abs() < 1.0;
+        has_its_trials && has_its_histogram && has_its_cap
     }
-}
-
-fn label(name: &str) -> String {
-    if let Some(label) = sources::label(name) {
-        return label;
-    }
-    if let Some(base) = name.strip_suffix("_alternative") {
-        return format!("{}, second fit", label(base));
-    }
-    if let Some(base) = name.strip_suffix("_difference") {
-        return format!("{}, right − left", label(base));
-    }
-    let fixed = match name {
-        "p1" => "p1, Gaussian height",
-        "p2" => "p2, Gaussian width",
-        "p3" => "p3, Gaussian centre",
-        "p4" => "p4, alpha slope",
-        "p5" => "p5, alpha peak",
-        "gaussian_r_squared" => "Gaussian R²",
-        "alpha_r_squared" => "Alpha R²",
-        "trials" => "Trials averaged",
-        "dipole_distance" => "Distance between the sources, mirrored",
-        "dipole_angle" => "Angle between the sources, mirrored",
-        "paper_protocol" => "Follows the paper's protocol (1 is yes)",
-        _ => {
-            let (peaks, rest): (Vec<&str>, Vec<&str>) = name
-                .split('_')
-                .partition(|word| PEAKS.iter().any(|peak| peak.name == *word));
-            let rest = rest
-                .join(" ")
-                .replace("uncertain", "uncertain (1 is yes)")
-                .replace(" ratio", ", right / left");
-            return rolandic_common::text::capitalised(
-                format!("{} {rest}", peaks.join("–").to_uppercase()).trim(),
-            );
-        }
-    };
-    fixed.into()
 }

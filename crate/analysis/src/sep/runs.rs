@@ -1,76 +1,58 @@
-//! Which stimuli of which file make up each run, and which side they were given to.
+//! Which stimuli of which files belong to each side.
 
-use rolandic_common::{Progress, Result};
-use rolandic_recording::{Layout, Recording};
+use rolandic_common::Result;
+use rolandic_recording::Layout;
 
-use super::SepSettings;
-use crate::epochs::guessed_trigger;
+use super::{SepSettings, Side};
+use crate::log::Log;
 use crate::naming::{SIDES, for_each_run, word_in};
-use crate::outcome::Findings;
+use crate::pipeline::Run;
 
 /// The stimuli to one side in one file.
-pub struct Run {
+pub struct Series {
     pub file: usize,
-    pub side: Option<String>,
+    pub side: Option<Side>,
     /// Empty for a file that is already an average.
     pub onsets_s: Vec<f64>,
 }
 
 /// Fills in the guessed `trigger` and `sides`.
-pub fn plan(
-    files: &[&Recording],
-    settings: &mut SepSettings,
-    findings: &mut Findings,
-) -> Result<Vec<Run>> {
-    let by_marker = [
-        ("right", settings.right_trigger.clone()),
-        ("left", settings.left_trigger.clone()),
+pub fn plan(runs: &[Run], settings: &mut SepSettings, log: &mut Log) -> Result<Vec<Series>> {
+    let mut by_marker = vec![
+        (Side::Right, settings.right_trigger.clone()),
+        (Side::Left, settings.left_trigger.clone()),
     ];
-    let by_marker: Vec<_> = by_marker
-        .into_iter()
-        .filter(|(_, labels)| !labels.is_empty())
-        .collect();
+    by_marker.retain(|(_, labels)| !labels.is_empty());
     if settings.sides.is_empty() && by_marker.is_empty() {
-        settings.sides = files
+        let named = runs
             .iter()
-            .map(|file| word_in(file.name(), SIDES).map(str::to_owned))
-            .collect::<Option<_>>()
-            .unwrap_or_default();
+            .map(|run| word_in(run.name(), SIDES).map(str::to_owned));
+        settings.sides = named.collect::<Option<_>>().unwrap_or_default();
     }
-    let sides = for_each_run("sides", &settings.sides, files.len())?;
-    let mut runs = Vec::new();
-    for (file, recording) in files.iter().enumerate() {
-        let side = sides[file].clone();
-        let events = recording.events(Progress::silent())?;
-        let onsets_s = |labels: &[String]| {
-            events
-                .onsets_s(labels)
-                .map_err(|error| error.about(recording.name()))
-        };
-        if recording.layout() != Layout::Raw {
-            runs.push(Run {
-                file,
+    let sides = for_each_run("sides", &settings.sides, runs.len())?;
+
+    let mut planned = Vec::new();
+    for run in runs {
+        let mut add = |side: Option<Side>, onsets_s: Vec<f64>| {
+            planned.push(Series {
+                file: run.index,
                 side,
-                onsets_s: Vec::new(),
+                onsets_s,
             });
+        };
+        let side = sides[run.index].as_deref().and_then(Side::of_word);
+        if run.layout() != Layout::Raw {
+            add(side, Vec::new());
         } else if by_marker.is_empty() {
             if settings.trigger.is_empty() {
-                settings.trigger = guessed_trigger(recording, findings)?;
+                settings.trigger = run.guessed_trigger(log)?;
             }
-            runs.push(Run {
-                file,
-                side,
-                onsets_s: onsets_s(&settings.trigger)?,
-            });
+            add(side, run.onsets_s(&settings.trigger)?);
         } else {
             for (side, labels) in &by_marker {
-                runs.push(Run {
-                    file,
-                    side: Some((*side).into()),
-                    onsets_s: onsets_s(labels)?,
-                });
+                add(Some(*side), run.onsets_s(labels)?);
             }
         }
     }
-    Ok(runs)
+    Ok(planned)
 }

@@ -3,26 +3,24 @@
 use rolandic_common::text::{number, quoted};
 use rolandic_common::{Error, Result};
 use rolandic_recording::table::cells_of;
-use rolandic_recording::{File, Kind, ReadSettings, Recording};
+use rolandic_recording::{File, Kind, ReadSettings};
+
+use crate::pipeline::Run;
 
 /// One flag for each channel of the recording, from the list `channels`, else the kinds, and then the mask.
-pub fn chosen(
-    recording: &Recording,
-    channels: &[String],
-    mask: Option<&File>,
-) -> Result<Vec<bool>> {
-    let labels = recording.labels();
+pub fn chosen(run: &Run, channels: &[String], mask: Option<&File>) -> Result<Vec<bool>> {
+    let labels = run.labels();
     let named = channels
         .iter()
         .map(|name| labels.require(name))
         .collect::<Result<Vec<_>>>()?;
-    let mut chosen: Vec<bool> = recording
+    let mut chosen: Vec<bool> = run
         .channels()
         .iter()
         .map(|channel| channel.kind == Kind::Eeg)
         .collect();
     if let Some(mask) = mask {
-        chosen = read_mask(mask, recording)?;
+        chosen = read_mask(mask, run)?;
     }
     for (index, flag) in chosen.iter_mut().enumerate().filter(|_| !named.is_empty()) {
         *flag = named.contains(&index) && (*flag || mask.is_none());
@@ -31,10 +29,10 @@ pub fn chosen(
 }
 
 /// The paper's row of ones and zeros in the order of the channels, or a name and a flag on each line.
-fn read_mask(file: &File, recording: &Recording) -> Result<Vec<bool>> {
+fn read_mask(file: &File, run: &Run) -> Result<Vec<bool>> {
     let (rows, _) =
         cells_of(file, &ReadSettings::default()).map_err(|error| error.about(file.name()))?;
-    let (labels, count) = (recording.labels(), recording.channels().len());
+    let (labels, count) = (run.labels(), run.channels().len());
     let (mut in_order, mut by_name) = (Vec::new(), vec![None; count]);
     for (line_number, cells) in &rows {
         let cells: Vec<&str> = cells
@@ -76,7 +74,7 @@ fn read_mask(file: &File, recording: &Recording) -> Result<Vec<bool>> {
     if in_order.is_empty() && by_name.iter().any(Option::is_some) {
         return Ok(by_name
             .iter()
-            .zip(recording.channels())
+            .zip(run.channels())
             .map(|(flag, channel)| flag.unwrap_or(channel.kind == Kind::Eeg))
             .collect());
     }

@@ -1,18 +1,23 @@
 //! The settings and presets of `sep`.
 
-use rolandic_common::settings;
-use rolandic_common::settings::{Control, Field, FileName, Gesture, Interval, Pairs, Scope, Span};
+use rolandic_common::settings::{Control, Field, FileName, Gesture, Interval, Pairs, Scope};
+use rolandic_common::{Error, Result, choices, settings};
 
+use super::{Nerve, Peak};
 use crate::Preset;
 
 fn time(label: &'static str) -> Field {
     Field::new(label).within(-2000.0, 2000.0, "ms")
 }
 
+choices! {
+    pub enum DipolePeak { Auto = "auto", N20 = "n20", P30 = "p30", P37 = "p37", N45 = "n45" }
+}
+
 settings! {
     pub struct SepSettings {
         /// The stimulated nerve. It decides which peaks are looked for.
-        nerve: String = "median", Field::new("Nerve").one_of(&["median", "tibial"]).main().scope(Scope::Setup);
+        nerve: Nerve = "median", Field::new("Nerve").main().scope(Scope::Setup);
         /// The markers of the stimulus. When empty, the most frequent one.
         trigger: Vec<String> = "", Field::new("Stimulus marker").control(Control::Events).main();
         /// The stimulated side of each file, as in right,right,left,left. When empty, taken from the files' names.
@@ -64,17 +69,56 @@ settings! {
         /// Where the tibial N45 is looked for, on the scalp.
         n45_ms: Interval = "41,58", time("N45 search");
         /// The peak whose source is fitted, given 12 scalp channels with positions. Auto is P30, or the tibial P37.
-        dipole: Option<String> = "auto", Field::new("Dipole of").one_of(&["auto", "n20", "p30", "p37", "n45", "off"]);
+        dipole: Option<DipolePeak> = "auto", Field::new("Dipole of");
         /// Peaks placed by hand, in ms, as in n20@C3'-Fz:19.5, or n20@C3'-Fz@right:19.5 when both sides are there.
         cursors: Pairs = "", Field::new("Moved cursors").set_by(Gesture::Cursors);
-        /// Channels that are left out altogether.
-        bad_channels: Vec<String> = "", Field::new("Bad channels").control(Control::Channels).set_by(Gesture::BadChannels);
-        /// Trials that touch these times, in seconds, are left out.
-        bad_spans_s: Vec<Span> = "", Field::new("Bad spans").set_by(Gesture::BadSpans);
         /// The number of resamples of the trials behind the 95% interval of p4.
         bootstrap: Option<u32> = "200", Field::new("Bootstrap resamples").within(40.0, 10_000.0, "").while_live("off");
         /// Starts the bootstrap's random numbers.
         seed: u32 = "1", Field::new("Seed");
+    }
+}
+
+impl SepSettings {
+    /// Where a peak usually lies.
+    pub(super) fn search_ms(&self, peak: Peak) -> Interval {
+        match peak {
+            Peak::N9 => self.n9_ms,
+            Peak::N13 => self.n13_ms,
+            Peak::P14 => self.p14_ms,
+            Peak::N20 => self.n20_ms,
+            Peak::P30 => self.p30_ms,
+            Peak::N22 => self.n22_ms,
+            Peak::P31 => self.p31_ms,
+            Peak::P37 => self.p37_ms,
+            Peak::N45 => self.n45_ms,
+        }
+    }
+
+    /// Refuses values that contradict one another.
+    pub(super) fn check(&self) -> Result<()> {
+        let windows = [
+            ("window_ms", Some(self.window_ms)),
+            ("baseline_ms", self.baseline_ms),
+        ];
+        for (key, window_ms) in windows {
+            if let Some(window_ms) = window_ms
+                && !self.epoch_ms.overlaps(&window_ms)
+            {
+                let problem = format!(
+                    "runs from {window_ms} ms, outside the epoch of {} ms. Change it, or epoch_ms.",
+                    self.epoch_ms
+                );
+                return Err(Error::setting(key, problem));
+            }
+        }
+        if let (Some(lower_hz), Some(upper_hz)) = (self.high_pass_hz, self.low_pass_hz)
+            && lower_hz >= upper_hz
+        {
+            let problem = "is not above high_pass_hz, so nothing would pass. Raise it.";
+            return Err(Error::setting("low_pass_hz", problem));
+        }
+        Ok(())
     }
 }
 

@@ -1,71 +1,56 @@
 //! The dipole of a cortical peak on each side, and the two hemispheres compared.
 
-use rolandic_head::dipole::Dipole;
+use rolandic_head::Point;
 use rolandic_head::shells::dot;
 use rolandic_signal::clusters::distance;
 use rolandic_signal::peaks::largest;
 
-use super::average::Average;
-use super::peaks::Reading;
-use super::{Examination, cortical_pair};
-use crate::Qualifiers;
-use crate::outcome::Findings;
-use crate::sources::{FEWEST_ELECTRODES, Localiser};
+use super::{Examination, Peak, PeakSource, SideResult, SourceComparison};
+use crate::log::Log;
+use crate::pipeline::Average;
+use crate::source::{FEWEST_ELECTRODES, Localiser};
 
 impl Examination<'_> {
     /// None, silently, for a peak that is uncertain and for a montage too small to expect a source from.
     pub(super) fn source(
         &self,
         average: &Average,
-        readings: &[Reading],
-        of: &Qualifiers,
-        findings: &mut Findings,
-    ) -> Option<Dipole> {
-        let (first, second) = cortical_pair(&self.settings.nerve);
-        let peak = match self.settings.dipole.as_deref()? {
-            "auto" if first == "n20" => second,
-            "auto" => first,
-            peak => peak,
-        };
-        let value = |quantity: &str, at: usize| {
-            findings.value(&format!("{peak}_{quantity}"), &readings[at].of)
-        };
-        let clear = (0..readings.len())
-            .filter(|&at| value("latency", at).is_some() && value("uncertain", at) != Some(1.0));
-        let at_ms = value("latency", largest(clear, |at| readings[at].size_uv)?)?;
-        let rows: Vec<usize> = self
-            .scalp
-            .iter()
-            .copied()
-            .filter(|&row| average.trials[row] > 0.0)
-            .collect();
-        (rows.len() >= FEWEST_ELECTRODES).then_some(())?;
-        let localiser = Localiser::new(&self.selection, &rows, findings).ok()?;
-        let at = largest(0..average.times_ms.len(), |at| {
-            -(average.times_ms[at] - at_ms).abs()
+        side: &SideResult,
+        log: &mut Log,
+    ) -> Option<PeakSource> {
+        let chosen = Peak::of_word(self.settings.dipole?.word());
+        let peak = chosen.unwrap_or(self.settings.nerve.main_positivity());
+        let found = side.peak(peak)?;
+        let rows = self.scalp_with_trials(average);
+        if found.is_uncertain() || rows.len() < FEWEST_ELECTRODES {
+            return None;
+        }
+        let localiser = Localiser::new(&self.leads, &rows, log).ok()?;
+        let times_ms = &average.times_ms;
+        let at = largest(0..times_ms.len(), |at| {
+            -(times_ms[at] - found.latency_ms).abs()
         })?;
-        findings.labelled("dipole_latency", of, at_ms, "ms", peak.to_uppercase());
-        let map: Vec<f64> = rows.iter().map(|&row| average.waves[(row, at)]).collect();
-        localiser.locate_or_warn(&map, &self.anatomy, of, findings)
+        let map_uv: Vec<f64> = rows.iter().map(|&row| average.waves[(row, at)]).collect();
+        let fit = localiser.fit(&map_uv, &self.anatomy, log);
+        fit.warn_if_none(&side.of, log);
+        Some(PeakSource {
+            peak,
+            latency_ms: found.latency_ms,
+            fit,
+        })
     }
 }
 
-/// Between the sources of the right and the left stimulus, with one hemisphere mirrored onto the other.
-pub(super) fn compare(right: &Dipole, left: &Dipole, findings: &mut Findings) {
-    let mirrored = |[x, y, z]: [f64; 3]| [-x, y, z];
-    let [a, b] = [right, left].map(|dipole| dot(dipole.moment_nam, dipole.moment_nam).sqrt());
-    let cosine = dot(mirrored(right.moment_nam), left.moment_nam) / a / b;
-    findings.measure(
-        "dipole_distance",
-        Qualifiers::NONE,
-        distance(mirrored(right.position_mm), left.position_mm),
-        "mm",
-    );
-    findings.measure(
-        "dipole_angle",
-        Qualifiers::NONE,
-        cosine.clamp(-1.0, 1.0).acos().to_degrees(),
-        "deg",
-    );
-    findings.measure("moment_ratio", Qualifiers::NONE, a / b, "");
+pub(super) fn compare(right: &SideResult, left: &SideResult) -> Option<SourceComparison> {
+    let right = right.source.as_ref()?.fit.source.present()?.dipole;
+    let left = left.source.as_ref()?.fit.source.present()?.dipole;
+    let mirrored = |[x, y, z]: Point| [-x, y, z];
+    let right_nam = dot(right.moment_nam, right.moment_nam).sqrt();
+    let left_nam = dot(left.moment_nam, left.moment_nam).sqrt();
+    let cosine = dot(mirrored(right.moment_nam), left.moment_nam) / right_nam / left_nam;
+    Some(SourceComparison {
+        distance_mm: distance(mirrored(right.position_mm), left.position_mm),
+        angle_deg: cosine.clamp(-1.0, 1.0).acos().to_degrees(),
+        moment_ratio: right_nam / left_nam,
+    })
 }
