@@ -2,14 +2,15 @@
 
 use std::f64::consts::TAU;
 
-use rolandic_common::Code;
+use rolandic_analysis::tremor::Sensor;
+use rolandic_analysis::{Analysed, AnalysisResult};
 use rolandic_recording::{Recording, Waveform};
 use rolandic_signal::distributions::normal_tail;
 use rolandic_signal::random::Random;
 use rolandic_simulate::tremor::Tremor;
 
 use crate::sines::noisy_sine;
-use crate::{Lesson, Setup, comparison, found, slider};
+use crate::{Lesson, Setup, comparison, slider};
 
 fn sensor(name: &str, rate_hz: f64, values: Vec<f64>) -> Recording {
     Recording::in_memory(
@@ -17,6 +18,14 @@ fn sensor(name: &str, rate_hz: f64, values: Vec<f64>) -> Recording {
         vec![Waveform::new("Right acc", "mg", rate_hz, values)],
         Vec::new(),
     )
+}
+
+/// The one sensor of a lesson's recording.
+fn measured(analysed: &Analysed) -> Option<&Sensor> {
+    let AnalysisResult::Tremor(result) = &analysed.result else {
+        return None;
+    };
+    result.parts.first()?.limbs.first()?.sensor.as_ref()
 }
 
 pub const ALIASING: Lesson = Lesson {
@@ -38,9 +47,10 @@ pub const ALIASING: Lesson = Lesson {
         )
     },
     compare: |[hz, rate_hz], analysed| {
-        let outcome = &analysed.outcome;
-        let estimate = found(outcome, "frequency_spectrum", None)
-            .filter(|_| !outcome.warns(Code::NoDominantTremor) && !outcome.warns(Code::PeakAtEdge));
+        let spectral = measured(analysed).and_then(|sensor| sensor.spectral.as_ref());
+        let estimate = spectral
+            .filter(|spectral| spectral.shape.is_some())
+            .map(|spectral| spectral.peak_hz);
         let folded_hz = (hz - rate_hz * (hz / rate_hz).round()).abs();
         vec![
             comparison("The vibration", "Hz", hz, estimate),
@@ -75,19 +85,19 @@ pub const HARMONICS: Lesson = Lesson {
         )
     },
     compare: |[hz, _], analysed| {
-        let outcome = &analysed.outcome;
+        let sensor = measured(analysed);
         vec![
             comparison(
                 "By the autocorrelation",
                 "Hz",
                 hz,
-                found(outcome, "frequency_autocorrelation", None),
+                sensor.and_then(|sensor| sensor.autocorrelation_hz),
             ),
             comparison(
                 "By the spectrum",
                 "Hz",
                 hz,
-                found(outcome, "frequency_spectrum", None),
+                sensor.and_then(Sensor::peak_hz),
             ),
         ]
     },
@@ -140,7 +150,7 @@ pub const ENTROPY: Lesson = Lesson {
         )
     },
     compare: |[percent, _], analysed| {
-        let outcome = &analysed.outcome;
+        let sensor = measured(analysed);
         // The band up to 45 Hz keeps nine tenths of the noise's power.
         let truth = sample_entropy((100.0 - percent).sqrt(), (0.9 * percent).sqrt());
         vec![
@@ -148,13 +158,13 @@ pub const ENTROPY: Lesson = Lesson {
                 "By sample entropy",
                 "",
                 truth,
-                found(outcome, "multiscale_entropy", None),
+                sensor.and_then(|sensor| sensor.entropy.as_ref()?.by_scale.y.first().copied()),
             ),
             comparison(
                 "By approximate entropy",
                 "",
                 truth,
-                found(outcome, "approximate_entropy", None),
+                sensor.and_then(Sensor::approximate_entropy),
             ),
         ]
     },

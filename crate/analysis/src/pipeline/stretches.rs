@@ -103,7 +103,27 @@ pub fn ranges_where(length: usize, holds: impl Fn(usize) -> bool) -> Vec<Range<u
 impl Stretches {
     /// `subject` begins the sentences of the methods, as in "The EMG".
     pub fn new(run: &Run, plan: &StretchPlan, subject: &str, log: &mut Log) -> Result<Self> {
-        let mut stretches = Self::read(run, plan)?;
+        Self::cleaned(Self::read(run, plan)?, plan, subject, log)
+    }
+
+    /// What [`new`](Self::new) and [`as_recorded`](Self::as_recorded) give, from one reading.
+    pub fn with_recorded(
+        run: &Run,
+        plan: &StretchPlan,
+        subject: &str,
+        log: &mut Log,
+    ) -> Result<(Self, Self)> {
+        let read = Self::read(run, plan)?;
+        let recorded = read.clone().trimmed(plan);
+        Ok((Self::cleaned(read, plan, subject, log)?, recorded))
+    }
+
+    fn cleaned(
+        mut stretches: Self,
+        plan: &StretchPlan,
+        subject: &str,
+        log: &mut Log,
+    ) -> Result<Self> {
         let rate_hz = stretches.rate_hz;
         let cleaning = plan.filtering.design(rate_hz)?;
         for stretch in &mut stretches.list {
@@ -232,6 +252,29 @@ impl Stretches {
             let kept = wanted.start.max(settled)..wanted.end;
             vec![kept]
         })
+    }
+
+    /// What lies within `span_s`.
+    pub fn within(&self, span_s: Interval) -> Self {
+        let mut list = Vec::new();
+        for stretch in &self.list {
+            let start = first_sample(stretch, span_s.start, self.rate_hz);
+            let end = first_sample(stretch, span_s.end, self.rate_hz);
+            if start < end {
+                list.push(Stretch {
+                    start_s: stretch.start_s + start as f64 / self.rate_hz,
+                    rows: stretch
+                        .rows
+                        .iter()
+                        .map(|row| row[start..end].to_vec())
+                        .collect(),
+                });
+            }
+        }
+        Self {
+            rate_hz: self.rate_hz,
+            list,
+        }
     }
 
     /// The same, after `change` has had each row of each stretch.

@@ -2,142 +2,184 @@
 
 use rolandic_common::Code;
 use rolandic_common::text::brief;
+use rolandic_signal::moments::moving_mean;
+use rolandic_signal::spectrum::Spectrum;
 
-use super::sensor::{Sensor, smoothed_peak_hz};
-use super::{Analysed, Hand, TremorSettings};
+use super::{HIGH_HZ, LOW_HZ, Limb, Muscle, Part, Sensor, TremorSettings};
 use crate::Qualifiers;
-use crate::outcome::Findings;
+use crate::log::Log;
 
-fn hands<'a>(
-    first: &'a Analysed,
-    second: &'a Analysed,
-) -> impl Iterator<Item = (&'a Hand, &'a Hand)> {
-    first.hands.iter().zip(&second.hands)
-}
+/// Entropy compares only between rates that differ by less than this share.
+const ALIKE_RATES: f64 = 0.02;
+/// A spectrum is smoothed twice over this much on either side.
+const SMOOTHING_HZ: f64 = 0.25;
 
-/// Whether sizes can be compared at all. Says so if they cannot.
-pub fn alike(first: &Sensor, second: &Sensor, of: &Qualifiers, findings: &mut Findings) -> bool {
-    let alike = (&first.unit, first.axes) == (&second.unit, second.axes);
-    if !alike {
-        findings.warn_of(
-            of,
-            Code::NotComparable,
-            "The two sensors differ in unit or in their number of axes, so their powers are not compared.",
-        );
-    }
-    alike
-}
-
-fn treatment(before: &Analysed, after: &Analysed, pair: &Qualifiers, findings: &mut Findings) {
-    for (earlier, later) in hands(before, after) {
-        let Some((first, second)) = earlier.sensor.as_ref().zip(later.sensor.as_ref()) else {
-            continue;
-        };
-        let of = &pair.channel(earlier.side);
-        let both = |findings: &Findings, name: &str| {
-            findings
-                .value(name, &before.part.of.channel(earlier.side))
-                .zip(findings.value(name, &after.part.of.channel(earlier.side)))
-        };
-        if let Some((before, after)) =
-            both(findings, "total_power").filter(|_| alike(first, second, of, findings))
-        {
-            findings.measure("tremor_reduction", of, before / after, "");
-        }
-        for (name, change, unit) in [
-            ("frequency", "frequency_shift", "Hz"),
-            ("approximate_entropy", "entropy_change", ""),
-            ("peak_count", "peak_count_change", ""),
-        ] {
-            if let Some((before, after)) = both(findings, name) {
-                findings.measure(change, of, after - before, unit);
-            }
-        }
-        let rates_hz = [first, second].map(|sensor| sensor.motion.rate_hz);
-        if (rates_hz[0] / rates_hz[1] - 1.0).abs() > 0.02 {
-            let [first, second] = rates_hz.map(|hz| brief(hz.round()));
-            let message = format!(
-                "The recordings are sampled at {first} and {second} Hz. Entropy and peak count depend on the rate and the block length, so their changes may be due to that alone."
-            );
-            findings.warn_of(of, Code::RatesDiffer, message);
-        }
-    }
+/// Of one limb, from before a treatment to after it.
+pub struct Change {
+    pub of: Qualifiers,
+    /// Before over after.
+    pub power_ratio: Option<f64>,
+    pub frequency_shift_hz: Option<f64>,
+    pub both_dominate: bool,
+    pub entropy_change: Option<f64>,
+    pub peak_count_change: Option<f64>,
+    pub rates_differ: bool,
 }
 
 /// A mechanical resonance falls when mass is added, and a central rhythm stays.
-fn loading(free: &Analysed, loaded: &Analysed, settings: &TremorSettings, findings: &mut Findings) {
-    let shift = |free: Option<f64>, loaded: Option<f64>| Some(loaded? - free?);
-    for (without, with) in hands(free, loaded) {
-        let of = &loaded.part.of.channel(with.side);
-        let peak_hz = |hand: &Hand| smoothed_peak_hz(hand.sensor.as_ref()?.spectrum.as_ref()?);
-        if let Some(shift_hz) = shift(peak_hz(without), peak_hz(with)) {
-            findings.measure("load_shift", of, shift_hz, "Hz");
-            findings.measure(
-                "peak_moves_with_load",
-                of,
-                f64::from(shift_hz < -settings.load_shift_hz),
-                "",
-            );
-        }
-        for muscle in &with.muscles {
-            let peak_hz = |analysed: &Analysed, hand: &Hand| {
-                findings.value("burst_duration", &analysed.part.of.channel(&muscle.name))?;
-                smoothed_peak_hz(
-                    hand.muscles
-                        .iter()
-                        .find(|other| other.name == muscle.name)?
-                        .spectrum
-                        .as_ref()?,
-                )
-            };
-            if let Some(shift_hz) = shift(peak_hz(free, without), peak_hz(loaded, with)) {
-                findings.measure("emg_load_shift", &of.channel(&muscle.name), shift_hz, "Hz");
-            }
-        }
+pub struct LoadEffect {
+    pub of: Qualifiers,
+    pub shift_hz: Option<f64>,
+    pub moves: bool,
+    pub emg_shifts_hz: Vec<(Qualifiers, f64)>,
+}
+
+/// The total powers, if they can be compared at all. Says so if they cannot.
+pub fn powers(
+    first: &Sensor,
+    second: &Sensor,
+    of: &Qualifiers,
+    log: &mut Log,
+) -> Option<(f64, f64)> {
+    if first.unit != second.unit || first.axes != second.axes {
+        let message = "The two sensors differ in unit or in their number of axes, so their powers are not compared.";
+        log.warn_of(of, Code::NotComparable, message);
+        return None;
+    }
+    Some((
+        first.spectral.as_ref()?.total_power,
+        second.spectral.as_ref()?.total_power,
+    ))
+}
+
+/// The limbs that both parts have.
+fn shared_limbs<'a>(
+    first: &'a Part,
+    second: &'a Part,
+) -> impl Iterator<Item = (&'a Limb, &'a Limb)> {
+    first
+        .limbs
+        .iter()
+        .filter_map(|limb| Some((limb, second.limb(limb.side)?)))
+}
+
+fn change(before: &Sensor, after: &Sensor, of: Qualifiers, log: &mut Log) -> Change {
+    let difference = |measure: fn(&Sensor) -> Option<f64>| Some(measure(after)? - measure(before)?);
+    let rates_differ = (before.motion.rate_hz / after.motion.rate_hz - 1.0).abs() > ALIKE_RATES;
+    if rates_differ {
+        let message = format!(
+            "The recordings are sampled at {} and {} Hz. Entropy and peak count depend on the rate and the block length, so their changes may be due to that alone.",
+            brief(before.motion.rate_hz.round()),
+            brief(after.motion.rate_hz.round())
+        );
+        log.warn_of(&of, Code::RatesDiffer, message);
+    }
+    Change {
+        power_ratio: powers(before, after, &of, log).map(|(before, after)| before / after),
+        frequency_shift_hz: difference(|sensor| sensor.autocorrelation_hz),
+        both_dominate: before.dominates() == Some(true) && after.dominates() == Some(true),
+        entropy_change: difference(Sensor::approximate_entropy),
+        peak_count_change: difference(|sensor| Some(sensor.spectral.as_ref()?.peak_count as f64)),
+        rates_differ,
+        of,
     }
 }
 
-pub fn parts(parts: &[Analysed], settings: &TremorSettings, findings: &mut Findings) {
-    let is = |label: &Option<String>, wanted: &str| label.as_deref() == Some(wanted);
-    let mut treated = Vec::new();
-    for (index, second) in parts.iter().enumerate() {
-        for first in parts {
-            let (a, b) = (&first.part, &second.part);
-            if is(&a.treatment, "before") && is(&b.treatment, "after") && a.condition == b.condition
-            {
-                treated.push((
-                    first,
-                    second,
+pub fn treatments(parts: &[Part], log: &mut Log) -> Vec<Change> {
+    let mut pairs = Vec::new();
+    for (index, after) in parts.iter().enumerate() {
+        for before in parts {
+            let is_treated = before.treatment.as_deref() == Some("before")
+                && after.treatment.as_deref() == Some("after");
+            if is_treated && before.condition == after.condition {
+                pairs.push((
+                    before,
+                    after,
                     Qualifiers {
-                        condition: b.condition.clone(),
+                        condition: after.condition.clone(),
                         ..Qualifiers::default()
                     },
                 ));
             }
-            if is(&a.condition, "posture")
-                && b.condition
-                    .as_ref()
-                    .is_some_and(|name| name.starts_with("posture-"))
-                && a.treatment == b.treatment
-            {
-                loading(first, second, settings, findings);
-            }
         }
         // Files that nothing is said of are each compared with the first.
-        if index > 0 && parts[0].part.of.run.is_some() && second.part.of.run.is_some() {
-            treated.push((&parts[0], second, second.part.of.clone()));
+        if index > 0 && parts[0].of.run.is_some() && after.of.run.is_some() {
+            pairs.push((&parts[0], after, after.of.clone()));
         }
     }
-    for (before, after, of) in &treated {
-        treatment(
-            before,
-            after,
-            if treated.len() == 1 {
-                Qualifiers::NONE
-            } else {
-                of
-            },
-            findings,
-        );
+    let mut changes = Vec::new();
+    for (before, after, of) in &pairs {
+        let of = if pairs.len() == 1 {
+            Qualifiers::NONE
+        } else {
+            of
+        };
+        for (earlier, later) in shared_limbs(before, after) {
+            if let Some((first, second)) = earlier.sensor.as_ref().zip(later.sensor.as_ref()) {
+                changes.push(change(first, second, of.channel(earlier.side.word()), log));
+            }
+        }
     }
+    changes
+}
+
+/// The peak of a spectrum smoothed over 1 Hz, which a broad and ragged one has in a steadier place than its top bin.
+fn smoothed_peak_hz(spectrum: &Spectrum) -> Option<f64> {
+    let reach = (SMOOTHING_HZ / spectrum.step_hz).round() as usize;
+    let smooth = Spectrum {
+        density: moving_mean(&moving_mean(&spectrum.density, reach), reach),
+        ..*spectrum
+    };
+    Some(smooth.hz(smooth.highest(LOW_HZ, HIGH_HZ)?))
+}
+
+fn load_effect(free: &Limb, loaded: &Limb, settings: &TremorSettings) -> LoadEffect {
+    let peak_hz =
+        |limb: &Limb| smoothed_peak_hz(&limb.sensor.as_ref()?.spectral.as_ref()?.spectrum);
+    let burst_hz = |muscle: &Muscle| {
+        smoothed_peak_hz(
+            &muscle
+                .rhythm
+                .as_ref()
+                .filter(|rhythm| rhythm.bursts.is_some())?
+                .spectrum,
+        )
+    };
+    let emg_shift = |muscle: &Muscle| {
+        let unloaded = free
+            .muscles
+            .iter()
+            .find(|other| other.name == muscle.name)?;
+        Some((muscle.of.clone(), burst_hz(muscle)? - burst_hz(unloaded)?))
+    };
+    let shift_hz = peak_hz(loaded)
+        .zip(peak_hz(free))
+        .map(|(loaded, free)| loaded - free);
+    LoadEffect {
+        of: loaded.of.clone(),
+        shift_hz,
+        moves: shift_hz.is_some_and(|hz| hz < -settings.load_shift_hz),
+        emg_shifts_hz: loaded.muscles.iter().filter_map(emg_shift).collect(),
+    }
+}
+
+pub fn loads(parts: &[Part], settings: &TremorSettings, log: &mut Log) -> Vec<LoadEffect> {
+    let mut effects = Vec::new();
+    for loaded in parts {
+        let has_load = loaded
+            .condition
+            .as_ref()
+            .is_some_and(|name| name.starts_with("posture-"));
+        let is_free = |part: &&Part| {
+            part.condition.as_deref() == Some("posture") && part.treatment == loaded.treatment
+        };
+        if has_load && let Some(free) = parts.iter().find(is_free) {
+            log.did("The shift under load is that of the peak of the spectrum smoothed over 1 Hz.");
+            effects.extend(
+                shared_limbs(free, loaded)
+                    .map(|(free, loaded)| load_effect(free, loaded, settings)),
+            );
+        }
+    }
+    effects
 }

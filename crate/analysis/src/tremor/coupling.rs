@@ -1,120 +1,174 @@
 //! How two signals go together: muscle and sensor, flexor and extensor, right and left.
 
+use std::f64::consts::PI;
+
 use rolandic_common::Code;
 use rolandic_signal::correlation;
 use rolandic_signal::peaks::largest;
 use rolandic_signal::spectrum::{Cross, Welch, coherence_limit};
 
-use super::{HIGH_HZ, LOW_HZ, SHOWN_HZ, TremorSettings};
-use crate::Qualifiers;
-use crate::outcome::Findings;
-use crate::signals::Signal;
+use super::views::SHOWN_HZ;
+use super::{HIGH_HZ, LOW_HZ, TremorSettings};
+use crate::log::Log;
+use crate::pipeline::Stretches;
+use crate::{Curve, Qualifiers};
 
 /// Coherence needs many blocks more than it needs fine bins.
 const BLOCK_S: f64 = 2.0;
+const FEWEST_BLOCKS: usize = 4;
+/// The chance that unrelated signals pass for coherent.
+const ALPHA: f64 = 0.05;
+const SHOWN_LAGS: usize = 800;
 
-/// Over disjoint blocks, for which alone its limit holds.
-fn coherence(pair: &Signal) -> Option<Cross> {
+/// Within ±1 s.
+pub struct Correlation {
+    /// The largest of either sign, since the sign of a sensor's main direction means nothing.
+    pub largest: f64,
+    /// By which the second signal is later.
+    pub lag_ms: f64,
+    /// Over seconds.
+    pub curve: Curve,
+}
+
+impl Correlation {
+    pub(super) fn of(pair: &Stretches) -> Self {
+        let mut centred = pair.clone();
+        for row in 0..2 {
+            let mean = pair.moments(row).mean;
+            for stretch in &mut centred.list {
+                stretch.rows[row]
+                    .iter_mut()
+                    .for_each(|value| *value -= mean);
+            }
+        }
+        let reach = pair.rate_hz.round() as usize;
+        let values = correlation::normalised(&centred.pairs(), reach, 1);
+        let lag_s = |at: usize| (at as f64 - reach as f64) / pair.rate_hz;
+        let top = largest(0..values.len(), |at| values[at].abs()).unwrap_or(reach);
+        let shown_lags = (0..values.len()).step_by(values.len().div_ceil(SHOWN_LAGS));
+        Self {
+            largest: values[top].abs(),
+            lag_ms: 1000.0 * lag_s(top),
+            curve: shown_lags.map(|at| (lag_s(at), values[at])).collect(),
+        }
+    }
+}
+
+/// Over disjoint blocks, for which alone the limit of coherence holds.
+fn disjoint_cross(pair: &Stretches) -> Option<Cross> {
     let length = (BLOCK_S * pair.rate_hz).round() as usize;
-    Welch::new(length, length, pair.rate_hz)
-        .cross(&pair.pairs())
-        .filter(|cross| cross.blocks >= 4)
+    let cross = Welch::new(length, length, pair.rate_hz).cross(&pair.pairs())?;
+    (cross.blocks >= FEWEST_BLOCKS).then_some(cross)
 }
 
-/// Adds `name`, the largest correlation of either sign within ±1 s, and `name_lag`, by which the second signal is later.
-/// The sign is dropped because the sign of a sensor's main direction means nothing.
-pub fn add_correlation(name: &str, pair: &Signal, of: &Qualifiers, findings: &mut Findings) {
-    let mut centred = pair.clone();
-    let means = [0, 1].map(|row| pair.moments(row).mean);
-    centred
-        .rows_mut()
-        .zip(means.iter().cycle())
-        .for_each(|(row, mean)| row.iter_mut().for_each(|value| *value -= mean));
-    let reach = pair.rate_hz.round() as usize;
-    let curve = correlation::normalised(&centred.pairs(), reach, 1);
-    let lag_s = |at: usize| (at as f64 - reach as f64) / pair.rate_hz;
-    let top = largest(0..curve.len(), |at| curve[at].abs()).unwrap_or(reach);
-    findings.measure(name, of, curve[top].abs(), "");
-    if curve[top].is_finite() {
-        findings.measure(&format!("{name}_lag"), of, 1000.0 * lag_s(top), "ms");
-    }
-    let (lags_s, values): (Vec<f64>, Vec<f64>) = (0..curve.len())
-        .step_by(curve.len().div_ceil(800))
-        .map(|at| (lag_s(at), curve[at]))
-        .unzip();
-    findings.curve(name, of, (&lags_s, "s"), (&values, ""));
+fn coherence_at(cross: &Cross, hz: f64) -> f64 {
+    cross.coherence((hz / cross.spectra[0].step_hz).round() as usize)
 }
 
-/// Adds `name`, the coherence at the sensor's own frequency, and its 95% limit. That frequency is not chosen by the
-/// coherence, so the limit needs no correction.
-pub fn add_coherence(
-    name: &str,
-    pair: &Signal,
-    tremor_hz: Option<f64>,
-    of: &Qualifiers,
-    findings: &mut Findings,
-) {
-    let Some(cross) = coherence(pair) else {
-        return findings.warn_of(
-            of,
-            Code::TooShort,
-            "Coherence needs 8 s that both signals share, and is left out.",
-        );
-    };
-    let spectrum = &cross.spectra[0];
-    let (hz, values): (Vec<f64>, Vec<f64>) = spectrum
-        .bins(1.0, SHOWN_HZ)
-        .map(|bin| (spectrum.hz(bin), cross.coherence(bin)))
-        .unzip();
-    findings.curve(name, of, (&hz, "Hz"), (&values, ""));
-    if let Some(tremor_hz) = tremor_hz {
-        findings.measure(
-            name,
-            of,
-            cross.coherence((tremor_hz / spectrum.step_hz).round() as usize),
-            "",
-        );
-    }
-    findings.measure(
-        &format!("{name}_limit"),
-        of,
-        coherence_limit(0.05, cross.blocks),
-        "",
-    );
+pub struct Coherence {
+    /// At the tremor's frequency. That is not chosen by the coherence, so the limit needs no correction.
+    pub at_tremor: Option<f64>,
+    /// What unrelated signals pass one time in twenty.
+    pub limit: f64,
+    /// Over Hz.
+    pub curve: Curve,
 }
 
-/// The phase between flexor and extensor where their cross-spectrum is largest: 0 is together, π is in turn.
-pub fn add_antagonists(
-    pair: &Signal,
-    settings: &TremorSettings,
-    of: &Qualifiers,
-    findings: &mut Findings,
-) {
-    let fine = Welch::near(settings.block_s, pair.rate_hz).cross(&pair.pairs());
-    let top = fine.as_ref().and_then(|fine| {
-        largest(fine.spectra[0].bins(LOW_HZ, HIGH_HZ), |bin| {
-            fine.cross[bin].norm()
+impl Coherence {
+    pub(super) fn of(
+        pair: &Stretches,
+        tremor_hz: Option<f64>,
+        of: &Qualifiers,
+        log: &mut Log,
+    ) -> Option<Self> {
+        let Some(cross) = disjoint_cross(pair) else {
+            log.warn_of(
+                of,
+                Code::TooShort,
+                "Coherence needs 8 s that both signals share, and is left out.",
+            );
+            return None;
+        };
+        log.did(format!("Coherence is over disjoint blocks of {BLOCK_S} s."));
+        let spectrum = &cross.spectra[0];
+        let bins = spectrum.bins(SHOWN_HZ.start, SHOWN_HZ.end);
+        Some(Self {
+            at_tremor: tremor_hz.map(|hz| coherence_at(&cross, hz)),
+            limit: coherence_limit(ALPHA, cross.blocks),
+            curve: bins
+                .map(|bin| (spectrum.hz(bin), cross.coherence(bin)))
+                .collect(),
         })
-    });
-    let Some(((fine, top), coarse)) = fine.zip(top).zip(coherence(pair)) else {
-        return findings.warn_of(
-            of,
-            Code::TooShort,
-            "The recording is too short to tell how flexor and extensor go together.",
-        );
-    };
-    let bins = coarse.spectra[0].bins(LOW_HZ, HIGH_HZ);
-    let coherence =
-        coarse.coherence((fine.spectra[0].hz(top) / coarse.spectra[0].step_hz).round() as usize);
-    findings.measure("antagonist_coherence", of, coherence, "");
-    // The frequency was chosen among all of the band, so the limit is that for the best of them.
-    if coherence > coherence_limit(0.05 / bins.len() as f64, coarse.blocks) {
-        findings.measure("antagonist_phase", of, fine.cross[top].arg().abs(), "rad");
-    } else {
-        findings.warn_of(
-            of,
-            Code::NoCoherence,
-            "Flexor and extensor share no rhythm, so the phase between them is undetermined.",
-        );
+    }
+}
+
+/// The thirds of the phase from 0 to π.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Pattern {
+    Synchronous,
+    Mixed,
+    Alternating,
+}
+
+impl Pattern {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Synchronous => "synchronous",
+            Self::Mixed => "mixed",
+            Self::Alternating => "alternating",
+        }
+    }
+}
+
+/// Flexor and extensor, where their cross-spectrum is largest.
+pub struct Antagonists {
+    pub coherence: f64,
+    /// 0 is together, and π is in turn. None without coherence.
+    pub phase_rad: Option<f64>,
+}
+
+impl Antagonists {
+    pub(super) fn of(
+        pair: &Stretches,
+        settings: &TremorSettings,
+        of: &Qualifiers,
+        log: &mut Log,
+    ) -> Option<Self> {
+        let fine = Welch::near(settings.block_s, pair.rate_hz).cross(&pair.pairs());
+        let Some((fine, coarse)) = fine.zip(disjoint_cross(pair)) else {
+            log.warn_of(
+                of,
+                Code::TooShort,
+                "The recording is too short to tell how flexor and extensor go together.",
+            );
+            return None;
+        };
+        log.did("The phase of flexor and extensor is that of their cross-spectrum at its maximum.");
+        let top = largest(fine.spectra[0].bins(LOW_HZ, HIGH_HZ), |bin| {
+            fine.cross[bin].norm()
+        })?;
+        let coherence = coherence_at(&coarse, fine.spectra[0].hz(top));
+        // The frequency was chosen among all of the band, so the limit is that for the best of them.
+        let searched = coarse.spectra[0].bins(LOW_HZ, HIGH_HZ).len();
+        let is_coherent = coherence > coherence_limit(ALPHA / searched as f64, coarse.blocks);
+        if !is_coherent {
+            log.warn_of(
+                of,
+                Code::NoCoherence,
+                "Flexor and extensor share no rhythm, so the phase between them is undetermined.",
+            );
+        }
+        Some(Self {
+            coherence,
+            phase_rad: is_coherent.then(|| fine.cross[top].arg().abs()),
+        })
+    }
+
+    pub fn pattern(&self) -> Option<Pattern> {
+        Some(match 3.0 * self.phase_rad? / PI {
+            ..1.0 => Pattern::Synchronous,
+            2.0.. => Pattern::Alternating,
+            _ => Pattern::Mixed,
+        })
     }
 }

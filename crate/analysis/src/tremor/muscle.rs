@@ -1,218 +1,187 @@
 //! The measures of one muscle's surface EMG.
 
 use rolandic_common::Code;
-use rolandic_common::settings::Interval;
-use rolandic_signal::filter::Filter;
-use rolandic_signal::moments::{Moments, line_fit, mean, median};
-use rolandic_signal::peaks::local_maxima;
+use rolandic_signal::distributions::student_quantile;
+use rolandic_signal::moments::{line_fit, mean, median};
 use rolandic_signal::spectrum::{Spectrum, Welch};
 
-use super::{HIGH_HZ, LOW_HZ, TremorSettings, add_spectrum, add_trace};
-use crate::Qualifiers;
-use crate::outcome::Findings;
-use crate::signals::Signal;
+use super::bursts::Bursts;
+use super::coupling::{Coherence, Correlation};
+use super::reading::Signal;
+use super::sensor::Sensor;
+use super::views::{Trace, shown};
+use super::{HIGH_HZ, LOW_HZ, TremorSettings};
+use crate::log::Log;
+use crate::pipeline::Stretches;
+use crate::{Curve, Estimate, Qualifiers};
 
-/// What later steps need of a muscle.
+/// The median frequency is found from blocks of about this length, in windows of the next.
+const MEDIAN_BLOCK_S: f64 = 0.25;
+const MEDIAN_WINDOW_S: f64 = 2.0;
+const FEWEST_WINDOWS: usize = 5;
+/// A rhythm's power is taken within this distance of it.
+const PEAK_REACH_HZ: f64 = 0.75;
+/// It stands this many times above the band's median.
+const LEAST_PROMINENCE: f64 = 3.0;
+/// Short bursts have a harmonic that is as tall as their own rhythm. The rhythm is at half the peak's frequency, give or
+/// take the first, if it has the second's share of the peak's power.
+const HALF_REACH_HZ: f64 = 0.25;
+const HALF_SHARE: f64 = 0.7;
+
 pub struct Muscle {
     pub name: String,
-    pub rectified: Signal,
-    pub spectrum: Option<Spectrum>,
+    pub of: Qualifiers,
+    pub unit: String,
+    pub rms: f64,
+    pub trace: Trace,
+    pub median_hz: Option<f64>,
+    /// The median frequency over seconds. It falls as a muscle tires.
+    pub median_course: Curve,
+    pub drift_hz_per_min: Option<Estimate>,
+    /// None if no stretch holds a block of the spectrum.
+    pub rhythm: Option<MuscleRhythm>,
+    /// With the limb's sensor.
+    pub correlation: Option<Correlation>,
+    pub coherence: Option<Coherence>,
+    pub(super) rectified: Stretches,
 }
 
-/// The median frequency, and its slope over windows of 2 s. It falls as a muscle tires.
-fn add_median_frequency(emg: &Signal, of: &Qualifiers, findings: &mut Findings) {
-    let (welch, window) = (Welch::near(0.25, emg.rate_hz), (2.0 * emg.rate_hz) as usize);
-    findings.measure(
-        "emg_median_frequency",
-        of,
-        welch
-            .spectrum(emg.row(0))
-            .map_or(f64::NAN, |spectrum| spectrum.median_hz()),
-        "Hz",
-    );
-    let windows = emg.stretches.iter().flat_map(|stretch| {
-        (0..)
-            .zip(stretch.rows[0].chunks_exact(window))
-            .map(|(index, values)| (stretch.start_s + 2.0 * f64::from(index) + 1.0, values))
-    });
-    let course = windows
-        .filter_map(|(time_s, values)| Some((time_s, welch.spectrum([values])?.median_hz())));
-    let (times_s, medians): (Vec<f64>, Vec<f64>) = course.filter(|(_, hz)| hz.is_finite()).unzip();
-    findings.curve(
-        "emg_median_frequency",
-        of,
-        (&times_s, "s"),
-        (&medians, "Hz"),
-    );
-    if times_s.len() < 5 {
-        return findings.warn_of(
-            of,
-            Code::TooShort,
-            "The drift of the median frequency needs 10 s, and is left out.",
-        );
-    }
-    let fit = line_fit(
-        times_s
-            .iter()
-            .map(|time_s| time_s / 60.0)
-            .zip(medians.iter().copied()),
-    );
-    let reach = rolandic_signal::distributions::student_quantile(0.975, times_s.len() as f64 - 2.0)
-        * fit.error;
-    findings.estimate(
-        "emg_median_frequency_drift",
-        of,
-        fit.slope,
-        Some((fit.slope - reach, fit.slope + reach)),
-        "Hz/min",
-    );
-}
-
-/// The stretch of `squares` that is likeliest to have the variance `on` amid the variance `off`, if it is far
-/// likelier than no burst at all.
-fn burst_in(squares: &[f64], on: f64, off: f64) -> Option<std::ops::Range<usize>> {
-    let (weight, cost) = ((1.0 / off - 1.0 / on) / 2.0, (on / off).ln() / 2.0);
-    let (mut best, mut start, mut sum) = ((0.0, 0..0), 0, 0.0);
-    for (at, square) in squares.iter().enumerate() {
-        if sum <= 0.0 {
-            (start, sum) = (at, 0.0);
-        }
-        sum += weight * square - cost;
-        if sum > best.0 {
-            best = (sum, start..at + 1);
-        }
-    }
-    (best.0 > 0.05 * squares.len() as f64 * (weight * on - cost)).then_some(best.1)
-}
-
-/// Each cycle's burst. The rhythm of the rectified signal parts the cycles; the activity at its crests and troughs
-/// gives the two variances. None if these hardly differ.
-fn bursts(rectified: &Signal, tremor_hz: f64) -> Option<Vec<Interval>> {
-    let rate_hz = rectified.rate_hz;
-    let filter = Filter::band_pass(2, 0.7 * tremor_hz, 1.4 * tremor_hz, rate_hz);
-    let rhythm = rectified
-        .clone()
-        .changed(|row| filter.zero_phase_mirrored(row, rate_hz as usize));
-    let squares = rectified
-        .clone()
-        .changed(|row| row.iter_mut().for_each(|value| *value *= *value));
-    let reach = (0.07 * rate_hz / tremor_hz).ceil() as usize;
-    let turns = |sign: f64| -> Vec<Vec<usize>> {
-        rhythm
-            .row(0)
-            .iter()
-            .map(|values| {
-                local_maxima(&values.iter().map(|value| sign * value).collect::<Vec<_>>())
-            })
-            .collect()
-    };
-    let (crests, troughs) = (turns(1.0), turns(-1.0));
-    let variance = |turns: &[Vec<usize>]| {
-        let around = squares
-            .row(0)
-            .into_iter()
-            .zip(turns)
-            .flat_map(|(values, turns)| {
-                turns.iter().map(move |at| {
-                    mean(&values[at.saturating_sub(reach)..values.len().min(at + reach + 1)])
-                })
-            });
-        median(&around.collect::<Vec<_>>())
-    };
-    let (on, off) = (variance(&crests), variance(&troughs));
-    // What is under a quarter of a burst's size counts as silence, or the filter's ringing would lengthen it.
-    let off = Some(off.max(on / 16.0)).filter(|&off| on > 2.0 * off)?;
-    let cycles = squares
-        .stretches
-        .iter()
-        .zip(&troughs)
-        .flat_map(|(stretch, troughs)| troughs.windows(2).map(move |ends| (stretch, ends)));
-    let burst = |(stretch, ends): (&crate::signals::Stretch, &[usize])| {
-        let samples = burst_in(&stretch.rows[0][ends[0]..ends[1]], on, off)?;
-        let time_s = |at: usize| stretch.start_s + (ends[0] + at) as f64 / rate_hz;
-        Some(Interval::new(time_s(samples.start), time_s(samples.end)))
-    };
-    Some(cycles.filter_map(burst).collect())
+/// Of the rectified EMG.
+pub struct MuscleRhythm {
+    /// The density over Hz.
+    pub curve: Curve,
+    pub peak_hz: f64,
+    pub bursts: Option<Bursts>,
+    pub(super) spectrum: Spectrum,
 }
 
 impl Muscle {
-    pub fn measure(
-        emg: Signal,
-        name: &str,
-        unit: &str,
+    pub(super) fn measure(
+        signal: Signal,
+        sensor: Option<&Sensor>,
         settings: &TremorSettings,
         part: &Qualifiers,
-        findings: &mut Findings,
+        log: &mut Log,
     ) -> Self {
-        let (of, moments) = (&part.channel(name), emg.moments(0));
-        findings.measure(
-            "emg_rms",
-            of,
-            moments.mean.hypot(moments.population_sd()),
-            unit,
-        );
-        add_median_frequency(&emg, of, findings);
-        add_trace("emg", &emg, unit, of, findings);
+        let name = signal.names[0].clone();
+        let of = part.channel(&name);
+        let emg = signal.stretches;
+        let moments = emg.moments(0);
+        let trace = Trace::of(&emg);
+
+        let welch = Welch::near(MEDIAN_BLOCK_S, emg.rate_hz);
+        let median_hz = welch
+            .spectrum(emg.row(0))
+            .map(|spectrum| spectrum.median_hz());
+        let median_course = median_course(&emg, &welch);
+        let drift_hz_per_min = drift_hz_per_min(&median_course);
+        if drift_hz_per_min.is_none() {
+            log.warn_of(
+                &of,
+                Code::TooShort,
+                "The drift of the median frequency needs 10 s, and is left out.",
+            );
+        }
+
         let rectified = emg.changed(|row| row.iter_mut().for_each(|value| *value = value.abs()));
-        let spectrum = Welch::near(settings.block_s, rectified.rate_hz).spectrum(rectified.row(0));
-        match &spectrum {
-            Some(spectrum) => {
-                add_spectrum("emg_spectrum", spectrum, unit, of, findings);
-                add_bursts(&rectified, spectrum, of, findings);
-            }
-            None => findings.warn_of(of, Code::TooShort, "No unbroken stretch holds a block of the spectrum, so the tremor's frequency and bursts are left out. Lower block_s."),
+        let rhythm = MuscleRhythm::of(&rectified, settings, &of, log);
+        let mut correlation = None;
+        let mut coherence = None;
+        if let Some(sensor) = sensor {
+            let pair = rectified.beside(&sensor.motion);
+            correlation = Some(Correlation::of(&pair));
+            coherence = Coherence::of(&pair, sensor.peak_hz(), &of, log);
         }
         Self {
-            name: name.into(),
+            name,
+            of,
+            unit: signal.unit,
+            rms: moments.mean.hypot(moments.population_sd()),
+            trace,
+            median_hz,
+            median_course,
+            drift_hz_per_min,
+            rhythm,
+            correlation,
+            coherence,
             rectified,
-            spectrum,
         }
+    }
+
+    pub fn bursts(&self) -> Option<&Bursts> {
+        self.rhythm.as_ref()?.bursts.as_ref()
     }
 }
 
-fn add_bursts(rectified: &Signal, spectrum: &Spectrum, of: &Qualifiers, findings: &mut Findings) {
-    let Some(peak_hz) = spectrum
-        .highest(LOW_HZ, HIGH_HZ)
-        .map(|top| spectrum.hz(top))
-    else {
-        return;
-    };
-    findings.measure("emg_frequency", of, peak_hz, "Hz");
-    let stands_out = mean(&spectrum.density[spectrum.bins(peak_hz - 0.75, peak_hz + 0.75)])
-        > 3.0 * median(&spectrum.density[spectrum.bins(LOW_HZ, HIGH_HZ)]);
-    // Short bursts have a harmonic that is as tall as their own rhythm.
-    let slower = spectrum
-        .highest(peak_hz / 2.0 - 0.25, peak_hz / 2.0 + 0.25)
-        .map(|bin| spectrum.hz(bin))
-        .filter(|&hz| hz >= LOW_HZ);
-    let near = |hz: f64| spectrum.power(hz - 0.75, hz + 0.75);
-    let tremor_hz = slower
-        .filter(|&hz| near(hz) > 0.7 * near(peak_hz))
-        .unwrap_or(peak_hz);
-    let bursts = stands_out
-        .then(|| bursts(rectified, tremor_hz))
-        .flatten()
-        .filter(|bursts| bursts.len() >= 10);
-    findings.measure("emg_bursts", of, f64::from(bursts.is_some()), "");
-    let Some(bursts) = bursts else {
-        return findings.warn_of(
-            of,
-            Code::NoBursts,
-            "The muscle shows no rhythmic bursts, so its frequency says little and there is no burst duration.",
-        );
-    };
-    let (onsets_s, durations_ms): (Vec<f64>, Vec<f64>) = bursts
-        .iter()
-        .map(|burst| (burst.start, 1000.0 * (burst.end - burst.start)))
-        .unzip();
-    let moments = Moments::of(&durations_ms);
-    findings.measure("burst_count", of, bursts.len() as f64, "");
-    findings.measure("burst_duration", of, moments.mean, "ms");
-    findings.measure(
-        "burst_duration_sd",
-        of,
-        moments.sample_variance().sqrt(),
-        "ms",
-    );
-    findings.curve("bursts", of, (&onsets_s, "s"), (&durations_ms, "ms"));
+fn median_course(emg: &Stretches, welch: &Welch) -> Curve {
+    let length = (MEDIAN_WINDOW_S * emg.rate_hz) as usize;
+    let mut points = Vec::new();
+    for stretch in &emg.list {
+        for (index, values) in stretch.rows[0].chunks_exact(length).enumerate() {
+            let middle_s = stretch.start_s + MEDIAN_WINDOW_S * (index as f64 + 0.5);
+            points.extend(
+                welch
+                    .spectrum([values])
+                    .map(|spectrum| (middle_s, spectrum.median_hz())),
+            );
+        }
+    }
+    points.into_iter().collect()
+}
+
+fn drift_hz_per_min(course: &Curve) -> Option<Estimate> {
+    if course.x.len() < FEWEST_WINDOWS {
+        return None;
+    }
+    let minutes = course.x.iter().map(|time_s| time_s / 60.0);
+    let fit = line_fit(minutes.zip(course.y.iter().copied()));
+    let reach = student_quantile(0.975, course.x.len() as f64 - 2.0) * fit.error;
+    Some(Estimate::new(
+        fit.slope,
+        Some((fit.slope - reach, fit.slope + reach)),
+    ))
+}
+
+impl MuscleRhythm {
+    fn of(
+        rectified: &Stretches,
+        settings: &TremorSettings,
+        of: &Qualifiers,
+        log: &mut Log,
+    ) -> Option<Self> {
+        let welch = Welch::near(settings.block_s, rectified.rate_hz);
+        let Some(spectrum) = welch.spectrum(rectified.row(0)) else {
+            let message = "No unbroken stretch holds a block of the spectrum, so the tremor's frequency and bursts are left out. Lower block_s.";
+            log.warn_of(of, Code::TooShort, message);
+            return None;
+        };
+        log.did("The EMG was rectified for its rhythm, and a burst is the part of a cycle that is likeliest to have the variance of the crests.");
+        let peak_hz = spectrum.hz(spectrum.highest(LOW_HZ, HIGH_HZ)?);
+        let near_peak =
+            &spectrum.density[spectrum.bins(peak_hz - PEAK_REACH_HZ, peak_hz + PEAK_REACH_HZ)];
+        let mut bursts = None;
+        if mean(near_peak)
+            > LEAST_PROMINENCE * median(&spectrum.density[spectrum.bins(LOW_HZ, HIGH_HZ)])
+        {
+            bursts = Bursts::find(rectified, fundamental_hz(&spectrum, peak_hz));
+        }
+        if bursts.is_none() {
+            let message = "The muscle shows no rhythmic bursts, so its frequency says little and there is no burst duration.";
+            log.warn_of(of, Code::NoBursts, message);
+        }
+        Some(Self {
+            curve: shown(&spectrum),
+            peak_hz,
+            bursts,
+            spectrum,
+        })
+    }
+}
+
+fn fundamental_hz(spectrum: &Spectrum, peak_hz: f64) -> f64 {
+    let near = |hz: f64| spectrum.power(hz - PEAK_REACH_HZ, hz + PEAK_REACH_HZ);
+    let half = spectrum.highest(peak_hz / 2.0 - HALF_REACH_HZ, peak_hz / 2.0 + HALF_REACH_HZ);
+    half.map(|bin| spectrum.hz(bin))
+        .filter(|&hz| hz >= LOW_HZ && near(hz) > HALF_SHARE * near(peak_hz))
+        .unwrap_or(peak_hz)
 }

@@ -1,12 +1,13 @@
 //! Which channels are a sensor's axes and which are muscles, guessed from names and units.
 
-use rolandic_common::Code;
 use rolandic_common::labels::plain;
-use rolandic_recording::{Channel, Kind, Recording};
+use rolandic_common::{Code, Error, Result};
+use rolandic_recording::{Channel, Kind};
 
 use super::TremorSettings;
+use crate::log::Log;
 use crate::naming::{Vocabulary, word_in, words};
-use crate::outcome::Findings;
+use crate::pipeline::Run;
 
 const SIDES: Vocabulary = &[
     ("right", &["right", "r", "rt", "rh"]),
@@ -45,24 +46,21 @@ fn sensor_of(channel: &Channel) -> (String, String) {
 }
 
 /// Motion channels. In a file without any, and without EEG, the channels that nothing is known of.
-pub fn candidates(recording: &Recording) -> Vec<usize> {
-    let motion = recording.of_kind(Kind::Motion);
-    let is_bare = |&index: &usize| recording.channels()[index].unit.is_empty();
-    if motion.is_empty()
-        && recording.of_kind(Kind::Eeg).is_empty()
-        && recording.of_kind(Kind::Emg).is_empty()
-    {
-        return recording
-            .of_kind(Kind::Other)
-            .into_iter()
-            .filter(is_bare)
-            .collect();
-    }
-    motion
+pub fn candidates(channels: &[Channel]) -> Vec<usize> {
+    let is_known = |channel: &Channel| [Kind::Motion, Kind::Eeg, Kind::Emg].contains(&channel.kind);
+    let knows_any = channels.iter().any(is_known);
+    let is_candidate = |channel: &Channel| match channel.kind {
+        Kind::Motion => true,
+        Kind::Other => !knows_any && channel.unit.is_empty(),
+        _ => false,
+    };
+    (0..channels.len())
+        .filter(|&index| is_candidate(&channels[index]))
+        .collect()
 }
 
 /// Fills in the roles if none is given.
-pub fn guess(recording: &Recording, settings: &mut TremorSettings, findings: &mut Findings) {
+pub fn guess(recording: &Run, settings: &mut TremorSettings, log: &mut Log) {
     if [
         &settings.right,
         &settings.left,
@@ -83,7 +81,7 @@ pub fn guess(recording: &Recording, settings: &mut TremorSettings, findings: &mu
             .collect::<Vec<_>>()
     };
     let (mut axes, mut muscles) = (
-        channels(candidates(recording)),
+        channels(candidates(recording.channels())),
         channels(recording.of_kind(Kind::Emg)),
     );
     // An accelerometer goes before a gyroscope.
@@ -138,15 +136,49 @@ pub fn guess(recording: &Recording, settings: &mut TremorSettings, findings: &mu
     }
     if is_unnamed {
         let names = [&settings.right[..], &settings.left].concat().join(", ");
-        findings.warn(
+        log.warn(
             Code::GuessedChannels,
             format!("No channel is named as a sensor, so the sensor was taken to be {names}. Check that it is."),
         );
     }
     if assumed {
-        findings.warn(
+        log.warn(
             Code::GuessedSide,
             "The names do not say which hand it is, so it is called the right.",
         );
     }
+}
+
+pub fn check(run: &Run, settings: &TremorSettings) -> Result<()> {
+    let roles = [
+        ("right", &settings.right, 3),
+        ("left", &settings.left, 3),
+        ("right_emg", &settings.right_emg, 2),
+        ("left_emg", &settings.left_emg, 2),
+    ];
+    let (labels, mut taken) = (run.labels(), Vec::new());
+    for (key, names, most) in roles {
+        if names.len() > most {
+            return Err(Error::setting(
+                key,
+                format!("names {} channels, and takes at most {most}.", names.len()),
+            ));
+        }
+        for name in names {
+            if taken.contains(&labels.require(name)?) {
+                return Err(Error::setting(
+                    key,
+                    format!("names {name}, which has a role already. Give each channel one."),
+                ));
+            }
+            taken.push(labels.require(name)?);
+        }
+    }
+    if taken.is_empty() {
+        return Err(Error::new(
+            Code::NoChannels,
+            "No channel is named as a motion sensor or a muscle. Give them their roles in right, left, right_emg or left_emg.",
+        ));
+    }
+    Ok(())
 }

@@ -1,7 +1,7 @@
 //! The settings and presets of `tremor`.
 
 use rolandic_common::settings;
-use rolandic_common::settings::{Control, Field, Gesture, Interval, NamedSpan, Scope, Span};
+use rolandic_common::settings::{Control, Field, Gesture, Interval, NamedSpan, Scope};
 
 use crate::Preset;
 
@@ -58,10 +58,6 @@ settings! {
         eeg: Vec<String> = "", channels("EEG");
         /// The part of each file that is analysed.
         range_s: Option<Interval> = "off", Field::new("Time range").within(0.0, 1e9, "s").scope(Scope::Setup);
-        /// Channels that are left out altogether.
-        bad_channels: Vec<String> = "", channels("Bad channels").set_by(Gesture::BadChannels);
-        /// Artefacts, in seconds. These are left out; proposed ones are not.
-        bad_spans_s: Vec<Span> = "", Field::new("Bad spans").set_by(Gesture::BadSpans);
     }
 }
 

@@ -215,7 +215,8 @@ fn a_knock_is_proposed_and_counts_until_it_is_accepted() {
     );
     near(
         value(&before, "duration", left) - value(&after, "duration", left),
-        proposal.value,
+        // The filters settle anew after the cut, and that second is skipped.
+        proposal.value + 1.0,
         0.01,
     );
     assert!(!after.warns(Code::PossibleArtefacts) && value(&after, "asymmetry_index", ALL) > 180.0);

@@ -12,7 +12,6 @@ mod sep;
 mod sources;
 mod stats;
 mod tremor;
-mod tremor_figures;
 
 use rolandic_analysis::{AnalysisResult, Outcome, Qualifiers, Series};
 use rolandic_common::Result;
