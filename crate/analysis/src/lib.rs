@@ -2,21 +2,16 @@
 //!
 //! Internal to Rolandic; its interface changes without notice.
 
-#![allow(dead_code, unused_imports)]
-
 mod catalogue;
-mod channels;
 pub mod cleaning;
 pub mod clusters;
 mod cursors;
 pub mod detection;
 pub mod dipole;
 pub mod discharges;
-mod epochs;
 pub mod export;
 mod finding;
 pub mod kernels;
-pub mod legacy;
 mod limits;
 mod log;
 mod naming;
@@ -26,9 +21,7 @@ mod pipeline;
 mod result;
 pub mod sep;
 mod sheet;
-mod signals;
 pub mod source;
-mod sources;
 pub mod stats;
 pub mod tremor;
 

@@ -1,8 +1,7 @@
 //! The result of any analysis. Its JSON is public.
 
-use rolandic_common::settings::{Declared, Settings};
+use rolandic_common::settings::Settings;
 use rolandic_common::{Code, Warning};
-use rolandic_recording::File;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -173,6 +172,7 @@ pub struct Series {
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 
+/// Look-ups by public name, as a script would make them. They serve the tests; analyses and screens have the result.
 impl Outcome {
     /// The three measures `name_x`, `name_y` and `name_z`.
     pub fn point(&self, name: &str, of: &Qualifiers) -> Option<[f64; 3]> {
@@ -208,137 +208,5 @@ impl Outcome {
 
     pub fn warns(&self, code: Code) -> bool {
         self.warnings.iter().any(|warning| warning.code == code)
-    }
-}
-
-/// What an analysis gathers as it goes.
-#[derive(Default)]
-pub(crate) struct Findings {
-    pub settings: Settings,
-    /// Files other than recordings that were read.
-    pub files: Vec<File>,
-    pub measures: Vec<Measure>,
-    pub series: Vec<Series>,
-    pub warnings: Vec<Warning>,
-}
-
-impl Findings {
-    /// Records the settings once their guesses are filled in.
-    pub fn used(&mut self, settings: &impl Declared) {
-        self.settings.extend(settings.to_settings());
-    }
-
-    pub fn measure(&mut self, name: &str, of: &Qualifiers, value: f64, unit: &str) {
-        self.estimate(name, of, value, None, unit);
-    }
-
-    /// A measure with an interval around it. One that is not a number becomes a warning.
-    pub fn estimate(
-        &mut self,
-        name: &str,
-        of: &Qualifiers,
-        value: f64,
-        interval: Option<(f64, f64)>,
-        unit: &str,
-    ) {
-        if !value.is_finite() {
-            return self.warn_of(
-                of,
-                Code::Undetermined,
-                format!("{name} could not be determined from these data."),
-            );
-        }
-        let (low, high) = interval
-            .filter(|(low, high)| low.is_finite() && high.is_finite())
-            .unzip();
-        self.measures.push(Measure {
-            name: name.into(),
-            of: of.clone(),
-            value,
-            low,
-            high,
-            unit: unit.into(),
-            label: None,
-            doubt: None,
-        });
-    }
-
-    pub fn labelled(
-        &mut self,
-        name: &str,
-        of: &Qualifiers,
-        value: f64,
-        unit: &str,
-        label: impl Into<String>,
-    ) {
-        let (name, unit, label) = (name.into(), unit.into(), Some(label.into()));
-        self.measures.push(Measure {
-            name,
-            of: of.clone(),
-            value,
-            low: None,
-            high: None,
-            unit,
-            label,
-            doubt: None,
-        });
-    }
-
-    /// The three measures `name_x`, `name_y` and `name_z`.
-    pub fn point(&mut self, name: &str, of: &Qualifiers, point: [f64; 3], unit: &str) {
-        AXES.into_iter()
-            .zip(point)
-            .for_each(|(axis, value)| self.measure(&format!("{name}_{axis}"), of, value, unit));
-    }
-
-    pub fn value(&self, name: &str, of: &Qualifiers) -> Option<f64> {
-        self.measures
-            .iter()
-            .find(|measure| measure.name == name && measure.of == *of)
-            .map(|measure| measure.value)
-    }
-
-    pub fn has(&self, name: &str) -> bool {
-        self.measures.iter().any(|measure| measure.name == name)
-    }
-
-    /// Points that are not numbers are left out.
-    pub fn curve(
-        &mut self,
-        name: &str,
-        of: &Qualifiers,
-        (x, x_unit): (&[f64], &str),
-        (y, unit): (&[f64], &str),
-    ) {
-        let (x, y) = x
-            .iter()
-            .zip(y)
-            .filter(|(x, y)| x.is_finite() && y.is_finite())
-            .unzip();
-        self.series.push(Series {
-            name: name.into(),
-            of: of.clone(),
-            x_unit: x_unit.into(),
-            unit: unit.into(),
-            x,
-            y,
-        });
-    }
-
-    pub fn warn(&mut self, code: Code, message: impl Into<String>) {
-        self.warn_of(Qualifiers::NONE, code, message);
-    }
-
-    /// A warning that begins with the run, condition or channel that it is about.
-    pub fn warn_of(&mut self, of: &Qualifiers, code: Code, message: impl Into<String>) {
-        let (warning, subject) = (Warning::new(code, message), of.words());
-        let warning = if subject.is_empty() {
-            warning
-        } else {
-            warning.about(&subject)
-        };
-        if !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
-        }
     }
 }

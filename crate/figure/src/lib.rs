@@ -3,7 +3,6 @@
 //! Internal to Rolandic; its interface changes without notice.
 
 mod course;
-mod legacy;
 pub mod panel;
 pub mod plot;
 mod presentation;

@@ -178,9 +178,7 @@ impl Presentation {
         } = analysed;
         let analysis = rolandic_analysis::find(&outcome.analysis)?;
         let mut presentation = screens::compose(result)?;
-        if !outcome.summary.is_empty() {
-            presentation.lead = outcome.summary.clone();
-        }
+        presentation.lead = outcome.summary.clone();
         if !limits.is_empty() {
             presentation.panels.push(limits_panel(limits, analysis));
         }

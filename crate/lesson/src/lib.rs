@@ -10,7 +10,7 @@ mod sines;
 mod tremor;
 mod trials;
 
-use rolandic_analysis::{Analysed, Outcome};
+use rolandic_analysis::Analysed;
 use rolandic_common::text::{quoted, unit_symbol};
 use rolandic_common::{Code, Error, Result};
 use rolandic_recording::Recording;
@@ -87,15 +87,6 @@ fn comparison(label: &'static str, unit: &str, truth: f64, estimate: Option<f64>
         truth,
         estimate,
     }
-}
-
-/// The overall value of a measure, in `channel` or else in the first that has it.
-#[allow(dead_code)]
-fn found(outcome: &Outcome, name: &str, channel: Option<&str>) -> Option<f64> {
-    outcome
-        .measures_named(name)
-        .find(|row| channel.is_none() || row.of.channel.as_deref() == channel)
-        .map(|row| row.value)
 }
 
 #[derive(Clone, Copy, Serialize, TS)]

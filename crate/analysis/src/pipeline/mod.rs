@@ -22,6 +22,6 @@ pub(crate) use self::filtering::Filtering;
 pub(crate) use self::leads::Leads;
 pub(crate) use self::prepared::{PrepareSettings, Prepared, Run};
 pub(crate) use self::rejection::Rejection;
-pub(crate) use self::stimuli::{guess_trigger, has_trials};
+pub(crate) use self::stimuli::has_trials;
 pub(crate) use self::stretches::{Stretch, StretchPlan, Stretches, ranges_where};
-pub(crate) use self::trials::{Blanking, Trial, TrialPlan, Trials};
+pub(crate) use self::trials::{Blanking, TrialPlan, Trials};

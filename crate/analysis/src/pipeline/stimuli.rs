@@ -14,7 +14,7 @@ const RIVAL_SHARE: f64 = 0.2;
 
 /// The label that most likely marks the stimulus, with its count: the most frequent one, preferring those typed as
 /// stimuli.
-pub fn guess_trigger(events: &Events) -> Option<(String, usize)> {
+fn guess_trigger(events: &Events) -> Option<(String, usize)> {
     let begins = |label: &str, start: &str| label.to_lowercase().starts_with(start);
     let mut counts = events.counts();
     counts.retain(|(label, _)| !begins(label, "new segment") && !begins(label, "syncstatus"));

@@ -1,7 +1,7 @@
 //! The things that a chart can hold.
 
 use plotters::prelude::{Color, DrawingBackend};
-use rolandic_analysis::{Curve, Series};
+use rolandic_analysis::Curve;
 use serde::{Deserialize, Serialize};
 
 use super::chart::Frame;
@@ -39,10 +39,6 @@ impl Line {
 
     pub fn of(curve: &Curve, label: impl Into<String>, ink: Ink) -> Self {
         Self::new(label, curve.x.clone(), curve.y.clone(), ink)
-    }
-
-    pub fn legacy(series: &Series, label: impl Into<String>, ink: Ink) -> Self {
-        Self::new(label, series.x.clone(), series.y.clone(), ink)
     }
 
     #[must_use]
