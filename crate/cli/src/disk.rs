@@ -153,6 +153,26 @@ impl Folder for Beside<'_> {
             .or_else(|| open(&self.folder().join(in_any_case()?)).ok())
     }
 
+    /// A data set is laid out as `sub-…/ses-…/eeg`, with or without the session.
+    fn inherited(&self, wanted: &dyn Fn(&str) -> bool) -> Vec<File> {
+        let Ok(own) = self.folder().canonicalize() else {
+            return Vec::new();
+        };
+        let is_subject = |folder: &Path| {
+            let name = folder.file_name().unwrap_or_default();
+            name.to_string_lossy().starts_with("sub-")
+        };
+        let Some(levels) = own.ancestors().take(3).position(is_subject) else {
+            return Vec::new();
+        };
+        let above = own.ancestors().skip(1).take(levels + 1);
+        let entries = above.flat_map(|folder| folder.read_dir().into_iter().flatten().flatten());
+        entries
+            .filter(|entry| wanted(&entry.file_name().to_string_lossy()))
+            .filter_map(|entry| open(&entry.path()).ok())
+            .collect()
+    }
+
     /// A path from the working folder. Settings made on the page hold only a name, which is sought beside the recording.
     fn named(&self, path: &str) -> Result<File> {
         open(Path::new(path)).or_else(|error| self.companion(path).ok_or(error))

@@ -269,9 +269,21 @@ pub(crate) fn choose(tree: &Tree, entry: &str) -> Result<(File, Vec<File>, Optio
     });
     let (paths, files): (Vec<String>, Vec<File>) =
         beside(tree, folder_of(path)).into_iter().unzip();
+    let main = files[paths.iter().position(|own| own == path).unwrap_or(0)].clone();
     Ok((
-        files[paths.iter().position(|own| own == path).unwrap_or(0)].clone(),
-        files,
+        main,
+        [files, inherited(tree, folder_of(path))].concat(),
         others,
     ))
+}
+
+/// The BIDS tables in the folders above `folder`, the nearest first.
+fn inherited(tree: &Tree, mut folder: &str) -> Vec<File> {
+    let mut found = Vec::new();
+    while !folder.is_empty() {
+        folder = folder.rsplit_once('/').map_or("", |(above, _)| above);
+        let files = beside(tree, folder).into_iter().map(|(_, file)| file);
+        found.extend(files.filter(|file| crate::bids::is_inherited(file.name())));
+    }
+    found
 }

@@ -8,6 +8,54 @@ use ts_rs::TS;
 
 use crate::Clock;
 
+/// Words in the names of what a recorder says about itself: counters, clocks, contact quality and its battery.
+/// Exporters often give such a channel the unit of the EEG.
+const BOOKKEEPING: [&str; 22] = [
+    "counter",
+    "packet",
+    "packets",
+    "package",
+    "seq",
+    "nseq",
+    "sequence",
+    "time",
+    "timestamp",
+    "timestamps",
+    "clock",
+    "cq",
+    "rawcq",
+    "eq",
+    "hsi",
+    "quality",
+    "impedance",
+    "interpolated",
+    "battery",
+    "batterypercent",
+    "rssi",
+    "fwbuffersize",
+];
+/// Whole names, without spaces, of what numbers the samples. As a word, "index" may be a finger.
+pub(crate) const ROW_NUMBERS: [&str; 15] = [
+    "index",
+    "sample",
+    "sampleindex",
+    "samplenumber",
+    "samplecount",
+    "samplecounter",
+    "counter",
+    "packet",
+    "packetcounter",
+    "packetnumber",
+    "packetid",
+    "packagenum",
+    "seq",
+    "nseq",
+    "sequence",
+];
+/// The micro sign in other code pages, as it reads in Windows-1252 and in lower case: Shift-JIS, GBK, EUC-KR,
+/// DOS, and UTF-8 that was encoded twice. Last come the signs themselves, and the one for a lost character.
+const MICRO_SIGNS: [&str; 9] = ["ƒê", "¦ì", "¥ì", "æ", "âµ", "î¼", "µ", "μ", "\u{fffd}"];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "lowercase")]
 pub enum Kind {
@@ -48,9 +96,10 @@ impl Kind {
             "eog" | "heog" | "veog" => Self::Eog,
             "emg" => Self::Emg,
             "ecg" | "ekg" => Self::Ecg,
-            "accel" | "gyro" => Self::Motion,
+            "accel" | "angaccel" | "gyro" => Self::Motion,
             "trig" | "stim" => Self::Trigger,
-            "misc" | "resp" | "gsr" | "temp" | "ppg" | "audio" | "pupil" | "eyegaze" => Self::Other,
+            "misc" | "resp" | "gsr" | "temp" | "ppg" | "audio" | "pupil" | "eyegaze" | "ref"
+            | "sysclock" | "latency" | "adc" | "dac" | "magn" | "other" => Self::Other,
             _ => return None,
         })
     }
@@ -88,7 +137,9 @@ impl Kind {
                     .iter()
                     .any(|start| token.strip_prefix(start).is_some_and(level))
         };
-        if contains(&["trig"])
+        if has(&BOOKKEEPING) || ROW_NUMBERS.contains(&tokens.concat().as_str()) {
+            Self::Other
+        } else if contains(&["trig"])
             || has(&[
                 "status", "marker", "markers", "event", "events", "stim", "sti", "ttl",
             ])
@@ -138,11 +189,13 @@ fn is_motion_unit(unit: &str) -> bool {
 }
 
 /// The microvolts in one `unit`, if it is a voltage. No recording is in megavolts, so case does not matter.
-fn microvolts_in(unit: &str) -> Option<f64> {
-    // The upper case of both micro signs is the Greek Mu; U+FFFD is one that a program lost in translation.
-    let unit = labels::plain(unit)
-        .replace(['µ', 'μ', '\u{fffd}'], "u")
-        .replace("âu", "u");
+pub(crate) fn microvolts_in(unit: &str) -> Option<f64> {
+    let mut unit = labels::plain(unit);
+    for sign in MICRO_SIGNS {
+        unit = unit.replace(sign, "u");
+    }
+    // Japanese programs may write the V at full width, which Shift-JIS has as these two bytes.
+    let unit = unit.replace("‚u", "v").replace('ｖ', "v");
     let prefix = ["volts", "volt", "v"]
         .iter()
         .find_map(|volt| unit.strip_suffix(volt))?;
@@ -231,9 +284,22 @@ mod tests {
             (Kind::Ecg, &["EKG", "ECG ECG1"]),
             (Kind::Emg, &["EMG1", "Flex"]),
             (Kind::Peripheral, &["Erb L", "EPi", "Cv6", "C5S", "T12S"]),
-            (Kind::Motion, &["ACC X", "acc1", "Accel"]),
+            (Kind::Motion, &["ACC X", "acc1", "Acc index", "Accel"]),
             (Kind::Trigger, &["Status", "DIG DTRIG", "STI 014"]),
-            (Kind::Other, &["SaO2 X9", "POL DC01", "POL $A1"]),
+            (
+                Kind::Other,
+                &[
+                    "COUNTER",
+                    "Sample Index",
+                    "TIME_STAMP_ms",
+                    "CQ_AF3",
+                    "RAW_CQ",
+                    "ECG quality",
+                    "SaO2 X9",
+                    "POL DC01",
+                    "POL $A1",
+                ],
+            ),
         ];
         for (kind, names) in expected {
             names

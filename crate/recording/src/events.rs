@@ -8,6 +8,7 @@ use rolandic_common::{Code, Error, Result, Warning};
 use serde::Serialize;
 use ts_rs::TS;
 
+use crate::codes::Arrival;
 use crate::limits;
 use crate::marks::CHANNEL_SIGN;
 
@@ -78,6 +79,11 @@ impl Event {
         }
     }
 
+    /// Whether it is a bad mark or a join.
+    pub(crate) fn is_about_signal(&self) -> bool {
+        matches!(self.role(), Role::Bad | Role::Join)
+    }
+
     pub(crate) fn role(&self) -> Role {
         let (kind, text) = self.label.split_once('/').unwrap_or(("", &self.label));
         let parts = [kind, text].map(|part| part.trim().to_lowercase().replace('_', " "));
@@ -111,6 +117,8 @@ fn calls_bad(lower_case: &str) -> bool {
 #[derive(Clone, Debug, Default)]
 pub struct Events {
     pub list: Vec<Event>,
+    /// Some of those again under another label by which they can be chosen, such as a BIDS event's value.
+    pub aliases: Vec<Event>,
     pub warnings: Vec<Warning>,
 }
 
@@ -123,6 +131,39 @@ impl Events {
             label,
         });
         Ok(())
+    }
+
+    /// Adds `channel/code` for each. One that came on top of another can also be chosen by the whole word.
+    pub(crate) fn add_arrivals(&mut self, channel: &str, arrivals: &[Arrival]) -> Result<()> {
+        let alone = arrivals
+            .iter()
+            .filter(|arrival| arrival.code == arrival.word);
+        let seen_alone: BTreeSet<i64> = alone.map(|arrival| arrival.code).collect();
+        for arrival in arrivals {
+            // A code that is never seen alone goes by the word, which is what other programs list.
+            let (shown, other) = if seen_alone.contains(&arrival.code) {
+                (arrival.code, arrival.word)
+            } else {
+                (arrival.word, arrival.code)
+            };
+            self.push(arrival.onset_s, 0.0, format!("{channel}/{shown}"))?;
+            if other != shown {
+                self.aliases
+                    .push(Event::at(arrival.onset_s, format!("{channel}/{other}")));
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes a table's events for the file's own, but for the bad marks and joins that the table lacks.
+    pub(crate) fn replace_markers(&mut self, table: &Events) {
+        let key = |event: &Event| ((event.onset_s * 1e3).round() as i64, event.role());
+        let repeated = table.list.iter().filter(|event| event.is_about_signal());
+        let repeated: Vec<_> = repeated.map(key).collect();
+        self.list
+            .retain(|event| event.is_about_signal() && !repeated.contains(&key(event)));
+        self.list.extend_from_slice(&table.list);
+        self.aliases.clone_from(&table.aliases);
     }
 
     /// A file that was converted has its trigger codes twice: among the first `stored` events, and in their channel.
@@ -148,6 +189,14 @@ impl Events {
         self.list.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
     }
 
+    /// The aliases as events in their own right.
+    pub(crate) fn of_aliases(&self) -> Events {
+        Events {
+            list: self.aliases.clone(),
+            ..Events::default()
+        }
+    }
+
     fn recurring(&self) -> BTreeSet<String> {
         let counts = self.counts().into_iter();
         let frequent = counts.filter(|&(label, count)| count >= RECURRING && label != HIDDEN);
@@ -157,6 +206,9 @@ impl Events {
     /// A stimulus marker recurs; a label that is rare was typed by someone, and may name the patient or the condition.
     pub(crate) fn hide_notes(&mut self) {
         let markers = self.recurring();
+        let recurring_aliases = self.of_aliases().recurring();
+        self.aliases
+            .retain(|event| recurring_aliases.contains(&event.label));
         for event in &mut self.list {
             if markers.contains(&event.label) {
                 continue;
@@ -196,6 +248,7 @@ impl Events {
         }
         Events {
             list,
+            aliases: self.aliases.clone(),
             warnings: self.warnings.clone(),
         }
     }
@@ -213,23 +266,37 @@ impl Events {
 
     /// The onsets of the events that carry any of `wanted`. A label that does not occur is an error.
     pub fn onsets_s(&self, wanted: &[String]) -> Result<Vec<f64>> {
-        let counts = self.counts();
-        let labels = Labels::events(counts.iter().map(|(label, _)| label));
-        let find = |label: &String| {
-            Ok(counts[labels
-                .find(label)?
-                .ok_or_else(|| self.absent(Some(label)))?]
-            .0)
+        let mut found = Vec::new();
+        for label in wanted {
+            let full = match self.in_full(label)? {
+                Some(full) => Some(full),
+                None => self.of_aliases().in_full(label)?,
+            };
+            found.push(full.ok_or_else(|| self.absent(Some(label)))?);
+        }
+        // An alias of an event that was taken out of the list has gone with it.
+        let is_listed = |alias: &&Event| {
+            let at = |event: &Event| event.onset_s.total_cmp(&alias.onset_s);
+            self.list.binary_search_by(at).is_ok()
         };
-        let found = wanted.iter().map(find).collect::<Result<Vec<&str>>>()?;
-        let mut onsets: Vec<f64> = self
+        let events = self
             .list
             .iter()
-            .filter(|event| found.contains(&event.label.as_str()))
+            .chain(self.aliases.iter().filter(is_listed));
+        let mut onsets: Vec<f64> = events
+            .filter(|event| found.contains(&event.label))
             .map(|event| event.onset_s)
             .collect();
+        onsets.sort_by(f64::total_cmp);
         onsets.dedup();
         Ok(onsets)
+    }
+
+    /// The label in the list that a person means by `typed`.
+    fn in_full(&self, typed: &str) -> Result<Option<String>> {
+        let counts = self.counts();
+        let labels = Labels::events(counts.iter().map(|(label, _)| label));
+        Ok(labels.find(typed)?.map(|index| counts[index].0.into()))
     }
 
     /// The error for a label that does not occur, or for having no marker to go by.

@@ -303,6 +303,11 @@ pub trait Folder {
 
     fn names(&self) -> Vec<String>;
 
+    /// The files with a `wanted` name in the folders above, as far as a BIDS data set reaches. The nearest come first.
+    fn inherited(&self, _wanted: &dyn Fn(&str) -> bool) -> Vec<File> {
+        Vec::new()
+    }
+
     /// The file that a setting names.
     fn named(&self, path: &str) -> Result<File> {
         let message = || {

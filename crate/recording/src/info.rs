@@ -31,6 +31,10 @@ pub struct Info {
     pub duration_s: f64,
     pub channels: Vec<ChannelInfo>,
     pub events: Vec<Event>,
+    /// Further labels by which events can be chosen, such as the values of a BIDS table.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub event_aliases: Option<Vec<String>>,
     pub warnings: Vec<Warning>,
 }
 
@@ -114,7 +118,14 @@ impl Recording {
         if stats {
             warnings.extend(self.add_statistics(&mut channels, progress.part(1, 2))?);
         }
+        let aliases = events.of_aliases();
+        let aliases: Vec<String> = aliases
+            .counts()
+            .iter()
+            .map(|&(label, _)| label.into())
+            .collect();
         Ok(Info {
+            event_aliases: Some(aliases).filter(|aliases| !aliases.is_empty()),
             format,
             duration_s,
             channels,

@@ -3,6 +3,7 @@
 //! Internal to Rolandic; its interface changes without notice.
 
 pub mod archive;
+pub mod bids;
 mod calendar;
 mod channel;
 mod clock;

@@ -55,7 +55,7 @@ impl Recording {
             Contents {
                 events: Events {
                     list: events,
-                    warnings: Vec::new(),
+                    ..Events::default()
                 },
                 ..contents
             },

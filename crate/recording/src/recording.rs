@@ -12,8 +12,8 @@ use rolandic_common::{Code, Error, Progress, Result, Warning};
 use crate::archive::{self, Tree, Zip};
 use crate::formats::{self, Contents, Context};
 use crate::{
-    Channel, Events, File, Folder, Kind, ReadSettings, Segment, positions, reference, sidecars,
-    triggers,
+    Channel, Events, File, Folder, Kind, ReadSettings, Segment, bids, positions, reference,
+    sidecars, triggers,
 };
 
 /// The number of values that a pass over a recording holds at a time.
@@ -330,10 +330,10 @@ impl Recording {
     }
 
     fn gather(&self, progress: Progress) -> Result<Found> {
-        let has_all_events = self.contents.has_all_events;
+        let replacing = self.contents.replacing_events.as_ref();
         let mut triggers = self.of_kind(Kind::Trigger);
         triggers.retain(|&index| Some(index) != self.threshold_channel);
-        if has_all_events {
+        if replacing.is_some() {
             // A table of events does not tell the pauses.
             triggers.retain(|&index| triggers::is_biosemi_status(self, index));
         }
@@ -342,16 +342,17 @@ impl Recording {
             events: self.contents.events.clone(),
             joins_s: Vec::new(),
         };
-        if !has_all_events {
-            self.contents
-                .decoder
-                .read_events(&mut found.events, progress.part(0, passes))?;
-        }
+        self.contents
+            .decoder
+            .read_events(&mut found.events, progress.part(0, passes))?;
         let stored = found.events.list.len();
         for (pass, &index) in (1..).zip(&triggers) {
             triggers::add_codes(self, index, &mut found, progress.part(pass, passes))?;
         }
         found.events.drop_repeats(stored);
+        if let Some(replacing) = replacing {
+            found.events.replace_markers(replacing);
+        }
         if let Some(index) = self.threshold_channel {
             let last = progress.part(passes - 1, passes);
             triggers::add_crossings(self, index, &mut found.events, last)?;
@@ -401,11 +402,11 @@ fn place_electrodes(
         });
         found.find(|file| contents.files.iter().all(|used| used.name() != file.name()))
     };
-    let Some(file) = named
-        .clone()
-        .or_else(beside)
-        .or_else(|| sidecars::bids_file(&contents.files[0], folder, "_electrodes.tsv"))
-    else {
+    let Some(file) = named.clone().or_else(beside).or_else(|| {
+        bids::files(&contents.files[0], folder, "electrodes.tsv")
+            .into_iter()
+            .next()
+    }) else {
         return Ok(());
     };
     match positions::apply(&file, &mut contents.channels) {

@@ -85,9 +85,6 @@ pub(crate) fn add_codes(
     let channel = &recording.channels()[index];
     let words = read_words(recording, index, progress)?;
     found.joins_s.extend(words.new_epochs_s);
-    if recording.contents.has_all_events {
-        return Ok(());
-    }
     if words.is_analogue {
         let message = format!(
             "The trigger channel {} changes too often to hold codes, so it gave no events. If it carries pulses, choose it under \"Events from channel\" (threshold_channel).",
@@ -97,13 +94,8 @@ pub(crate) fn add_codes(
         found.events.warnings.push(warning);
         return Ok(());
     }
-    let label = |code: i64| format!("{}/{code}", channel.name);
-    for arrival in codes::decode(words.runs, channel.rate_hz()) {
-        found
-            .events
-            .push(arrival.onset_s, 0.0, label(arrival.word))?;
-    }
-    Ok(())
+    let arrivals = codes::decode(words.runs, channel.rate_hz());
+    found.events.add_arrivals(&channel.name, &arrivals)
 }
 
 /// Adds an event `Threshold/Channel` at the first sample past the level, for each crossing.

@@ -83,8 +83,8 @@ pub(crate) struct Contents {
     pub events: Events,
     pub warnings: Vec<Warning>,
     pub decoder: Box<dyn Decoder>,
-    /// Whether `events` replaces those that are spread through the file.
-    pub has_all_events: bool,
+    /// Those of a table beside the file, which stand for its markers and trigger codes.
+    pub replacing_events: Option<Events>,
     pub identity: Identity,
     /// Those that the events do not tell in full.
     pub bad_marks: Vec<BadMark>,
@@ -122,7 +122,7 @@ impl Contents {
             events,
             warnings,
             decoder,
-            has_all_events: false,
+            replacing_events: None,
             identity: Identity::default(),
             bad_marks: Vec::new(),
             reference: None,

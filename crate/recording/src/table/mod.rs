@@ -34,10 +34,8 @@ pub(crate) fn unit_in(cell: &str) -> Option<&str> {
         .trim_end_matches([')', ']', '）'])
         .trim();
     let key = plain(unit).replace(['µ', 'μ'], "u");
-    UNITS
-        .split_whitespace()
-        .any(|known| known == key)
-        .then_some(unit)
+    let is_known = UNITS.split_whitespace().any(|known| known == key);
+    (is_known || crate::channel::microvolts_in(unit).is_some()).then_some(unit)
 }
 
 /// Whether a row holds units and nothing else. Single letters such as g and s could be values, so they need company.

@@ -58,6 +58,18 @@ fn bad_field(name: &str, field: &[u8]) -> Error {
     ))
 }
 
+/// Whether the header's size is that of its number of signals, which tells EDF whatever its version field holds.
+pub fn has_consistent_size(start: &[u8]) -> bool {
+    let Some(fixed) = start
+        .get(..256)
+        .filter(|fixed| !fixed[168..].contains(&b'\n'))
+    else {
+        return false;
+    };
+    let signals = whole(&fixed[252..256]).filter(|&signals| signals > 0);
+    signals.is_some_and(|signals| whole(&fixed[184..192]) == Some(256 * (signals + 1)))
+}
+
 impl Header {
     pub fn read(file: &File, warnings: &mut Vec<Warning>) -> Result<Self> {
         let need = |bytes: u64| {
@@ -78,7 +90,11 @@ impl Header {
         let count = count.ok_or_else(|| bad_field("number of signals", &fixed[252..256]))?;
         let bytes = 256 * (count + 1);
         let all = need(bytes)?;
-        let encoding = if fixed[0] == 0xff {
+        let has_version = fixed[0] == 0xff || text(&fixed[..8]) == "0";
+        let says_24_bits = fixed[1..8] == *b"BIOSEMI"
+            || fixed[192..].starts_with(b"24BIT")
+            || fixed[192..].starts_with(b"BDF+");
+        let encoding = if fixed[0] == 0xff || (!has_version && says_24_bits) {
             Encoding::I24
         } else {
             Encoding::I16
@@ -94,6 +110,9 @@ impl Header {
             );
             warnings.push(Warning::new(Code::HeaderSlip, message));
         };
+        if !has_version {
+            slip("version", &fixed[..8]);
+        }
         for (name, field) in [
             ("start date", &fixed[168..176]),
             ("start time", &fixed[176..184]),

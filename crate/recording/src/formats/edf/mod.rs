@@ -28,6 +28,7 @@ fn recognises(start: &[u8]) -> bool {
     let version = start.starts_with(b"0       ")
         || start.starts_with(b"0\0\0\0\0\0\0\0") && start.get(252).is_some_and(|&byte| byte != 0);
     start.starts_with(b"\xffBIOSEMI")
+        || header::has_consistent_size(start)
         || version && !start.iter().take(256).skip(168).any(|&byte| byte == b'\n')
 }
 

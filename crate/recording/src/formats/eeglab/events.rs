@@ -7,7 +7,7 @@ use rolandic_common::settings::Interval;
 use rolandic_common::text::brief;
 
 use super::{Record, number, numbers, records, text};
-use crate::events::{BAD_INTERVAL, Role};
+use crate::events::BAD_INTERVAL;
 use crate::{BadMark, Event, Events};
 
 /// The fields of `reject` with a flag for each epoch: by eye, by each of the automatic tests, and all together.
@@ -134,7 +134,7 @@ fn once_each(stored: Vec<Stored>, epochs: &Epochs, zero: f64) -> Vec<Stored> {
             duration_s: event.length / epochs.rate_hz,
             ..Event::at(0.0, &event.label)
         };
-        let holds_for_each = matches!(marker.role(), Role::Bad | Role::Join);
+        let holds_for_each = marker.is_about_signal();
         Some((event.original.filter(|_| !holds_for_each)?, marker.label))
     };
     let mut nearest: HashMap<(u64, String), f64> = HashMap::new();

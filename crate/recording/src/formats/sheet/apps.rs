@@ -2,20 +2,10 @@
 
 use serde_json::Value;
 
-use super::heading::{Column, Heading, Role};
+use super::heading::{Heading, Role};
 use crate::{File, Kind};
 
 pub const MIND_MONITOR: &str = "Mind Monitor";
-pub const OPENBCI: &str = "OpenBCI";
-
-impl Column {
-    fn is(&mut self, kind: Kind, unit: &str) {
-        self.kind = Some(kind);
-        if self.unit.is_empty() {
-            self.unit = unit.into();
-        }
-    }
-}
 
 /// Completes the heading, and gives the name of the program that wrote the table, if it is known.
 pub fn describe(heading: &mut Heading, text: &str, file: &File) -> Option<&'static str> {
@@ -34,7 +24,7 @@ pub fn describe(heading: &mut Heading, text: &str, file: &File) -> Option<&'stat
     if text.starts_with("%OpenBCI") || text.starts_with("%OBCI") {
         by_name(&[("exg", Kind::Eeg, "uV"), ("accel", Kind::Motion, "g")]);
         openbci(heading, text);
-        Some(OPENBCI)
+        Some("OpenBCI")
     } else if text.starts_with("# OpenSignals") {
         opensignals(heading, text).map(|()| "OpenSignals")
     } else if titles.contains("raw_tp9") {
@@ -123,7 +113,7 @@ fn is_numbered(title: &str) -> bool {
 }
 
 /// Whether OpenBCI's header names a Cyton, or no board at all, as the Cyton's oldest files do.
-pub fn is_of_cyton(text: &str) -> bool {
+fn is_of_cyton(text: &str) -> bool {
     let mut header = text.lines().take_while(|line| line.starts_with('%'));
     let board = header.find(|line| line.starts_with("%Board"));
     board.is_none_or(|line| line.contains("Cyton"))
@@ -132,6 +122,7 @@ pub fn is_of_cyton(text: &str) -> bool {
 /// Older files have no titles: a counter, the EEG, three axes, and perhaps times.
 fn openbci(heading: &mut Heading, text: &str) {
     heading.arrival_times = true;
+    heading.may_be_inverted = is_of_cyton(text);
     if !heading.titles.is_empty() {
         return;
     }

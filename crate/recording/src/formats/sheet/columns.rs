@@ -3,7 +3,8 @@
 use rolandic_common::text::{counted, quoted};
 use rolandic_common::{Code, Error, Progress, Result, Warning};
 
-use super::heading::{Heading, Role};
+use super::heading::{Column, Heading, Role};
+use crate::codes::{self, Run};
 use crate::table::{Row, Rows, ambiguous, clock_time, is_comment, is_missing};
 use crate::{Events, Kind, limits};
 
@@ -41,9 +42,13 @@ pub struct Body {
     pub clock_times: bool,
 }
 
-fn holds_markers(name: &str) -> bool {
-    let name = name.to_lowercase();
-    Kind::guess(&name, "") == Kind::Trigger
+fn is_trigger(column: &Column) -> bool {
+    column.kind == Some(Kind::Trigger) || Kind::guess(&column.name, "") == Kind::Trigger
+}
+
+fn holds_markers(column: &Column) -> bool {
+    let name = column.name.to_lowercase();
+    is_trigger(column)
         || ["elements", "label", "annotation", "comment", "note"]
             .iter()
             .any(|start| name.starts_with(start))
@@ -77,11 +82,7 @@ impl Body {
         warnings: &mut Vec<Warning>,
     ) -> Result<Self> {
         let mut columns: Vec<Read> = heading.columns.iter().map(|_| Read::default()).collect();
-        let markers: Vec<bool> = heading
-            .columns
-            .iter()
-            .map(|column| holds_markers(&column.name))
-            .collect();
+        let markers: Vec<bool> = heading.columns.iter().map(holds_markers).collect();
         let used: Vec<usize> = (0..columns.len())
             .filter(|&at| heading.columns[at].role != Role::Unused)
             .collect();
@@ -202,7 +203,12 @@ impl Body {
     }
 
     /// Turns each column of markers into events, unless it changes as often as a signal does.
-    pub fn events(&self, heading: &mut Heading, time_s: impl Fn(usize) -> f64) -> Result<Events> {
+    pub fn events(
+        &self,
+        heading: &mut Heading,
+        rate_hz: f64,
+        time_s: impl Fn(usize) -> f64,
+    ) -> Result<Events> {
         let mut events = Events::default();
         for (column, read) in heading.columns.iter_mut().zip(&self.columns) {
             let code = |row: usize| {
@@ -213,13 +219,34 @@ impl Body {
             let changes = (0..read.values.len())
                 .filter(|&row| code(row) != row.checked_sub(1).map_or(0.0, code));
             if column.role != Role::Signal
-                || !holds_markers(&column.name)
+                || !holds_markers(column)
                 || 3 * changes.clone().count() > self.rows.max(60)
             {
                 continue;
             }
-            for row in changes.filter(|&row| code(row) != 0.0) {
-                events.push(time_s(row), 0.0, format!("{}/{}", column.name, code(row)))?;
+            let changes: Vec<usize> = changes.collect();
+            let is_word =
+                |&row: &usize| (0.0..1e9).contains(&code(row)) && code(row).fract() == 0.0;
+            if is_trigger(column) && changes.iter().all(is_word) {
+                // The port is taken to rest before the first row, so that a code in it counts.
+                let mut runs = vec![Run {
+                    onset_s: 0.0,
+                    samples: changes.first().map_or(0, |&row| row as u64),
+                    code: 0,
+                    begins_segment: true,
+                }];
+                let ends = changes.iter().skip(1).chain([&self.rows]);
+                runs.extend(changes.iter().zip(ends).map(|(&row, &end)| Run {
+                    onset_s: time_s(row),
+                    samples: (end - row) as u64,
+                    code: code(row) as i64,
+                    begins_segment: false,
+                }));
+                events.add_arrivals(&column.name, &codes::decode(runs, rate_hz))?;
+            } else {
+                for row in changes.into_iter().filter(|&row| code(row) != 0.0) {
+                    events.push(time_s(row), 0.0, format!("{}/{}", column.name, code(row)))?;
+                }
             }
             // A label that fills row after row marks only where it begins.
             for notes in read

@@ -4,6 +4,8 @@ use rolandic_common::labels::plain;
 use rolandic_common::text::{listed, number, quoted};
 use rolandic_common::{Code, Error, Result, Warning};
 
+use super::emotiv;
+use crate::channel::ROW_NUMBERS;
 use crate::table::{Rows, ambiguous, clock_time, is_comment, is_missing, is_row_of_units, unit_in};
 use crate::{Kind, ReadSettings, limits};
 
@@ -37,9 +39,20 @@ pub struct Heading {
     pub rate_hz: Option<f64>,
     /// Whether the stamps say when rows arrived, while the device's own clock ran evenly.
     pub arrival_times: bool,
+    /// The rates that its recorder can run at, where the recorder is known and the rate is not stated.
+    pub possible_rates_hz: &'static [f64],
+    pub may_be_inverted: bool,
 }
 
 impl Column {
+    /// Gives it a kind, and a unit if it states none.
+    pub fn is(&mut self, kind: Kind, unit: &str) {
+        self.kind = Some(kind);
+        if self.unit.is_empty() {
+            self.unit = unit.into();
+        }
+    }
+
     fn titled(title: &str) -> Self {
         let bracketed = title
             .rfind(['(', '[', '（'])
@@ -192,7 +205,8 @@ impl Heading {
             }
             (titles, is_comment(&cells[0]))
         });
-        let titles = match titles {
+        let labelled = emotiv::labels(&head[0]).filter(|_| first == 1);
+        let titles = match labelled.map(|labels| (labels, false)).or(titles) {
             Some((titles, true))
                 if titles.len() != width || titles[0].contains([':', '=', '{']) =>
             {
@@ -237,9 +251,11 @@ impl Heading {
             }
             column
         };
-        let rate_hz = head[..first]
-            .iter()
-            .find_map(|cells| stated_rate(&written(cells)));
+        let rate_hz = emotiv::rate_hz(&head[0]).or_else(|| {
+            head[..first]
+                .iter()
+                .find_map(|cells| stated_rate(&written(cells)))
+        });
         let columns = (0..width.max(titles.len())).map(column).collect();
         let mut heading = Self {
             columns,
@@ -247,6 +263,8 @@ impl Heading {
             rows: first,
             rate_hz,
             arrival_times: false,
+            possible_rates_hz: &[],
+            may_be_inverted: false,
         };
         heading.assign_roles(rows, settings)?;
         Ok(heading)
@@ -281,18 +299,8 @@ impl Heading {
             let name = plain(&column.name).replace(['_', '.'], "");
             if column.is_time() || is_clock(index) {
                 times.push(index);
-            } else if [
-                "index",
-                "sample",
-                "sampleindex",
-                "samplenumber",
-                "n",
-                "no",
-                "nseq",
-                "row",
-                "#",
-            ]
-            .contains(&name.as_str())
+            } else if ROW_NUMBERS.contains(&name.as_str())
+                || ["n", "no", "row", "#"].contains(&name.as_str())
             {
                 column.role = Role::Counter;
             } else if ["date", "datum", "notused"].contains(&name.as_str()) {

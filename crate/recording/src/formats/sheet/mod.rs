@@ -1,8 +1,12 @@
 //! Tables of samples, with a row for each time point.
 
 mod apps;
+mod brainflow;
 mod columns;
+mod counter;
+mod emotiv;
 mod heading;
+mod losses;
 mod timing;
 
 use std::rc::Rc;
@@ -75,10 +79,19 @@ fn read_samples(file: &File, context: &Context) -> Result<Contents> {
     let rows = Rows::open(file, context.settings)?;
     let mut warnings = Vec::new();
     let mut heading = Heading::find(&rows, context.settings, &mut warnings)?;
-    let format = apps::describe(&mut heading, &rows.text, file).unwrap_or(NAME);
+    let format = if emotiv::rate_hz(&rows.head[0]).is_some() {
+        emotiv::describe(&mut heading, &mut warnings);
+        emotiv::NAME
+    } else if let Some(app) = apps::describe(&mut heading, &rows.text, file) {
+        app
+    } else {
+        brainflow::describe(&mut heading, &rows, &mut warnings).map_or(NAME, |()| brainflow::NAME)
+    };
     let mut body = Body::read(&rows, &heading, context.progress, &mut warnings)?;
     let timeline = timing::timeline(&heading, &mut body, context.settings, &mut warnings)?;
-    let events = body.events(&mut heading, |row| timeline.time_of_row_s(row))?;
+    let events = body.events(&mut heading, timeline.clock.rate_hz, |row| {
+        timeline.time_of_row_s(row)
+    })?;
     if format == apps::MIND_MONITOR && timeline.clock.rate_hz < 100.0 {
         let message = "Mind Monitor saved too few rows a second for EEG. Set its recording interval to Constant.";
         warnings.push(Warning::new(Code::LowRate, message));
@@ -128,7 +141,7 @@ fn read_samples(file: &File, context: &Context) -> Result<Contents> {
     Ok(Contents {
         events,
         warnings,
-        may_be_inverted: format == apps::OPENBCI && apps::is_of_cyton(&rows.text),
+        may_be_inverted: heading.may_be_inverted,
         ..Contents::new(format, file, channels, InMemory(values))
     })
 }

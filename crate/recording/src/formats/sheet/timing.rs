@@ -2,42 +2,69 @@
 
 use std::ops::Range;
 
-use rolandic_common::text::{brief, counted, significant};
+use rolandic_common::text::{brief, significant};
 use rolandic_common::{Code, Error, Result, Warning};
 use rolandic_signal::moments::{extent, line_fit, mean, median};
 use rolandic_signal::resample::at_times;
 
 use super::columns::Body;
+use super::counter::{self, Counter};
 use super::heading::{Heading, Role, seconds_in};
+use super::losses::{self, Placed};
 use crate::table::ambiguous;
 use crate::{Clock, ReadSettings, Segment, limits};
 
 /// A step is a pause when it is longer than this, and than five usual steps.
 const PAUSE_S: f64 = 0.25;
 
+/// A rate from times of arrival is taken for one of its recorder's if it lies within this factor.
+const RATE_LEEWAY: f64 = 1.25;
+/// A wait of this long between two arrivals may be a pause, so a rate is not fitted across it.
+const LONGEST_BURST_S: f64 = 0.75;
+
+/// How a table's rows become samples.
+enum Spacing {
+    /// Each row is the next sample.
+    Even,
+    /// Each row has a time of its own, in runs of rows for the segments.
+    Uneven(Vec<f64>, Vec<Range<usize>>),
+    /// Rows are samples, with lost ones between them.
+    Counted(Placed),
+}
+
 pub struct Timeline {
     pub clock: Clock,
-    /// Where rows are not samples: each row's time, and the rows of each segment.
-    uneven: Option<(Vec<f64>, Vec<Range<usize>>)>,
+    spacing: Spacing,
 }
 
 impl Timeline {
+    fn counted(counter: &Counter, rate_hz: f64, warnings: &mut Vec<Warning>) -> Result<Self> {
+        let placed = losses::place(counter, limits::check_rate(rate_hz)?, warnings)?;
+        Ok(Self {
+            clock: placed.clock.clone(),
+            spacing: Spacing::Counted(placed),
+        })
+    }
+
     pub fn time_of_row_s(&self, row: usize) -> f64 {
-        if let Some((times_s, _)) = &self.uneven {
-            return times_s[row];
-        }
-        let segment = &self.clock.segments[self
-            .clock
-            .segments
-            .partition_point(|segment| segment.first <= row as u64)
-            - 1];
-        self.clock.time_s(segment, row as u64)
+        let sample = match &self.spacing {
+            Spacing::Even => row as u64,
+            Spacing::Uneven(times_s, _) => return times_s[row],
+            Spacing::Counted(placed) => placed.samples[row],
+        };
+        let segments = &self.clock.segments;
+        let begun = segments.partition_point(|segment| segment.first <= sample);
+        self.clock.time_s(&segments[begun - 1], sample)
     }
 
     /// From one value for each row to one for each sample of the clock.
     pub fn evenly(&self, values: Vec<f64>) -> Vec<f64> {
-        let Some((times_s, runs)) = &self.uneven else {
-            return values;
+        let (times_s, runs) = match &self.spacing {
+            Spacing::Uneven(times_s, runs) => (times_s, runs),
+            Spacing::Counted(placed) if self.clock.samples() > values.len() as u64 => {
+                return placed.filled(&values);
+            }
+            _ => return values,
         };
         let resampled = runs
             .iter()
@@ -98,20 +125,6 @@ fn unit_of(first: f64, step: f64, warnings: &mut Vec<Warning>) -> Result<f64> {
     Ok(seconds)
 }
 
-/// A counter that does not rise by its usual step, or start again, has lost rows.
-fn check_counter(counts: &[f64], warnings: &mut Vec<Warning>) {
-    let steps: Vec<f64> = counts.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    let usual = median(&steps);
-    let skips = steps.iter().filter(|&&step| step > usual).count();
-    if skips > 0 && usual > 0.0 {
-        let message = format!(
-            "The sample counter skips in {}, so rows were lost there. The rest were joined, which makes later times too early.",
-            counted(skips, "place")
-        );
-        warnings.push(Warning::new(Code::LostSamples, message));
-    }
-}
-
 pub fn timeline(
     heading: &Heading,
     body: &mut Body,
@@ -124,20 +137,105 @@ pub fn timeline(
             .iter()
             .position(|column| column.role == role)
     };
+    let time = column(Role::Time);
+    let counter = column(Role::Counter).and_then(|at| counter::read(&body.columns[at].values));
     let stated_hz = heading
         .rate_hz
-        .filter(|_| heading.arrival_times || column(Role::Time).is_none());
+        .filter(|_| heading.arrival_times || time.is_none());
     if let Some(rate_hz) = settings.rate_hz.or(stated_hz) {
-        column(Role::Counter)
-            .iter()
-            .for_each(|&at| check_counter(&body.columns[at].values, warnings));
-        return Ok(Timeline {
-            clock: Clock::unpaused(limits::check_rate(rate_hz)?, body.rows as u64, []),
-            uneven: None,
-        });
+        let rate_hz = limits::check_rate(rate_hz)?;
+        let Some(mut counter) = counter else {
+            return Ok(Timeline {
+                clock: Clock::unpaused(rate_hz, body.rows as u64, []),
+                spacing: Spacing::Even,
+            });
+        };
+        // The rate is known, so times that cannot be read are no reason to fail.
+        if let Some(time) = time.filter(|_| settings.rate_hz.is_none())
+            && let Ok(stamps) = stamps(heading, body, time, settings, &mut Vec::new())
+        {
+            losses::add_whole_cycles(&mut counter, &stamps.times_s, rate_hz);
+        }
+        return Timeline::counted(&counter, rate_hz, warnings);
     }
-    let time = column(Role::Time)
-        .ok_or_else(|| rate_needed("The table has no time column and states no rate."))?;
+    let time =
+        time.ok_or_else(|| rate_needed("The table has no time column and states no rate."))?;
+    let stamps = stamps(heading, body, time, settings, warnings)?;
+    if let Some(mut counter) = counter
+        && let Some(rate_hz) = counted_rate_hz(heading, &counter, &stamps.times_s)
+    {
+        losses::add_whole_cycles(&mut counter, &stamps.times_s, rate_hz);
+        return Timeline::counted(&counter, rate_hz, warnings);
+    }
+    from_stamps(stamps, heading.arrival_times, warnings)
+}
+
+/// The rate at which a counter rises. None where the time stamps are the better guide to the rows' places.
+fn counted_rate_hz(heading: &Heading, counter: &Counter, times_s: &[f64]) -> Option<f64> {
+    let has_losses = counter.lost.iter().any(|&lost| lost > 0);
+    if !has_losses && !heading.arrival_times {
+        return None;
+    }
+    let points: Vec<(f64, f64)> = losses::positions(counter)
+        .into_iter()
+        .zip(times_s.iter().copied())
+        .collect();
+    let runs = points.chunk_by(|before, after| (after.1 - before.1).abs() < LONGEST_BURST_S);
+    let longest = runs.max_by_key(|run| run.len())?;
+    let step_s = line_fit(longest.iter().copied()).slope;
+    let rate_hz = limits::check_rate(1.0 / step_s).ok()?;
+    let misfit = |possible_hz: &f64| (possible_hz / rate_hz).ln().abs();
+    let nearest_hz = heading
+        .possible_rates_hz
+        .iter()
+        .min_by(|a, b| misfit(a).total_cmp(&misfit(b)));
+    if let Some(&nearest_hz) = nearest_hz.filter(|nearest_hz| misfit(nearest_hz) < RATE_LEEWAY.ln())
+    {
+        return Some(nearest_hz);
+    }
+    // Stamps that are neither times of arrival nor in step with the counter are those of an uneven sensor.
+    let (low, high) = extent(
+        points
+            .iter()
+            .map(|(position, time_s)| time_s - position * step_s),
+    );
+    let steps: Vec<f64> = times_s.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let is_packet_counter =
+        counter.cycle_samples.is_some() && (heading.arrival_times || are_of_arrival(&steps));
+    (is_packet_counter || high - low < step_s).then(|| whole_if_near(rate_hz, longest.len()))
+}
+
+/// Stamps that stand still or go back are those of the computer that received the rows in packets.
+fn are_of_arrival(steps_s: &[f64]) -> bool {
+    let standing = steps_s.iter().filter(|&&step| step <= 0.0).count();
+    50 * standing > steps_s.len() || steps_s.iter().any(|&step| step < 0.0)
+}
+
+/// Rounded stamps leave a rate such as 255.99999. It is whole if that moves none of `rows` by a tenth of a sample.
+fn whole_if_near(rate_hz: f64, rows: usize) -> f64 {
+    let shift = (rate_hz.round() / rate_hz - 1.0).abs() * rows as f64;
+    if shift < 0.1 {
+        rate_hz.round()
+    } else {
+        rate_hz
+    }
+}
+
+struct Stamps {
+    /// For each row, from the first.
+    times_s: Vec<f64>,
+    /// A longer step is a pause.
+    pause_s: f64,
+}
+
+/// Takes the column `time` out of `body`, in seconds.
+fn stamps(
+    heading: &Heading,
+    body: &mut Body,
+    time: usize,
+    settings: &ReadSettings,
+    warnings: &mut Vec<Warning>,
+) -> Result<Stamps> {
     let mut times = std::mem::take(&mut body.columns[time].values);
     if let Some(row) = times.iter().position(|time| time.is_nan()) {
         let problem = format!(
@@ -173,17 +271,14 @@ pub fn timeline(
     times
         .iter_mut()
         .for_each(|time| *time = (*time - first) * seconds);
-    from_stamps(
-        times,
-        PAUSE_S.max(5.0 * rise * seconds),
-        heading.arrival_times,
-        warnings,
-    )
+    Ok(Stamps {
+        times_s: times,
+        pause_s: PAUSE_S.max(5.0 * rise * seconds),
+    })
 }
 
 fn from_stamps(
-    times_s: Vec<f64>,
-    pause_s: f64,
+    Stamps { times_s, pause_s }: Stamps,
     arrival_times: bool,
     warnings: &mut Vec<Warning>,
 ) -> Result<Timeline> {
@@ -220,10 +315,7 @@ fn from_stamps(
         let (low, high) = extent(run.clone().map(|row| times_s[row] - row as f64 * step_s));
         high - low > 0.9 * step_s
     };
-    // Stamps that stand still or go back are those of the computer that received the rows in packets.
-    let jitters = arrival_times
-        || 50 * steps.iter().filter(|&&step| step <= 0.0).count() > steps.len()
-        || steps.iter().any(|&step| step < 0.0);
+    let jitters = arrival_times || are_of_arrival(&steps);
     let uneven = runs.iter().any(strays);
     let usual_s = median(&steps);
     let regular: Vec<f64> = steps
@@ -237,10 +329,7 @@ fn from_stamps(
         true => mean(&steps),
         false => step_s,
     };
-    // Rounded stamps leave a rate such as 255.99999.
-    let rate_hz = limits::check_rate(1.0 / step_s)?;
-    let is_whole = (rate_hz.round() - rate_hz).abs() * step_s * (longest.len() as f64) < 0.1;
-    let rate_hz = if is_whole { rate_hz.round() } else { rate_hz };
+    let rate_hz = whole_if_near(limits::check_rate(1.0 / step_s)?, longest.len());
 
     let mut clock = Clock {
         rate_hz,
@@ -276,8 +365,10 @@ fn from_stamps(
             format!("The time stamps step unevenly, by {least} to {most} ms. {remedy}."),
         ));
     }
-    Ok(Timeline {
-        clock,
-        uneven: resampled.then_some((times_s, runs)),
-    })
+    let spacing = if resampled {
+        Spacing::Uneven(times_s, runs)
+    } else {
+        Spacing::Even
+    };
+    Ok(Timeline { clock, spacing })
 }
