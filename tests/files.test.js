@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { cpSync, mkdirSync, readdirSync, readFileSync, truncateSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, readFileSync, statSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { python } from "../scripts/lib/python.js";
@@ -53,6 +53,73 @@ test("MNE and pyedflib read what is written, within a step and with every event"
   ];
   alike(found, original, 100);
   assert.equal(found.first_s, original.first_s);
+});
+
+test("edfio and pyedflib find a part's equipment, filters and start, in records within the limit", withPeers, () => {
+  const source = peer("edf_header.py", at("wide.edf"), "write");
+  json("convert", at("wide.edf"), at("part.edf"), ...set({ range_s: "1.375,4.375" }));
+  const part = peer("edf_header.py", at("part.edf"));
+  for (const field of ["equipment", "transducer", "prefilter"]) assert.equal(part[field], source[field]);
+  assert.deepEqual([part.start, part.strict_fraction_s], ["09:30:01.375000", 0.375]);
+  assert.deepEqual([part.onsets_s, part.strict_onsets_s], [[1.125], [1.125]]);
+  assert.ok((statSync(at("part.edf")).size - part.header_bytes) / part.records <= 61_440);
+  const [mne] = peer("read_back.py", at("part.edf"));
+  assert.deepEqual([mne.events, mne.rows[0].length], [[[1.125, "Go"]], 3 * 2048]);
+});
+
+test("the logs that BrainFlow writes open with their EEG, rate and markers", withPeers, () => {
+  for (const log of peer("brainflow_logs.py", scratch)) {
+    const { format, channels, events } = json("info", log.path, "--stats");
+    const eeg = channels.filter(({ kind }) => kind === "eeg");
+    assert.deepEqual([format, eeg.length, eeg[0].samples], ["BrainFlow", log.sds.length, log.samples], log.path);
+    assert.equal(eeg[0].rate_hz, log.rate_hz, log.path);
+    eeg.forEach(({ sd }, index) => near(sd, log.sds[index], 1e-3));
+    assert.deepEqual(
+      events.map(({ onset_s }) => Math.round(onset_s * log.rate_hz)),
+      log.marker_samples,
+    );
+  }
+});
+
+test("a recording that an output would replace is kept whole, and an old table of results is not", () => {
+  mkdirSync(at("kept"));
+  const first = written("kept/p1.edf", edf(["Cz"], 100, 3, Math.sin));
+  const second = written("kept/p2.edf", edf(["Pz"], 100, 2, Math.cos));
+  const bytes = readFileSync(second);
+  assert.match(json("convert", first, second).warnings.at(-1).message, /p2\.edf as p2\.old\.edf/);
+  assert.equal(json("convert", first, second).warnings.at(-1).code, "kept_old_file");
+  assert.deepEqual(readFileSync(at("kept/p2.old.edf")), bytes);
+
+  json("convert", at("kept/p2.old.edf"), at("kept/b.vhdr"));
+  const before = json("info", at("kept/b.vhdr"), "--stats");
+  json("convert", first, at("kept/b.vhdr"));
+  assert.deepEqual(json("info", at("kept/b.old.vhdr"), "--stats"), before);
+
+  const hand = written("kept/hand.csv", tremorTable(5));
+  const table = written("kept/other.csv", tremorTable(6));
+  for (const target of [table, table, at("kept/results.xlsx"), at("kept/results.xlsx")])
+    json("analyze", "tremor", hand, "--table", target);
+  assert.equal(readFileSync(at("kept/other.old.csv"), "utf8"), tremorTable(6));
+  assert.deepEqual(
+    readdirSync(at("kept")).filter((name) => /^(other|results)/.test(name)),
+    ["other.csv", "other.old.csv", "results.xlsx"],
+  );
+});
+
+test("BIDS tables apply from the folders above, the nearest first", withPeers, () => {
+  for (const subject of ["sub-1", "sub-2"]) {
+    mkdirSync(at(`above/${subject}/ses-a/eeg`), { recursive: true });
+    written(`above/${subject}/ses-a/eeg/${subject}_ses-a_task-go_eeg.edf`, edf(["Cz"], 100, 3, Math.sin));
+  }
+  written("above/task-go_events.tsv", "onset\tduration\ttrial_type\n1\t0\tshared\n");
+  written("above/task-stop_events.tsv", "onset\tduration\ttrial_type\n1\t0\tanother task\n");
+  written("above/sub-2/sub-2_task-go_events.tsv", "onset\tduration\ttrial_type\n1\t0\town\n");
+  const zip = zipped(at("above"));
+  for (const [entry, label] of Object.entries({ "sub-1": "shared", "sub-2": "own" })) {
+    const file = at(`above/${entry}/ses-a/eeg/${entry}_ses-a_task-go_eeg.edf`);
+    for (const args of [[file], [at("above"), ...set({ entry })], [zip, ...set({ entry })]])
+      assert.equal(json("info", ...args).events[0].label, label);
+  }
 });
 
 test("Nihon Kohden's own file and its EDF export give the same signals", withShared, () => {
@@ -121,9 +188,9 @@ test(
     for (const hz of [4, 6]) {
       mkdirSync(at(`bids/sub-${hz}/eeg`), { recursive: true });
       json("convert", written("hand.csv", tremorTable(hz)), at(`bids/sub-${hz}/eeg/sub-${hz}_task-rest_eeg.vhdr`));
-      written(`bids/sub-${hz}/eeg/sub-${hz}_task-rest_events.tsv`, "onset\tduration\ttrial_type\n1.5\t0\tknock\n");
       written(`bids/sub-${hz}/eeg/sub-${hz}_task-rest_eeg.json`, "{}");
     }
+    written("bids/task-rest_events.tsv", "onset\tduration\ttrial_type\n1.5\t0\tknock\n");
     written("bids/participants.tsv", "participant_id\tage\nsub-4\t61\nsub-6\t72\n");
     for (const path of [at("bids"), zipped(at("bids"))]) {
       assert.equal(json("info", path).error.code, "several_recordings");

@@ -35,6 +35,8 @@ fn read(files: &Vec<File>, settings: &[(&str, &str)]) -> Result<()> {
         .collect();
     let recording = Recording::open(&files[0], files, &settings, Progress::silent())?;
     recording.summary();
+    recording.bad_marks(Progress::silent())?;
+    recording.joins_s(Progress::silent())?;
     let info = recording.info(true, Progress::silent())?;
     assert!(
         info.duration_s.is_finite() && info.events.iter().all(|event| event.onset_s.is_finite())
@@ -70,6 +72,7 @@ fn run(bytes: &[u8]) -> Result<()> {
                 "sub-1_electrodes.tsv",
                 "sub-1_events.tsv",
                 "sub-1_channels.tsv",
+                "sub-1_eeg.json",
                 "sub-1_eeg.elc",
                 "sub-1_eeg.ced",
                 "sub-1_eeg.locs",

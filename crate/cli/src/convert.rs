@@ -46,9 +46,10 @@ pub fn run(
         progress,
         &mut sink,
     )?;
-    outputs.finish()?;
+    let of_reading = recording.info(false, progress)?.warnings;
+    let kept = outputs.commit()?;
     Ok(Converted {
         files,
-        warnings: [recording.info(false, progress)?.warnings, lost].concat(),
+        warnings: [of_reading, lost, kept].concat(),
     })
 }

@@ -222,6 +222,9 @@ pub struct Channel {
     pub marked_bad: bool,
     /// What it was recorded against, in the header's words. Often nothing.
     pub(crate) reference: String,
+    /// The sensor and the recorder's filters, in the words of an EDF header.
+    pub(crate) transducer: String,
+    pub(crate) prefilter: String,
     /// How many of the clock's samples the file lacks for this channel, at the ends of segments. They read as NaN.
     pub(crate) unfilled: u64,
     /// Turns a stored number into `unit`: `stored · gain + offset`.
@@ -244,6 +247,8 @@ impl Channel {
             position: None,
             marked_bad: false,
             reference: String::new(),
+            transducer: String::new(),
+            prefilter: String::new(),
             unfilled: 0,
             gain,
             offset,

@@ -56,8 +56,16 @@ pub struct Identity {
     /// As in 02-MAY-1951.
     pub birth: String,
     pub name: String,
-    /// Of time 0, in seconds since 1970.
+    /// In seconds since 1970.
     pub start_s: Option<i64>,
+    /// How long after `start_s` time 0 lies, or after midnight where the date is not known.
+    pub start_after_s: f64,
+    /// The hospital's code for the investigation, and who made it.
+    pub investigation: String,
+    pub technician: String,
+    pub equipment: String,
+    /// What else an EDF header says about the recording.
+    pub remarks: String,
 }
 
 impl Identity {
@@ -88,80 +96,24 @@ impl Identity {
         !is_same_person && agree(&self.code, &other.code) == Some(false)
     }
 
-    /// `text` with an X for each word of the name or the code, each date, and each number of six digits or more.
-    pub(crate) fn scrub(&self, text: &str) -> String {
-        let own = format!("{} {} {}", self.code, self.name, self.birth).to_lowercase();
-        // A short number or an initial is more likely a marker's code or a channel's name.
-        let is_own = |word: &str| {
-            word.chars().count() >= 3
-                && own
-                    .split(|c: char| !c.is_alphanumeric())
-                    .any(|known| known == word.to_lowercase())
-        };
-        let is_date = |token: &str| {
-            let parts: Vec<&str> = token
-                .split(['.', '-', '/'])
-                .filter(|part| !part.is_empty())
-                .collect();
-            let is_number =
-                |part: &&str| part.len() <= 4 && part.bytes().all(|byte| byte.is_ascii_digit());
-            parts
-                .windows(3)
-                .any(|three| is_number(&three[0]) && is_number(&three[2]) && three[1].len() <= 3)
-        };
-        let words = |token: &str| -> String {
-            let pieces = token
-                .split_inclusive(|c: char| !c.is_alphanumeric())
-                .map(|piece| {
-                    let word = piece.trim_end_matches(|c: char| !c.is_alphanumeric());
-                    let is_long_number = word
-                        .split(|c: char| !c.is_ascii_digit())
-                        .any(|digits| digits.len() >= 6);
-                    if is_own(word) || is_long_number {
-                        piece.replacen(word, "X", 1)
-                    } else {
-                        piece.to_owned()
-                    }
-                });
-            pieces.collect()
-        };
-        let tokens = text.split(' ').map(|token| {
-            if is_date(token.trim_matches(|c: char| !c.is_alphanumeric())) {
-                "X".into()
-            } else {
-                words(token)
-            }
-        });
-        tokens.collect::<Vec<_>>().join(" ")
+    /// The words of the name that tell something, in lower case and without accents.
+    pub(crate) fn name_words(&self) -> Vec<String> {
+        telling_words(&self.name)
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn names_dates_and_long_numbers_go_and_markers_stay() {
-        let identity = Identity {
-            name: "Quokka_Zed".into(),
-            code: "MCH-77".into(),
-            ..Identity::default()
+    /// The start of a part that begins at `time_s` of the recording.
+    pub(crate) fn starting_at(&self, time_s: f64) -> Self {
+        // EDF+ readers keep time in steps of 100 ns.
+        let after_s = ((self.start_after_s + time_s) * 1e7).round() / 1e7;
+        let whole_s = if self.start_s.is_some() {
+            after_s.floor()
+        } else {
+            0.0
         };
-        let scrubbed = [
-            "Mr QUOKKA, born (2.5.1951), no. 12345678",
-            "Stimulus/S  77",
-            "Status/65482",
-            "EEG Fp1-Ref",
-        ]
-        .map(|text| identity.scrub(text));
-        assert_eq!(
-            scrubbed,
-            [
-                "Mr X, born X no. X",
-                "Stimulus/S  77",
-                "Status/65482",
-                "EEG Fp1-Ref"
-            ]
-        );
+        Self {
+            start_s: self.start_s.map(|start_s| start_s + whole_s as i64),
+            start_after_s: after_s - whole_s,
+            ..self.clone()
+        }
     }
 }

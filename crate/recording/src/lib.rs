@@ -2,6 +2,7 @@
 //!
 //! Internal to Rolandic; its interface changes without notice.
 
+mod anonymize;
 pub mod archive;
 pub mod bids;
 mod calendar;

@@ -92,7 +92,7 @@ impl Recording {
     }
 }
 
-fn has_near(sorted_s: &[f64], time_s: f64, reach_s: f64) -> bool {
+pub(crate) fn has_near(sorted_s: &[f64], time_s: f64, reach_s: f64) -> bool {
     let first = sorted_s.partition_point(|&known_s| known_s < time_s - reach_s);
     sorted_s
         .get(first)

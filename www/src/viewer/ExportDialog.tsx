@@ -70,8 +70,8 @@ export function ExportDialog({ doc, onClose }: { doc: Doc; onClose: () => void }
         ))}
       </div>
       <p class="hint">
-        The samples are written as they were recorded, without the viewer’s filters or montage. With no channels chosen,
-        all are.
+        The samples are written as they were recorded, without the viewer’s filters or montage. Inverted channels stay
+        inverted. With no channels chosen, all are written.
       </p>
       {failure.value && (
         <p class="notice failure" role="alert">

@@ -73,6 +73,7 @@ fn identity(layout: &Ini) -> Identity {
         sex: patient("Sex"),
         birth: patient("BirthDate"),
         start_s,
+        ..Identity::default()
     }
 }
 

@@ -2,7 +2,8 @@
 
 use rolandic_common::Result;
 
-use super::{Export, Sink};
+use super::{Export, Extra, Sink};
+use crate::events::{BAD_INTERVAL, Role};
 use crate::{Clock, Layout, calendar};
 
 /// 1 January 1985, which EDF too uses for a date that is not known.
@@ -15,7 +16,9 @@ fn field(text: &str) -> String {
 fn markers(export: &mut Export, clock: &Clock, stimulus: Option<u64>) -> String {
     let mut lines: Vec<(u64, String)> = Vec::new();
     for segment in &clock.segments {
-        let since_us = ((segment.start_s - clock.segments[0].start_s) * 1e6).round() as i64;
+        let since_s =
+            export.identity.start_after_s.max(0.0) + segment.start_s - clock.segments[0].start_s;
+        let since_us = (since_s * 1e6).round() as i64;
         let [year, month, day, hour, minute, second] =
             calendar::parts(export.identity.start_s.unwrap_or(NO_DATE_S) + since_us / 1_000_000);
         let date = format!(
@@ -39,6 +42,9 @@ fn markers(export: &mut Export, clock: &Clock, stimulus: Option<u64>) -> String 
         }
         let (kind, description) = if event.label == "Time 0" {
             ("Time 0", "")
+        } else if event.role == Role::Bad {
+            let description = event.label.trim_start_matches(BAD_INTERVAL);
+            (BAD_INTERVAL, description.trim_start_matches('/'))
         } else {
             event
                 .label
@@ -49,10 +55,11 @@ fn markers(export: &mut Export, clock: &Clock, stimulus: Option<u64>) -> String 
         lines.push((
             sample,
             format!(
-                "{},{},{},{length},0",
+                "{},{},{},{length},{}",
                 field(kind),
                 field(description),
-                sample + 1
+                sample + 1,
+                event.row.map_or(0, |row| row + 1)
             ),
         ));
     }
@@ -80,9 +87,9 @@ pub fn write(export: &mut Export, sink: Sink) -> Result<()> {
         _ => None,
     };
     export.report(if stimulus.is_some() {
-        &["date", "average"]
+        &[Extra::Date, Extra::Reference, Extra::Average]
     } else {
-        &["date"]
+        &[Extra::Date, Extra::Reference]
     });
     if clock
         .gaps()
@@ -94,9 +101,10 @@ pub fn write(export: &mut Export, sink: Sink) -> Result<()> {
         let unit =
             Some(export.channel(row).unit.replace("uV", "µV")).filter(|unit| !unit.is_empty());
         format!(
-            "Ch{}={},,1,{}\n",
+            "Ch{}={},{},1,{}\n",
             row + 1,
             field(name),
+            field(&export.notes[row].reference),
             field(unit.as_deref().unwrap_or("n/a"))
         )
     };

@@ -2,13 +2,16 @@
 
 mod brainvision;
 mod edf;
+mod events;
+mod private;
 mod text;
 
 use rolandic_common::settings::{Control, Field, Interval};
 use rolandic_common::text::{brief, counted, listed, quoted};
 use rolandic_common::{Code, Error, Progress, Result, Warning, settings};
 
-use crate::{Channel, Clock, Event, Identity, Recording};
+use self::events::Marker;
+use crate::{Channel, Clock, Identity, Kind, Layout, Recording};
 
 settings! {
     pub struct WriteSettings {
@@ -24,6 +27,23 @@ settings! {
 /// Takes the name of a file and its next bytes.
 pub type Sink<'a> = &'a mut dyn FnMut(&str, &[u8]) -> Result<()>;
 
+/// What a header says about a channel besides its name and its unit.
+struct Notes {
+    reference: String,
+    transducer: String,
+    prefilter: String,
+}
+
+/// What only some formats hold.
+#[derive(Clone, Copy, PartialEq)]
+enum Extra {
+    Patient,
+    Date,
+    Average,
+    Reference,
+    Equipment,
+}
+
 /// What is to be written.
 struct Export<'a> {
     recording: &'a Recording,
@@ -31,12 +51,13 @@ struct Export<'a> {
     channels: Vec<usize>,
     /// Of those channels, as they are to be written.
     names: Vec<String>,
+    notes: Vec<Notes>,
     /// With the date of the first sample that is written.
     identity: Identity,
     /// Where any of the channels has samples, in the recording's own time. Spans may touch.
     spans_s: Vec<Interval>,
     /// In the recording's own time.
-    events: Vec<Event>,
+    events: Vec<Marker>,
     warnings: Vec<Warning>,
     progress: Progress<'a>,
 }
@@ -98,7 +119,7 @@ impl Export<'_> {
     }
 
     /// Each event with the stored sample that is nearest, or else the next one.
-    fn on_samples(&mut self, clock: &Clock) -> Vec<(u64, Event)> {
+    fn on_samples(&mut self, clock: &Clock) -> Vec<(u64, Marker)> {
         let strays = self
             .events
             .iter()
@@ -117,7 +138,7 @@ impl Export<'_> {
                 .find(|segment| segment.start_s > time_s)
                 .map_or(clock.samples() - 1, |segment| segment.first)
         };
-        let place = |event: &Event| {
+        let place = |event: &Marker| {
             clock
                 .nearest(event.onset_s)
                 .map_or_else(|| next(event.onset_s), |(_, sample)| sample)
@@ -128,63 +149,77 @@ impl Export<'_> {
             .collect()
     }
 
-    /// Takes out what tells whose recording it is, and lists the text that a person still has to read.
-    fn anonymize(&mut self) {
-        let identity = std::mem::take(&mut self.identity);
-        self.names
-            .iter_mut()
-            .chain(self.events.iter_mut().map(|event| &mut event.label))
-            .for_each(|text| *text = identity.scrub(text));
-        let labels: std::collections::BTreeSet<String> = self
-            .events
-            .iter()
-            .map(|event| format!("\"{}\"", event.label))
-            .collect();
-        let labels = if labels.is_empty() {
-            "none".into()
-        } else {
-            Vec::from_iter(labels).join(", ")
+    /// Reports what the recording has and the format, which `holds` only some extras, cannot keep.
+    fn report(&mut self, holds: &[Extra]) {
+        let any = |is_so: fn(&Channel) -> bool| {
+            (0..self.channels.len()).any(|row| is_so(self.channel(row)))
         };
-        let message = format!(
-            "Read the free text that remains, since a name that the header lacks is not found in it. File name: {}. Channels: {}. Events: {labels}.",
-            self.name,
-            self.names.join(", ")
-        );
-        self.warnings.push(Warning::new(Code::FreeText, message));
-    }
-
-    /// Reports what only some formats hold. `holds` lists those of "patient", "date" and "average" that this one does.
-    fn report(&mut self, holds: &[&str]) {
-        let channels = || (0..self.channels.len()).map(|row| self.channel(row));
-        let is_named = self.identity.names_someone();
+        let lacks = |extra: Extra| !holds.contains(&extra);
+        let has_reference = self.notes.iter().any(|notes| !notes.reference.is_empty());
+        let has_equipment = !["", "X"].contains(&self.identity.equipment.as_str())
+            || self
+                .notes
+                .iter()
+                .any(|notes| !notes.transducer.is_empty() || !notes.prefilter.is_empty());
+        let is_average = self.recording.layout() != Layout::Raw;
         let parts = [
-            ("patient", is_named, "the patient's name and code"),
-            ("date", self.identity.start_s.is_some(), "the date"),
             (
-                "average",
-                self.recording.layout() != crate::Layout::Raw,
+                lacks(Extra::Patient) && self.identity.names_someone(),
+                "the patient's name and code",
+            ),
+            (
+                lacks(Extra::Date) && self.identity.start_s.is_some(),
+                "the date",
+            ),
+            (
+                lacks(Extra::Average) && is_average,
                 "that it is an average, and where its stimulus lies",
             ),
             (
-                "",
-                channels().any(|channel| channel.position.is_some()),
+                lacks(Extra::Reference) && has_reference,
+                "the name of the reference",
+            ),
+            (
+                lacks(Extra::Equipment) && has_equipment,
+                "the header's words on equipment, sensors and filters",
+            ),
+            (
+                any(|channel| channel.position.is_some()),
                 "the electrodes' positions",
             ),
             (
-                "",
-                channels().any(|channel| {
-                    channel.kind != crate::Kind::guess(&channel.name, &channel.unit)
-                }),
+                any(|channel| channel.kind != Kind::guess(&channel.name, &channel.unit)),
                 "the channels' kinds, where their names do not say them",
+            ),
+            (
+                any(|channel| channel.marked_bad),
+                "which channels are called bad",
+            ),
+            (
+                self.recording.may_be_inverted() && self.recording.settings().invert.is_empty(),
+                "that its recorder may have stored the EEG upside down",
             ),
         ];
         let lost: Vec<&str> = parts
             .iter()
-            .filter(|(key, is_there, _)| *is_there && !holds.contains(key))
-            .map(|part| part.2)
+            .filter(|part| part.0)
+            .map(|part| part.1)
             .collect();
         if !lost.is_empty() {
             self.lost(format!("The new file does not keep: {}.", lost.join("; ")));
+        }
+    }
+
+    /// For a format whose events belong to no channel: a bad mark of one channel names it, as MNE does.
+    fn label_in_full(&self, event: &Marker) -> String {
+        match event.row {
+            Some(row) => format!(
+                "{}{}{}",
+                event.label,
+                crate::marks::CHANNEL_SIGN,
+                self.names[row]
+            ),
+            None => event.label.clone(),
         }
     }
 
@@ -285,13 +320,17 @@ pub fn write(
         );
         return Err(Error::new(Code::NoChannels, message));
     }
-    let events = recording
-        .events(progress.between(0.0, 0.1))?
-        .list
-        .iter()
-        .filter(|event| range_s.holds(event.onset_s));
+    let events = events::within(recording, &channels, range_s, progress.between(0.0, 0.1))?;
     let progress = progress.between(0.1, 1.0);
-    let identity = recording.identity();
+    let notes = |&index: &usize| {
+        let channel = &recording.channels()[index];
+        let common = recording.reference().filter(|_| channel.kind == Kind::Eeg);
+        Notes {
+            reference: common.unwrap_or(&channel.reference).into(),
+            transducer: channel.transducer.clone(),
+            prefilter: channel.prefilter.clone(),
+        }
+    };
     let mut export = Export {
         recording,
         name,
@@ -299,15 +338,11 @@ pub fn write(
             .iter()
             .map(|&index| recording.channels()[index].name.clone())
             .collect(),
-        identity: Identity {
-            start_s: identity
-                .start_s
-                .map(|start_s| start_s + spans_s[0].start as i64),
-            ..identity.clone()
-        },
+        notes: channels.iter().map(notes).collect(),
+        identity: recording.identity().starting_at(spans_s[0].start),
         channels,
         spans_s,
-        events: events.cloned().collect(),
+        events,
         warnings: Vec::new(),
         progress,
     };

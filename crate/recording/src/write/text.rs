@@ -5,7 +5,7 @@ use std::fmt::Write;
 use rolandic_common::text::{counted, inert, listed};
 use rolandic_common::{Error, Result};
 
-use super::{Export, Sink};
+use super::{Export, Extra, Sink};
 use crate::Layout;
 
 /// An average is written channel by channel, so all of it is held at once.
@@ -62,7 +62,7 @@ pub fn csv(export: &mut Export, sink: Sink) -> Result<()> {
             }
             let here =
                 std::iter::from_fn(|| events.next_if(|(sample, _)| *sample <= first + at as u64));
-            let labels: Vec<&str> = here.map(|(_, event)| event.label.as_str()).collect();
+            let labels: Vec<String> = here.map(|(_, event)| export.label_in_full(event)).collect();
             let _ = if has_events {
                 writeln!(text, ",{}", cell(&labels.join(" + ")))
             } else {
@@ -88,7 +88,7 @@ pub fn avr(export: &mut Export, sink: Sink) -> Result<()> {
             "An .avr file cannot hold missing values. Leave those channels or times out, or write CSV.",
         ));
     }
-    export.report(&["average"]);
+    export.report(&[Extra::Average]);
     let first_ms = match export.recording.layout() {
         Layout::Average { first_ms, .. } => {
             first_ms.unwrap_or(0.0) + 1000.0 * clock.segments[0].start_s

@@ -16,7 +16,7 @@ fn files(common: &str, rest: &str, data: Vec<u8>, markers: &str) -> Files {
     ]
 }
 
-fn binary(common: &str, markers: &str) -> Files {
+pub fn binary(common: &str, markers: &str) -> Files {
     let data = interleaved()
         .into_iter()
         .flat_map(|value| (value as i16).to_le_bytes())

@@ -45,6 +45,15 @@ impl Edf {
         }
     }
 
+    /// A BDF file of 4 s whose Status channel holds `words`.
+    pub fn with_status(words: &[i32]) -> Self {
+        let mut edf = Self::new(3);
+        let limits = ["-8388608", "8388607", "-8388608", "8388607"];
+        let words = words.iter().map(|&word| f64::from(word)).collect();
+        edf.signals.push(("Status", b"", limits, words));
+        edf
+    }
+
     pub fn files(&self) -> Files {
         let mut signals = self.signals.clone();
         if !self.annotations.is_empty() {
@@ -296,4 +305,46 @@ fn trouble_with_the_events_is_a_warning_and_not_a_refusal() {
         (events(&recording), warnings(&recording)),
         (vec![(1.5, "Go")], vec!["damaged_events".into()])
     );
+}
+
+#[test]
+fn a_version_field_that_holds_something_else_is_a_slip() {
+    let mut files = Edf::new(2).files();
+    files[0].1[..8].copy_from_slice(b"20160817");
+    let recording = open(&files);
+    assert_eq!(samples(&recording, 1), truth(1));
+    assert_eq!(warnings(&recording), ["header_slip"]);
+}
+
+#[test]
+fn microvolts_are_known_in_the_code_pages_of_east_asia() {
+    // Shift-JIS, the same with a wide V, GBK and EUC-KR.
+    let units: [&[u8]; 4] = [
+        b"\x83\xcaV",
+        b"\x83\xca\x82\x75",
+        b"\xa6\xccV",
+        b"\xa5\xecV",
+    ];
+    for unit in units {
+        let mut edf = Edf::new(2);
+        edf.signals[0].1 = unit;
+        let recording = open(&edf.files());
+        let channel = &recording.channels()[0];
+        assert_eq!((channel.unit.as_str(), channel.kind), ("uV", Kind::Eeg));
+    }
+}
+
+#[test]
+fn a_headsets_counter_clock_and_contact_quality_are_no_eeg() {
+    for name in [
+        "COUNTER",
+        "TIME_STAMP_ms",
+        "CQ_AF3",
+        "RAW_CQ",
+        "Sample Index",
+    ] {
+        let mut edf = Edf::new(2);
+        edf.signals[0].0 = name;
+        assert_eq!(open(&edf.files()).of_kind(Kind::Eeg), [1], "{name}");
+    }
 }

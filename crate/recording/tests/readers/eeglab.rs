@@ -224,3 +224,48 @@ pub fn hdf5() -> Files {
         ("test.fdt", floats()),
     ]
 }
+
+/// Four epochs of 1 s with time 0 at 0.2 s. Each event has its type, its latency and its number before the cutting.
+pub fn epoched(marks: &[(&str, f64, f64)], rejected: [u8; 4]) -> Files {
+    let event = |&(kind, latency, original): &(&str, f64, f64)| {
+        vec![
+            ("type", text(kind)),
+            ("latency", number(latency)),
+            ("urevent", number(original)),
+        ]
+    };
+    let mut set = fields((7, [2, 40], element(7, &floats())), 4.0, ("", 0.0));
+    set.retain(|(name, _)| *name != "event");
+    set.extend([
+        ("xmin", number(-0.2)),
+        ("ref", text("FCz")),
+        (
+            "event",
+            records(&marks.iter().map(event).collect::<Vec<_>>()),
+        ),
+        (
+            "reject",
+            records(&[vec![("rejthresh", (9, [1, 4], element(2, &rejected)))]]),
+        ),
+    ]);
+    vec![("test.set", file(named("EEG", &records(&[set]))))]
+}
+
+#[test]
+fn an_event_in_overlapping_epochs_counts_where_it_is_time_zero() {
+    let marks = [
+        ("a", 3.0, 1.0),
+        ("press", 7.0, 2.0),
+        ("b", 9.0, 3.0),
+        ("press", 11.0, 2.0),
+        ("b", 13.0, 3.0),
+        ("a", 19.0, 4.0),
+        ("a", 23.0, 4.0),
+    ];
+    let recording = open(&epoched(&marks, [0; 4]));
+    assert_eq!(
+        events(&recording),
+        [(0.2, "a"), (0.6, "press"), (1.2, "b"), (2.2, "a")]
+    );
+    assert_eq!(recording.reference(), Some("FCz"));
+}

@@ -7,8 +7,12 @@ mod conformance;
 mod edf;
 mod eeglab;
 mod hospital;
+mod logs;
+mod marks;
+mod private;
 mod spike2;
 mod tables;
+mod triggers;
 mod writers;
 
 use rolandic_common::settings::Settings;

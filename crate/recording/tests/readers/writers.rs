@@ -12,7 +12,7 @@ use crate::edf::Edf;
 use crate::{Files, besa, events, open, samples, truth};
 
 /// The files, the main one first, and the warnings' messages.
-fn written(
+pub fn written(
     recording: &Recording,
     name: &'static str,
     settings: &[(&str, &str)],

@@ -18,6 +18,7 @@ pub struct Markers {
     pub time_zero: Option<u64>,
     /// The date of the first sample.
     pub start_s: Option<i64>,
+    pub start_fraction_s: f64,
 }
 
 pub fn read(text: &str, rate_hz: f64, samples: u64) -> Result<Markers> {
@@ -46,6 +47,9 @@ pub fn read(text: &str, rate_hz: f64, samples: u64) -> Result<Markers> {
                 let part = |at: std::ops::Range<usize>| fields.get(5)?.trim().get(at)?.parse().ok();
                 markers.start_s =
                     calendar::seconds([0..4, 4..6, 6..8, 8..10, 10..12, 12..14].map(part));
+                if markers.start_s.is_some() {
+                    markers.start_fraction_s = part(14..20).unwrap_or(0) as f64 / 1e6;
+                }
                 continue;
             }
         } else if kind.eq_ignore_ascii_case("Time 0") {

@@ -131,6 +131,7 @@ fn read(file: &File, &Context { folder, .. }: &Context) -> Result<Contents> {
     Ok(Contents {
         identity: Identity {
             start_s: markers.start_s,
+            start_after_s: markers.start_fraction_s,
             ..Identity::default()
         },
         files,

@@ -9,6 +9,8 @@ use crate::{File, Identity, calendar};
 pub struct Signal {
     pub label: String,
     pub unit: String,
+    pub transducer: String,
+    pub prefilter: String,
     /// Gain and offset; none if the limits in the header give no scale.
     pub calibration: Option<(f64, f64)>,
     pub samples_per_record: u64,
@@ -144,6 +146,8 @@ impl Header {
             Ok(Signal {
                 label,
                 unit: text(field(96, 8)),
+                transducer: text(field(16, 80)),
+                prefilter: text(field(136, 80)),
                 calibration,
                 samples_per_record,
                 offset_bytes,
@@ -183,26 +187,35 @@ fn identity(fixed: &[u8], plus: bool) -> Identity {
         minute,
         second,
     ]);
-    let start_s = start_s.filter(|_| !text(&fixed[88..168]).starts_with("Startdate X"));
-    let patient = text(&fixed[8..88]);
-    match <[String; 4]>::try_from(patient.splitn(4, ' ').map(String::from).collect::<Vec<_>>()) {
-        Ok([code, sex, birth, name])
-            if plus || ["F", "M", "X"].contains(&sex.as_str()) && is_birth(&birth) =>
-        {
-            Identity {
-                code,
-                sex,
-                birth,
-                name,
-                start_s,
-            }
+    let mut identity = Identity {
+        start_s,
+        ..Identity::default()
+    };
+    let recording = text(&fixed[88..168]);
+    let mut fields = recording.splitn(6, ' ').map(String::from);
+    if fields.next().is_some_and(|first| first == "Startdate") {
+        if fields.next().is_some_and(|date| date == "X") {
+            identity.start_s = None;
+            identity.start_after_s = start_s.map_or(0, |start_s| start_s.rem_euclid(86_400)) as f64;
         }
-        _ => Identity {
-            name: patient,
-            start_s,
-            ..Identity::default()
-        },
+        identity.investigation = fields.next().unwrap_or_default();
+        identity.technician = fields.next().unwrap_or_default();
+        identity.equipment = fields.next().unwrap_or_default();
+        identity.remarks = fields.next().unwrap_or_default();
+    } else if recording != "X" {
+        identity.remarks = recording.clone();
     }
+    let patient = text(&fixed[8..88]);
+    match patient.splitn(4, ' ').collect::<Vec<_>>()[..] {
+        [code, sex, birth, name] if plus || ["F", "M", "X"].contains(&sex) && is_birth(birth) => {
+            identity.code = code.into();
+            identity.sex = sex.into();
+            identity.birth = birth.into();
+            identity.name = name.into();
+        }
+        _ => identity.name = patient.clone(),
+    }
+    identity
 }
 
 /// From the physical minimum and maximum, then the digital ones. Reversed physical limits invert the signal.

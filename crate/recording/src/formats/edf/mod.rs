@@ -81,9 +81,11 @@ fn read(file: &File, _: &Context) -> Result<Contents> {
         (_, true) => "EDF+",
         (_, false) => "EDF",
     };
+    let mut identity = edf.header.identity.clone();
+    identity.start_after_s += edf.origin_s;
     Ok(Contents {
         warnings,
-        identity: edf.header.identity.clone(),
+        identity,
         ..Contents::new(format, file, channels, edf)
     })
 }
@@ -217,7 +219,7 @@ impl Edf {
                 None => Rc::new(self.clock(timeline, signal.samples_per_record)?),
             };
             clocks.insert(signal.samples_per_record, clock.clone());
-            channels.push(match signal.calibration {
+            let channel = match signal.calibration {
                 // BioSemi's Status word is bits, whatever calibration the header gives it.
                 _ if signal.label.eq_ignore_ascii_case("status") => {
                     Channel::new(&signal.label, "", 1.0, 0.0, clock)
@@ -232,6 +234,11 @@ impl Edf {
                         ..Channel::new(&signal.label, "", 1.0, 0.0, clock)
                     }
                 }
+            };
+            channels.push(Channel {
+                transducer: signal.transducer.clone(),
+                prefilter: signal.prefilter.clone(),
+                ..channel
             });
         }
         if !unusable.is_empty() {

@@ -1,13 +1,20 @@
 //! Writes EDF+ and BDF+.
 
+mod header;
+
 use rolandic_common::settings::Interval;
 use rolandic_common::text::{brief, listed, significant};
 use rolandic_common::{Error, Result};
 use rolandic_signal::moments::extent;
 
-use super::{Export, Sink};
-use crate::calendar::{self, MONTHS};
-use crate::{Channel, Identity};
+use self::header::{fit_names, header};
+use super::{Export, Extra, Sink, events};
+use crate::Channel;
+
+/// The specification's limit for a data record, which some older programs insist on.
+const LARGEST_RECORD_BYTES: usize = 61_440;
+/// Room for a record's own time stamp.
+const STAMP_BYTES: usize = 24;
 
 /// `value` in a header's eight characters, rounded by `round`.
 fn fitted(value: f64, round: fn(f64) -> f64) -> Option<(String, f64)> {
@@ -18,25 +25,6 @@ fn fitted(value: f64, round: fn(f64) -> f64) -> Option<(String, f64)> {
     Some((text.clone(), text.parse().ok()?))
 }
 
-/// A header holds printable ASCII alone.
-pub fn ascii(text: &str, width: usize) -> String {
-    let text = text
-        .replace(['µ', 'μ'], "u")
-        .replace('²', "2")
-        .replace('°', "deg")
-        .replace('′', "'");
-    text.chars()
-        .map(|c| {
-            if c.is_ascii_graphic() || c == ' ' {
-                c
-            } else {
-                '_'
-            }
-        })
-        .take(width)
-        .collect()
-}
-
 /// How time is cut into data records.
 struct Records {
     /// The true length of one, and what the header says.
@@ -44,12 +32,16 @@ struct Records {
     stated: (String, f64),
     /// Each stretch without a gap, with its number of records.
     spans: Vec<(Interval, u64)>,
+    /// The header's start time is in whole seconds, and the first record begins this much later.
+    first_s: f64,
+    /// The bytes of a sample.
+    width: usize,
 }
 
 impl Records {
     /// A record has to hold a whole number of samples of every channel. Best is one whose length the header can state
-    /// exactly, that leaves no record part-filled, and that is near a second.
-    fn choose(export: &Export) -> Result<Self> {
+    /// exactly, that leaves no record part-filled, that stays within the size limit, and that is near a second.
+    fn choose(export: &Export, width: usize, annotation_bytes: usize) -> Result<Self> {
         let rates_hz: Vec<f64> = (0..export.channels.len())
             .map(|row| export.channel(row).rate_hz())
             .collect();
@@ -77,18 +69,24 @@ impl Records {
                 .map(|(span, count)| *count as f64 * length_s - (span.end - span.start))
                 .sum();
             let inexact = ((stated.1 / length_s - 1.0).abs() * 1e12).max(1.0).log10();
-            let cost = if spare_s * slowest_hz > 0.01 {
+            let bytes = (rates_hz.iter().sum::<f64>() * length_s).round() as usize * width;
+            let is_large = bytes + annotation_bytes > LARGEST_RECORD_BYTES;
+            // On this scale 1 is a record that is e times shorter or longer than a second.
+            let padding = if spare_s * slowest_hz > 0.01 {
                 7.0 + spare_s.min(3.0)
             } else {
                 0.0
-            } + 3.0 * inexact
-                + length_s.ln().abs();
+            };
+            let excess = if is_large { 12.0 } else { 0.0 };
+            let cost = padding + excess + 3.0 * inexact + length_s.ln().abs();
             Some((
                 cost,
                 Self {
                     length_s,
                     stated,
                     spans,
+                    first_s: export.identity.start_after_s.rem_euclid(1.0),
+                    width,
                 },
             ))
         };
@@ -107,6 +105,26 @@ impl Records {
             .1)
     }
 
+    /// The size of the annotations depends on that of the records, so a choice that they overfill is made again.
+    fn fitting(export: &Export, width: usize) -> Result<Self> {
+        let records = Self::choose(export, width, STAMP_BYTES)?;
+        let annotation_bytes = records.annotation_samples(export) * width;
+        let samples = (0..export.channels.len()).map(|row| records.samples(export.channel(row)));
+        if samples.sum::<usize>() * width + annotation_bytes <= LARGEST_RECORD_BYTES {
+            return Ok(records);
+        }
+        Self::choose(
+            export,
+            width,
+            annotation_bytes.min(LARGEST_RECORD_BYTES / 2) + STAMP_BYTES,
+        )
+    }
+
+    fn annotation_samples(&self, export: &Export) -> usize {
+        let lengths = annotations(export, self).map(|list| list.len().div_ceil(self.width));
+        lengths.max().unwrap_or(0)
+    }
+
     fn samples(&self, channel: &Channel) -> usize {
         (channel.rate_hz() * self.length_s).round() as usize
     }
@@ -115,9 +133,10 @@ impl Records {
         self.spans.iter().map(|(_, count)| count).sum()
     }
 
-    /// A time of the recording in the new file, which begins at 0 and runs by the stated length.
+    /// A time of the recording in the new file, which runs by the stated length.
     fn stamp_s(&self, time_s: f64) -> f64 {
-        ((time_s - self.spans[0].0.start) * self.stated.1 / self.length_s * 1e9).round() / 1e9 + 0.0
+        let since_s = (time_s - self.spans[0].0.start) * self.stated.1 / self.length_s;
+        ((self.first_s + since_s) * 1e9).round() / 1e9 + 0.0
     }
 
     /// Passes over the samples in blocks. `visit` gets the start of each record, and the values of its channels.
@@ -140,9 +159,12 @@ impl Records {
                 let (records, start_s) = (at_once.min((count - first) as usize), |record: u64| {
                     span.start + record as f64 * self.length_s
                 });
-                let rows = export.read(start_s(first), span.end, |channel| {
+                let mut rows = export.read(start_s(first), span.end, |channel| {
                     records * self.samples(channel)
                 })?;
+                if self.width == 2 {
+                    narrow_status(export, &mut rows);
+                }
                 for record in 0..records {
                     let values: Vec<&[f64]> = rows
                         .iter()
@@ -155,6 +177,17 @@ impl Records {
             done += count;
         }
         Ok(())
+    }
+}
+
+/// A Status word is read as raw bits, and scaling would garble them. EDF has room for the 16 that hold the codes.
+fn narrow_status(export: &Export, rows: &mut [Vec<f64>]) {
+    for (name, values) in export.names.iter().zip(rows) {
+        if name.eq_ignore_ascii_case("status") {
+            for value in values.iter_mut().filter(|value| !value.is_nan()) {
+                *value = f64::from(*value as i64 as i16);
+            }
+        }
     }
 }
 
@@ -210,176 +243,30 @@ fn annotations<'a>(export: &'a Export, records: &'a Records) -> impl Iterator<It
             list += &format!(
                 "{:+}{duration}\x14{}\x14\0",
                 records.stamp_s(event.onset_s),
-                event.label.replace(char::is_control, " ")
+                export.label_in_full(event).replace(char::is_control, " ")
             );
         }
         Some(list.into_bytes())
     })
 }
 
-/// The header's patient, recording, date and time, in the form that EDF+ demands. X stands for what is not known.
-fn identity(
-    Identity {
-        code,
-        sex,
-        birth,
-        name,
-        start_s,
-    }: &Identity,
-) -> [String; 4] {
-    let field = |text: &str, width: usize| {
-        Some(ascii(text.trim(), width).replace(' ', "_"))
-            .filter(|text| !text.is_empty())
-            .unwrap_or("X".into())
-    };
-    let is_date = matches!(birth.split('-').collect::<Vec<_>>()[..], [day, month, year] if day.len() == 2 && MONTHS.contains(&month) && year.len() == 4);
-    let (sex, birth) = (
-        if ["F", "M"].contains(&sex.as_str()) {
-            sex
-        } else {
-            "X"
-        },
-        if is_date { birth } else { "X" },
-    );
-    let patient = format!("{} {sex} {birth} {}", field(code, 24), field(name, 40));
-    match start_s
-        .map(calendar::parts)
-        .filter(|parts| (1985..2085).contains(&parts[0]))
-    {
-        Some([year, month, day, hour, minute, second]) => [
-            patient,
-            format!(
-                "Startdate {day:02}-{}-{year} X X X",
-                MONTHS[month as usize - 1]
-            ),
-            format!("{day:02}.{month:02}.{:02}", year % 100),
-            format!("{hour:02}.{minute:02}.{second:02}"),
-        ],
-        None => [
-            patient,
-            "Startdate X X X X".into(),
-            "01.01.85".into(),
-            "00.00.00".into(),
-        ],
-    }
-}
-
-fn header(
-    export: &mut Export,
-    records: &Records,
-    scales: &[Scale],
-    width: usize,
-    annotation_samples: usize,
-) -> Vec<u8> {
-    let family = if width == 3 { "BDF" } else { "EDF" };
-    let mut signals: Vec<[String; 10]> = Vec::new();
-    let mut renamed = Vec::new();
-    for (
-        row,
-        Scale {
-            physical: [low, high],
-            digital,
-        },
-    ) in scales.iter().enumerate()
-    {
-        let channel = export.channel(row);
-        let name = &export.names[row];
-        let (mut label, unit) = (ascii(name, 16), ascii(&channel.unit, 8));
-        if name.len() > 16 {
-            // The end of a long name is what tells its axis.
-            let full = ascii(name, usize::MAX);
-            label = format!(
-                "{} {}",
-                full[..full.len().min(9)].trim(),
-                full[full.len().saturating_sub(6)..].trim()
-            );
-        }
-        renamed.extend((label != *name).then(|| format!("{name} to {label}")));
-        let [least, most] = digital.map(|limit| limit.to_string());
-        let (samples, blank) = (records.samples(channel).to_string(), String::new);
-        signals.push([
-            label,
-            blank(),
-            unit,
-            low.0.clone(),
-            high.0.clone(),
-            least,
-            most,
-            blank(),
-            samples,
-            blank(),
-        ]);
-    }
-    if !renamed.is_empty() {
-        export.lost(format!(
-            "A label has 16 ASCII characters, which changes {}.",
-            listed(renamed)
-        ));
-    }
-    let reach = 1 << (8 * width - 1);
-    let (label, least, most) = (
-        format!("{family} Annotations"),
-        (-reach).to_string(),
-        (reach - 1i32).to_string(),
-    );
-    signals.push(
-        [
-            &label,
-            "",
-            "",
-            "-1",
-            "1",
-            &least,
-            &most,
-            "",
-            &annotation_samples.to_string(),
-            "",
-        ]
-        .map(String::from),
-    );
-
-    let flag = format!(
-        "{family}+{}",
-        if records.spans.len() > 1 { 'D' } else { 'C' }
-    );
-    let [size, count, total] = [
-        256 * (signals.len() as u64 + 1),
-        records.count(),
-        signals.len() as u64,
-    ]
-    .map(|number| number.to_string());
-    let [patient, recording, date, time] = identity(&export.identity);
-    let fixed = [
-        &patient,
-        &recording,
-        &date,
-        &time,
-        &size,
-        &flag,
-        &count,
-        &records.stated.0,
-        &total,
-    ];
-    let mut bytes = if width == 3 {
-        b"\xffBIOSEMI".to_vec()
-    } else {
-        b"0       ".to_vec()
-    };
-    let mut put =
-        |field: &str, width: usize| bytes.extend(format!("{:width$}", ascii(field, width)).bytes());
-    fixed
-        .iter()
-        .zip([80, 80, 8, 8, 8, 44, 8, 8, 4])
-        .for_each(|(field, width)| put(field, width));
-    for (index, width) in [16, 80, 8, 8, 8, 8, 8, 80, 8, 32].into_iter().enumerate() {
-        signals.iter().for_each(|fields| put(&fields[index], width));
-    }
-    bytes
-}
-
 /// `width` is the bytes of a sample: 2 for EDF and 3 for BDF.
 pub fn write(export: &mut Export, width: usize, sink: Sink) -> Result<()> {
-    let records = Records::choose(export)?;
+    fit_names(export);
+    let mut records = Records::fitting(export, width)?;
+    if records.spans.len() < export.spans_s.len() {
+        let begins_run = |start_s: &f64| {
+            let found = records
+                .spans
+                .binary_search_by(|(span, _)| span.start.total_cmp(start_s));
+            found.is_ok()
+        };
+        let mut joins_s: Vec<f64> = export.spans_s.iter().map(|span| span.start).collect();
+        joins_s.retain(|start_s| !begins_run(start_s));
+        let rate_hz = export.channel(0).rate_hz();
+        events::add_joins(&mut export.events, &joins_s, rate_hz);
+        records = Records::fitting(export, width)?;
+    }
     if records.count() > 99_999_999 {
         return Err(Error::over_limit(
             "It would take more data records than EDF can count. Write a shorter part.",
@@ -420,12 +307,9 @@ pub fn write(export: &mut Export, width: usize, sink: Sink) -> Result<()> {
         &seen.iter().map(|seen| seen.2).collect::<Vec<_>>(),
     );
 
-    export.report(&["patient", "date"]);
-    let annotation_samples = annotations(export, &records)
-        .map(|list| list.len().div_ceil(width))
-        .max()
-        .unwrap_or(0);
-    let mut bytes = header(export, &records, &scales, width, annotation_samples);
+    export.report(&[Extra::Patient, Extra::Date, Extra::Equipment]);
+    let annotation_samples = records.annotation_samples(export);
+    let mut bytes = header(export, &records, &scales, annotation_samples);
     let (mut lists, mut held) = (annotations(export, &records), vec![0.0; scales.len()]);
     records.each(export, 1, |_, rows| {
         for ((values, scale), held) in rows.iter().zip(&scales).zip(&mut held) {
@@ -481,7 +365,7 @@ fn report(export: &mut Export, records: &Records, scales: &[Scale], missing: &[u
         ));
     }
     if records.spans.len() < export.spans_s.len() {
-        export.lost("Segments that touch, or nearly so, are joined. BrainVision keeps them apart.");
+        export.lost("Segments that touch, or nearly so, are joined, with an annotation at each join. BrainVision keeps them apart.");
     }
     if (records.stated.1 / records.length_s - 1.0).abs() > 1e-6 {
         export.lost(format!(
