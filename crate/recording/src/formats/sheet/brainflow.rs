@@ -15,6 +15,8 @@ pub const NAME: &str = "BrainFlow";
 const DATES_S: Range<f64> = 1e9..4e9;
 /// The last byte of each packet of a Cyton, which BrainFlow logs after the accelerometer.
 const CYTON_STOP_BYTES: Range<f64> = 192.0..208.0;
+/// No other table without titles is likely to have its dates this far to the right.
+const DISTINCTIVE_COLUMNS: usize = 14;
 
 struct Board {
     /// Up to and including the time stamp. A column of markers may follow.
@@ -73,13 +75,9 @@ pub fn describe(heading: &mut Heading, rows: &Rows, warnings: &mut Vec<Warning>)
     };
     let time = [width - 2, width - 1].into_iter().find(is_date)?;
     let board = BOARDS.iter().find(|board| board.columns == time + 1);
-    // It prints every number with six decimals. Without those, only the width of a large board is proof.
-    let has_six_decimals = |cell: &String| {
-        cell.split_once('.')
-            .is_some_and(|(_, rest)| rest.len() == 6)
-    };
-    let is_as_printed = rows.head[heading.rows].iter().all(has_six_decimals);
-    if !is_as_printed && board.is_none_or(|board| board.columns < 14) {
+    // Old versions wrote commas and no markers, and spreadsheets save it anew. Only a large board is told then.
+    let is_as_written = rows.separator == b'\t' && time == width - 2;
+    if !is_as_written && board.is_none_or(|board| board.columns < DISTINCTIVE_COLUMNS) {
         return None;
     }
     let counter = board.map_or(0, |board| board.counter);
