@@ -11,7 +11,12 @@ const TYPE_PREFIXES: [&str; 12] = [
 ];
 
 /// Endings that name a recording's common reference. An ear is not among them: C3-A2 and C4-A1 share none.
-const REFERENCE_SUFFIXES: [&str; 5] = ["-ref", "-le", "-ar", "-avg", "-av"];
+const REFERENCE_SUFFIXES: [&str; 7] = ["-ref", "-le", "-ar", "-avg", "-av", "-g1", "-g2"];
+
+const EARS: [&str; 8] = ["a1", "a2", "m1", "m2", "a1a2", "a1+a2", "m1m2", "m1+m2"];
+
+/// Fewer channels that end alike may do so by chance.
+const FEWEST_SHARING: usize = 3;
 
 /// The 10-20 electrodes that the 10-10 system renamed.
 const RENAMED: [(&str, &str); 4] = [("t3", "t7"), ("t4", "t8"), ("t5", "p7"), ("t6", "p8")];
@@ -40,7 +45,7 @@ pub fn plain(label: &str) -> String {
 /// A channel's label without its type, its reference or padding dots: `EEG C3-Ref` gives `c3`.
 pub fn bare(label: &str) -> String {
     let label = label.trim();
-    let name = match label.split_once(' ') {
+    let name = match label.split_once([' ', '_', ':', '.']) {
         Some((prefix, name)) if TYPE_PREFIXES.contains(&prefix.to_lowercase().as_str()) => {
             plain(name)
         }
@@ -53,13 +58,43 @@ pub fn bare(label: &str) -> String {
     name.trim_end_matches('.').to_owned()
 }
 
-/// As [`bare`], with the old names of the temporal electrodes replaced by today's.
-pub fn electrode(label: &str) -> String {
-    let name = bare(label);
-    RENAMED
+/// Today's name for one of the temporal electrodes that were renamed.
+fn renamed(name: &str) -> String {
+    let new = RENAMED
         .iter()
         .find(|(old, _)| *old == name)
-        .map_or(name, |(_, new)| (*new).to_owned())
+        .map(|(_, new)| *new);
+    new.unwrap_or(name).to_owned()
+}
+
+/// A typed name keeps its reference, or C3-A2 would find C3.
+fn typed_electrode(label: &str) -> String {
+    renamed(&bare(label))
+}
+
+/// An ear or a mastoid, or both linked.
+pub fn is_ear(label: &str) -> bool {
+    EARS.contains(&bare(label).as_str())
+}
+
+/// As [`bare`], also without an ear as its reference, and by today's names: `T3-A1` gives `t7`.
+pub fn electrode(label: &str) -> String {
+    let name = bare(label);
+    match name.rsplit_once('-') {
+        Some((active, reference)) if is_ear(reference) => renamed(active),
+        _ => renamed(&name),
+    }
+}
+
+/// The ending that most of `labels` share after a hyphen, in lower case: `cpz` for Fp1-CPz, Fp2-CPz and so on.
+pub fn common_reference<T: AsRef<str>>(labels: &[T]) -> Option<String> {
+    let ending = |label: &T| Some(bare(label.as_ref()).rsplit_once('-')?.1.to_owned());
+    let mut endings: Vec<String> = labels.iter().filter_map(ending).collect();
+    endings.sort_unstable();
+    let most = endings
+        .chunk_by(|a, b| a == b)
+        .max_by_key(|same| same.len())?;
+    (most.len() >= FEWEST_SHARING && 2 * most.len() > labels.len()).then(|| most[0].clone())
 }
 
 /// An event's label without its type: `Stimulus/S  1` gives `s1`.
@@ -79,11 +114,18 @@ type Form = (fn(&str) -> String, fn(&str) -> String);
 
 impl Labels {
     pub fn channels<T: AsRef<str>>(labels: impl IntoIterator<Item = T>) -> Self {
-        Self::new(
+        let mut channels = Self::new(
             "channel",
             labels,
-            &[(plain, plain), (bare, bare), (electrode, electrode)],
-        )
+            &[(plain, plain), (bare, bare), (electrode, typed_electrode)],
+        );
+        if let Some(reference) = common_reference(&channels.labels) {
+            let ending = format!("-{reference}");
+            let active = |label: &String| renamed(bare(label).trim_end_matches(&ending));
+            let reduced = channels.labels.iter().map(active).collect();
+            channels.forms.push(((electrode, typed_electrode), reduced));
+        }
+        channels
     }
 
     /// Each label must be given once.
@@ -186,6 +228,30 @@ mod tests {
                 .find("S1")
                 .unwrap(),
             Some(1)
+        );
+    }
+
+    #[test]
+    fn an_electrode_is_found_against_any_common_reference_and_a_typed_reference_has_to_fit() {
+        for form in ["{}-A1", "EEG {}-G2", "EEG_{}", "EEG.{}", "EEG {}-CPz"] {
+            let channels =
+                Labels::channels(["C3", "Fz", "T3"].map(|name| form.replace("{}", name)));
+            assert_eq!(
+                channels.derivation("C3-Fz").unwrap(),
+                (0, Some(1)),
+                "{form}"
+            );
+            assert_eq!(channels.find("T7").unwrap(), Some(2), "{form}");
+        }
+        assert_eq!(
+            Labels::channels(["C3", "A2"]).derivation("C3-A2").unwrap(),
+            (0, Some(1))
+        );
+        assert_eq!(
+            Labels::channels(["Fp1-F7", "F7-T3", "T3-T5"])
+                .find("Fp1")
+                .unwrap(),
+            None
         );
     }
 

@@ -56,6 +56,20 @@ fn sites(label: &str) -> Option<(Point, Point)> {
     standard(active).zip(standard(reference))
 }
 
+/// The two electrodes of a channel such as `EEG Fp1-F7`, in lower case.
+pub fn pair(label: &str) -> Option<(String, String)> {
+    let name = labels::bare(label);
+    let (active, reference) = name.rsplit_once('-')?;
+    (is_named(active) && is_named(reference)).then(|| (active.to_owned(), reference.to_owned()))
+}
+
+/// Whether a label names an electrode on the head, or two of them.
+pub fn is_named(label: &str) -> bool {
+    // Evoked-potential laboratories name the central sites by their side from the stimulus.
+    let is_relative = ["cpc", "cpi", "cc", "ci"].contains(&labels::electrode(label).as_str());
+    is_relative || standard(label).is_some() || pair(label).is_some()
+}
+
 /// Whether most of these channels lie between two electrodes, without sharing the second.
 pub fn is_bipolar<'a>(labels: impl Iterator<Item = &'a str>) -> bool {
     let all: Vec<_> = labels.map(sites).collect();
