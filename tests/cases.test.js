@@ -20,6 +20,7 @@ const GROUPS = [
   "dipole",
   "stats",
   "formats-other",
+  "messy",
 ];
 
 for (const [where, path] of Object.entries({ natively: program, "in wasm": join(root, "scripts/rolandic-wasm.js") })) {

@@ -1,6 +1,6 @@
 //! What every analysis declares about itself, and the one way in which all are run.
 
-use rolandic_common::settings::{Declared, Field, FileName, Settings, Value, check_keys};
+use rolandic_common::settings::{Declared, Field, FileName, Scope, Settings, Value, check_keys};
 use rolandic_common::text::{listed, quoted};
 use rolandic_common::{Code, Error, Progress, Result, Warning};
 use rolandic_recording::{Events, File, Folder, ReadSettings, Recording};
@@ -8,10 +8,16 @@ use serde::Serialize;
 use ts_rs::TS;
 
 use crate::ANALYSES;
+use crate::given::{self, Given};
 use crate::limits::{self, LimitSettings, OUTSIDE};
 use crate::log::Log;
+use crate::pipeline::{PrepareSettings, Prepared};
 use crate::sheet::Sheet;
-use crate::{Analysed, AnalysisResult, Input, Outcome};
+use crate::{Analysed, AnalysisResult, Input, Outcome, Preparation};
+
+/// The shares of the progress bar at which the recordings have been looked at, and analysed. The rest is hashing.
+const LOOKED: f64 = 0.2;
+const ANALYSED: f64 = 0.85;
 
 /// Named values that replace the declared defaults.
 #[derive(Clone, Copy, Debug, Serialize, TS)]
@@ -148,6 +154,35 @@ impl Analysis {
         Ok((preset.name, settings))
     }
 
+    /// The settings of a stored outcome, for running again or on other files. Its decisions hold for its own `inputs`.
+    pub fn settings_of(&self, mut stored: Settings, inputs: &[Input]) -> Result<Settings> {
+        given::tie_to_inputs(&mut stored, &self.all_fields(), inputs)?;
+        Ok(stored)
+    }
+
+    /// Lays a preset over stored settings. It replaces the method of an earlier preset, and otherwise only the values
+    /// that it names. Channels, markers and decisions stay.
+    pub fn with_preset(&self, mut stored: Settings, name: &str) -> Settings {
+        if stored.contains_key("preset") {
+            for field in self
+                .all_fields()
+                .iter()
+                .filter(|field| field.scope == Scope::Method)
+            {
+                stored.shift_remove(field.key);
+            }
+        }
+        let preset = self
+            .presets
+            .iter()
+            .find(|preset| preset.name.eq_ignore_ascii_case(name));
+        for (key, _) in preset.map_or(&[][..], |preset| preset.values) {
+            stored.shift_remove(*key);
+        }
+        stored.insert("preset".into(), name.into());
+        stored
+    }
+
     /// Analyses the runs of one examination. They must have been opened with the reader settings in `given`.
     pub fn analyze(
         &self,
@@ -163,16 +198,32 @@ impl Analysis {
             ));
         };
         let (preset, settings) = self.resolve(given)?;
-        let of_reading = self.read_events(runs, progress.between(0.0, 0.1))?;
-        progress.report(1, 10)?;
+        self.look_at(runs, progress.between(0.0, LOOKED))?;
 
         let mut log = Log::default();
         log.settings.insert("preset".into(), Value::from(preset));
-        let job = Job {
+        let fields = self.all_fields();
+        let all = Given {
+            runs: runs.to_vec(),
+            places: (0..runs.len()).collect(),
+            settings,
+        };
+        let Given {
             runs,
+            places,
+            settings,
+        } = all.sort_out(
+            self.takes,
+            &fields,
+            folder,
+            &mut log,
+            progress.between(LOOKED, LOOKED),
+        )?;
+        let job = Job {
+            runs: &runs,
             settings: &settings,
             folder,
-            progress: progress.between(0.1, 0.85),
+            progress: progress.between(LOOKED, ANALYSED),
         };
         let result = (self.run)(job, &mut log)?;
         let (mut measures, series) = Sheet::of(result.public(), &mut log);
@@ -180,7 +231,13 @@ impl Analysis {
         let limits = limits::check(job, &measures, &mut log)?;
         measures.extend(limits.iter().map(|check| check.public()));
         log.used(first.settings());
-        log.warnings.extend(of_reading);
+        log.warnings.extend(self.of_reading(&runs)?);
+        given::tie(&mut log.settings, &fields, &runs)?;
+        let mut preparation = log.account.finish();
+        preparation
+            .items
+            .iter_mut()
+            .for_each(|item| item.run = places[item.run]);
 
         let files: Vec<&File> = runs
             .iter()
@@ -191,7 +248,7 @@ impl Analysis {
             schema: 1,
             version: env!("CARGO_PKG_VERSION").into(),
             analysis: self.kind.into(),
-            inputs: inputs(&files, progress.between(0.85, 1.0))?,
+            inputs: inputs(&files, progress.between(ANALYSED, 1.0))?,
             summary: result.public().summary(),
             methods: log.steps.join(" "),
             settings: log.settings,
@@ -201,20 +258,36 @@ impl Analysis {
         };
         Ok(Analysed {
             result,
+            preparation,
             limits,
             outcome,
         })
     }
 
-    /// Gives the warnings of the readers. A table that is taken as a table has none that matter.
-    fn read_events(&self, runs: &[&Recording], progress: Progress) -> Result<Vec<Warning>> {
-        let mut warnings = Vec::new();
-        for (index, run) in runs.iter().enumerate() {
-            if self.takes == Takes::Table || self.takes == Takes::Patients && run.is_table() {
-                continue;
-            }
+    /// A table may be taken as a table, and has no signals then.
+    fn with_signals<'a>(&self, runs: &[&'a Recording]) -> Vec<&'a Recording> {
+        let is_table = |run: &Recording| {
+            self.takes == Takes::Table || self.takes == Takes::Patients && run.is_table()
+        };
+        runs.iter().copied().filter(|run| !is_table(run)).collect()
+    }
+
+    /// The passes over whole files that every analysis needs.
+    fn look_at(&self, runs: &[&Recording], progress: Progress) -> Result<()> {
+        for (index, run) in self.with_signals(runs).into_iter().enumerate() {
+            let progress = progress.part(index, runs.len());
             run.check_signals()?;
-            let events = run.events(progress.part(index, runs.len()))?;
+            run.events(progress.part(0, 2))?;
+            Prepared::look_at(run, progress.part(1, 2))?;
+        }
+        progress.report(1, 1)
+    }
+
+    /// The warnings of the readers.
+    fn of_reading(&self, runs: &[&Recording]) -> Result<Vec<Warning>> {
+        let mut warnings = Vec::new();
+        for run in self.with_signals(runs) {
+            let events = run.events(Progress::silent())?;
             for warning in run.warnings().iter().chain(&events.warnings).cloned() {
                 warnings.push(if runs.len() > 1 {
                     warning.about(run.name())
@@ -225,6 +298,27 @@ impl Analysis {
         }
         Ok(warnings)
     }
+}
+
+/// What any analysis would leave out of a recording, with the marks that `given` holds.
+pub fn prepare(recording: &Recording, given: &Settings, progress: Progress) -> Result<Preparation> {
+    Prepared::look_at(recording, progress)?;
+    let mut log = Log::default();
+    let job = Job {
+        runs: &[recording],
+        settings: given,
+        folder: &Vec::new(),
+        progress,
+    };
+    let prepared = Prepared::new(job, &mut log)?;
+    prepared.runs[0].tell_all(&mut log)?;
+    prepared.expect_polarity(&mut log);
+    Ok(log.account.finish())
+}
+
+/// The settings that [`prepare`] takes.
+pub fn prepare_fields() -> Vec<Field> {
+    PrepareSettings::fields()
 }
 
 /// Each file once.

@@ -11,6 +11,7 @@ pub mod dipole;
 pub mod discharges;
 pub mod export;
 mod finding;
+mod given;
 pub mod kernels;
 mod limits;
 mod log;
@@ -18,6 +19,7 @@ mod naming;
 pub mod oddball;
 mod outcome;
 mod pipeline;
+mod preparation;
 mod result;
 pub mod sep;
 mod sheet;
@@ -27,12 +29,13 @@ pub mod tremor;
 
 pub use catalogue::{
     Analysis, Description, Live, Offer, Preset, Takes, check_read_settings, describe_all, find,
-    offers,
+    offers, prepare, prepare_fields,
 };
 pub use cursors::cursor_key;
 pub use finding::{Cap, ChannelCurve, Curve, Estimate, Finding};
 pub use limits::LimitCheck;
 pub use outcome::{Input, Measure, Outcome, Qualifiers, Series};
+pub use preparation::{Overrule, Preparation, PreparedItem};
 pub use result::{Analysed, AnalysisResult};
 
 /// A new analysis is one module, and one entry here.

@@ -5,6 +5,7 @@ use rolandic_common::{Code, Warning};
 use rolandic_recording::File;
 
 use crate::Qualifiers;
+use crate::preparation::Account;
 
 #[derive(Default)]
 pub(crate) struct Log {
@@ -14,6 +15,7 @@ pub(crate) struct Log {
     pub settings: Settings,
     /// Files other than recordings that were read.
     pub files: Vec<File>,
+    pub account: Account,
 }
 
 impl Log {

@@ -2,7 +2,9 @@
 
 use crate::limits::LimitCheck;
 use crate::sheet::Publish;
-use crate::{Outcome, clusters, detection, dipole, discharges, oddball, sep, stats, tremor};
+use crate::{
+    Outcome, Preparation, clusters, detection, dipole, discharges, oddball, sep, stats, tremor,
+};
 
 /// The result of any analysis, as the screens take it.
 pub enum AnalysisResult {
@@ -33,6 +35,7 @@ impl AnalysisResult {
 
 pub struct Analysed {
     pub result: AnalysisResult,
+    pub preparation: Preparation,
     /// The measures that the laboratory's own table has limits for.
     pub limits: Vec<LimitCheck>,
     /// The flat public form. It is stored and printed, and nothing is computed or drawn from it.

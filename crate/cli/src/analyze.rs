@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clap::Args;
 use rolandic_analysis::export::{self, Case};
-use rolandic_analysis::{Analysed, Analysis, Outcome};
+use rolandic_analysis::{Analysed, Analysis, Input, Outcome};
 use rolandic_common::settings::{Settings, Value};
-use rolandic_common::{Code, Error, Progress, Result};
+use rolandic_common::{Code, Error, Progress, Result, Warning};
 use rolandic_figure::Presentation;
 use rolandic_figure::plot::View;
 use rolandic_figure::report::{self, Chapter, Cover, Digest, Entry};
@@ -56,7 +56,8 @@ pub struct Analyze {
     common: Common,
 }
 
-fn stored_settings(path: &Path) -> Result<Settings> {
+/// A file of settings, or an earlier outcome.
+fn stored_settings(analysis: &Analysis, path: &Path) -> Result<Settings> {
     let malformed = |problem| {
         Error::new(
             Code::BadSetting,
@@ -68,13 +69,15 @@ fn stored_settings(path: &Path) -> Result<Settings> {
     };
     let mut stored: Settings =
         serde_json::from_str(&disk::open(path)?.text()?).map_err(malformed)?;
-    Ok(
-        if let Some(Value::Object(of_outcome)) = stored.get_mut("settings") {
-            std::mem::take(of_outcome)
-        } else {
-            stored
-        },
-    )
+    let Some(Value::Object(of_outcome)) = stored.remove("settings") else {
+        return Ok(stored);
+    };
+    let inputs: Vec<Input> =
+        serde_json::from_value(stored.remove("inputs").unwrap_or(json!([]))).map_err(malformed)?;
+    if inputs.is_empty() {
+        return Ok(of_outcome);
+    }
+    analysis.settings_of(of_outcome, &inputs)
 }
 
 fn examine(
@@ -152,6 +155,53 @@ fn case(file: &Path, outcome: std::result::Result<&Outcome, &Error>) -> Case {
     }
 }
 
+/// A recording that was given by several of its files gets one row. A copy keeps its row, with a warning.
+fn each_once(
+    paths: Vec<PathBuf>,
+    results: Vec<Result<Digest>>,
+) -> (Vec<PathBuf>, Vec<Result<Digest>>) {
+    let samples = |digest: &Digest| {
+        digest
+            .outcome
+            .inputs
+            .iter()
+            .max_by_key(|input| input.size)
+            .cloned()
+    };
+    let mut seen: Vec<(PathBuf, Input, Option<Value>)> = Vec::new();
+    let mut kept = Vec::new();
+    for (path, mut result) in paths.into_iter().zip(results) {
+        if let Ok(digest) = &mut result
+            && let Some(own) = samples(digest)
+        {
+            let entry = digest.outcome.settings.get("entry").cloned();
+            let twin = seen
+                .iter()
+                .find(|(_, input, other)| input.sha256 == own.sha256 && *other == entry);
+            match twin {
+                Some((first, input, _))
+                    if input.name == own.name && first.file_name() != path.file_name() =>
+                {
+                    continue;
+                }
+                Some((_, input, _)) => {
+                    let message = format!(
+                        "This is the same recording as {}, earlier in the batch.",
+                        input.name
+                    );
+                    digest
+                        .outcome
+                        .warnings
+                        .push(Warning::new(Code::RepeatedRecording, message));
+                }
+                None => seen.push((path.clone(), own, entry)),
+            }
+        }
+        kept.push((path, result));
+    }
+    kept.into_iter().unzip()
+}
+
 /// Rolandic's own simulators say so in the names of their files.
 fn is_simulated(outcome: &Outcome) -> bool {
     outcome
@@ -163,17 +213,13 @@ fn is_simulated(outcome: &Outcome) -> bool {
 impl Analyze {
     pub fn run(&self, progress: Progress) -> Result<Answer> {
         let analysis = rolandic_analysis::find(&self.kind)?;
-        let mut settings = self
-            .settings
-            .as_deref()
-            .map(stored_settings)
-            .transpose()?
-            .unwrap_or_default();
-        settings.extend(
-            self.preset
-                .clone()
-                .map(|name| ("preset".to_owned(), name.into())),
-        );
+        let mut settings = match &self.settings {
+            Some(path) => stored_settings(analysis, path)?,
+            None => Settings::new(),
+        };
+        if let Some(preset) = &self.preset {
+            settings = analysis.with_preset(settings, preset);
+        }
         let settings = self.common.over(settings)?;
         analysis.resolve(&settings)?;
         if self.each {
@@ -248,6 +294,7 @@ impl Analyze {
             }
             Ok(digest)
         })?;
+        let (paths, results) = each_once(paths, results);
         let each = || paths.iter().zip(results.iter().map(Result::as_ref));
         let cases: Vec<Case> = each()
             .map(|(file, result)| case(file, result.map(|finding| &finding.outcome)))

@@ -1,6 +1,6 @@
 //! A result as a person reads it: a leading sentence, the key numbers, figures, and every measure in words.
 
-use rolandic_analysis::{Analysed, Analysis, Estimate, LimitCheck, Measure};
+use rolandic_analysis::{Analysed, Analysis, Estimate, LimitCheck, Measure, Preparation};
 use rolandic_common::Result;
 use rolandic_common::text::{amount, brief, rounded, unit_symbol};
 use serde::{Deserialize, Serialize};
@@ -13,6 +13,7 @@ use crate::screens;
 #[derive(Default, Serialize, Deserialize, TS)]
 pub struct Presentation {
     pub lead: String,
+    pub preparation: Preparation,
     pub cards: Vec<Card>,
     pub figures: Vec<Figure>,
     pub panels: Vec<Panel>,
@@ -173,12 +174,14 @@ impl Presentation {
     pub fn of(analysed: &Analysed) -> Result<Self> {
         let Analysed {
             result,
+            preparation,
             limits,
             outcome,
         } = analysed;
         let analysis = rolandic_analysis::find(&outcome.analysis)?;
         let mut presentation = screens::compose(result)?;
         presentation.lead = outcome.summary.clone();
+        presentation.preparation = preparation.clone();
         if !limits.is_empty() {
             presentation.panels.push(limits_panel(limits, analysis));
         }

@@ -36,8 +36,13 @@ impl Results {
         let mut all = self.0.borrow_mut();
         all.push(newest);
         let values = |all: &[Kept]| all.iter().map(|kept| kept.values).sum::<usize>();
-        while all.len() > MOST_RESULTS || all.len() > 1 && values(&all) > MOST_VALUES {
-            all.remove(0);
+        while all.len() > MOST_RESULTS || values(&all) > MOST_VALUES {
+            // What takes no room to speak of would free none.
+            let older = &all[..all.len() - 1];
+            let Some(oldest) = older.iter().position(|kept| kept.values > 0) else {
+                break;
+            };
+            all.remove(oldest);
         }
     }
 }

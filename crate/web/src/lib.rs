@@ -39,6 +39,11 @@ pub fn reader_fields() -> Answer {
     to_js(&ReadSettings::fields())
 }
 
+#[wasm_bindgen(js_name = prepareFields, unchecked_return_type = "T.Field[]")]
+pub fn prepare_fields() -> Answer {
+    to_js(&rolandic_analysis::prepare_fields())
+}
+
 #[wasm_bindgen]
 pub fn kernel(name: &str, values: &[f64], size: usize) -> Vec<f64> {
     rolandic_analysis::kernels::run(name, values, size)

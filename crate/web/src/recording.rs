@@ -85,6 +85,14 @@ impl Opened {
         ))
     }
 
+    #[wasm_bindgen(unchecked_return_type = "T.Preparation")]
+    pub fn preparation(&self, settings: JsValue, listener: &Function) -> Answer {
+        let settings = from_js(settings)?;
+        to_js(&with_progress(listener, |progress| {
+            rolandic_analysis::prepare(&self.recording, &settings, progress)
+        })?)
+    }
+
     #[wasm_bindgen(unchecked_return_type = "(number | null)[]")]
     pub fn overview(&self, columns: usize) -> Answer {
         to_js(&traces::overview(

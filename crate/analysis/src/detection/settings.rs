@@ -42,7 +42,7 @@ settings! {
         /// Follows one lead in a moving window, and raises alerts against a baseline.
         monitor: bool = "off", Field::new("Monitor over time").main();
         /// Takes each file as another subject, and gives the share in whom a response is detected.
-        subjects: bool = "off", Field::new("Files are subjects").main();
+        subjects: bool = "off", Field::new("Files are subjects").main().parting_subjects();
         /// The highest frequency that is tested.
         top_hz: f64 = "100", Field::new("Highest frequency").within(1.0, 10_000.0, "Hz");
         /// Zeroed at both ends of an epoch, against the stimulus artefact.

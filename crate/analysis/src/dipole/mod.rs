@@ -72,6 +72,7 @@ fn run(job: Job, log: &mut Log) -> Result<DipoleResult> {
     let prepared = Prepared::new(job, log)?;
     let leads = Leads::scalp(&prepared.runs, log)?;
     leads.expect_microvolts(log);
+    prepared.expect_polarity(log);
 
     // 1. The average, less its mean before the stimulus.
     let is_raw = prepared.runs.iter().all(|run| run.layout() == Layout::Raw);

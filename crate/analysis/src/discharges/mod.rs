@@ -99,6 +99,7 @@ impl DischargeResult {
 pub(crate) fn run(job: Job, log: &mut Log) -> Result<DischargeResult> {
     let mut settings = DischargeSettings::read(job.settings)?;
     let prepared = Prepared::new(job, log)?;
+    prepared.expect_polarity(log);
     let leads = Leads::scalp(&prepared.runs, log)?;
     leads.expect_microvolts(log);
     let rows: Vec<usize> = leads.rows().collect();

@@ -72,6 +72,7 @@ fn obstacle(recording: &Recording, events: &Events) -> Option<&'static str> {
 fn run(job: Job, log: &mut Log) -> Result<OddballResult> {
     let mut settings = OddballSettings::read(job.settings)?;
     let prepared = Prepared::new(job, log)?;
+    prepared.expect_polarity(log);
     let runs = &prepared.runs;
     check(runs, &settings)?;
 

@@ -12,6 +12,9 @@ use crate::log::Log;
 
 /// The number of values that are read and filtered at a time.
 pub(super) const BLOCK_VALUES: u64 = 1 << 19;
+/// Files that are cut into trials round their ends differently. An epoch may lack this many samples at an end, and
+/// repeats its last one there.
+const MOST_LACKING: i64 = 1;
 /// A peak needs a sample on either side.
 const FEWEST_SAMPLES: i64 = 3;
 
@@ -57,8 +60,9 @@ impl Epochs {
             marked_bad: 0,
         };
         let is_whole = |(segment, zero): &(&Segment, u64)| {
-            *zero as i64 + start >= segment.first as i64
-                && *zero as i64 + end <= segment.stored().end as i64
+            let before = (segment.first as i64 - (*zero as i64 + start)).max(0);
+            let after = (*zero as i64 + end - segment.stored().end as i64).max(0);
+            before.max(after) <= MOST_LACKING
         };
         for (event, &onset_s) in onsets_s.iter().enumerate() {
             let span_s = Interval::new(
@@ -120,8 +124,16 @@ impl Epochs {
 
     /// Copies one epoch out of a row of its batch.
     pub fn cut(&self, number: usize, batch: &Batch, row: &[f64], into: &mut [f64]) {
-        let first = (self.stored(number).start - batch.stored.start) as usize;
-        into.copy_from_slice(&row[first..first + into.len()]);
+        let first = self.list[number].zero as i64 + self.lags.start - batch.stored.start as i64;
+        let whole = usize::try_from(first)
+            .ok()
+            .and_then(|first| row.get(first..first + into.len()));
+        if let Some(whole) = whole {
+            return into.copy_from_slice(whole);
+        }
+        for (at, value) in (first..).zip(into) {
+            *value = row[at.clamp(0, row.len() as i64 - 1) as usize];
+        }
     }
 
     /// Each has `margin` samples more on both sides, as far as its segment reaches. With a margin in which the filter

@@ -6,9 +6,10 @@ use rolandic_common::{Code, Error, Result};
 use rolandic_head::{Point, electrodes};
 use rolandic_recording::{Channel, Kind};
 
-use super::{Run, survey};
+use super::Run;
 use crate::Cap;
 use crate::log::Log;
+use crate::preparation::ChannelFault;
 
 /// Two files are sampled alike when their rates agree within this share. Clocks of one make differ by less.
 const SAME_RATE: f64 = 1e-3;
@@ -52,6 +53,13 @@ impl Leads {
         let chosen: Vec<usize> = (0..all.len())
             .filter(|&index| wanted(index, &all[index]))
             .collect();
+        let recorded = runs[0].recording.channels();
+        let passed_over = (0..recorded.len()).filter(|&index| wanted(index, &recorded[index]));
+        let spare = passed_over.filter(|index| runs[0].is_spare(*index) != chosen.contains(index));
+        runs[0].leave_out(
+            spare.filter_map(|index| Some((index, runs[0].verdicts[index].not_scalp?))),
+            log,
+        );
         let chosen = runs[0].usable(&chosen, log)?;
         let first_eeg = chosen.iter().find(|&&index| all[index].kind == Kind::Eeg);
         let lead = &all[*first_eeg
@@ -84,21 +92,57 @@ impl Leads {
         Ok(leads)
     }
 
+    /// As [`new`](Self::new), with the recording's own reference as an EEG channel of zeros, where every run has it.
+    pub fn with_reference(
+        runs: &[Run],
+        wanted: impl Fn(usize, &Channel) -> bool,
+        log: &mut Log,
+    ) -> Result<Self> {
+        let name = |run: &Run| Some(run.channels()[run.reference()?].name.clone());
+        let is_shared = runs.iter().all(|run| name(run) == name(&runs[0]));
+        let reference = runs[0].reference().filter(|_| is_shared);
+        let mut leads = Self::new(
+            runs,
+            |index, channel| Some(index) == reference || wanted(index, channel),
+            log,
+        )?;
+        if let Some(row) = leads.indices[0]
+            .iter()
+            .position(|&index| Some(index) == reference)
+        {
+            if leads.channels.len() == 1 {
+                return Err(no_channels(&runs[0]));
+            }
+            leads.channels[row].kind = Kind::Eeg;
+            log.did(format!(
+                "The recording's reference, {}, was taken as a channel of zeros.",
+                leads.name(row)
+            ));
+        }
+        Ok(leads)
+    }
+
     /// The scalp EEG, for maps and references. A channel that only repeats another is left out.
     pub fn scalp(runs: &[Run], log: &mut Log) -> Result<Self> {
-        let mut leads = Self::new(runs, |_, channel| channel.kind == Kind::Eeg, log)?;
-        let repeats = survey::repeats(&runs[0], &leads.indices[0])?;
-        if !repeats.is_empty() {
-            let names = repeats
-                .iter()
-                .map(|&(row, twin)| format!("{} (as {})", leads.name(row), leads.name(twin)));
-            let message = format!(
-                "Left out, for repeating another channel: {}. If the other is the wrong one, mark it as bad.",
-                listed(names)
-            );
-            log.warn(Code::DuplicatedChannel, message);
-        }
-        leads.keep(|row| repeats.iter().all(|(repeat, _)| *repeat != row));
+        let is_eeg = |_, channel: &Channel| channel.kind == Kind::Eeg;
+        // Among measured positions, the reference would have none.
+        let mut leads = if runs[0]
+            .channels()
+            .iter()
+            .any(|channel| channel.position.is_some())
+        {
+            Self::new(runs, is_eeg, log)?
+        } else {
+            Self::with_reference(runs, is_eeg, log)?
+        };
+        let indices = leads.indices[0].clone();
+        let twin = |index: usize| runs[0].verdicts.get(index)?.repeats;
+        let repeats = indices
+            .iter()
+            .filter(|&&index| twin(index).is_some_and(|twin| indices.contains(&twin)));
+        let left_out =
+            runs[0].leave_out(repeats.map(|&index| (index, ChannelFault::Repeated)), log);
+        leads.keep(|row| !left_out.contains(&indices[row]));
         Ok(leads)
     }
 

@@ -15,6 +15,7 @@ mod stimuli;
 mod stretches;
 mod survey;
 mod trials;
+mod usable;
 
 pub(crate) use self::average::{Average, TrialGroups};
 pub(crate) use self::epochs::lags;

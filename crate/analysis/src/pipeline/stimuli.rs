@@ -16,7 +16,8 @@ const RIVAL_SHARE: f64 = 0.2;
 /// stimuli.
 fn guess_trigger(events: &Events) -> Option<(String, usize)> {
     let begins = |label: &str, start: &str| label.to_lowercase().starts_with(start);
-    let mut counts = events.counts();
+    let stimuli = events.stimuli();
+    let mut counts = stimuli.counts();
     counts.retain(|(label, _)| !begins(label, "new segment") && !begins(label, "syncstatus"));
     let typed = |start: &str| counts.iter().find(|(label, _)| begins(label, start));
     // In a file cut into trials, every trial has a "Time 0", and so has a stimulus there.

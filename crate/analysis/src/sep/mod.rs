@@ -99,6 +99,7 @@ fn run(job: Job, log: &mut Log) -> Result<SepResult> {
     let settings = SepSettings::read(job.settings)?;
     settings.check()?;
     let prepared = Prepared::new(job, log)?;
+    prepared.expect_polarity(log);
     let examination = Examination::new(job, &prepared.runs, settings, log)?;
 
     let stimulated = examination.sides();
@@ -151,7 +152,7 @@ impl<'a> Examination<'a> {
         let is_wanted = |index: usize, channel: &Channel| {
             is_scalp[index] || derived.contains(&index) || can_carry_sep(channel)
         };
-        let leads = Leads::new(runs, is_wanted, log)?;
+        let leads = Leads::with_reference(runs, is_wanted, log)?;
         leads.expect_microvolts(log);
         if leads.rate_hz() < COARSE_RATE_HZ {
             let message = format!(

@@ -3,6 +3,7 @@
 mod detection;
 mod discharges;
 mod oddball;
+mod preparation;
 mod sep;
 mod tremor;
 

@@ -10,7 +10,7 @@ use crate::text::{brief, quoted};
 use crate::{Code, Error, Result};
 
 pub use serde_json::Value;
-pub use values::{FileName, Interval, NamedSpan, Pairs, SettingValue, Span};
+pub use values::{FileName, Interval, NamedSpan, Pairs, SettingValue, Span, items};
 
 /// Settings by key: text as the command line gives it, or the JSON of a stored outcome.
 pub type Settings = serde_json::Map<String, Value>;
@@ -58,6 +58,13 @@ pub enum Gesture {
     BadChannels,
     BadSpans,
     Conditions,
+    /// Overruling what the preparation left out.
+    KeptChannels,
+    KeptSpans,
+    /// None: the page holds the marks themselves, and switches their file off.
+    MarksFile,
+    /// None: only an outcome holds it.
+    Never,
     /// Dragging a peak in a figure.
     Cursors,
     /// Working on each patient's own screen of this analysis.
@@ -84,6 +91,9 @@ pub struct Field {
     pub main: bool,
     pub scope: Scope,
     pub gesture: Option<Gesture>,
+    /// For a switch: whether the files are of different people when it is on.
+    #[serde(skip)]
+    pub parts_subjects: bool,
     /// The value that it starts with while a recording is being made, if not its default.
     pub live: Option<&'static str>,
 }
@@ -103,6 +113,7 @@ impl Field {
             main: false,
             scope: Scope::Method,
             gesture: None,
+            parts_subjects: false,
             live: None,
         }
     }
@@ -148,6 +159,14 @@ impl Field {
         Self {
             gesture: Some(gesture),
             scope: Scope::Decision,
+            ..self
+        }
+    }
+
+    #[must_use]
+    pub fn parting_subjects(self) -> Self {
+        Self {
+            parts_subjects: true,
             ..self
         }
     }

@@ -96,7 +96,7 @@ pub struct Pairs(pub Vec<(String, String)>);
 pub struct FileName(pub Option<String>);
 
 /// The items of a JSON array, or of text with `separators` between them.
-fn items(value: &Value, separators: &[char]) -> Vec<Value> {
+pub fn items(value: &Value, separators: &[char]) -> Vec<Value> {
     match value {
         Value::Array(items) => items.clone(),
         Value::String(text) => text

@@ -244,6 +244,7 @@ pub fn of_outcome(
             });
         }
     });
+    html.text("p", &presentation.preparation.line);
     cautions(&mut html, outcome);
     html.section("Conclusion", &cover.conclusion);
     for figure in presentation
