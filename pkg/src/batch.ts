@@ -21,7 +21,12 @@ export async function examineEach(
     for (let next = waiting.shift(); next && !signal?.aborted; next = waiting.shift()) {
       const files = withNamed(await Promise.all(next[1].map(hold)), named.files);
       const result = await lane
-        .call("examine", [kind, sourceOf({ files, settings: {} }), sourceOf(named)], files, { signal })
+        .call(
+          "examine",
+          [kind, sourceOf({ files, settings: {} }), sourceOf({ files, settings: named.settings })],
+          files,
+          { signal },
+        )
         .then(async (finding) => ({ ...finding, outcome: await hashed(finding.outcome, files, lane, { signal }) }))
         .catch((problem: RolandicError) => problem);
       files.forEach(({ id }) => lane.forget(id));

@@ -99,6 +99,8 @@ export function rowsCsv(rows: readonly string[][]): Promise<string> {
 export interface Traces {
   summary: T.Summary;
   offers(options?: WorkOptions): Promise<T.Offer[]>;
+  /** What any analysis would leave out, given the marks in `settings`. */
+  preparation(settings: Settings, options?: WorkOptions): Promise<T.Preparation>;
   overview(columns: number, options?: WorkOptions): Promise<(number | null)[]>;
   montage(choice: T.MontageChoice): Promise<T.Montage>;
   page(request: T.PageRequest): Promise<TracePage>;
@@ -111,6 +113,7 @@ export function tracesOf(recording: Recording): Traces {
   return {
     summary,
     offers: (options) => lanes.scan.call("offers", [source], files, options),
+    preparation: (settings, options) => lanes.scan.call("preparation", [source, settings], files, options),
     overview: (columns, options) => lanes.scan.call("overview", [source, columns], files, options),
     montage: (choice) => lanes.view.call("montage", [source, choice], files),
     page: (request) => lanes.view.call("page", [source, request], files),

@@ -10,6 +10,7 @@ export interface Catalogue {
   analyses: T.Description[];
   readerFields: T.Field[];
   writerFields: T.Field[];
+  prepareFields: T.Field[];
   lessons: T.Lesson[];
   samples: T.SimulatedSample[];
   recorders: [T.RecorderModel[], T.Simulation[]];
@@ -52,6 +53,7 @@ export interface Services {
   summary(source: Source): T.Summary;
   info(source: Source, stats: boolean): T.Info;
   offers(source: Source): T.Offer[];
+  preparation(source: Source, settings: unknown): T.Preparation;
   overview(source: Source, columns: number): (number | null)[];
   montage(source: Source, choice: T.MontageChoice): T.Montage;
   page(source: Source, request: T.PageRequest): TracePage;
@@ -128,6 +130,7 @@ export function services(): Services {
       analyses: core.analyses(),
       readerFields,
       writerFields: core.writerFields(),
+      prepareFields: core.prepareFields(),
       lessons: core.lessons(),
       samples: core.samples(),
       recorders: core.recorders(),
@@ -138,6 +141,7 @@ export function services(): Services {
     summary: (source) => recordingOf(source).summary(),
     info: (source, stats) => recordingOf(source).info(stats, progress),
     offers: (source) => recordingOf(source).offers(),
+    preparation: (source, settings) => recordingOf(source).preparation(settings, progress),
     overview: (source, columns) => recordingOf(source).overview(columns),
     montage: (source, choice) => recordingOf(source).montage(choice),
     page(source, request) {

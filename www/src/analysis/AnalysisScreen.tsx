@@ -4,6 +4,7 @@ import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
 import { useEffect, useMemo } from "preact/hooks";
 import { type Card, measuresCsv, type Presented } from "rolandic/internal";
+import { PreparationSheet } from "../preparation/PreparationSheet.tsx";
 import { AddDialog } from "../study/AddDialog.tsx";
 import { isBlind } from "../study/current.ts";
 import { Icon, Warnings } from "../ui/controls.tsx";
@@ -72,6 +73,7 @@ function Result({ session, result, display }: { session: Session; result: Presen
       {dialog.value === "study" && <AddDialog {...{ session, result, onClose }} />}
       {dialog.value === "batch" && <BatchDialog {...{ session, onClose }} />}
       <ul class="cards">{result.cards.map(KeyNumber)}</ul>
+      <PreparationSheet preparation={result.preparation} docs={session.runs.value} />
       <Warnings warnings={result.outcome.warnings} />
       {panels(true)}
       <div class="figures">

@@ -5,6 +5,7 @@ import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { RolandicError, type Settings } from "rolandic";
 import { type Case, examineEach, type Finding, recordingsAmong } from "rolandic/internal";
+import type { Doc } from "../state/doc.ts";
 import { workspace } from "../state/workspace.ts";
 import { newStudy, study } from "../study/current.ts";
 import { Exports } from "../study/Exports.tsx";
@@ -27,6 +28,12 @@ function settingsOf({ doc, edits, description }: Session): Settings {
   const apart = description.fields.filter(({ scope }) => scope === "decision").map(({ key }) => key);
   const all = Object.entries({ ...doc.opened.value.settings, ...edits.value });
   return Object.fromEntries(all.filter(([key, value]) => value !== undefined && !apart.includes(key)));
+}
+
+/** Its files, and its marks as the file that would lie beside it. */
+function withMarks(doc: Doc): File[] {
+  const { name } = doc.summary;
+  return [...filesOf(doc), new File([doc.marks.text(name)], `${stem(name)}.marks.json`)];
 }
 
 function isSimulated({ outcome }: Finding): boolean {
@@ -83,7 +90,8 @@ export function BatchDialog({ session, onClose }: { session: Session; onClose: (
     const others = files.filter((file) => !mains.includes(file));
     // A file that accompanies nothing gets a row, so that a damaged recording does not go missing unseen.
     const isRow = (file: File): boolean =>
-      mains.includes(file) || !mains.some((main) => stem(main.name) === stem(file.name));
+      mains.includes(file) ||
+      !mains.some((main) => stem(main.name) === stem(file.name.replace(/\.marks(\.json)$/, "$1")));
     await run(files.filter(isRow).map((main) => [main, ...others.filter((file) => file !== main)]));
   };
   const cells = rows.value.map(({ name, result }) => {
@@ -102,12 +110,15 @@ export function BatchDialog({ session, onClose }: { session: Session; onClose: (
           .join("; ") || "the default settings"}
         .
       </p>
-      <p class="hint">All else is guessed for each file. Marks, cursors, sides and conditions are not carried over.</p>
+      <p class="hint">
+        All else is guessed for each file. Cursors, sides and conditions are not carried over. Each recording keeps its
+        own marks: those on its traces, or its saved file of marks if you choose that too.
+      </p>
       <p class="buttons">
         <FilesButton primary onFiles={(files) => void runFiles(files)}>
           Choose files
         </FilesButton>
-        <button onClick={() => void run(workspace.docs.value.map((doc) => filesOf(doc)))}>
+        <button onClick={() => void run(workspace.docs.value.map(withMarks))}>
           Take the {counted(workspace.docs.value.length, "open recording")}
         </button>
         {running.value && <progress aria-label="Batch" value={done.length / rows.value.length} />}

@@ -2,7 +2,7 @@
 
 import { batch, computed, signal, type Signal } from "@preact/signals";
 import { type Info, open, type Recording, type Settings, type WorkOptions } from "rolandic";
-import { type Offer, type Summary, type Traces, type TraceSpan, tracesOf } from "rolandic/internal";
+import { type Offer, type Preparation, type Summary, type Traces, type TraceSpan, tracesOf } from "rolandic/internal";
 import { Marks } from "./marks.ts";
 import { report } from "./notices.ts";
 
@@ -35,6 +35,9 @@ export class Doc {
   readonly offers = signal<readonly Offer[]>([]);
   /** The share of the events that has been read, while they are being read. */
   readonly reading = signal<number | undefined>(0);
+
+  /** What any analysis would leave out. It is found while the traces are shown. */
+  readonly preparation = signal<Preparation | undefined>(undefined);
 
   /** What the latest analysis found along it. */
   readonly found = signal<readonly TraceSpan[]>([]);

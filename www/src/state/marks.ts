@@ -22,6 +22,9 @@ export interface Marked {
   bad_spans: readonly Span[];
   notes: readonly Note[];
   conditions: readonly Condition[];
+  /** What Rolandic would leave out, and the user wants used. */
+  kept_channels: readonly string[];
+  kept_spans: readonly Span[];
 }
 
 /** The file that marks are saved in, format 1. */
@@ -30,7 +33,7 @@ export interface MarksFile extends Marked {
   recording: string;
 }
 
-const NONE: Marked = { bad_channels: [], bad_spans: [], notes: [], conditions: [] };
+const NONE: Marked = { bad_channels: [], bad_spans: [], notes: [], conditions: [], kept_channels: [], kept_spans: [] };
 
 export class Marks {
   readonly #history = signal<{ states: readonly Marked[]; at: number }>({ states: [NONE], at: 0 });
@@ -74,12 +77,20 @@ export class Marks {
 
   save(recording: string): string {
     this.#saved.value = this.now.value;
-    return JSON.stringify({ rolandic_marks: 1, recording, ...this.now.value } satisfies MarksFile, null, 2);
+    return this.text(recording);
+  }
+
+  /** As their file has them. What was kept is written only where there is any. */
+  text(recording: string): string {
+    const file = { rolandic_marks: 1, recording, ...this.now.value } satisfies MarksFile;
+    const isSpare = (key: string, value: unknown): boolean =>
+      key.startsWith("kept_") && (value as unknown[]).length === 0;
+    return JSON.stringify(file, (key, value: unknown) => (isSpare(key, value) ? undefined : value), 2);
   }
 
   /** Replaces the marks, as one step that can be undone. */
-  load({ bad_channels, bad_spans, notes, conditions }: Marked): void {
-    this.change({ bad_channels, bad_spans, notes, conditions });
+  load({ bad_channels, bad_spans, notes, conditions, kept_channels, kept_spans }: Marked): void {
+    this.change({ bad_channels, bad_spans, notes, conditions, kept_channels, kept_spans });
     this.#saved.value = this.now.value;
   }
 }
@@ -101,7 +112,9 @@ export async function readMarks(file: File): Promise<MarksFile | undefined> {
   const sound =
     typeof marks.recording === "string" &&
     every(marks.bad_channels, (name) => name instanceof String) &&
+    every(marks.kept_channels, (name) => name instanceof String) &&
     every(marks.bad_spans, isSpan) &&
+    every(marks.kept_spans, isSpan) &&
     every<Condition>(marks.conditions, (span) => isSpan(span) && typeof span.name === "string") &&
     every<Note>(marks.notes, ({ time_s, text }) => typeof time_s === "number" && typeof text === "string");
   if (!sound) throw damaged;

@@ -19,6 +19,7 @@ export const workspace = {
     analyses: [],
     readerFields: [],
     writerFields: [],
+    prepareFields: [],
     lessons: [],
     samples: [],
     recorders: [[], []],

@@ -99,7 +99,12 @@ export async function openExamination(of: Study, examination: Examination): Prom
     { ...forReaders(stored), electrodes, blind: isBlind.value },
     first?.simulated ?? false,
   );
-  docs.forEach((doc) => examinationOf.set(doc, examination.id));
+  const fields = workspace.catalogue.value.analyses.find(({ kind }) => kind === first?.outcome.analysis)?.fields;
+  for (const [index, doc] of docs.entries()) {
+    examinationOf.set(doc, examination.id);
+    // An earlier reader's marks would lead a blind one.
+    if (fields && !isBlind.value) doc.marks.load(marksIn(stored, fields, index));
+  }
   show(docs);
 }
 
@@ -109,12 +114,12 @@ export async function runAgain(outcome: Outcome, simulated = false, examination?
   const analysis = analyses.find(({ kind }) => kind === outcome.analysis);
   if (!analysis) throw new Error(`This version of Rolandic has no analysis called ${outcome.analysis}.`);
   const files = await gather(outcome.inputs);
+  // An outcome of an earlier release lacks the later settings.
+  const fileOf = (path: unknown): File | undefined =>
+    files.find(({ name }) => typeof path === "string" && name === path.split(/[/\\]/).pop());
   const named = [...analysis.fields, ...readerFields]
     .filter(({ control }) => control === "file")
-    .map(
-      ({ key }) =>
-        [key, files.find(({ name }) => name === (outcome.settings[key] as string).split(/[/\\]/).pop())] as const,
-    );
+    .map(({ key }) => [key, fileOf(outcome.settings[key])] as const);
   const settings = { ...(outcome.settings as Settings), ...Object.fromEntries(named) };
   const docs = await openRuns(
     files.filter((file) => !named.some(([, own]) => own === file)),

@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import type { Kind } from "rolandic";
+import { invert, inverted } from "../preparation/overrule.ts";
 import { report } from "../state/notices.ts";
 import { Check, Select, toggled } from "../ui/controls.tsx";
 import { digits, unitSymbol } from "../ui/format.ts";
@@ -56,6 +57,15 @@ export function ChannelsTab({ view }: { view: TraceView }): VNode {
               onClick={() => doc.marks.toggleChannel(name)}
             >
               Bad
+            </button>
+            <button
+              class="quiet"
+              title="Invert its polarity"
+              aria-label={`${name} is inverted`}
+              aria-pressed={inverted(doc).includes(name)}
+              onClick={() => invert(doc, [name], !inverted(doc).includes(name))}
+            >
+              ±
             </button>
           </li>
         ))}

@@ -3,6 +3,7 @@
 import { useComputed, useSignal } from "@preact/signals";
 import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
+import { followPreparation, PreparationSheet } from "../preparation/PreparationSheet.tsx";
 import { Dialog, Warnings } from "../ui/controls.tsx";
 import { ChannelsTab } from "./ChannelsTab.tsx";
 import { EventsTab } from "./EventsTab.tsx";
@@ -20,7 +21,7 @@ import type { TraceView } from "./view.ts";
 const TABS = { Events: EventsTab, Channels: ChannelsTab, Marks: MarksTab, File: FileTab, Video: VideoTab };
 
 function SidePanel({ view }: { view: TraceView }): VNode {
-  const { info, summary, marks } = view.doc;
+  const { info, summary, marks, preparation } = view.doc;
   const chosen = useSignal<keyof typeof TABS | undefined>(undefined);
   // What was repaired or left out on reading is the first thing to see.
   const warnings = (info.value ?? summary).warnings.length;
@@ -36,6 +37,7 @@ function SidePanel({ view }: { view: TraceView }): VNode {
           </button>
         ))}
       </div>
+      {preparation.value && <PreparationSheet preparation={preparation.value} docs={[view.doc]} unfolded />}
       <Tab view={view} />
     </aside>
   );
@@ -75,6 +77,7 @@ export function Viewer({ view }: { view: TraceView }): VNode {
   const dialog = useSignal<"note" | "help" | "export" | undefined>(undefined);
   const [addNote, close] = [() => (dialog.value = "note"), () => (dialog.value = undefined)];
   useEffect(() => view.follow(), [view]);
+  useEffect(() => followPreparation(view.doc), [view]);
   useEffect(() => {
     const onKey = (event: KeyboardEvent): void => {
       const target = event.target as Element;

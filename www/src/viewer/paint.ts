@@ -127,6 +127,11 @@ function paintMarks(scene: Scene): void {
   const { bad_spans, notes, conditions } = view.doc.marks.now.value;
   for (const span of conditions) paintSpan(scene, span, span.name, theme.accent, 0.05);
   for (const span of view.doc.found.value) paintSpan(scene, span, span.label, theme.caution, 0.12);
+  for (const { span_s, channels, overrule } of view.doc.preparation.value?.items ?? []) {
+    if (!span_s || overrule === "unkeep" || overrule === "unmark") continue;
+    const label = channels.length > 0 && channels.length <= 3 ? `Left out: ${channels.join(", ")}` : "Left out";
+    paintSpan(scene, { start_s: span_s[0], end_s: span_s[1] }, label, theme.muted, 0.12);
+  }
   for (const span of bad_spans)
     paintSpan(scene, span === view.moved.value?.from ? view.moved.value.to : span, "Bad", theme.bad, 0.14);
   for (const { time_s, text } of notes.filter(({ time_s }) => time_s >= start_s && time_s <= end_s)) {

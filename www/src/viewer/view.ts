@@ -152,6 +152,20 @@ export class TraceView {
     this.#revealed.value = (start_s + end_s) / 2;
   }
 
+  /** Brings a channel's trace into view, and selects a second of it. */
+  revealChannel(name: string): void {
+    const channel = this.doc.summary.channels.findIndex((one) => one.name === name);
+    batch(() => {
+      this.hidden.value = this.hidden.value.filter((index) => index !== channel);
+      const row = this.traces.value.findIndex((trace) => trace.channel === channel);
+      const trace = this.traces.value[row];
+      if (!trace) return;
+      if (!this.layout.value.rows.some((shown) => shown.trace === trace)) this.firstRow.value = row;
+      const from_s = this.start_s.value;
+      this.selection.value = { trace, from_s, to_s: Math.min(from_s + 1, this.doc.duration_s.value) };
+    });
+  }
+
   /** Changes the speed, and keeps the time at `x` in its place. */
   setSpeed(speed: number | "whole", x = this.layout.value.left): void {
     const held_s = this.timeAt(x);
