@@ -5,8 +5,13 @@ import { type ComponentChildren, h, type VNode } from "preact";
 import { useEffect } from "preact/hooks";
 
 const TEXTS = import.meta.glob<string>("../../../docs/*.md", { query: "?raw", import: "default", eager: true });
+const PICTURES = import.meta.glob<string>("../../../docs/pictures/*.png", {
+  query: "?inline",
+  import: "default",
+  eager: true,
+});
 const ORDER =
-  "first-analysis traces sep detection tremor oddball discharges recorders studies statistics files scripting codes offline privacy validation speed architecture";
+  "first-analysis traces preparation sep detection tremor oddball discharges recorders studies statistics files scripting codes offline privacy validation speed architecture";
 
 const PAGES = ORDER.split(" ").map((name) => {
   const text = TEXTS[`../../../docs/${name}.md`] ?? "";
@@ -54,6 +59,10 @@ function draw(tokens: readonly Token[] | undefined, page: string): ComponentChil
       case "link": {
         const [, name = page, part = ""] = /^(?:([\w-]+)\.md)?(?:#(.*))?$/.exec(token.href) ?? [undefined, ""];
         return name ? <a href={`#manual/${name}/${part}`}>{inner}</a> : inner;
+      }
+      case "image": {
+        const picture = PICTURES[`../../../docs/${token.href}`];
+        return picture ? <img src={picture} alt={token.text} /> : null;
       }
       default:
         return inner ?? ("text" in token ? token.text : null);
