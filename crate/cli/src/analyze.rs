@@ -125,6 +125,26 @@ fn on_each<F: Sync, T: Send>(
     Ok(results.into_iter().map(|(_, result)| result).collect())
 }
 
+/// A table is passed on to others, and folders are often named after patients. A zip's own name is a file's.
+fn without_folders(file: &Path) -> String {
+    let zip = file.ancestors().skip(1).find(|above| above.is_file());
+    let names = zip.into_iter().chain([file]).filter_map(Path::file_name);
+    let names: Vec<_> = names.map(|name| name.to_string_lossy()).collect();
+    names.join("/")
+}
+
+/// Files of one name from different folders are numbered in the order in which they were given.
+fn number_namesakes(cases: &mut [Case]) {
+    let mut counts = std::collections::HashMap::new();
+    for (_, name) in cases.iter_mut().filter_map(|case| case.facts.first_mut()) {
+        let count = counts.entry(name.clone()).or_insert(0);
+        *count += 1;
+        if *count > 1 {
+            *name = format!("{name} #{count}");
+        }
+    }
+}
+
 fn case(file: &Path, outcome: std::result::Result<&Outcome, &Error>) -> Case {
     let codes = |outcome: &Outcome| {
         outcome
@@ -135,12 +155,16 @@ fn case(file: &Path, outcome: std::result::Result<&Outcome, &Error>) -> Case {
             .join(" ")
     };
     let facts = [
-        ("file", file.display().to_string()),
+        ("file", without_folders(file)),
         (
             "error",
             outcome
                 .err()
-                .map(|error| error.message.clone())
+                .map(|error| {
+                    error
+                        .message
+                        .replace(&file.display().to_string(), &without_folders(file))
+                })
                 .unwrap_or_default(),
         ),
         ("warnings", outcome.map(codes).unwrap_or_default()),
@@ -296,9 +320,10 @@ impl Analyze {
         })?;
         let (paths, results) = each_once(paths, results);
         let each = || paths.iter().zip(results.iter().map(Result::as_ref));
-        let cases: Vec<Case> = each()
+        let mut cases: Vec<Case> = each()
             .map(|(file, result)| case(file, result.map(|finding| &finding.outcome)))
             .collect();
+        number_namesakes(&mut cases);
         self.write(&cases, || {
             let entry = |(file, result): (&PathBuf, std::result::Result<&Digest, &Error>)| Entry {
                 title: file.display().to_string(),
