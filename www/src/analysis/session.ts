@@ -144,7 +144,10 @@ export class Session {
         const values = this.edits.value[key];
         if (!Array.isArray(values) || before.length === 0) continue;
         const kept = this.runs.value.map((doc) => (values as string[])[before.indexOf(doc)]);
-        this.edit({ [key]: kept.every((value) => value !== undefined) ? kept : undefined });
+        // The corrections of a table's rows stay when a run is added that has none yet.
+        const areRows = values.some((value) => typeof value === "object");
+        if (areRows) this.edit({ [key]: kept.map((value) => value ?? {}) });
+        else this.edit({ [key]: kept.every((value) => value !== undefined) ? kept : undefined });
       }
     });
   }

@@ -113,7 +113,7 @@ export class Doc {
   /** The spans that a guided recording timed become marks. */
   #takeConditions(): void {
     const conditions = this.events.value.flatMap(({ label, onset_s, duration_s }) => {
-      const name = /^Condition\/(rest|posture(-500g|-1000g)?|kinetic|intention)$/.exec(label)?.[1];
+      const name = /^Condition\/(.+)$/.exec(label)?.[1];
       return name && duration_s > 0 ? [{ name, start_s: onset_s, end_s: onset_s + duration_s }] : [];
     });
     if (conditions.length > 0 && !this.marks.canUndo.value) this.marks.load({ ...this.marks.now.value, conditions });
