@@ -33,7 +33,11 @@ fn is_same(a: &Recording, b: &Recording) -> Result<bool> {
     let samples = a.channels()[own[0]].clock.samples();
     let count =
         |recording: &Recording| Ok(recording.events(Progress::silent())?.stimuli().list.len());
-    if samples != b.channels()[other[0]].clock.samples() || count(a)? != count(b)? {
+    let rates = a.channels()[own[0]].rate_hz() / b.channels()[other[0]].rate_hz();
+    if (rates - 1.0).abs() > ROUNDING_SHARE
+        || samples != b.channels()[other[0]].clock.samples()
+        || count(a)? != count(b)?
+    {
         return Ok(false);
     }
     for window in 0..WINDOWS {

@@ -25,4 +25,4 @@ pub(crate) use self::prepared::{PrepareSettings, Prepared, Run};
 pub(crate) use self::rejection::Rejection;
 pub(crate) use self::stimuli::has_trials;
 pub(crate) use self::stretches::{Stretch, StretchPlan, Stretches, ranges_where};
-pub(crate) use self::trials::{Blanking, TrialPlan, Trials};
+pub(crate) use self::trials::{Blanking, Trial, TrialPlan, Trials};
