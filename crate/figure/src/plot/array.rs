@@ -146,10 +146,8 @@ impl HeadArray {
 
     fn chart(&self, layers: Vec<Layer>) -> Chart {
         Chart {
-            row_uv: None,
-            x: self.x.clone(),
-            y: self.y.clone(),
             layers,
+            ..Chart::new(self.x.clone(), self.y.clone())
         }
     }
 
