@@ -134,7 +134,12 @@ fn emotivs_first_line_gives_the_rate_and_in_older_files_the_names() {
             at % 128
         )
     };
-    let new = opened(head.to_owned() + &(0..300).map(row).collect::<String>());
+    let rows: String = (0..300).map(row).collect();
+    let new = opened(format!("{head}{rows}"));
+    let saved_anew = opened(format!(
+        "sep=,\n{}-,-,-,-,-,-,-,-,-\n{rows}",
+        head.replace("EEG.", "eeg.")
+    ));
     let head = "title:rest, recorded:21.11.17 16.17.43, sampling:128, subject:7, \
         labels:COUNTER AF3 O1 RAW_CQ MARKER CQ_AF3, chan:6, units:emotiv\n";
     let row = |at: u32| {
@@ -145,7 +150,11 @@ fn emotivs_first_line_gives_the_rate_and_in_older_files_the_names() {
         )
     };
     let old = opened(head.to_owned() + &(0..300).map(row).collect::<String>());
-    for (recording, marker) in [(new, "MarkerValueInt/22"), (old, "MARKER/22")] {
+    for (recording, marker) in [
+        (new, "MarkerValueInt/22"),
+        (saved_anew, "MarkerValueInt/22"),
+        (old, "MARKER/22"),
+    ] {
         assert_eq!(segments_in_place(&recording, 128.0), 1);
         assert_eq!(names(&recording)[..2], ["AF3", "O1"]);
         assert_eq!(recording.of_kind(Kind::Eeg), [0, 1]);

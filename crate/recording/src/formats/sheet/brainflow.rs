@@ -60,8 +60,8 @@ const BOARDS: [Board; 7] = [
 ];
 
 fn first_number(heading: &Heading, rows: &Rows, column: usize) -> Option<f64> {
-    rows.decimal
-        .parse(rows.head.get(heading.rows)?.get(column)?)
+    let mut body = rows.head[heading.rows..].iter();
+    body.find_map(|cells| rows.decimal.parse(cells.get(column)?))
 }
 
 /// Completes the heading if the table is such a log.

@@ -72,7 +72,7 @@ fn whole_numbers(values: &[f64]) -> Option<Vec<i64>> {
     let mut counts: Vec<i64> = Vec::with_capacity(values.len());
     for &value in values {
         if value.is_nan() {
-            counts.push(*counts.last()?);
+            counts.push(counts.last().copied().unwrap_or(0));
         } else if value.fract() == 0.0 && value.abs() < 1e12 {
             counts.push(value as i64);
         } else {

@@ -16,7 +16,13 @@ fn value<'a>(first_line: &'a [String], key: &str) -> Option<&'a str> {
     Some(value.trim())
 }
 
-/// From `sampling rate:eeg_128;mot_32` or `sampling:128`. None if it is no such file.
+/// The line of `key:value` cells, which a spreadsheet may have put something above. None if it is no such file.
+pub fn first_line(head: &[Vec<String>]) -> Option<&[String]> {
+    let mut lines = head.iter().take(5).map(Vec::as_slice);
+    lines.find(|line| rate_hz(line).is_some())
+}
+
+/// From `sampling rate:eeg_128;mot_32` or `sampling:128`.
 pub fn rate_hz(first_line: &[String]) -> Option<f64> {
     value(first_line, "title")?;
     let rates = value(first_line, "sampling rate").or(value(first_line, "sampling"))?;
@@ -27,7 +33,6 @@ pub fn rate_hz(first_line: &[String]) -> Option<f64> {
 }
 
 pub fn labels(first_line: &[String]) -> Option<Vec<String>> {
-    rate_hz(first_line)?;
     let labels = value(first_line, "labels")?.split_whitespace();
     Some(labels.map(String::from).collect())
 }
@@ -37,7 +42,10 @@ pub fn describe(heading: &mut Heading, warnings: &mut Vec<Warning>) {
     for column in &mut heading.columns {
         let title = column.name.clone();
         let (stream, name) = title.split_once('.').unwrap_or(("EEG", &title));
-        match (stream, name.to_lowercase().replace('_', "").as_str()) {
+        match (
+            stream.to_uppercase().as_str(),
+            name.to_lowercase().replace('_', "").as_str(),
+        ) {
             _ if column.role == Role::Time => {}
             ("EEG", "counter") => column.role = Role::Counter,
             ("EEG", "markerindex" | "markertype") => column.role = Role::Unused,

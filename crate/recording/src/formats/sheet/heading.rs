@@ -192,6 +192,11 @@ impl Heading {
             first.ok_or_else(|| Error::new(Code::NoChannels, "It has no rows of samples."))?;
 
         let mut above: Vec<&Vec<String>> = head[..first].iter().collect();
+        // A row of dashes names nothing, nor does a row of samples that begins with a spreadsheet's error.
+        above.pop_if(|cells| {
+            let is_error = cells[0].starts_with('#') && cells[0].ends_with(['!', '?']);
+            is_error || cells.iter().all(|cell| cell == "-")
+        });
         let units = above.pop_if(|cells| first > 1 && is_row_of_units(cells));
         let titles = above.last().map(|cells| {
             let mut titles = cells.to_vec();
@@ -205,7 +210,8 @@ impl Heading {
             }
             (titles, is_comment(&cells[0]))
         });
-        let labelled = emotiv::labels(&head[0]).filter(|_| first == 1);
+        let of_emotiv = emotiv::first_line(&head[..first]);
+        let labelled = of_emotiv.and_then(emotiv::labels);
         let titles = match labelled.map(|labels| (labels, false)).or(titles) {
             Some((titles, true))
                 if titles.len() != width || titles[0].contains([':', '=', '{']) =>
@@ -251,7 +257,7 @@ impl Heading {
             }
             column
         };
-        let rate_hz = emotiv::rate_hz(&head[0]).or_else(|| {
+        let rate_hz = of_emotiv.and_then(emotiv::rate_hz).or_else(|| {
             head[..first]
                 .iter()
                 .find_map(|cells| stated_rate(&written(cells)))

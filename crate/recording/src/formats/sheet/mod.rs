@@ -79,7 +79,7 @@ fn read_samples(file: &File, context: &Context) -> Result<Contents> {
     let rows = Rows::open(file, context.settings)?;
     let mut warnings = Vec::new();
     let mut heading = Heading::find(&rows, context.settings, &mut warnings)?;
-    let format = if emotiv::rate_hz(&rows.head[0]).is_some() {
+    let format = if emotiv::first_line(&rows.head).is_some() {
         emotiv::describe(&mut heading, &mut warnings);
         emotiv::NAME
     } else if let Some(app) = apps::describe(&mut heading, &rows.text, file) {
