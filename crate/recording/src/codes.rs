@@ -3,7 +3,7 @@
 //! The lines of a port do not switch at one instant, and a response button may share the port with the stimuli. Both
 //! put words on it that nobody sent.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// The lines of a port switch within this time, which a sample may fall into.
 const SETTLING_S: f64 = 0.001;
@@ -11,6 +11,9 @@ const SETTLING_S: f64 = 0.001;
 const SLOWEST_PORT_HZ: f64 = 50.0;
 /// Stimulus computers drive these lines. Response boxes are wired to the ones above.
 const LOW_BYTE: i64 = 0xff;
+/// It takes this many changes, among this many words, to tell a drifting voltage from a few neighbouring codes.
+const MANY_RUNS: usize = 200;
+const MANY_WORDS: usize = 8;
 
 /// Samples that hold one word.
 #[derive(Clone, Copy, Debug)]
@@ -64,6 +67,19 @@ pub fn decode(mut runs: Vec<Run>, rate_hz: f64) -> Vec<Arrival> {
         });
     }
     arrivals
+}
+
+/// Whether the words drift up and down without a rest, as the voltage on an open input does.
+pub fn drift(runs: &[Run]) -> bool {
+    if runs.len() < MANY_RUNS || runs.iter().any(|run| run.code == 0) {
+        return false;
+    }
+    let steps = || runs.windows(2).map(|pair| pair[1].code - pair[0].code);
+    let small_rises = steps().filter(|step| (1..=2).contains(step)).count();
+    let small_falls = steps().filter(|step| (-2..=-1).contains(step)).count();
+    let words: HashSet<i64> = runs.iter().map(|run| run.code).collect();
+    // Each direction takes over a third of the steps. Codes that count the trials only rise.
+    words.len() >= MANY_WORDS && 3 * small_rises.min(small_falls) > runs.len()
 }
 
 /// Inputs that nothing drives are high, so a port may rest at a word such as 0xff00.

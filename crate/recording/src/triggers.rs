@@ -69,6 +69,7 @@ fn read_words(recording: &Recording, index: usize, progress: Progress) -> Result
         }
         Ok(())
     })?;
+    words.is_analogue |= codes::drift(&words.runs);
     if words.is_analogue || words.new_epochs_s.len() as f64 * SHORTEST_EPOCH_S > clock.end_s() {
         words.new_epochs_s.clear();
     }

@@ -5,7 +5,7 @@ use rolandic_recording::Recording;
 
 use crate::edf::Edf;
 use crate::writers::written;
-use crate::{events, open};
+use crate::{events, open, warnings};
 
 /// 400 samples at 100 Hz. Each change is a sample and the word from there on.
 fn words(changes: &[(usize, i32)]) -> Vec<i32> {
@@ -106,4 +106,13 @@ fn biosemis_pauses_are_joins_and_codes_and_pauses_survive_in_edf() {
     assert_eq!(recording.joins_s(Progress::silent()).unwrap(), [2.0]);
     let again = open(&written(&recording, "out.edf", &[]).unwrap().0);
     assert_eq!(events(&again), [(0.8, "Status/40000"), (2.0, "boundary")]);
+}
+
+#[test]
+fn an_open_input_that_drifts_gives_no_events() {
+    let voltage = |at: i32| 930 + (10.0 * (f64::from(at) / 50.0).sin()).round() as i32;
+    let words: Vec<i32> = (0..4000).map(voltage).collect();
+    let recording = open(&Edf::with_status(&words).files());
+    assert!(events(&recording).is_empty());
+    assert_eq!(warnings(&recording), ["analogue_trigger"]);
 }
