@@ -26,6 +26,8 @@ const BLOCK_LENGTHS: f64 = 8.0;
 const MOST_BINS: f64 = 400.0;
 /// Frequencies times the samples of an epoch.
 const MOST_WEIGHTS: f64 = 4e6;
+/// The curves that are fitted to the mains cost their number squared, times the samples of an epoch.
+const MOST_FITTING: f64 = 1e9;
 
 pub struct Design {
     pub shape: Shape,
@@ -115,12 +117,20 @@ impl Design {
         let overlap_ms = overlap_ms(epochs);
         if let Some(overlap_ms) = overlap_ms {
             let message = format!(
-                "Neighbouring epochs share {} ms beyond their zeroed edges, so they are not independent and the critical value is too low. The verdict allows for it. Shorten epoch_ms.",
+                "Neighbouring epochs share {} ms beyond their zeroed edges, so they are not independent and the critical value is too low. The verdict allows for it. Shorten the epoch.",
                 brief(overlap_ms.round())
             );
             log.warn_of(of, Code::OverlappingEpochs, message);
         }
         let mains = Lines::new(epochs, steady_hz, top_hz, settings.mains);
+        let curves = 2.0 * mains.removed_hz.len() as f64;
+        if curves * curves * shape.length() as f64 > MOST_FITTING {
+            return Err(Error::over_limit(format!(
+                "{} multiples of the mains would be fitted to epochs of {} samples. Shorten epoch_ms, lower top_hz, or switch mains off.",
+                mains.removed_hz.len(),
+                shape.length()
+            )));
+        }
         Ok(Self {
             transform: Transform::new(
                 &shape,
@@ -134,6 +144,31 @@ impl Design {
             frequencies_hz,
             mains,
         })
+    }
+
+    /// The same frequencies and blocks under another taper of the same length.
+    pub fn with_shape(&self, shape: Shape) -> Self {
+        let probes_hz = self.mains.probes_hz(&shape);
+        Self {
+            transform: Transform::new(
+                &shape,
+                &self.frequencies_hz,
+                &probes_hz,
+                &self.mains.removed_hz,
+            ),
+            shape,
+            steady_hz: self.steady_hz,
+            frequencies_hz: self.frequencies_hz.clone(),
+            mains: self.mains.clone(),
+            block_sizes: self.block_sizes.clone(),
+        }
+    }
+
+    /// For each bin, the coefficient of one epoch-long `wave` as the verdict takes it.
+    pub fn guarded_coefficients(&self, wave: &[f64]) -> Vec<Complex64> {
+        let mut coefficients = vec![Complex64::ZERO; self.transform.count()];
+        self.transform.apply(wave, &mut coefficients);
+        coefficients[self.places(View::Guarded)].to_vec()
     }
 
     /// Where a view's bins lie among an epoch's coefficients. The mains' probes follow the last view.

@@ -12,7 +12,7 @@ use super::design::Design;
 use super::montage::{Lead, Montage};
 use crate::Qualifiers;
 use crate::log::Log;
-use crate::pipeline::{Rejection, Run, TrialPlan, Trials};
+use crate::pipeline::{Rejection, Run, Trial, TrialPlan, Trials};
 
 /// An epoch of a steady state, where none is stated. It puts whole rates on a bin.
 const STEADY_EPOCH_MS: f64 = 1000.0;
@@ -21,6 +21,9 @@ const SHORTEST_GUESS_MS: f64 = 10.0;
 const LONGEST_GUESS_MS: f64 = 500.0;
 /// The time between stimuli is this quantile of their intervals: a short one, but no stray double marker.
 const SHORT_INTERVALS: f64 = 0.1;
+/// The samples of an epoch, in one channel and in all. Several copies of them are held.
+const MOST_SAMPLES: f64 = 5e5;
+const MOST_IN_ALL_LEADS: f64 = 1e7;
 
 /// The epochs of one person's runs.
 pub struct Epochs<'a> {
@@ -99,14 +102,22 @@ fn back_to_back(clock: &Clock, length: u64) -> Vec<f64> {
 /// A steady state has no artefact at the edges of its epochs, and so no taper.
 fn shape(montage: &Montage, settings: &DetectionSettings) -> Result<Shape> {
     let rate_hz = montage.channels.rate_hz();
-    let length = (settings.epoch_ms.unwrap_or_default() * rate_hz / 1000.0).round() as usize;
+    let samples = (settings.epoch_ms.unwrap_or_default() * rate_hz / 1000.0).round();
+    let leads = montage.leads.len().max(montage.channels.rows().len());
+    if samples > MOST_SAMPLES || samples * leads as f64 > MOST_IN_ALL_LEADS {
+        return Err(Error::over_limit(format!(
+            "An epoch would have {samples} samples in {}. Shorten epoch_ms, or name fewer channels.",
+            counted(leads, "lead")
+        )));
+    }
+    let length = samples as usize;
     let shape = match settings.stimulus_hz {
         Some(_) => Shape::new(length, 0.0, 0.0, rate_hz),
         None => Shape::new(length, settings.blank_ms, settings.ramp_ms, rate_hz),
     };
     shape.ok_or_else(|| {
         let problem = format!(
-            "gives {}, which leaves nothing between the tapered edges. Lengthen it.",
+            "gives {}, which leaves nothing between the tapered edges. Lengthen it, or shorten blank_ms and ramp_ms.",
             counted(length, "sample")
         );
         Error::setting("epoch_ms", problem)
@@ -131,6 +142,37 @@ fn onsets_s(
         return Err(Error::new(Code::NoEpochs, message));
     }
     Ok(onsets_s)
+}
+
+/// The rows that are read for `leads`: their active channels in their order, and then their references.
+fn rows_of(leads: &[&Lead]) -> Vec<usize> {
+    let active = leads.iter().map(|lead| lead.active);
+    active
+        .chain(leads.iter().filter_map(|lead| lead.reference))
+        .collect()
+}
+
+/// Fills `samples` and `kept` with the epoch of each of `leads`, from a trial of [`rows_of`] them.
+fn derive(leads: &[&Lead], trial: &Trial, samples: &mut Vec<f64>, kept: &mut Vec<bool>) {
+    let length = trial.samples.len() / trial.kept.len();
+    trial.samples[..leads.len() * length].clone_into(samples);
+    trial.kept[..leads.len()].clone_into(kept);
+    let subtract = |from: &mut [f64], wave: &[f64]| {
+        from.iter_mut()
+            .zip(wave)
+            .for_each(|(value, other)| *value -= other);
+    };
+    let mut reference = leads.len();
+    for (place, epoch) in samples.chunks_mut(length).enumerate() {
+        if leads[place].reference.is_some() {
+            subtract(epoch, &trial.samples[reference * length..]);
+            kept[place] &= trial.kept[reference];
+            reference += 1;
+        }
+        if let Some(artefact_uv) = &leads[place].artefact_uv {
+            subtract(epoch, artefact_uv);
+        }
+    }
 }
 
 impl<'a> Epochs<'a> {
@@ -188,6 +230,21 @@ impl<'a> Epochs<'a> {
         &self.runs[0].starts_s
     }
 
+    /// Before any is rejected.
+    pub fn count(&self) -> usize {
+        self.runs.iter().map(|run| run.starts_s.len()).sum()
+    }
+
+    /// The run in which a time of [`Ending::in_recording_s`] lies, and the time in it.
+    pub fn place(&self, mut time_s: f64) -> (usize, f64) {
+        let mut index = 0;
+        while index + 1 < self.runs.len() && time_s > self.runs[index].duration_s {
+            time_s -= self.runs[index].duration_s;
+            index += 1;
+        }
+        (index, time_s)
+    }
+
     /// Hands `visit` each epoch in order of time: for each of `leads` its samples and coefficients, unless it is rejected.
     pub fn each(
         &self,
@@ -198,7 +255,12 @@ impl<'a> Epochs<'a> {
     ) -> Result<()> {
         let length = self.shape.length();
         let count = design.transform.count();
-        let rows: Vec<usize> = leads.iter().map(|lead| lead.active).collect();
+        let rows = rows_of(leads);
+        let are_as_recorded = leads
+            .iter()
+            .all(|lead| lead.reference.is_none() && lead.artefact_uv.is_none());
+        let mut derived = Vec::new();
+        let mut derived_kept = Vec::new();
         let mut coefficients = vec![Complex64::ZERO; leads.len() * count];
         let mut stimulated_s = 0.0;
         let mut recorded_s = 0.0;
@@ -206,11 +268,17 @@ impl<'a> Epochs<'a> {
             let end_s = |number: usize| run.starts_s[number] + length as f64 / self.shape.rate_hz;
             run.trials
                 .by_trial(&rows, progress.part(index, self.runs.len()), |trial| {
-                    design.transform.apply(trial.samples, &mut coefficients);
+                    let (samples, kept) = if are_as_recorded {
+                        (trial.samples, trial.kept)
+                    } else {
+                        derive(leads, &trial, &mut derived, &mut derived_kept);
+                        (&derived[..], &derived_kept[..])
+                    };
+                    design.transform.apply(samples, &mut coefficients);
                     design.refer_to_stimulus(run.starts_s[trial.number], &mut coefficients);
                     let of_lead = |place: usize| {
-                        trial.kept[place].then(|| Kept {
-                            samples: &trial.samples[place * length..][..length],
+                        kept[place].then(|| Kept {
+                            samples: &samples[place * length..][..length],
                             coefficients: &coefficients[place * count..][..count],
                         })
                     };

@@ -41,6 +41,8 @@ pub struct LeadSums<'a> {
     /// The sum of the epochs.
     wave: Vec<f64>,
     pub interim_tests: Vec<InterimTest>,
+    /// The blocks as the last of them found them.
+    pub at_last_test: Vec<Blocks>,
     rejected: u32,
     time_s: f64,
 }
@@ -69,6 +71,7 @@ impl<'a> LeadSums<'a> {
                 .collect(),
             wave: vec![0.0; design.shape.length()],
             interim_tests: Vec::new(),
+            at_last_test: Vec::new(),
             rejected: 0,
             time_s: 0.0,
         }
@@ -89,6 +92,7 @@ impl<'a> LeadSums<'a> {
         for bin in design.bins(View::Guarded) {
             log_p[bin] = self.blocks[bin].log_p();
         }
+        self.at_last_test.clone_from(&self.blocks);
         let reported = &self.sums[..design.places(View::Guarded).start];
         self.interim_tests.push(InterimTest {
             epochs: self.epochs(),
@@ -131,7 +135,7 @@ impl<'a> LeadSums<'a> {
 }
 
 /// The one pass over the epochs of `leads`. `joint` gets those that all of them keep.
-fn sum<'a>(
+pub(super) fn sum<'a>(
     test: &Test,
     design: &Design,
     leads: &[&'a Lead],

@@ -1,18 +1,22 @@
 //! Objective detection of a response by magnitude-squared coherence (Melges, Infantosi and Miranda de Sá 2008).
 
+mod artefact;
 mod basis;
 mod design;
 mod epochs;
 mod gather;
 mod group;
+mod line;
 mod mains;
 mod monitor;
 mod montage;
+mod power;
 mod publish;
 mod result;
 mod search;
 mod settings;
 mod spectra;
+mod summary;
 mod sums;
 mod transform;
 mod verdict;
@@ -146,27 +150,39 @@ fn examine(
     };
 
     // 3. Their Fourier coefficients, summed in each lead.
-    let gathered = gather::all_leads(&test, log, progress.between(0.3, 0.9))?;
+    let gathered = gather::all_leads(&test, log, progress.between(0.3, 0.8))?;
 
     // 4. Mains that keeps step with the stimulus is taken out.
     let (mains, view) = mains::find(&test, &gathered.leads, log);
 
-    // 5. The verdict, which allows for all leads, frequencies and interim tests.
-    let verdict = verdict::decide(&test, &gathered.leads, log);
+    // 5. The verdict, which allows for all leads, frequencies and interim tests. What may be the stimulus artefact is
+    // tested again without it.
+    let retest = artefact::retest(&test, &gathered.leads, log, progress.between(0.8, 0.9))?;
+    let verdict = verdict::decide(&test, &gathered.leads, retest.as_ref(), log);
 
     // 6. The paper's result: MSC against its critical value.
     let multichannel = spectra::multichannel(&test, &gathered.joint, view, log);
     let leads = spectra::of_leads(&test, &gathered.leads, verdict.leads, view);
 
     // 7. The course of one lead over time.
-    let monitoring = monitor::follow(&test, &leads, log, progress.between(0.9, 1.0))?;
+    let monitoring = monitor::follow(
+        &test,
+        &leads,
+        retest.as_ref(),
+        log,
+        progress.between(0.9, 1.0),
+    )?;
 
     Ok(Examination {
         response: verdict.response,
-        found_rate_hz: verdict.found_rate_hz,
+        steady: steady_hz.map(|hz| SteadyStimulus {
+            hz,
+            was_searched: settings.search_rate,
+        }),
         leads,
         multichannel,
         mains,
+        is_monitoring_wanted: settings.monitor,
         monitoring,
         cap: montage.cap(),
     })

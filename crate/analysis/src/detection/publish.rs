@@ -1,8 +1,11 @@
-//! The sentence and the public names of `detection`.
+//! The public names of `detection`.
 
-use rolandic_common::text::{amount, capitalised, listed};
+use rolandic_common::text::capitalised;
 
-use super::{AlertKind, DetectionResult, Examination, Group, LeadResult, Monitoring};
+use super::{
+    AlertKind, DetectionResult, Examination, Group, Impostor, LeadResult, Monitoring, Response,
+    summary,
+};
 use crate::sheet::{Publish, Sheet, Units};
 use crate::{Curve, Finding, Qualifiers};
 
@@ -10,10 +13,7 @@ const OVER_EPOCHS: Units = Units { x: "epochs", y: "" };
 
 impl Publish for DetectionResult {
     fn summary(&self) -> String {
-        match self {
-            Self::Person(examination) => alert_words(examination) + &verdict_words(examination),
-            Self::Group(group) => group_words(group),
-        }
+        summary::of(self)
     }
 
     fn publish(&self, sheet: &mut Sheet) {
@@ -28,58 +28,6 @@ impl Publish for DetectionResult {
             Self::Group(group) => publish_group(group, sheet),
         }
     }
-}
-
-fn alert_words(examination: &Examination) -> String {
-    let Some(monitoring) = &examination.monitoring else {
-        return String::new();
-    };
-    let mut kinds: Vec<&str> = monitoring
-        .alerts
-        .iter()
-        .map(|alert| alert.kind.words())
-        .collect();
-    kinds.dedup();
-    if kinds.is_empty() {
-        return String::new();
-    }
-    format!("Alert: {}. ", listed(kinds))
-}
-
-fn verdict_words(examination: &Examination) -> String {
-    match &examination.response {
-        Finding::Present(detected) => {
-            let mut leads = examination.ranked();
-            leads.retain(|lead| lead.verdict.response.is_present());
-            format!(
-                "A response is detected after {}, in {}.",
-                amount(detected.after_s, "s"),
-                listed(leads.iter().map(|lead| &lead.name))
-            )
-        }
-        Finding::Absent(absence) => {
-            format!("No response is detected in {} epochs.", absence.epochs)
-        }
-        Finding::Undecided(_) => "Too little data to say whether there is a response.".into(),
-    }
-}
-
-fn group_words(group: &Group) -> String {
-    let count = |answer: Option<bool>| {
-        let subjects = group.subjects.iter();
-        subjects
-            .filter(|subject| subject.response.decided() == answer)
-            .count()
-    };
-    let undecided = match count(None) {
-        0 => String::new(),
-        some => format!(", and {some} have too little data to say"),
-    };
-    format!(
-        "A response is detected in {} of {} subjects{undecided}.",
-        count(Some(true)),
-        group.subjects.len()
-    )
 }
 
 /// One row for each frequency.
@@ -99,10 +47,31 @@ fn publish_examination(examination: &Examination, of: &Qualifiers, sheet: &mut S
         sheet.measure("time_to_detection", of, detected.after_s, "s");
         sheet.count("epochs_to_detection", of, detected.epochs as usize);
     }
-    sheet.optional("stimulus_rate", of, examination.found_rate_hz, "Hz");
+    publish_detectable(&examination.response, of, sheet);
+    if let Some((steady, detected)) = examination
+        .steady
+        .as_ref()
+        .zip(examination.response.present())
+    {
+        for &hz in &detected.frequencies_hz {
+            sheet.measure(
+                "detected_harmonic",
+                &of.at(hz),
+                (hz / steady.hz).round(),
+                "",
+            );
+        }
+    }
+    sheet.optional("stimulus_rate", of, examination.found_rate_hz(), "Hz");
     for lead in &examination.leads {
         let of = &of.channel(&lead.name);
         sheet.finding("lead_detected", of, &lead.verdict.response);
+        publish_detectable(&lead.verdict.response, of, sheet);
+        match lead.verdict.impostor {
+            Some(Impostor::Artefact { .. }) => sheet.flag("artefact_only", of, true),
+            Some(Impostor::Line { hz, .. }) => sheet.measure("line_frequency", of, hz, "Hz"),
+            None => {}
+        }
         sheet.curve("evidence", of, &lead.verdict.evidence, OVER_EPOCHS);
         sheet.curve(
             "evidence_limit",
@@ -124,14 +93,31 @@ fn publish_examination(examination: &Examination, of: &Qualifiers, sheet: &mut S
     }
 }
 
+fn publish_detectable(response: &Response, of: &Qualifiers, sheet: &mut Sheet) {
+    if let Finding::Absent(absence) = response {
+        sheet.measure(
+            "detectable_amplitude",
+            of,
+            absence.detectable.amplitude_uv,
+            "uV",
+        );
+    }
+}
+
 fn publish_spectrum(lead: &LeadResult, of: &Qualifiers, sheet: &mut Sheet) {
     sheet.count("epochs", of, lead.epochs as usize);
     sheet.measure("critical_value", of, lead.critical_value, "");
-    sheet.measure("mean_msc_above_chance", of, lead.mean_msc_above_chance, "");
-    sheet.count("rank", of, lead.rank);
-    by_frequency("msc", of, &lead.msc, "", sheet);
+    // A low MSC is a fair measurement of no response. That of an impostor is not.
+    let doubt = lead.verdict.doubt();
+    sheet.doubting(lead.verdict.impostor.and(doubt), |sheet| {
+        sheet.measure("mean_msc_above_chance", of, lead.mean_msc_above_chance, "");
+        sheet.count("rank", of, lead.rank);
+        by_frequency("msc", of, &lead.msc, "", sheet);
+    });
     if let Some(best) = &lead.best {
-        sheet.optional("snr", &of.at(best.hz), best.snr, "");
+        sheet.doubting(doubt, |sheet| {
+            sheet.optional("snr", &of.at(best.hz), best.snr, "")
+        });
     }
 }
 
@@ -163,6 +149,20 @@ fn publish_monitoring(monitoring: &Monitoring, of: &Qualifiers, sheet: &mut Shee
         sheet.curve(course, of, &trend.course, Units { x: "s", y: unit });
     }
     sheet.measure("monitor_msc_limit", of, monitoring.least_msc, "");
+    sheet.curve(
+        "baseline_average",
+        of,
+        &monitoring.baseline_average,
+        Units::WAVE,
+    );
+    for row in &monitoring.waterfall {
+        sheet.curve(
+            "monitor_average",
+            &of.at(row.time_s),
+            &row.wave,
+            Units::WAVE,
+        );
+    }
     for alert in &monitoring.alerts {
         let name = match alert.kind {
             AlertKind::Lost => "alert_lost",
@@ -191,6 +191,10 @@ pub fn label(name: &str) -> String {
     match name {
         "response_detected" => "Response detected (1 is yes)".into(),
         "lead_detected" => "Detected in this lead (1 is yes)".into(),
+        "detectable_amplitude" => "Size that would be found 8 times in 10".into(),
+        "detected_harmonic" => "Harmonic that carries the response".into(),
+        "artefact_only" => "Only the stimulus artefact shows (1 is yes)".into(),
+        "line_frequency" => "Line of the equipment".into(),
         "snr" => "Signal-to-noise ratio".into(),
         "detection_rate" => "Subjects above the critical value".into(),
         "response_rate" => "Subjects with a response".into(),

@@ -10,19 +10,34 @@ pub enum DetectionResult {
 
 /// One person's result.
 pub struct Examination {
-    /// When present, as in the lead that showed it first.
-    pub response: Finding<Detected, NotDetected>,
-    /// The stimulator's rate, where a search found a response.
-    pub found_rate_hz: Option<f64>,
+    pub response: Response,
+    /// None where markers give the stimuli.
+    pub steady: Option<SteadyStimulus>,
     /// Those that could be tested, in the file's order.
     pub leads: Vec<LeadResult>,
     pub multichannel: Option<Multichannel>,
     pub mains: Vec<LockedMains>,
+    pub is_monitoring_wanted: bool,
     pub monitoring: Option<Monitoring>,
     pub cap: Cap,
 }
 
 impl Examination {
+    /// The stimulator's rate, where a search found a response.
+    pub fn found_rate_hz(&self) -> Option<f64> {
+        let steady = self.steady.as_ref()?;
+        (steady.was_searched && self.response.is_present()).then_some(steady.hz)
+    }
+
+    /// Whether a response may have been missed only because the stimulator runs off its stated rate.
+    pub fn calls_for_search(&self) -> bool {
+        let is_stated = self
+            .steady
+            .as_ref()
+            .is_some_and(|steady| !steady.was_searched);
+        is_stated && !self.response.is_present()
+    }
+
     /// The best lead first.
     pub fn ranked(&self) -> Vec<&LeadResult> {
         let mut leads: Vec<&LeadResult> = self.leads.iter().collect();
@@ -31,17 +46,55 @@ impl Examination {
     }
 }
 
+pub struct SteadyStimulus {
+    /// The rate that was tested: the stated one, or the best of a search.
+    pub hz: f64,
+    pub was_searched: bool,
+}
+
+pub type Response = Finding<Detected, NotDetected>;
+
 /// The first interim test that showed the response.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Detected {
     /// From the first stimulus.
     pub after_s: f64,
     pub epochs: u32,
+    /// Those that passed this test or a later one.
+    pub frequencies_hz: Vec<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct NotDetected {
     pub epochs: u32,
+    /// Over several leads, that of the noisiest.
+    pub detectable: Detectable,
+}
+
+/// The size of a response in one lead alone that would have been found 8 times in 10.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Detectable {
+    pub lead: String,
+    pub amplitude_uv: f64,
+    pub model: ResponseModel,
+}
+
+/// The shape that a detectable size holds for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ResponseModel {
+    /// Its size is from peak to peak.
+    Biphasic { peaks_apart_ms: f64 },
+    /// Its size is from zero to peak.
+    Sine { hz: f64 },
+}
+
+/// What keeps step with the stimulus, and is no response.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Impostor {
+    /// It goes when this much around the stimulus is zeroed.
+    Artefact { blank_ms: f64 },
+    /// A narrow line of the equipment. Harmonics count from 1.
+    Line { harmonic: usize, hz: f64 },
 }
 
 pub struct LeadResult {
@@ -63,10 +116,30 @@ pub struct LeadResult {
 }
 
 pub struct LeadVerdict {
-    pub response: Finding<Detected, NotDetected>,
+    pub response: Response,
+    pub impostor: Option<Impostor>,
     /// −log₁₀ p at the strongest frequency over the epochs, and what it has to pass.
     pub evidence: Curve,
     pub evidence_limit: Curve,
+}
+
+impl LeadVerdict {
+    pub fn absence(&self) -> Option<&NotDetected> {
+        match &self.response {
+            Finding::Absent(absence) => Some(absence),
+            _ => None,
+        }
+    }
+
+    /// Why the lead's highest MSC is not that of a response, if it is not.
+    pub fn doubt(&self) -> Option<&'static str> {
+        match self.impostor {
+            Some(Impostor::Artefact { .. }) => Some("may be the stimulus artefact"),
+            Some(Impostor::Line { .. }) => Some("may be a line of the equipment"),
+            None if self.response.is_present() => None,
+            None => Some("may be chance"),
+        }
+    }
 }
 
 /// Where a lead's MSC is highest.
@@ -106,6 +179,18 @@ pub struct Monitoring {
     pub least_msc: f64,
     /// By kind, and then by time.
     pub alerts: Vec<Alert>,
+    /// In µV over ms, filtered.
+    pub baseline_average: Curve,
+    /// Of windows at even steps, and the latest.
+    pub waterfall: Vec<WindowAverage>,
+}
+
+#[derive(Clone)]
+pub struct WindowAverage {
+    /// The end of the window.
+    pub time_s: f64,
+    /// In µV over ms, filtered.
+    pub wave: Curve,
 }
 
 pub struct Trend {
@@ -138,8 +223,12 @@ impl AlertKind {
 
 pub struct Alert {
     pub kind: AlertKind,
+    /// With the runs laid end to end.
     pub start_s: f64,
     pub duration_s: f64,
+    /// The run in which it begins, counted from 0, and the time in that.
+    pub run: usize,
+    pub start_in_run_s: f64,
 }
 
 pub struct Group {

@@ -16,6 +16,7 @@ use crate::pipeline::{Run, StretchPlan, Stretches};
 /// Candidates for each 1/T Hz, in a recording of T seconds.
 const STEPS: f64 = 16.0;
 const MOST_SAMPLES: f64 = 4e6;
+const MOST_CANDIDATES: f64 = 2e6;
 const MOST_HARMONICS: u32 = 4;
 /// The transform is padded to this many times the recording, so that a line between its bins can be interpolated.
 const PADDING: f64 = 3.0;
@@ -51,17 +52,20 @@ fn clear_harmonics(stated_hz: f64, reach_hz: f64, rate_hz: f64, mains: Mains) ->
 
 /// One lead from time 0 on, each stretch less its mean, with zeros where it has no samples.
 fn whole_lead(run: &Run, montage: &Montage, lead: &Lead, length: usize) -> Result<Vec<f64>> {
+    let rows = [Some(lead.active), lead.reference].into_iter().flatten();
     let plan = StretchPlan {
-        channels: vec![montage.channels.indices[0][lead.active]],
+        channels: rows.map(|row| montage.channels.indices[0][row]).collect(),
         ..StretchPlan::default()
     };
     let stretches = Stretches::as_recorded(run, &plan)?;
     let mut samples = vec![0.0; length];
     for stretch in &stretches.list {
         let first = (stretch.start_s * stretches.rate_hz).round() as usize;
-        let level = mean(&stretch.rows[0]);
-        for (slot, value) in samples.iter_mut().skip(first).zip(&stretch.rows[0]) {
-            *slot = value - level;
+        for (row, sign) in stretch.rows.iter().zip([1.0, -1.0]) {
+            let level = mean(row);
+            for (slot, value) in samples.iter_mut().skip(first).zip(row) {
+                *slot += sign * (value - level);
+            }
         }
     }
     Ok(samples)
@@ -93,6 +97,11 @@ pub fn steady_rate(
         ));
     }
     let reach_hz = stated_hz * settings.search_percent / 100.0;
+    if 2.0 * reach_hz * seconds * STEPS > MOST_CANDIDATES {
+        return Err(Error::over_limit(
+            "The search would try over 2 million rates. Lower search_percent, or check stimulus_hz.",
+        ));
+    }
     let steps = (reach_hz * seconds * STEPS) as i32;
     let candidate = |step: i32| stated_hz + f64::from(step) / (seconds * STEPS);
     let candidates_hz: Vec<f64> = (-steps..=steps).map(candidate).collect();

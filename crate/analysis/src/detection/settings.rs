@@ -33,8 +33,10 @@ settings! {
         stimulus_hz: Option<f64> = "off", Field::new("Steady-state rate").within(0.1, 5000.0, "Hz").main().scope(Scope::Setup);
         /// Looks for the stimulator's true rate near the stated one, and raises the thresholds for having looked.
         search_rate: bool = "off", Field::new("Search for the true rate").main();
-        /// The leads that are tested. When empty, all EEG channels.
+        /// The channels that are tested. When empty, and without derivations, all EEG channels.
         channels: Vec<String> = "", Field::new("Leads").control(Control::Channels).main();
+        /// Differences of two channels that are tested as leads, as in Cz-Fz.
+        derivations: Vec<String> = "", Field::new("Derivations").main().scope(Scope::Setup);
         /// When off, the time from one stimulus to the next up to 500 ms, or 1,000 ms for a steady-state response.
         epoch_ms: Option<f64> = "off", Field::new("Epoch").within(10.0, 60_000.0, "ms").main();
         /// The chance of a false alarm: for each bin in the critical value, and for the whole test in the verdict.
@@ -67,15 +69,15 @@ settings! {
         baseline_epochs: u32 = "300", Field::new("Baseline").within(20.0, 1e5, "epochs");
         /// The length of the moving window.
         window_epochs: u32 = "100", Field::new("Moving window").within(10.0, 1e4, "epochs");
-        /// Where the monitored response lies after the stimulus.
+        /// Where the response lies after the stimulus: for monitoring, and for the size that would have been found.
         response_ms: Interval = "15,70", Field::new("Response").within(0.0, 60_000.0, "ms");
         /// An alert when the amplitude falls by more than this.
         alert_amplitude: Option<f64> = "50", Field::new("Alert: amplitude down").within(1.0, 100.0, "%");
         /// An alert when the latency rises by more than this.
-        alert_latency: Option<f64> = "10", Field::new("Alert: latency up").within(1.0, 25.0, "%");
+        alert_latency: Option<f64> = "10", Field::new("Alert: latency up").within(1.0, 50.0, "%");
         /// An alert when the window shows no response.
         alert_lost: bool = "on", Field::new("Alert: response lost");
-        /// For a recording that goes on and will be analysed again: its present end is then no look of its own.
+        /// For a recording that goes on and will be analysed again: its present end is then no test of its own.
         ongoing: bool = "off", Field::new("The recording goes on").while_live("on");
     }
 }

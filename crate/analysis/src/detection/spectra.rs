@@ -102,7 +102,7 @@ pub(super) fn multichannel(
     let leads = test.montage.leads.len();
     if leads > MOST_JOINT_LEADS {
         let message = format!(
-            "Multichannel MSC is left out: it takes at most {MOST_JOINT_LEADS} leads. Choose them in channels."
+            "Multichannel MSC is left out: it takes at most {MOST_JOINT_LEADS} leads. Choose fewer leads."
         );
         log.warn(Code::TooManyLeads, message);
         return None;

@@ -117,6 +117,21 @@ impl Blocks {
     pub fn log_p(&self) -> f64 {
         self.closed.log_p(Some(self.lagged))
     }
+
+    /// Of the blocks that are complete.
+    pub fn count(&self) -> u32 {
+        self.closed.count
+    }
+
+    /// That of T², had each epoch also held `response`. Not above 0 with too few blocks to know the noise.
+    pub fn noncentrality(&self, response: Complex64) -> f64 {
+        // The inverse of a scatter about the mean of n pairs is too large by n/(n − 4) on average.
+        let count = f64::from(self.count().saturating_sub(4));
+        count
+            * self
+                .closed
+                .over_noise(response * f64::from(self.size), Some(self.lagged))
+    }
 }
 
 /// One frequency's coefficients in several leads at once.

@@ -1,3 +1,5 @@
+mod conclusions;
+
 use rolandic_analysis::Outcome;
 use rolandic_common::Code;
 use rolandic_recording::Recording;
@@ -81,11 +83,9 @@ fn check_false_alarms(runs_each: u32) {
     for (trap, name) in TRAPS.iter().enumerate() {
         let alarms: f64 = (0..runs_each)
             .map(|seed| {
-                value(
-                    &without_response(trap, 10_000 * trap as u32 + seed),
-                    "response_detected",
-                    ALL,
-                )
+                // An undecided verdict counts against it too.
+                let outcome = without_response(trap, 10_000 * trap as u32 + seed);
+                f64::from(outcome.value("response_detected", ALL) != Some(0.0))
             })
             .sum();
         println!("{name}: {alarms} false alarms in {runs_each} runs");
@@ -110,7 +110,7 @@ fn false_alarms_and_power_in_full() {
             .collect();
         let detected: f64 = outcomes
             .iter()
-            .map(|outcome| value(outcome, "response_detected", ALL))
+            .filter_map(|outcome| outcome.value("response_detected", ALL))
             .sum();
         let times_s: Vec<f64> = outcomes
             .iter()

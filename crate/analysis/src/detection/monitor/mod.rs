@@ -1,11 +1,13 @@
 //! Follows one lead's response over time, and raises alerts against its baseline.
 
+mod waterfall;
 mod window;
 
 use rolandic_common::text::{brief, significant};
-use rolandic_common::{Code, Progress, Result};
+use rolandic_common::{Code, Error, Progress, Result};
 
 use self::window::{Baseline, PRESENT, Reading, Window};
+use super::artefact::Retest;
 use super::{Alert, AlertKind, DetectionSettings, LeadResult, Monitoring, Test, Trend};
 use crate::Qualifiers;
 use crate::log::Log;
@@ -14,11 +16,40 @@ use crate::log::Log;
 const STRONG: f64 = 10.0;
 /// An alert begins, and ends, after so many readings in a row.
 const STEADY: usize = 3;
+/// The samples and coefficients of all epochs that are held at once.
+const MOST_HELD: f64 = 3e7;
+/// The sliding of the baseline along a window costs the square of the response's samples, for each reading.
+const MOST_RESPONSE_SAMPLES: f64 = 5000.0;
+
+fn check_size(test: &Test) -> Result<()> {
+    let settings = test.settings;
+    let shape = &test.design.shape;
+    let held = test
+        .epochs
+        .count()
+        .min(settings.baseline_epochs.max(settings.window_epochs) as usize);
+    let values = shape.length() + 2 * test.design.frequencies_hz.len();
+    if held as f64 * values as f64 > MOST_HELD {
+        return Err(Error::over_limit(format!(
+            "Monitoring would hold {held} epochs of {} samples at once. Lower baseline_epochs and window_epochs, or shorten epoch_ms.",
+            shape.length()
+        )));
+    }
+    let samples = (settings.response_ms.end / shape.time_ms(1)).min(shape.length() as f64);
+    if samples > MOST_RESPONSE_SAMPLES {
+        return Err(Error::over_limit(format!(
+            "Monitoring follows a response within {} ms of the stimulus at this sampling rate. Let response_ms end earlier.",
+            brief(MOST_RESPONSE_SAMPLES * shape.time_ms(1))
+        )));
+    }
+    Ok(())
+}
 
 /// None unless it is asked for and there is a response to follow.
 pub(super) fn follow(
     test: &Test,
     leads: &[LeadResult],
+    retest: Option<&Retest>,
     log: &mut Log,
     progress: Progress,
 ) -> Result<Option<Monitoring>> {
@@ -26,7 +57,11 @@ pub(super) fn follow(
     if !settings.monitor {
         return Ok(None);
     }
-    let Some(best) = leads.iter().min_by_key(|lead| lead.rank) else {
+    check_size(test)?;
+    let Some(best) = leads
+        .iter()
+        .min_by_key(|lead| (!lead.verdict.response.is_present(), lead.rank))
+    else {
         return Ok(None);
     };
     let name = if settings.monitor_channel.is_empty() {
@@ -37,9 +72,13 @@ pub(super) fn follow(
     let lead = &test.montage.leads[test.montage.labels().require(name)?];
     let of = test.of.channel(&lead.name);
 
-    let mut window = Window::new(settings, &test.design);
+    // An artefact stays when the response goes, and would hide its loss.
+    let retested =
+        retest.and_then(|retest| Some((&retest.leads[retest.place(lead)?], &retest.design)));
+    let (lead, design) = retested.unwrap_or((lead, &test.design));
+    let mut window = Window::new(settings, design);
     test.epochs
-        .each(&[lead], &test.design, progress, |ending, epochs| {
+        .each(&[lead], design, progress, |ending, epochs| {
             if let Some(epoch) = &epochs[0] {
                 window.add(ending.in_recording_s, epoch);
             }
@@ -57,12 +96,12 @@ pub(super) fn follow(
         lead.name, settings.window_epochs, settings.response_ms, settings.baseline_epochs
     ));
 
-    let mut monitoring = trends(&lead.name, baseline, &window.readings, settings);
+    let mut monitoring = trends(&lead.name, baseline, &window, settings);
     for kind in AlertKind::ALL {
         let holds = |reading: &Reading| is_alarming(kind, reading, baseline, settings);
         monitoring
             .alerts
-            .extend(alerts(kind, &window.readings, holds, &of, log));
+            .extend(alerts(test, kind, &window.readings, holds, &of, log));
     }
     Ok(Some(monitoring))
 }
@@ -78,13 +117,13 @@ fn usable_baseline<'a>(
         .filter(|_| !window.readings.is_empty())
     else {
         return Err(format!(
-            "There is nothing to monitor as yet: {} epochs are there, and the baseline takes {}. response_ms also has to lie within the epoch.",
+            "There is nothing to monitor as yet: {} epochs are there, and the baseline takes {}. The time under \"Response\" also has to lie within the epoch.",
             window.seen, settings.baseline_epochs
         ));
     };
     if baseline.msc * f64::from(settings.window_epochs.min(settings.baseline_epochs)) < STRONG {
         return Err(format!(
-            "The baseline's response (MSC {}) is too weak to follow in windows of {} epochs, so nothing is monitored. Lengthen window_epochs and baseline_epochs.",
+            "The baseline's response (MSC {}) is too weak to follow in windows of {} epochs, so nothing is monitored. Lengthen \"Moving window\" and \"Baseline\".",
             significant(baseline.msc, 2),
             settings.window_epochs
         ));
@@ -95,12 +134,12 @@ fn usable_baseline<'a>(
 fn trends(
     lead: &str,
     baseline: &Baseline,
-    readings: &[Reading],
+    window: &Window,
     settings: &DetectionSettings,
 ) -> Monitoring {
     let course = |value: &dyn Fn(&Reading) -> Option<f64>| {
         let point = |reading: &Reading| Some((reading.time_s, value(reading)?));
-        readings.iter().filter_map(point).collect()
+        window.readings.iter().filter_map(point).collect()
     };
     let least_msc = PRESENT / f64::from(settings.window_epochs);
     Monitoring {
@@ -126,6 +165,8 @@ fn trends(
         },
         least_msc,
         alerts: Vec::new(),
+        baseline_average: baseline.average.clone(),
+        waterfall: window.waterfall.rows(),
     }
 }
 
@@ -149,6 +190,7 @@ fn is_alarming(
 
 /// One alert, and its warning, for each time that `holds` is steadily true.
 fn alerts(
+    test: &Test,
     kind: AlertKind,
     readings: &[Reading],
     holds: impl Fn(&Reading) -> bool,
@@ -181,8 +223,11 @@ fn alerts(
             Code::Alert,
             format!("{what} from {} s {until}.", brief(start_s.round())),
         );
+        let (run, start_in_run_s) = test.epochs.place(start_s);
         alerts.push(Alert {
             kind,
+            run,
+            start_in_run_s,
             start_s,
             duration_s: end_s.unwrap_or(last_s) - start_s,
         });

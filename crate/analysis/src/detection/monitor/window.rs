@@ -9,6 +9,8 @@ use rolandic_signal::moments::{extent, mean};
 use rolandic_signal::peaks::{largest, refine};
 use rolandic_signal::resample::cubic_spline;
 
+use super::waterfall::Waterfall;
+use crate::Curve;
 use crate::detection::DetectionSettings;
 use crate::detection::basis::{Cleaner, Removed};
 use crate::detection::design::Design;
@@ -30,7 +32,10 @@ const BAND_HZ: [f64; 2] = [20.0, 250.0];
 const HIGHEST_LOWER_EDGE: f64 = 0.1;
 /// How much earlier and later than in the baseline the response is sought, as shares of its latency.
 const EARLIEST: f64 = 0.125;
-const LATEST: f64 = 0.3;
+const LATEST: f64 = 0.75;
+/// The waterfall shows this many times the response's end, so that the latest one is in it, in about so many points.
+const SHOWN: f64 = 1.5;
+const SHOWN_POINTS: usize = 200;
 
 pub struct Baseline {
     bins: Vec<usize>,
@@ -41,6 +46,7 @@ pub struct Baseline {
     peak: usize,
     pub amplitude_uv: f64,
     pub latency_ms: f64,
+    pub average: Curve,
 }
 
 pub struct Reading {
@@ -67,6 +73,7 @@ pub struct Window<'a> {
     pub seen: usize,
     pub baseline: Option<Baseline>,
     pub readings: Vec<Reading>,
+    pub waterfall: Waterfall,
 }
 
 /// The edges of the filter that averages pass.
@@ -100,6 +107,7 @@ impl<'a> Window<'a> {
             seen: 0,
             baseline: None,
             readings: Vec::new(),
+            waterfall: Waterfall::new(READINGS),
         }
     }
 
@@ -122,7 +130,9 @@ impl<'a> Window<'a> {
         let is_due =
             self.epochs.len() == length && self.seen.is_multiple_of(length.div_ceil(READINGS));
         if is_due && let Some(baseline) = &self.baseline {
-            self.readings.push(self.reading(baseline, time_s));
+            let wave = self.average();
+            self.readings.push(self.reading(baseline, &wave, time_s));
+            self.waterfall.add(time_s, self.shown(&wave));
         }
     }
 
@@ -160,6 +170,16 @@ impl<'a> Window<'a> {
         cubic_spline(&wave, FINER)
     }
 
+    /// The part of an interpolated average that the waterfall shows.
+    fn shown(&self, wave: &[f64]) -> Curve {
+        let points =
+            ((SHOWN * self.settings.response_ms.end / self.step_ms()) as usize).min(wave.len());
+        let places = (0..points).step_by((points / SHOWN_POINTS).max(1));
+        places
+            .map(|at| (at as f64 * self.step_ms(), wave[at]))
+            .collect()
+    }
+
     /// None if the response is said to lie outside the epoch.
     fn as_baseline(&self) -> Option<Baseline> {
         let mut ranked: Vec<(usize, f64)> = self
@@ -181,6 +201,7 @@ impl<'a> Window<'a> {
         let (low, high) = extent(wave[response.clone()].iter().copied());
         Some(Baseline {
             msc: self.mean_msc(&bins),
+            average: self.shown(&wave),
             bins,
             wave,
             response,
@@ -192,11 +213,10 @@ impl<'a> Window<'a> {
 
     /// The baseline's wave is slid along the window's. Its best fit gives the delay and the size, which noise does not
     /// inflate as it does a size from peak to peak.
-    fn reading(&self, baseline: &Baseline, time_s: f64) -> Reading {
+    fn reading(&self, baseline: &Baseline, wave: &[f64], time_s: f64) -> Reading {
         let msc = self.mean_msc(&baseline.bins);
         let is_present = msc * self.epochs.len() as f64 > PRESENT;
 
-        let wave = self.average();
         let template = &baseline.wave[baseline.response.clone()];
         let level = mean(template);
         let energy: f64 = template.iter().map(|value| (value - level).powi(2)).sum();
@@ -208,14 +228,21 @@ impl<'a> Window<'a> {
         let early = ((EARLIEST * baseline.peak as f64) as usize).min(start);
         let late = (LATEST * baseline.peak as f64) as usize;
         let fits: Vec<f64> = (start - early..=start + late).map(fit).collect();
-        let is_inside = |&at: &usize| at > 0 && at + 1 < fits.len();
-        let best = largest(0..fits.len(), |at| fits[at]).filter(|at| is_present && is_inside(at));
+        // A best fit at the late end is a delay of at least that much, and must not read as a small response on time.
+        let best = largest(0..fits.len(), |at| fits[at]).filter(|&at| is_present && at > 0);
+        let place = |at: usize| {
+            if at + 1 < fits.len() {
+                refine(&fits, at)
+            } else {
+                at as f64
+            }
+        };
         Reading {
             time_s,
             msc,
             is_present,
             size: fits[best.unwrap_or(early)],
-            delay_ms: best.map(|at| (refine(&fits, at) - early as f64) * self.step_ms()),
+            delay_ms: best.map(|at| (place(at) - early as f64) * self.step_ms()),
         }
     }
 }

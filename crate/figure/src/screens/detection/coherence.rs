@@ -40,9 +40,8 @@ pub fn growth(examination: &Examination) -> Vec<Figure> {
     };
     growth.line(Line::of(critical_values, "Critical value", Ink::Muted).dashed());
     evidence.line(Line::of(threshold, "Threshold", Ink::Muted).dashed());
-    let of_growth = "The best leads, each at its best frequency. The critical value holds for one lead, bin and look.";
-    let of_evidence =
-        "Each lead's strongest bin. The threshold allows for all leads, bins and looks.";
+    let of_growth = "The best leads, each at its best frequency. The critical value holds for one lead and frequency, tested once.";
+    let of_evidence = "Each lead's strongest frequency. The threshold allows for all leads and frequencies, and for testing again and again.";
     vec![
         Figure::new("MSC as the epochs add up", Width::Half, Body::Chart(growth))
             .caption(of_growth),

@@ -2,7 +2,7 @@
 
 use rolandic_analysis::detection::{Group, GroupLead};
 use rolandic_analysis::{Finding, Qualifiers};
-use rolandic_common::text::amount;
+use rolandic_common::text::{amount, capitalised};
 
 use super::{bars, frequency_axis, hertz, level};
 use crate::panel::Panel;
@@ -62,17 +62,26 @@ fn shares(group: &Group) -> Figure {
 }
 
 fn subjects(group: &Group) -> Panel {
-    let mut panel = Panel::new("Subjects", ["Run", "Verdict", "After", "Best lead"]);
+    let mut panel = Panel::new("Subjects", ["Run", "Verdict", "Detail", "Best lead"]);
     for (index, subject) in group.subjects.iter().enumerate() {
-        let (verdict, after) = match &subject.response {
-            Finding::Present(detected) => ("Response", amount(detected.after_s, "s")),
-            Finding::Absent(_) => ("No response", String::new()),
-            Finding::Undecided(_) => ("Too little data", String::new()),
+        let (verdict, detail) = match &subject.response {
+            Finding::Present(detected) => (
+                "Response",
+                format!("After {}", amount(detected.after_s, "s")),
+            ),
+            Finding::Absent(absence) => {
+                let size = amount(absence.detectable.amplitude_uv, "uV");
+                (
+                    "No response",
+                    format!("{size} would have been found 8 times in 10"),
+                )
+            }
+            Finding::Undecided(reason) => ("Undecided", capitalised(reason)),
         };
         let best = subject.ranked().first().map(|lead| lead.name.clone());
         let run = Qualifiers::NONE.run(index).words();
         panel.row(
-            [run, verdict.into(), after, best.unwrap_or_default()],
+            [run, verdict.into(), detail, best.unwrap_or_default()],
             Vec::new(),
         );
     }

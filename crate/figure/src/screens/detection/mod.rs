@@ -4,11 +4,12 @@ mod coherence;
 mod group;
 mod monitoring;
 
-use rolandic_analysis::Curve;
 use rolandic_analysis::detection::{DetectionResult, Examination};
+use rolandic_analysis::{Curve, Finding};
 use rolandic_common::Result;
 use rolandic_common::text::brief;
 
+use crate::panel::{Action, Panel};
 use crate::plot::{Axis, Ink, Layer, Line};
 use crate::{Card, Presentation};
 
@@ -24,6 +25,12 @@ fn of_person(examination: &Examination) -> Presentation {
         cards: cards(examination),
         ..Presentation::default()
     };
+    if examination.steady.is_some() {
+        screen.unused_settings = ["blank_ms", "ramp_ms"].map(String::from).into();
+    }
+    if examination.calls_for_search() {
+        screen.panels.push(search_offer());
+    }
     if let Some(course) = &examination.monitoring {
         monitoring::add(course, &mut screen);
     }
@@ -31,6 +38,16 @@ fn of_person(examination: &Examination) -> Presentation {
     screen.figures.extend(coherence::spectra(examination));
     screen.figures.extend(coherence::arrays(examination));
     screen
+}
+
+fn search_offer() -> Panel {
+    let mut panel = Panel::new("Is the stated rate the true one?", ["Why it matters"]).leading();
+    let why = "A stimulator that runs 1% off its stated rate hides even a large response.";
+    panel.row(
+        [why.into()],
+        vec![Action::set("Search nearby rates", "search_rate", true)],
+    );
+    panel
 }
 
 fn cards(examination: &Examination) -> Vec<Card> {
@@ -43,7 +60,12 @@ fn cards(examination: &Examination) -> Vec<Card> {
             "",
         ));
     }
-    if let Some(hz) = examination.found_rate_hz {
+    if let Finding::Absent(absence) = &examination.response {
+        let size = &absence.detectable;
+        let note = format!("8 times in 10, in {}", size.lead);
+        cards.push(Card::new("Would have been found", size.amplitude_uv, "uV").of(&note));
+    }
+    if let Some(hz) = examination.found_rate_hz() {
         cards.push(Card {
             value: format!("{hz:.3}"),
             ..Card::new("True rate", hz, "Hz")
@@ -52,7 +74,10 @@ fn cards(examination: &Examination) -> Vec<Card> {
     if let Some(lead) = examination.ranked().first() {
         if let Some(best) = &lead.best {
             let place = format!("{} at {}", lead.name, hertz(best.hz));
-            cards.push(Card::new("Highest MSC", best.msc, "").of(&place));
+            cards.push(Card {
+                doubt: lead.verdict.doubt().map(String::from),
+                ..Card::new("Highest MSC", best.msc, "").of(&place)
+            });
         }
         cards.push(Card::new("Critical value", lead.critical_value, "").of(&lead.name));
         cards.push(Card::new("Epochs", f64::from(lead.epochs), "").of(&lead.name));
