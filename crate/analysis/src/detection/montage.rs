@@ -70,7 +70,12 @@ fn wanted(run: &Run, settings: &DetectionSettings) -> Result<Vec<Wanted>> {
 impl Montage {
     pub fn new(runs: &[Run], settings: &DetectionSettings, log: &mut Log) -> Result<Self> {
         let wanted = wanted(&runs[0], settings)?;
-        let is_wanted = |index: usize, _: &Channel| {
+        let takes_all = settings.channels.is_empty() && settings.derivations.is_empty();
+        let is_wanted = |index: usize, channel: &Channel| {
+            // Asked by kind, `Leads` names the inputs that it passes over for being no scalp electrodes.
+            if takes_all {
+                return channel.kind == Kind::Eeg;
+            }
             wanted
                 .iter()
                 .any(|lead| lead.active == index || lead.reference == Some(index))
