@@ -31,7 +31,25 @@ test("the search finds the true rate of a real flicker", withShared, async (t) =
   near(await card(page, "True rate"), 12.998, 0.002);
 });
 
-test("the operation shows its alerts", async (t) => {
+test(
+  "a no says what it is worth, and offers the search that finds a stimulator off its rate",
+  withShared,
+  async (t) => {
+    const page = await start(t, data("recordings/steady-state/ssvep-13hz-295s.edf"));
+    await screen(page, "Detection");
+    await choose(page, "Preset", "Steady state");
+    await type(page, "Steady-state rate", "13.13");
+    await page
+      .locator(".result h1", { hasText: /^No response is detected at exactly 13.13 Hz.*8 times in 10/ })
+      .waitFor();
+    assert.ok((await card(page, "Would have been found")) > 0);
+    await page.getByRole("button", { name: "Search nearby rates" }).click();
+    await page.locator(".result h1", { hasText: /^A response is detected.* It shows at 13, / }).waitFor();
+    near(await card(page, "True rate"), 12.998, 0.002);
+  },
+);
+
+test("the operation shows its alerts and its waterfall, and takes a derivation", async (t) => {
   const page = await start(t);
   await sample(page, "Monitoring an operation");
   await page.locator(".result h1", { hasText: "Alert: response lost, amplitude down, latency up" }).waitFor();
@@ -39,8 +57,11 @@ test("the operation shows its alerts", async (t) => {
     .getByRole("region", { name: "Alerts" })
     .getByRole("cell", { name: "Response lost", exact: true })
     .waitFor();
+  await page.locator("figure", { hasText: "Waterfall of averages: Cz" }).waitFor();
   for (const canvas of await page.locator("figure canvas").all()) await until(async () => (await colours(canvas)) > 20);
   await accessible(page);
   await page.getByLabel("Monitor over time").uncheck();
   await page.locator(".result h1", { hasText: /^A response is detected after/ }).waitFor();
+  await type(page, "Derivations", "Cz-Fz");
+  await page.locator(".result h1", { hasText: /, in Cz-Fz\.$/ }).waitFor();
 });
