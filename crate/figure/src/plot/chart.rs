@@ -1,5 +1,7 @@
 //! Two axes with layers on them.
 
+mod rows;
+
 use plotters::coord::ranged1d::Ranged;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::{Color, DrawingBackend};
@@ -152,6 +154,21 @@ fn tick(value: f64) -> String {
     format!("{}e{exponent}", brief(value / 10f64.powf(exponent)))
 }
 
+/// The middle of a pixel, where a thin line is sharp.
+fn crisp(pixel: f64) -> f64 {
+    pixel.floor() + 0.5
+}
+
+/// A line of the grid.
+fn rule<B: DrawingBackend>(painter: &Painter<B>, ends: [Point; 2], is_zero: bool) {
+    let colour = if is_zero {
+        painter.colour(Ink::Muted).mix(0.5)
+    } else {
+        painter.colour(Ink::Grid)
+    };
+    painter.line(&ends, colour, 1.0);
+}
+
 pub(super) fn minus(number: String) -> String {
     number.replace('-', "−")
 }
@@ -211,6 +228,8 @@ pub struct Chart {
     pub layers: Vec<Layer>,
     /// For traces that lie one to a row, negative up: the µV from one row to the next.
     pub(super) row_uv: Option<f64>,
+    /// Charts that share its x axis, from the top down. Its own layers then give only the legend.
+    pub(super) rows: Vec<Self>,
 }
 
 impl Chart {
@@ -220,6 +239,7 @@ impl Chart {
             y,
             layers: Vec::new(),
             row_uv: None,
+            rows: Vec::new(),
         }
     }
 
@@ -289,8 +309,30 @@ impl Chart {
         entries
     }
 
+    /// The values at the bottom and at the top of a frame that is `height` pixels high.
+    fn y_ends(&self, view: &View, height: f64) -> (f64, f64) {
+        let is_labelled = |layer: &Layer| matches!(layer, Layer::Marker(_) | Layer::Level { .. });
+        let padding = if self.image().is_some() {
+            0.0
+        } else if self.layers.iter().any(is_labelled) {
+            0.16
+        } else {
+            0.05
+        };
+        let points = self.layers.iter().flat_map(Layer::reach);
+        let mut y = self.y.range(points.map(|point| point.1), padding);
+        if self.y.quantity != Quantity::Potential {
+            return y;
+        }
+        if let Some(uv_per_mm) = view.uv_per_mm.filter(|scale| *scale > 0.0) {
+            let middle = (y.0 + y.1) / 2.0;
+            let half = uv_per_mm * height / PIXELS_PER_MM / 2.0;
+            y = (middle - half, middle + half);
+        }
+        if view.negative_up { (y.1, y.0) } else { y }
+    }
+
     fn frame(&self, area: Rect, view: &View) -> Frame {
-        let points: Vec<Point> = self.layers.iter().flat_map(Layer::reach).collect();
         let legend = self
             .legend(area)
             .last()
@@ -302,30 +344,7 @@ impl Chart {
             right,
             if self.x.label.is_empty() { 26.0 } else { 42.0 },
         );
-        let labelled = self
-            .layers
-            .iter()
-            .any(|layer| matches!(layer, Layer::Marker(_) | Layer::Level { .. }));
-        let padding = if self.image().is_some() {
-            0.0
-        } else if labelled {
-            0.16
-        } else {
-            0.05
-        };
-        let mut y = self.y.range(points.iter().map(|point| point.1), padding);
-        if self.y.quantity == Quantity::Potential {
-            if let Some(uv_per_mm) = view.uv_per_mm.filter(|scale| *scale > 0.0) {
-                let (middle, half) = (
-                    (y.0 + y.1) / 2.0,
-                    uv_per_mm * rect.height() / PIXELS_PER_MM / 2.0,
-                );
-                y = (middle - half, middle + half);
-            }
-            if view.negative_up {
-                y = (y.1, y.0);
-            }
-        }
+        let y = self.y_ends(view, rect.height());
         let widest = self
             .y
             .ticks(y, rect.height() / Y_TICK)
@@ -338,7 +357,8 @@ impl Chart {
             right,
             bottom,
         } = rect.inset(widest + 32.0, 0.0, 0.0, 0.0);
-        let mut x = self.x.range(points.iter().map(|point| point.0), 0.0);
+        let points = self.layers.iter().flat_map(Layer::reach);
+        let mut x = self.x.range(points.map(|point| point.0), 0.0);
         if let Some(mm_per_s) = view
             .mm_per_s
             .filter(|speed| *speed > 0.0 && self.x.quantity == Quantity::Latency)
@@ -365,6 +385,10 @@ impl Chart {
     ) -> Drawn {
         let frame = self.frame(area, view);
         self.draw_axes(painter, &frame, area);
+        if !self.rows.is_empty() {
+            self.draw_legend(painter, area);
+            return self.draw_rows(painter, &frame, view);
+        }
         let handles = self
             .layers
             .iter()
@@ -391,20 +415,20 @@ impl Chart {
         }
     }
 
+    fn draw_y_ticks<B: DrawingBackend>(&self, painter: &Painter<B>, frame: &Frame) {
+        let rect = frame.rect();
+        for (value, text) in self
+            .y
+            .ticks((frame.y_bottom, frame.y_top), rect.height() / Y_TICK)
+        {
+            let y = crisp(frame.pixel(0.0, value).1);
+            rule(painter, [(rect.left, y), (rect.right, y)], text == "0");
+            painter.text(&text, (rect.left - 6.0, y), Align::Right, Ink::Muted);
+        }
+    }
+
     fn draw_axes<B: DrawingBackend>(&self, painter: &Painter<B>, frame: &Frame, area: Rect) {
         let rect = frame.rect();
-        let crisp = |pixel: f64| pixel.floor() + 0.5;
-        let rule = |ends: [Point; 2], is_zero: bool| {
-            painter.line(
-                &ends,
-                if is_zero {
-                    painter.colour(Ink::Muted).mix(0.5)
-                } else {
-                    painter.colour(Ink::Grid)
-                },
-                1.0,
-            );
-        };
         let mut free_from = f64::NEG_INFINITY;
         for (value, text) in self
             .x
@@ -412,20 +436,15 @@ impl Chart {
         {
             let x = crisp(frame.pixel(value, 0.0).0);
             if self.x.categories.is_empty() {
-                rule([(x, rect.top), (x, rect.bottom)], text == "0");
+                rule(painter, [(x, rect.top), (x, rect.bottom)], text == "0");
             }
             if x - text_width(&text) / 2.0 >= free_from {
                 painter.text(&text, (x, rect.bottom + 12.0), Align::Centre, Ink::Muted);
                 free_from = x + text_width(&text) / 2.0 + 3.0;
             }
         }
-        for (value, text) in self
-            .y
-            .ticks((frame.y_bottom, frame.y_top), rect.height() / Y_TICK)
-        {
-            let y = crisp(frame.pixel(0.0, value).1);
-            rule([(rect.left, y), (rect.right, y)], text == "0");
-            painter.text(&text, (rect.left - 6.0, y), Align::Right, Ink::Muted);
+        if self.rows.is_empty() {
+            self.draw_y_ticks(painter, frame);
         }
         painter.text(
             &self.x.title(),
@@ -448,7 +467,11 @@ impl Chart {
         x: f64,
         y: Option<f64>,
     ) -> Option<String> {
-        self.readout_in(&self.frame(area, view), x, y)
+        let frame = self.frame(area, view);
+        if !self.rows.is_empty() {
+            return self.read_rows(&frame, view, x, y);
+        }
+        self.readout_in(&frame, x, y)
     }
 
     pub(super) fn readout_in(&self, frame: &Frame, x: f64, y: Option<f64>) -> Option<String> {
@@ -492,6 +515,9 @@ impl Chart {
     pub(super) fn table(&self) -> Vec<Vec<String>> {
         if let Some(image) = self.image() {
             return image.table(&self.x, &self.y);
+        }
+        if !self.rows.is_empty() {
+            return self.flattened().table();
         }
         // Among named lines, one without a name is a guide to the eye.
         let has_names = self.lines().any(|line| !line.label.is_empty());
