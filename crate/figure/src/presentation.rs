@@ -1,8 +1,10 @@
 //! A result as a person reads it: a leading sentence, the key numbers, figures, and every measure in words.
 
-use rolandic_analysis::{Analysed, Analysis, Estimate, LimitCheck, Measure, Preparation};
+mod limits;
+
+use rolandic_analysis::{Analysed, Analysis, Estimate, Measure, Preparation};
 use rolandic_common::Result;
-use rolandic_common::text::{amount, brief, rounded, unit_symbol};
+use rolandic_common::text::{brief, rounded, unit_symbol};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
@@ -15,8 +17,16 @@ pub struct Presentation {
     pub lead: String,
     pub preparation: Preparation,
     pub cards: Vec<Card>,
+    /// The places of the cards that lie outside the laboratory's limits. Their notes say so too.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[ts(as = "Option<Vec<usize>>", optional)]
+    pub cards_outside_limits: Vec<usize>,
     pub figures: Vec<Figure>,
     pub panels: Vec<Panel>,
+    /// The panels that do not lead come after so many figures, or else after all.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub figures_before_panels: Option<usize>,
     pub on_traces: Vec<TraceSpan>,
     pub measures: Vec<MeasureGroup>,
     /// The keys of the settings that have no bearing on this result.
@@ -91,29 +101,6 @@ impl Card {
     }
 }
 
-fn limits_panel(checks: &[LimitCheck], analysis: &Analysis) -> Panel {
-    let titles = ["Measure", "Of", "Value", "Low", "High", "Lies"];
-    let mut panel = Panel::new("Against your normal limits", titles).leading();
-    for LimitCheck {
-        measure,
-        low,
-        high,
-        is_outside,
-    } in checks
-    {
-        let cells = [
-            analysis.label_of(&measure.name),
-            measure.of.words(),
-            amount(measure.value, &measure.unit),
-            low.map(brief).unwrap_or_default(),
-            high.map(brief).unwrap_or_default(),
-            if *is_outside { "Outside" } else { "Within" }.into(),
-        ];
-        panel.row(cells, Vec::new());
-    }
-    panel
-}
-
 /// The table of every public row, in words.
 fn measure_groups(measures: &[Measure], analysis: &Analysis) -> Vec<MeasureGroup> {
     let mut groups: Vec<MeasureGroup> = Vec::new();
@@ -183,7 +170,9 @@ impl Presentation {
         presentation.lead = outcome.summary.clone();
         presentation.preparation = preparation.clone();
         if !limits.is_empty() {
-            presentation.panels.push(limits_panel(limits, analysis));
+            presentation.panels.push(limits::panel(limits, analysis));
+            presentation.cards_outside_limits =
+                limits::mark(&mut presentation.cards, limits, &outcome.measures, analysis);
         }
         fill_rows(&mut presentation.figures);
         presentation.measures = measure_groups(&outcome.measures, analysis);
