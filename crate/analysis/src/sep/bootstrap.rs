@@ -4,7 +4,7 @@ use ndarray::{Array2, ArrayView1, Axis};
 use rolandic_common::{Progress, Result};
 use rolandic_signal::fit::{Alpha, Histogram};
 use rolandic_signal::intervals::{middle_95, weights};
-use rolandic_signal::moments::mean;
+use rolandic_signal::moments::{mean, median};
 use rolandic_signal::random::Random;
 
 use super::SepSettings;
@@ -57,15 +57,27 @@ impl Resamples {
         Self((0..count).map(of_draw).collect())
     }
 
-    pub fn less(&self, other: &Self) -> Self {
-        Self(self.0.iter().zip(&other.0).map(|(a, b)| a - b).collect())
+    /// The resamples scatter around their median as `p4` does around that of repeated examinations. They do so by
+    /// factors, and hardly follow the chance of this one histogram, so the scatter is laid around `p4` itself.
+    pub fn around(&self, p4: f64) -> Estimate {
+        let logarithms: Vec<f64> = self.0.iter().map(|p4| p4.ln()).collect();
+        let interval = interval(p4.ln(), logarithms).map(|(low, high)| (low.exp(), high.exp()));
+        Estimate::new(p4, interval)
     }
 
-    /// The middle 95% of the resamples, widened to hold the value where the fit is too unsteady for that by itself.
-    pub fn around(&self, value: f64) -> Estimate {
-        let interval = middle_95(&self.0).map(|(low, high)| (low.min(value), high.max(value)));
-        Estimate::new(value, interval)
+    /// For this hand's p4 less the `other`'s.
+    pub fn around_difference(&self, other: &Self, difference: f64) -> Estimate {
+        let differences = self.0.iter().zip(&other.0).map(|(own, other)| own - other);
+        Estimate::new(difference, interval(difference, differences.collect()))
     }
+}
+
+/// The basic bootstrap interval: where the truth lies, if `value` strayed from it as the resamples do from their median.
+fn interval(value: f64, mut resampled: Vec<f64>) -> Option<(f64, f64)> {
+    let (low, high) = middle_95(&resampled)?;
+    resampled.retain(|value| value.is_finite());
+    let centre = median(&resampled);
+    Some((value - (high - centre), value + (centre - low)))
 }
 
 /// Resamples by window samples: the variance across the scalp in examinations like this one. `draws` says how often

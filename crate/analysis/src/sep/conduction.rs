@@ -3,7 +3,7 @@
 use rolandic_common::Code;
 
 use super::pathway::INTERVALS;
-use super::{Comparison, Conduction, Level, Peak, SideResult, source};
+use super::{Comparison, Conduction, Derived, Level, Peak, SideResult, Trust, source};
 use crate::Estimate;
 use crate::log::Log;
 
@@ -13,10 +13,10 @@ pub fn intervals(side: &SideResult, log: &mut Log) -> Vec<Conduction> {
         let (Some(earlier), Some(later)) = (side.peak(from), side.peak(to)) else {
             continue;
         };
-        let time_ms = later.latency_ms - earlier.latency_ms;
-        if time_ms > 0.0 {
+        let time_ms = later.latency().less(earlier.latency());
+        if time_ms.value > 0.0 {
             intervals.push(Conduction { from, to, time_ms });
-        } else {
+        } else if time_ms.trust != Trust::Noise {
             let message = format!(
                 "{} does not come after {}, so there is no interval between them. Move a cursor.",
                 to.title(),
@@ -34,22 +34,36 @@ pub fn compare(
     p4_difference: Option<Estimate>,
 ) -> Comparison {
     let latency = |&peak: &Peak| {
-        let difference_ms = right.peak(peak)?.latency_ms - left.peak(peak)?.latency_ms;
-        Some((peak, difference_ms))
+        Some((
+            peak,
+            right.peak(peak)?.latency().less(left.peak(peak)?.latency()),
+        ))
     };
     let interval = |on_right: &Conduction| {
+        let on_left = left.interval(on_right.from, on_right.to)?;
         Some(Conduction {
-            time_ms: on_right.time_ms - left.interval(on_right.from, on_right.to)?.time_ms,
+            time_ms: on_right.time_ms.less(on_left.time_ms),
             ..*on_right
         })
     };
-    let amplitude_uv = |side: &SideResult| side.leading(Level::Cortical)?.peak_to_peak_uv;
-    let amplitudes_uv = amplitude_uv(right).zip(amplitude_uv(left));
     Comparison {
         latencies_ms: Peak::ALL.iter().filter_map(latency).collect(),
         intervals: right.intervals.iter().filter_map(interval).collect(),
-        amplitude_ratio: amplitudes_uv.map(|(right_uv, left_uv)| right_uv / left_uv),
+        amplitude_ratio: amplitude_ratio(right, left),
         p4_difference,
         sources: source::compare(right, left),
     }
+}
+
+/// Only between derivations of one kind: one across the head is up to twice as large as one to the forehead.
+fn amplitude_ratio(right: &SideResult, left: &SideResult) -> Option<Derived> {
+    let right = right.leading(Level::Cortical)?;
+    let left = left.leading(Level::Cortical)?;
+    if right.is_across != left.is_across {
+        return None;
+    }
+    Some(Derived {
+        value: right.peak_to_peak_uv? / left.peak_to_peak_uv?,
+        trust: right.trust().max(left.trust()),
+    })
 }

@@ -28,6 +28,8 @@ const CURVE_STEPS: u32 = 240;
 /// Of one run.
 pub struct Consistency {
     pub scalp_channels: usize,
+    /// The SD across the scalp of the ± average. p4 falls as it rises.
+    pub noise_uv: Option<f64>,
     /// In µV² over ms.
     pub variance: Curve,
     /// Samples over µV².
@@ -63,6 +65,7 @@ pub struct Parameters {
     pub p3: Option<f64>,
     pub p4: Option<Estimate>,
     pub p5: Option<f64>,
+    pub noise_uv: Option<f64>,
 }
 
 impl Parameters {
@@ -77,6 +80,7 @@ impl Parameters {
             p3: mean_of(|run| Some(run.gaussian.as_ref()?.p3)),
             p4: mean_of(|run| Some(run.alpha.as_ref()?.p4.value)).map(Estimate::from),
             p5: mean_of(|run| Some(run.alpha.as_ref()?.p5)),
+            noise_uv: mean_of(|run| run.noise_uv),
         }
     }
 }
@@ -125,6 +129,7 @@ pub(super) fn measure(
     let variances = waves.var_axis(Axis(0), 1.0).to_vec();
     let mut consistency = Consistency {
         scalp_channels: scalp.len(),
+        noise_uv: noise_uv(average, scalp),
         variance: Curve::new(&times_ms, &variances),
         histogram: None,
         gaussian: None,
@@ -154,12 +159,19 @@ pub(super) fn measure(
     Some(consistency)
 }
 
+fn noise_uv(average: &Average, scalp: &[usize]) -> Option<f64> {
+    let [odd, even] = average.halves.as_ref()?;
+    let plus_minus = (odd - even).select(Axis(0), scalp) / 2.0;
+    let variance = plus_minus.var_axis(Axis(0), 1.0).mean()?;
+    Some(variance.sqrt()).filter(|noise_uv| noise_uv.is_finite())
+}
+
 fn histogram(variances: &[f64], bins: usize, of: &Qualifiers, log: &mut Log) -> Option<Histogram> {
     let samples = variances.len();
     let histogram = Histogram::new(variances, bins);
     if histogram.is_none() || samples < FEWEST_SAMPLES {
         let message = format!(
-            "The window holds {samples} samples, too few or too alike for a histogram, so p1 to p5 are left out. Widen window_ms."
+            "The window holds {samples} samples, too few or too alike for a histogram, so p1 to p5 are left out. Widen \"Consistency window\"."
         );
         log.warn_of(of, Code::NoFit, message);
         return None;

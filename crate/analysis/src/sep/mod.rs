@@ -5,12 +5,17 @@ mod bootstrap;
 mod conduction;
 mod consistency;
 mod derivations;
+mod electrodes;
+mod mains;
+mod montage;
+mod noise;
 mod pathway;
 mod peaks;
 mod publish;
 mod result;
 mod runs;
 mod scalp;
+mod search;
 mod settings;
 mod source;
 mod summary;
@@ -27,11 +32,14 @@ use self::bootstrap::Resamples;
 pub use self::consistency::{
     AlphaFit, Consistency, GaussianFit, PAPER_P4, PAPER_P4_DIFFERENCE, Parameters,
 };
+use self::electrodes::{Site, site};
+pub use self::noise::ARTEFACT_MS;
 pub use self::pathway::{INTERVALS, Level, Nerve, Peak, Side};
+use self::peaks::Reader;
 pub use self::publish::P4_UNIT;
 pub use self::result::{
-    Comparison, Conduction, Noise, PeakReading, PeakSource, Reading, RunResult, SepResult,
-    SideResult, SourceComparison,
+    Comparison, Conduction, Derived, Noise, PeakReading, PeakSource, Reading, RunResult, SepResult,
+    SideResult, SourceComparison, Trust,
 };
 use self::runs::Series;
 pub use self::settings::SepSettings;
@@ -70,7 +78,9 @@ pub const ANALYSIS: Analysis = Analysis {
 };
 
 fn can_carry_sep(channel: &Channel) -> bool {
-    matches!(channel.kind, Kind::Eeg | Kind::Peripheral)
+    let is_on_body =
+        channel.kind == Kind::Other && site(&channel.name, channel.kind) != Site::Scalp;
+    is_on_body || matches!(channel.kind, Kind::Eeg | Kind::Peripheral)
 }
 
 fn obstacle(recording: &Recording, events: &Events) -> Option<&'static str> {
@@ -102,6 +112,13 @@ fn run(job: Job, log: &mut Log) -> Result<SepResult> {
     prepared.expect_polarity(log);
     let examination = Examination::new(job, &prepared.runs, settings, log)?;
 
+    let leads = &examination.leads;
+    examination.settings.check_size(
+        leads.rows().len(),
+        leads.rate_hz(),
+        examination.has_trials(),
+    )?;
+
     let stimulated = examination.sides();
     let mut random = Random::new(examination.settings.seed);
     let mut sides = Vec::new();
@@ -116,8 +133,10 @@ fn run(job: Job, log: &mut Log) -> Result<SepResult> {
     let mut comparison = None;
     if let [right, left] = &sides[..] {
         let both_p4 = right.parameters.p4.zip(left.parameters.p4);
-        let differences = resamples[0].less(&resamples[1]);
-        let p4 = both_p4.map(|(right, left)| differences.around(right.value - left.value));
+
+        let p4 = both_p4.map(|(right, left)| {
+            resamples[0].around_difference(&resamples[1], right.value - left.value)
+        });
         comparison = Some(conduction::compare(right, left, p4));
     }
 
@@ -130,6 +149,7 @@ fn run(job: Job, log: &mut Log) -> Result<SepResult> {
         follows_paper: examination.follows_paper(),
         epoch_ms: examination.settings.epoch_ms,
         cap: examination.leads.cap(),
+        unused_settings: examination.settings.unused(examination.has_trials()),
     })
 }
 
@@ -140,6 +160,9 @@ impl<'a> Examination<'a> {
         mut settings: SepSettings,
         log: &mut Log,
     ) -> Result<Self> {
+        if !job.settings.contains_key("nerve") {
+            settings.nerve = runs::named_nerve(runs).unwrap_or(settings.nerve);
+        }
         let mask = job.file(&settings.mask, log)?;
         let is_scalp = scalp::chosen(&runs[0], &settings.channels, mask.as_ref())?;
         let labels = runs[0].labels();
@@ -171,6 +194,10 @@ impl<'a> Examination<'a> {
             settings,
             anatomy: Anatomy::new(job, log)?,
         })
+    }
+
+    fn has_trials(&self) -> bool {
+        self.runs.iter().any(|run| run.layout() == Layout::Raw)
     }
 
     /// The right before the left.
@@ -229,16 +256,14 @@ impl<'a> Examination<'a> {
         // 3. The peaks in each derivation.
         let averages: Vec<&Average> = averaged.iter().map(|run| &run.average).collect();
         let average = Average::pooled(&averages)?;
-        let mut readings = Vec::new();
-        for derivation in self.derivations(&average, side, log) {
-            readings.extend(peaks::read(
-                &derivation,
-                &average,
-                &self.settings,
-                &of,
-                log,
-            )?);
-        }
+        let derivations = self.derivations(&average, side, log);
+        let reader = Reader {
+            runs: &averaged,
+            pooled: &average,
+            settings: &self.settings,
+            side: &of,
+        };
+        let readings = reader.read_all(&derivations, log)?;
 
         // 4. The times between them, and the source of the cortical one.
         let mut result = SideResult {
@@ -342,6 +367,7 @@ impl<'a> Examination<'a> {
             && settings.high_pass_hz == Some(20.0)
             && settings.low_pass_hz.is_none()
             && settings.blank_ms.is_none()
+            && !settings.remove_mains
             && settings.baseline_ms == Some(Interval::new(-10.0, 0.0))
             && settings.epoch_ms.covers(&window_ms);
         let has_its_histogram =

@@ -14,19 +14,22 @@ choices! {
 /// The level of the pathway that a derivation looks at, from the periphery to the cortex.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
+    Popliteal,
     Erb,
     Lumbar,
     Neck,
     /// From the scalp to a reference off the head, which picks up the brainstem's far field.
     Subcortical,
     Cortical,
+    /// The hemisphere opposite a stimulated leg, which sees the far side of its source.
+    Opposite,
 }
 
 choices! {
     /// For each nerve, in the order of the pathway.
     pub enum Peak {
         N9 = "n9", N13 = "n13", P14 = "p14", N20 = "n20", P30 = "p30",
-        N22 = "n22", P31 = "p31", P37 = "p37", N45 = "n45",
+        N8 = "n8", N22 = "n22", P31 = "p31", P37 = "p37", N45 = "n45", N37 = "n37",
     }
 }
 
@@ -36,6 +39,7 @@ pub const INTERVALS: &[(Peak, Peak)] = &[
     (Peak::N13, Peak::N20),
     (Peak::P14, Peak::N20),
     (Peak::N9, Peak::N20),
+    (Peak::N8, Peak::N22),
     (Peak::N22, Peak::P31),
     (Peak::P31, Peak::P37),
     (Peak::N22, Peak::P37),
@@ -45,7 +49,14 @@ impl Nerve {
     pub fn peaks(self) -> &'static [Peak] {
         match self {
             Self::Median => &[Peak::N9, Peak::N13, Peak::P14, Peak::N20, Peak::P30],
-            Self::Tibial => &[Peak::N22, Peak::P31, Peak::P37, Peak::N45],
+            Self::Tibial => &[
+                Peak::N8,
+                Peak::N22,
+                Peak::P31,
+                Peak::P37,
+                Peak::N45,
+                Peak::N37,
+            ],
         }
     }
 
@@ -54,6 +65,14 @@ impl Nerve {
         match self {
             Self::Median => (Peak::N20, Peak::P30),
             Self::Tibial => (Peak::P37, Peak::N45),
+        }
+    }
+
+    /// Where the central conduction time begins: the best peak first.
+    pub fn central_starts(self) -> [Peak; 2] {
+        match self {
+            Self::Median => [Peak::N13, Peak::P14],
+            Self::Tibial => [Peak::N22, Peak::P31],
         }
     }
 
@@ -83,7 +102,9 @@ impl Peak {
 
     pub fn level(self) -> Level {
         match self {
+            Self::N8 => Level::Popliteal,
             Self::N9 => Level::Erb,
+            Self::N37 => Level::Opposite,
             Self::N13 => Level::Neck,
             Self::N22 => Level::Lumbar,
             Self::P14 | Self::P31 => Level::Subcortical,

@@ -3,7 +3,7 @@
 use rolandic_common::text::capitalised;
 
 use super::consistency::{AlphaFit, Consistency};
-use super::{Comparison, Noise, Peak, Reading, SepResult, SideResult, summary};
+use super::{Comparison, Derived, Noise, Peak, Reading, SepResult, SideResult, Trust, summary};
 use crate::sheet::{Publish, Sheet, Units};
 use crate::{Qualifiers, source};
 
@@ -13,6 +13,24 @@ const COUNTS: Units = Units {
     x: VARIANCE_UNIT,
     y: "",
 };
+
+impl Trust {
+    fn doubt(self) -> Option<&'static str> {
+        match self {
+            Self::Clear => None,
+            Self::Unchecked => Some("the noise is unknown"),
+            Self::Noise => Some("it rests on an uncertain peak"),
+        }
+    }
+}
+
+impl Derived {
+    fn publish(self, name: &str, of: &Qualifiers, unit: &str, sheet: &mut Sheet) {
+        sheet.doubting(self.trust.doubt(), |sheet| {
+            sheet.measure(name, of, self.value, unit)
+        });
+    }
+}
 
 impl Publish for SepResult {
     fn summary(&self) -> String {
@@ -56,7 +74,7 @@ impl SideResult {
         }
         for interval in &self.intervals {
             let name = format!("{}_{}_interval", interval.from, interval.to);
-            sheet.measure(&name, of, interval.time_ms, "ms");
+            interval.time_ms.publish(&name, of, "ms", sheet);
         }
         for (channel, trials) in &self.trials {
             sheet.measure("trials", &of.channel(channel), *trials, "");
@@ -64,8 +82,10 @@ impl SideResult {
         sheet.channel_curves("average", of, &self.averages, Units::WAVE);
         if let Some(source) = &self.source {
             let peak = source.peak.title();
-            sheet.labelled("dipole_latency", of, source.latency_ms, "ms", &peak);
-            source.fit.publish(of, sheet);
+            sheet.doubting(source.trust.doubt(), |sheet| {
+                sheet.labelled("dipole_latency", of, source.latency_ms, "ms", &peak);
+                source.fit.publish(of, sheet);
+            });
         }
     }
 }
@@ -78,6 +98,10 @@ impl Reading {
             sheet.curve("derivation_odd", of, odd, Units::WAVE);
             sheet.curve("derivation_even", of, even, Units::WAVE);
         }
+        for (file, wave) in &self.runs {
+            sheet.curve("derivation_of_run", &of.run(*file), wave, Units::WAVE);
+        }
+        sheet.optional("detectable_amplitude", of, self.detectable_uv, "uV");
         match self.noise {
             Some(Noise::Residual { rms_uv }) => sheet.measure("residual_noise", of, rms_uv, "uV"),
             Some(Noise::Baseline { rms_uv }) => sheet.measure("baseline_noise", of, rms_uv, "uV"),
@@ -85,19 +109,31 @@ impl Reading {
         }
         for found in &self.peaks {
             let peak = found.peak;
-            sheet.measure(&format!("{peak}_latency"), of, found.latency_ms, "ms");
-            sheet.measure(&format!("{peak}_amplitude"), of, found.amplitude_uv, "uV");
-            if let Some(is_clear) = found.clear.decided() {
-                sheet.flag(&format!("{peak}_uncertain"), of, !is_clear);
+            sheet.doubting(found.trust().doubt(), |sheet| {
+                sheet.measure(&format!("{peak}_latency"), of, found.latency_ms, "ms");
+                sheet.measure(&format!("{peak}_amplitude"), of, found.amplitude_uv, "uV");
+            });
+            if found.trust() != Trust::Unchecked {
+                sheet.flag(
+                    &format!("{peak}_uncertain"),
+                    of,
+                    found.trust() == Trust::Noise,
+                );
+            }
+            if found.trust() == Trust::Clear {
+                sheet.flag(&format!("{peak}_late"), of, found.is_late());
             }
         }
-        sheet.optional(amplitude, of, self.peak_to_peak_uv, "uV");
+        if let Some(size_uv) = self.peak_to_peak() {
+            size_uv.publish(amplitude, of, "uV", sheet);
+        }
     }
 }
 
 impl Consistency {
     fn publish(&self, of: &Qualifiers, sheet: &mut Sheet) {
         sheet.count("scalp_channels", of, self.scalp_channels);
+        sheet.optional("scalp_noise", of, self.noise_uv, "uV");
         let over_time = Units {
             x: "ms",
             y: VARIANCE_UNIT,
@@ -136,17 +172,21 @@ impl Comparison {
         let all = Qualifiers::NONE;
         for (peak, difference_ms) in &self.latencies_ms {
             let name = format!("{peak}_latency_difference");
-            sheet.measure(&name, all, *difference_ms, "ms");
+            difference_ms.publish(&name, all, "ms", sheet);
         }
         for interval in &self.intervals {
             let name = format!("{}_{}_interval_difference", interval.from, interval.to);
-            sheet.measure(&name, all, interval.time_ms, "ms");
+            interval.time_ms.publish(&name, all, "ms", sheet);
         }
-        sheet.optional(&format!("{amplitude}_ratio"), all, self.amplitude_ratio, "");
+        if let Some(ratio) = self.amplitude_ratio {
+            ratio.publish(&format!("{amplitude}_ratio"), all, "", sheet);
+        }
         if let Some(sources) = &self.sources {
-            sheet.measure("dipole_distance", all, sources.distance_mm, "mm");
-            sheet.measure("dipole_angle", all, sources.angle_deg, "deg");
-            sheet.measure("moment_ratio", all, sources.moment_ratio, "");
+            sheet.doubting(sources.trust.doubt(), |sheet| {
+                sheet.measure("dipole_distance", all, sources.distance_mm, "mm");
+                sheet.measure("dipole_angle", all, sources.angle_deg, "deg");
+                sheet.measure("moment_ratio", all, sources.moment_ratio, "");
+            });
         }
         sheet.optional("p4_difference", all, self.p4_difference, P4_UNIT);
     }
@@ -162,6 +202,12 @@ pub fn label(name: &str) -> String {
     if let Some(base) = name.strip_suffix("_difference") {
         return format!("{}, right − left", label(base));
     }
+    if let Some(peak) = name.strip_suffix("_late") {
+        return format!(
+            "{} later than its usual window (1 is yes)",
+            peak.to_uppercase()
+        );
+    }
     let fixed = match name {
         "p1" => "p1, Gaussian height",
         "p2" => "p2, Gaussian width",
@@ -170,6 +216,8 @@ pub fn label(name: &str) -> String {
         "p5" => "p5, alpha peak",
         "gaussian_r_squared" => "Gaussian R²",
         "alpha_r_squared" => "Alpha R²",
+        "detectable_amplitude" => "Smallest response that would be seen",
+        "scalp_noise" => "Residual noise across the scalp",
         "trials" => "Trials averaged",
         "dipole_distance" => "Distance between the sources, mirrored",
         "dipole_angle" => "Angle between the sources, mirrored",

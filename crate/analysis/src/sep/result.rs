@@ -1,7 +1,6 @@
 //! What an SEP examination gives.
 
 use rolandic_common::settings::Interval;
-use rolandic_signal::peaks::largest;
 
 use super::consistency::{Consistency, Parameters};
 use super::{Level, Nerve, Peak, Side};
@@ -17,6 +16,8 @@ pub struct SepResult {
     pub follows_paper: bool,
     pub epoch_ms: Interval,
     pub cap: Cap,
+    /// The keys of the settings that have no bearing on these files and this nerve.
+    pub unused_settings: Vec<String>,
 }
 
 /// What the stimuli to one side gave.
@@ -48,12 +49,22 @@ pub struct RunResult {
 pub struct Reading {
     pub derivation: String,
     pub level: Level,
+    /// −1 where its electrodes are the other way round, so that each peak has the opposite sign.
+    pub polarity: f64,
+    /// Whether it runs from one hemisphere to the other.
+    pub is_across: bool,
     pub of: Qualifiers,
     /// In µV over ms.
     pub wave: Curve,
     /// The averages of the odd and of the even trials.
     pub halves: Option<[Curve; 2]>,
+    /// Where there are several, each run's average with the place of its file.
+    pub runs: Vec<(usize, Curve)>,
     pub noise: Option<Noise>,
+    /// The size of a response that would be seen 8 times in 10. None if the noise is unknown.
+    pub detectable_uv: Option<f64>,
+    /// Why its peaks are undecided, other than for unknown noise. In words that follow "because".
+    pub objection: Option<String>,
     pub peaks: Vec<PeakReading>,
     /// Between the two peaks of the cortical complex.
     pub peak_to_peak_uv: Option<f64>,
@@ -77,29 +88,64 @@ pub struct PeakReading {
     pub window_ms: Interval,
     /// Whether it stands clear of the noise.
     pub clear: Finding,
+    /// Whether it is undecided only because the noise is unknown.
+    pub(super) is_unchecked: bool,
+}
+
+/// What a number is worth, from the best to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Trust {
+    Clear,
+    /// It was read where the noise is unknown.
+    Unchecked,
+    /// It rests on a wave that may be noise, mains or the fringe of another.
+    Noise,
+}
+
+/// A number that is worth as much as the worst peak that it rests on.
+#[derive(Clone, Copy, Debug)]
+pub struct Derived {
+    pub value: f64,
+    pub trust: Trust,
 }
 
 /// The time from one peak to a later one.
 pub struct Conduction {
     pub from: Peak,
     pub to: Peak,
-    pub time_ms: f64,
+    pub time_ms: Derived,
 }
 
 /// The dipole of the map at a cortical peak.
 pub struct PeakSource {
     pub peak: Peak,
     pub latency_ms: f64,
+    pub trust: Trust,
     pub fit: SourceFit,
 }
 
 /// Differences are right minus left, and ratios right over left.
 pub struct Comparison {
-    pub latencies_ms: Vec<(Peak, f64)>,
+    pub latencies_ms: Vec<(Peak, Derived)>,
     pub intervals: Vec<Conduction>,
-    pub amplitude_ratio: Option<f64>,
+    pub amplitude_ratio: Option<Derived>,
     pub p4_difference: Option<Estimate>,
     pub sources: Option<SourceComparison>,
+}
+
+impl Comparison {
+    pub fn latency_ms(&self, peak: Peak) -> Option<Derived> {
+        let found = self.latencies_ms.iter().find(|(known, _)| *known == peak);
+        found.map(|(_, difference)| *difference)
+    }
+
+    pub fn interval_ms(&self, from: Peak, to: Peak) -> Option<Derived> {
+        let found = self
+            .intervals
+            .iter()
+            .find(|one| one.from == from && one.to == to);
+        found.map(|interval| interval.time_ms)
+    }
 }
 
 /// With one hemisphere mirrored onto the other.
@@ -107,6 +153,7 @@ pub struct SourceComparison {
     pub distance_mm: f64,
     pub angle_deg: f64,
     pub moment_ratio: f64,
+    pub trust: Trust,
 }
 
 impl Noise {
@@ -117,9 +164,36 @@ impl Noise {
     }
 }
 
+impl Derived {
+    pub(super) fn less(self, other: Self) -> Self {
+        Self {
+            value: self.value - other.value,
+            trust: self.trust.max(other.trust),
+        }
+    }
+}
+
 impl PeakReading {
-    pub fn is_uncertain(&self) -> bool {
-        self.clear.decided() == Some(false)
+    pub fn trust(&self) -> Trust {
+        match self.clear {
+            Finding::Present(()) => Trust::Clear,
+            Finding::Undecided(_) if self.is_unchecked => Trust::Unchecked,
+            _ => Trust::Noise,
+        }
+    }
+
+    pub fn latency(&self) -> Derived {
+        Derived {
+            value: self.latency_ms,
+            trust: self.trust(),
+        }
+    }
+
+    /// Whether it was seen after its usual window, which is no limit of normal.
+    pub fn is_late(&self) -> bool {
+        self.trust() != Trust::Noise
+            && self.latency_ms > self.window_ms.end
+            && !self.window_ms.reaches(self.latency_ms)
     }
 }
 
@@ -128,19 +202,49 @@ impl Reading {
         self.peaks.iter().find(|found| found.peak == peak)
     }
 
+    /// That of its worst peak.
+    pub fn trust(&self) -> Trust {
+        self.peaks
+            .iter()
+            .map(PeakReading::trust)
+            .max()
+            .unwrap_or(Trust::Noise)
+    }
+
+    pub fn peak_to_peak(&self) -> Option<Derived> {
+        Some(Derived {
+            value: self.peak_to_peak_uv?,
+            trust: self.trust(),
+        })
+    }
+
     /// From peak to peak where there are two, and from the baseline otherwise.
-    pub(super) fn size_uv(&self) -> f64 {
+    fn size_uv(&self) -> f64 {
         let first_uv = self.peaks.first().map(|found| found.amplitude_uv.abs());
         self.peak_to_peak_uv.or(first_uv).unwrap_or(0.0)
     }
 }
 
 impl SideResult {
-    /// The derivation that stands for a level: of those that look at it, the one with the largest response.
+    /// The derivation that stands for a level: one with a clear first peak, if possible not across the head, and of
+    /// those the one with the largest response.
     pub fn leading(&self, level: Level) -> Option<&Reading> {
-        let readings = &self.readings;
-        let at_level = (0..readings.len()).filter(|&index| readings[index].level == level);
-        largest(at_level, |index| readings[index].size_uv()).map(|index| &readings[index])
+        let rank = |reading: &Reading| {
+            let first = reading
+                .peaks
+                .first()
+                .map_or(Trust::Noise, PeakReading::trust);
+            (first, reading.is_across, reading.objection.is_none())
+        };
+        let at_level = self
+            .readings
+            .iter()
+            .filter(|reading| reading.level == level);
+        at_level.min_by(|a, b| {
+            rank(a)
+                .cmp(&rank(b))
+                .then(b.size_uv().total_cmp(&a.size_uv()))
+        })
     }
 
     /// The peak in the derivation that stands for its level.
@@ -151,6 +255,16 @@ impl SideResult {
     pub fn interval(&self, from: Peak, to: Peak) -> Option<&Conduction> {
         let mut intervals = self.intervals.iter();
         intervals.find(|interval| interval.from == from && interval.to == to)
+    }
+
+    /// The conduction time from the spinal cord, or else the brainstem, to the cortex.
+    pub fn central_time(&self, nerve: Nerve) -> Option<&Conduction> {
+        let (first, _) = nerve.cortical_pair();
+        let known = nerve
+            .central_starts()
+            .into_iter()
+            .filter_map(|from| self.interval(from, first));
+        known.min_by_key(|interval| interval.time_ms.trust)
     }
 
     /// Whether a second fit competes in any run.

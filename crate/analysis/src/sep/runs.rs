@@ -3,9 +3,9 @@
 use rolandic_common::Result;
 use rolandic_recording::Layout;
 
-use super::{SepSettings, Side};
+use super::{Nerve, SepSettings, Side};
 use crate::log::Log;
-use crate::naming::{SIDES, for_each_run, word_in};
+use crate::naming::{SIDES, Vocabulary, for_each_run, word_in};
 use crate::pipeline::Run;
 
 /// The stimuli to one side in one file.
@@ -14,6 +14,20 @@ pub struct Series {
     pub side: Option<Side>,
     /// Empty for a file that is already an average.
     pub onsets_s: Vec<f64>,
+}
+
+/// The nerve that the names of the files or their markers give, if they give one.
+pub fn named_nerve(runs: &[Run]) -> Option<Nerve> {
+    const NERVES: Vocabulary = &[
+        ("median", &["median", "medianus"]),
+        ("tibial", &["tibial", "tibialis"]),
+    ];
+    let mut names = Vec::new();
+    for run in runs {
+        names.push(run.name());
+        names.extend(run.stimuli().counts().into_iter().map(|(label, _)| label));
+    }
+    word_in(&names.join(" "), NERVES).and_then(Nerve::of_word)
 }
 
 /// Fills in the guessed `trigger` and `sides`.

@@ -3,9 +3,14 @@
 use rolandic_common::text::{number, quoted};
 use rolandic_common::{Error, Result};
 use rolandic_recording::table::cells_of;
-use rolandic_recording::{File, Kind, ReadSettings};
+use rolandic_recording::{Channel, File, Kind, ReadSettings};
 
+use super::electrodes::{Site, site};
 use crate::pipeline::Run;
+
+fn is_scalp(channel: &Channel) -> bool {
+    channel.kind == Kind::Eeg && site(&channel.name, channel.kind) == Site::Scalp
+}
 
 /// One flag for each channel of the recording, from the list `channels`, else the kinds, and then the mask.
 pub fn chosen(run: &Run, channels: &[String], mask: Option<&File>) -> Result<Vec<bool>> {
@@ -14,11 +19,7 @@ pub fn chosen(run: &Run, channels: &[String], mask: Option<&File>) -> Result<Vec
         .iter()
         .map(|name| labels.require(name))
         .collect::<Result<Vec<_>>>()?;
-    let mut chosen: Vec<bool> = run
-        .channels()
-        .iter()
-        .map(|channel| channel.kind == Kind::Eeg)
-        .collect();
+    let mut chosen: Vec<bool> = run.channels().iter().map(is_scalp).collect();
     if let Some(mask) = mask {
         chosen = read_mask(mask, run)?;
     }
@@ -75,7 +76,7 @@ fn read_mask(file: &File, run: &Run) -> Result<Vec<bool>> {
         return Ok(by_name
             .iter()
             .zip(run.channels())
-            .map(|(flag, channel)| flag.unwrap_or(channel.kind == Kind::Eeg))
+            .map(|(flag, channel)| flag.unwrap_or(is_scalp(channel)))
             .collect());
     }
     if in_order.len() != count {

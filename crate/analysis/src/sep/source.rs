@@ -5,7 +5,7 @@ use rolandic_head::shells::dot;
 use rolandic_signal::clusters::distance;
 use rolandic_signal::peaks::largest;
 
-use super::{Examination, Peak, PeakSource, SideResult, SourceComparison};
+use super::{Examination, Peak, PeakSource, SideResult, SourceComparison, Trust};
 use crate::log::Log;
 use crate::pipeline::Average;
 use crate::source::{FEWEST_ELECTRODES, Localiser};
@@ -22,7 +22,7 @@ impl Examination<'_> {
         let peak = chosen.unwrap_or(self.settings.nerve.main_positivity());
         let found = side.peak(peak)?;
         let rows = self.scalp_with_trials(average);
-        if found.is_uncertain() || rows.len() < FEWEST_ELECTRODES {
+        if found.trust() == Trust::Noise || rows.len() < FEWEST_ELECTRODES {
             return None;
         }
         let localiser = Localiser::new(&self.leads, &rows, log).ok()?;
@@ -36,12 +36,18 @@ impl Examination<'_> {
         Some(PeakSource {
             peak,
             latency_ms: found.latency_ms,
+            trust: found.trust(),
             fit,
         })
     }
 }
 
 pub(super) fn compare(right: &SideResult, left: &SideResult) -> Option<SourceComparison> {
+    let trust = right
+        .source
+        .as_ref()?
+        .trust
+        .max(left.source.as_ref()?.trust);
     let right = right.source.as_ref()?.fit.source.present()?.dipole;
     let left = left.source.as_ref()?.fit.source.present()?.dipole;
     let mirrored = |[x, y, z]: Point| [-x, y, z];
@@ -52,5 +58,6 @@ pub(super) fn compare(right: &SideResult, left: &SideResult) -> Option<SourceCom
         distance_mm: distance(mirrored(right.position_mm), left.position_mm),
         angle_deg: cosine.clamp(-1.0, 1.0).acos().to_degrees(),
         moment_ratio: right_nam / left_nam,
+        trust,
     })
 }

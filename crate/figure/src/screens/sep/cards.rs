@@ -1,12 +1,19 @@
 //! The key numbers of an SEP.
 
-use rolandic_analysis::sep::{Level, P4_UNIT, Peak, PeakReading, SepResult, SideResult};
+use rolandic_analysis::sep::{Derived, Level, P4_UNIT, Peak, SepResult, SideResult, Trust};
+use rolandic_common::text::amount;
 
+use super::between;
 use crate::Card;
 
-fn is_uncertain(side: &SideResult, peaks: &[Peak]) -> bool {
-    let mut found = peaks.iter().filter_map(|&peak| side.peak(peak));
-    found.any(PeakReading::is_uncertain)
+/// None for a number that may be noise.
+fn card(label: String, number: Derived, unit: &str) -> Option<Card> {
+    if number.trust == Trust::Noise {
+        return None;
+    }
+    Some(
+        Card::new(label, number.value, unit).doubted("unchecked", number.trust == Trust::Unchecked),
+    )
 }
 
 pub fn cards(result: &SepResult) -> Vec<Card> {
@@ -15,16 +22,20 @@ pub fn cards(result: &SepResult) -> Vec<Card> {
     let Some(comparison) = &result.comparison else {
         return cards;
     };
-    let (first, _) = result.nerve.cortical_pair();
-    let mut latencies_ms = comparison.latencies_ms.iter();
-    if let Some((_, difference_ms)) = latencies_ms.find(|(peak, _)| *peak == first) {
-        let card = Card::new(
+    let (first, second) = result.nerve.cortical_pair();
+    if let Some(difference) = comparison.latency_ms(first) {
+        cards.extend(card(
             format!("{}, right − left", first.title()),
-            *difference_ms,
+            difference,
             "ms",
-        );
-        let applies = sides.iter().any(|side| is_uncertain(side, &[first]));
-        cards.push(card.doubted("uncertain", applies));
+        ));
+    }
+    if let Some(ratio) = comparison.amplitude_ratio {
+        cards.extend(card(
+            format!("{}, right / left", between(first, second)),
+            ratio,
+            "",
+        ));
     }
     if let Some(difference) = comparison.p4_difference {
         let card = Card::new("p4, right − left", difference, P4_UNIT);
@@ -33,39 +44,55 @@ pub fn cards(result: &SepResult) -> Vec<Card> {
     cards
 }
 
+/// A peak that may be noise has words in place of its latency.
+fn of_peak(side: &SideResult, peak: Peak) -> Option<Card> {
+    let reading = side.leading(peak.level())?;
+    let seen = reading
+        .peak(peak)
+        .and_then(|found| card(peak.title(), found.latency(), "ms"));
+    let card = seen.unwrap_or_else(|| Card {
+        value: if reading.objection.is_some() {
+            "Undecided"
+        } else {
+            "Not clear"
+        }
+        .into(),
+        ..Card::new(peak.title(), 0.0, "")
+    });
+    Some(card.of(&reading.of.words()))
+}
+
 fn of_side(result: &SepResult, side: &SideResult) -> Vec<Card> {
     let (first, second) = result.nerve.cortical_pair();
-    let mut cards = Vec::new();
-    for &peak in result.nerve.peaks() {
-        // With two sides, the other peaks stay in the figures and the table.
-        if result.sides.len() > 1 && peak != first {
-            continue;
-        }
-        if let Some((reading, found)) = side.leading(peak.level()).zip(side.peak(peak)) {
-            let card = Card::new(peak.title(), found.latency_ms, "ms").of(&reading.of.words());
-            cards.push(card.doubted("uncertain", found.is_uncertain()));
-        }
-    }
+    // With two sides, the other peaks stay in the figures and the table.
+    let peaks = if result.sides.len() > 1 {
+        &[first]
+    } else {
+        result.nerve.peaks()
+    };
+    let mut cards: Vec<Card> = peaks
+        .iter()
+        .filter_map(|&peak| of_peak(side, peak))
+        .collect();
     if let Some(reading) = side.leading(Level::Cortical)
-        && let Some(size_uv) = reading.peak_to_peak_uv
+        && let Some(size) = reading.peak_to_peak()
     {
-        let card = Card::new(
-            format!("{}–{}", first.title(), second.title()),
-            size_uv,
-            "uV",
-        );
-        let card = card.of(&reading.of.words());
-        cards.push(card.doubted("uncertain", is_uncertain(side, &[first, second])));
+        let card = card(between(first, second), size, "uV");
+        cards.extend(card.map(|card| card.of(&reading.of.words())));
     }
-    let mut intervals = side.intervals.iter();
-    if let Some(central) = intervals.find(|one| one.to == first && one.from != Peak::N9) {
-        let label = format!("{}–{}", central.from.title(), first.title());
-        let card = Card::new(label, central.time_ms, "ms").of(&side.of.words());
-        cards.push(card.doubted("uncertain", is_uncertain(side, &[central.from, first])));
+    if let Some(central) = side.central_time(result.nerve) {
+        let card = card(between(central.from, central.to), central.time_ms, "ms");
+        cards.extend(card.map(|card| card.of(&side.of.words())));
     }
     if let Some(p4) = side.parameters.p4 {
-        let card = Card::new("Consistency p4", p4, P4_UNIT).of(&side.of.words());
-        cards.push(card.doubted("ambiguous", side.is_p4_ambiguous()));
+        let mut card = Card::new("Consistency p4", p4, P4_UNIT);
+        if let Some(noise_uv) = side.parameters.noise_uv {
+            card = card.of(&format!("noise {}", amount(noise_uv, "uV")));
+        }
+        cards.push(
+            card.of(&side.of.words())
+                .doubted("ambiguous", side.is_p4_ambiguous()),
+        );
     }
     cards
 }

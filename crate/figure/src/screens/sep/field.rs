@@ -1,6 +1,6 @@
 //! The field over the scalp, and its source.
 
-use rolandic_analysis::sep::{Nerve, SepResult, SideResult};
+use rolandic_analysis::sep::{Nerve, SepResult, SideResult, Trust};
 use rolandic_common::text::amount;
 
 use crate::plot::{Axis, Body, Field, Figure, ScalpMaps, Width};
@@ -57,8 +57,15 @@ pub fn butterfly_and_map(result: &SepResult, side: &SideResult) -> Vec<Figure> {
 }
 
 pub fn maps_over_time(result: &SepResult, side: &SideResult) -> Option<Figure> {
+    // The maps follow a delayed response.
+    let late = side
+        .peak(result.nerve.cortical_pair().0)
+        .filter(|found| found.is_late());
+    let start_ms = late.map_or(first_map_ms(result.nerve), |found| {
+        found.latency_ms.floor() - 2.0 * MAP_STEP_MS
+    });
     let times_ms: Vec<f64> = (0..MAPS)
-        .map(|step| first_map_ms(result.nerve) + MAP_STEP_MS * f64::from(step))
+        .map(|step| start_ms + MAP_STEP_MS * f64::from(step))
         .filter(|&time_ms| result.epoch_ms.holds(time_ms))
         .collect();
     if side.averages.len() < 2 || times_ms.len() < 2 {
@@ -77,8 +84,12 @@ fn source(side: &SideResult) -> Option<Figure> {
         titled(&format!("Source of {}", found.peak.title()), &side.of),
         vec![sources::spot(label, source, super::ink(side))],
     );
+    let unchecked = match found.trust {
+        Trust::Clear => "",
+        _ => " It is unknown whether the map exceeds its noise.",
+    };
     Some(figure.caption(format!(
-        "{}. Residual variance {}.",
+        "{}. Residual variance {}.{unchecked}",
         sources::regions(&source.place),
         amount(found.fit.residual_percent()?, "%")
     )))
