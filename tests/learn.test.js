@@ -9,6 +9,7 @@ import { near } from "./support/program.js";
 /** For each lesson: a slider, where it is moved to, and the rows whose estimate then lies this near the truth. */
 const MOVES = {
   averaging: ["Trials", 2000, { "Noise left": 0.04, "N20 latency": 0.5, "N20 to P30": 0.5 }],
+  "noise-peak": ["Response", 6, { "N20 to P30": 1.2, "A clear N20": 0 }],
   aliasing: ["Vibration", 41, { "Where it folds": 0.1 }],
   filters: ["Passes (1 is forward only)", 2, { Latency: 2 }],
   harmonics: ["Second harmonic", 160, { "By the autocorrelation": 0.05 }],

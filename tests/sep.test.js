@@ -25,6 +25,7 @@ test("a real average gives N20 and P30 without any typing", withShared, async (t
   near(await card(page, "P30"), 29.6, 1);
   await page.locator('.warnings [data-code="ambiguous_fit"]').waitFor();
   await page.getByText("A map needs to know where the electrodes are").waitFor();
+  assert.equal(await page.getByLabel("High-pass", { exact: true }).count(), 0);
 });
 
 test("single trials give P30 and p4, and a changed setting runs again", withShared, async (t) => {
@@ -97,4 +98,34 @@ test("two hands are compared, and a dragged cursor changes the interval and beco
   const verdicts = page.getByRole("region", { name: "Against your normal limits" }).locator("td:last-child");
   await verdicts.first().waitFor();
   assert.deepEqual(await verdicts.allInnerTexts(), ["Within", "Outside"]);
+  const [right, left] = await page.locator('[data-card="N13–N20"]').allInnerTexts();
+  assert.match(right, /within limits \(up to 7\.5\)/);
+  assert.match(left, /outside limits[^]*outside limits \(up to 7\.5\)/);
+  assert.doesNotMatch(await page.locator('[data-card="N20"]').first().innerText(), /limits/);
+});
+
+test("the sides stand beside each other on one scale, above a table of their differences", async (t) => {
+  const page = await start(t);
+  await sample(page, "Median SEP of both");
+  const place = (name) => page.getByRole("slider", { name: `Cursor ${name}` }).boundingBox();
+  const height = async (of) => Math.abs((await place(`n20@${of}`)).y - (await place(`p30@${of}`)).y);
+  near((await height("C4'-Fz@left")) / (await height("C3'-Fz@right")), 0.6, 0.1);
+  const [erb, cortex] = [await place("n9@Erb R-Erb L@right"), await place("n20@C3'-Fz@right")];
+  assert.ok(erb.y < cortex.y && erb.x < cortex.x);
+  const table = page.getByRole("region", { name: "Peaks and intervals" });
+  assert.match(await table.innerText(), /N20 latency\s+19\.5 ms\s+22\.5 ms\s+−3\.0 ms/);
+  await accessible(page);
+});
+
+test("the samples of a delayed and of an absent response say so", async (t) => {
+  const delayed = await start(t);
+  await sample(delayed, "Delayed SEP");
+  near(await card(delayed, "N20"), 28.5, 0.6);
+  await delayed.getByRole("heading", { name: /later than its usual window/ }).waitFor();
+
+  const absent = await start(t);
+  await sample(absent, "Absent cortical SEP");
+  await absent.getByRole("heading", { name: /^No clear N20.*would have been seen.*N13 at/ }).waitFor();
+  assert.match(await absent.locator('[data-card="N20"]').innerText(), /Not clear/);
+  assert.equal(await absent.locator('[data-card="N13–N20"]').count(), 0);
 });

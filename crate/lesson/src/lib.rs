@@ -19,6 +19,7 @@ use ts_rs::TS;
 
 pub const LESSONS: &[Lesson] = &[
     sep::AVERAGING,
+    sep::NOISE_PEAK,
     tremor::ALIASING,
     oddball::FILTERS,
     tremor::HARMONICS,

@@ -141,3 +141,21 @@ pub(crate) fn operation() -> Vec<Recording> {
     });
     vec![eeg.recording("simulated-operation")]
 }
+
+/// Two runs of the right hand, whose response is normal up to the neck.
+fn right_hand(name: &str, seeds: [u32; 2], delay_ms: f64, size: f64) -> Vec<Recording> {
+    let make = |(number, seed)| {
+        let mut eeg = median_cap(seed);
+        median(&mut eeg, "right", delay_ms, size);
+        eeg.recording(&format!("simulated-{name}-right-{number}"))
+    };
+    (1..).zip(seeds).map(make).collect()
+}
+
+pub(crate) fn delayed() -> Vec<Recording> {
+    right_hand("delayed", [24, 25], 9.0, 0.7)
+}
+
+pub(crate) fn absent() -> Vec<Recording> {
+    right_hand("absent", [26, 27], 0.0, 0.0)
+}

@@ -20,4 +20,20 @@ pub const SAMPLES: &[Sample] = &[
         settings: &[("nerve", "tibial")],
         make: evoked::tibial_study,
     },
+    Sample {
+        title: "Delayed SEP",
+        about: "Two runs of the right hand, with slow conduction between the neck and the cortex.",
+        truth: "N9 at 10 ms and N13 at 13 ms, which is on time; N20 at 28.5 ms, which is 9 ms late.",
+        kind: "sep",
+        settings: &[],
+        make: evoked::delayed,
+    },
+    Sample {
+        title: "Absent cortical SEP",
+        about: "Two runs of the right hand. The stimulus reaches the neck and the brainstem, and not the cortex.",
+        truth: "N9 at 10 ms, N13 at 13 ms and P14 at 14.5 ms; no N20 and no P30.",
+        kind: "sep",
+        settings: &[],
+        make: evoked::absent,
+    },
 ];
