@@ -1,6 +1,13 @@
-//! Correlation of signals over a range of lags.
+//! Correlation of signals over a range of lags, and what it does to a trend.
 
+use crate::distributions::student_quantile;
 use crate::fourier::{Complex64, Transform, inverse};
+use crate::moments::mean;
+
+/// A long series is first reduced to this many means, between which little correlation is left.
+const MOST_BATCHES: usize = 7;
+/// The correlations between neighbours that are weighed, in twentieths.
+const SERIAL_TWENTIETHS: std::ops::RangeInclusive<i32> = -18..=19;
 
 /// Σ a(t)·b(t + lag) over all `pairs` of equally long stretches, divided by the root of the two energies, for lags
 /// from −`reach` to `reach` samples in steps of 1/`finer`. Between samples it is interpolated within the band.
@@ -38,6 +45,86 @@ pub fn normalised(pairs: &[(&[f64], &[f64])], reach: usize, finer: usize) -> Vec
         .iter()
         .map(|sum| sum * scale)
         .collect()
+}
+
+/// Half the width of a 95% interval for the least-squares slope of `y` over `x`, when neighbouring errors may be
+/// alike. It takes at least four points.
+///
+/// A few points cannot tell how alike, so the slope's standard error is averaged over all first-order autoregressions,
+/// each weighted by its restricted likelihood.
+pub fn serial_slope_reach(x: &[f64], y: &[f64]) -> f64 {
+    let count = x.len().min(MOST_BATCHES);
+    let centred_batches = |values: &[f64]| -> Vec<f64> {
+        let edge = |batch: usize| batch * values.len() / count;
+        let level = mean(values);
+        (0..count)
+            .map(|batch| mean(&values[edge(batch)..edge(batch + 1)]) - level)
+            .collect()
+    };
+    let x = centred_batches(x);
+    let y = centred_batches(y);
+    let fits: Vec<SerialFit> = SERIAL_TWENTIETHS
+        .map(|step| SerialFit::new(&x, &y, f64::from(step) / 20.0))
+        .collect();
+    let best = fits
+        .iter()
+        .map(|fit| fit.log_likelihood)
+        .fold(f64::NEG_INFINITY, f64::max);
+    let weight = |fit: &SerialFit| (fit.log_likelihood - best).exp();
+    let error = fits
+        .iter()
+        .map(|fit| weight(fit) * fit.slope_error)
+        .sum::<f64>()
+        / fits.iter().map(weight).sum::<f64>();
+    student_quantile(0.975, count as f64 - 2.0) * error
+}
+
+/// A line through points whose errors have a given correlation with their neighbours.
+struct SerialFit {
+    log_likelihood: f64,
+    /// Of the ordinary least-squares slope.
+    slope_error: f64,
+}
+
+impl SerialFit {
+    fn new(x: &[f64], y: &[f64], correlation: f64) -> Self {
+        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+        let fresh_share = 1.0 - correlation * correlation;
+        // The Prais–Winsten transform makes the errors independent.
+        let whitened = |values: &[f64]| -> Vec<f64> {
+            let later = values
+                .windows(2)
+                .map(|pair| pair[1] - correlation * pair[0]);
+            [values[0] * fresh_share.sqrt()]
+                .into_iter()
+                .chain(later)
+                .collect()
+        };
+        let ones = whitened(&vec![1.0; x.len()]);
+        let less_level =
+            |a: &[f64], b: &[f64]| dot(a, b) - dot(a, &ones) * dot(b, &ones) / dot(&ones, &ones);
+        let white_x = whitened(x);
+        let white_y = whitened(y);
+        let spread = less_level(&white_x, &white_x);
+        let residual =
+            less_level(&white_y, &white_y) - less_level(&white_x, &white_y).powi(2) / spread;
+        let freedom = x.len() as f64 - 2.0;
+
+        let mut products = 0.0;
+        for (a, first) in x.iter().enumerate() {
+            for (b, second) in x.iter().enumerate() {
+                products += first * second * correlation.powi(a.abs_diff(b) as i32);
+            }
+        }
+        let variance = residual / freedom / fresh_share;
+        Self {
+            log_likelihood: (fresh_share.ln()
+                - (dot(&ones, &ones) * spread).ln()
+                - freedom * residual.ln())
+                / 2.0,
+            slope_error: (variance * products).sqrt() / dot(x, x),
+        }
+    }
 }
 
 #[cfg(test)]

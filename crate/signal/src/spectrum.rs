@@ -154,6 +154,25 @@ impl Welch {
         (count > 0).then(|| self.spectrum_from(sums, count))
     }
 
+    /// The spectrum of each block of `stretch` by itself, up to `highest_hz`.
+    pub fn each(&self, stretch: &[f64], highest_hz: f64) -> Vec<Spectrum> {
+        let mut transform = Transform::new(self.window.len());
+        let scale = self.scale(1);
+        let step_hz = 1.0 / self.block_s();
+        let count = (highest_hz / step_hz + 1e-9) as usize + 1;
+        let of_block = |block: &[f64]| {
+            let bins = transform.of(self.tapered(block)).iter().take(count);
+            let density = bins
+                .enumerate()
+                .map(|(bin, value)| value.norm_sqr() * scale(bin));
+            Spectrum {
+                step_hz,
+                density: density.collect(),
+            }
+        };
+        self.blocks(stretch).map(of_block).collect()
+    }
+
     pub fn cross(&self, pairs: &[(&[f64], &[f64])]) -> Option<Cross> {
         let [mut first, mut second] = [(); 2].map(|()| Transform::new(self.window.len()));
         let count = self.window.len() / 2 + 1;
@@ -188,6 +207,53 @@ impl Welch {
             cross,
             blocks,
         })
+    }
+}
+
+/// Spectra of single short blocks, less their mean and under a Hann window. Zeros are added for finer bins.
+pub struct ShortSpectra {
+    window: Vec<f64>,
+    transform: Transform,
+    step_hz: f64,
+    /// Turns a bin's square into a density.
+    scale: f64,
+}
+
+impl ShortSpectra {
+    /// For blocks of `length` samples, with bins that are `finer` times closer than the blocks would give.
+    pub fn new(length: usize, finer: usize, rate_hz: f64) -> Self {
+        let hann = |at: usize| 0.5 - 0.5 * (2.0 * PI * at as f64 / length as f64).cos();
+        let window: Vec<f64> = (0..length).map(hann).collect();
+        let energy: f64 = window.iter().map(|weight| weight * weight).sum();
+        Self {
+            window,
+            transform: Transform::new(finer * length),
+            step_hz: rate_hz / (finer * length) as f64,
+            scale: 2.0 / (energy * rate_hz),
+        }
+    }
+
+    /// The sum of the spectra of `blocks`, up to `highest_hz`, which must lie below half the rate.
+    pub fn sum<'a>(
+        &mut self,
+        blocks: impl IntoIterator<Item = &'a [f64]>,
+        highest_hz: f64,
+    ) -> Spectrum {
+        let mut density = vec![0.0; (highest_hz / self.step_hz) as usize + 1];
+        for block in blocks {
+            let level = mean(block);
+            let tapered = block
+                .iter()
+                .zip(&self.window)
+                .map(|(value, weight)| (value - level) * weight);
+            for (sum, bin) in density.iter_mut().zip(self.transform.of(tapered)) {
+                *sum += self.scale * bin.norm_sqr();
+            }
+        }
+        Spectrum {
+            step_hz: self.step_hz,
+            density,
+        }
     }
 }
 
