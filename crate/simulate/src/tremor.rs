@@ -1,5 +1,7 @@
 //! A trembling hand under a three-axis accelerometer, with the EMG of a flexor and an extensor.
 
+pub mod workup;
+
 use std::f64::consts::TAU;
 
 use rolandic_recording::{Recording, Waveform};
