@@ -18,6 +18,42 @@ pub struct Panel {
 pub struct PanelRow {
     pub cells: Vec<String>,
     pub actions: Vec<Action>,
+    /// For the cells that the user can change.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[ts(as = "Option<Vec<CellEditor>>", optional)]
+    pub editors: Vec<CellEditor>,
+}
+
+/// A place in a setting that holds, for each run, lists of names by key.
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+pub struct CellPlace {
+    pub setting: String,
+    /// Counted from 0.
+    pub run: usize,
+    pub key: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, TS)]
+#[serde(rename_all = "snake_case")]
+pub enum CellKind {
+    /// One of the options, or none.
+    Choice,
+    /// One of the options, any other name, or none.
+    Name,
+    /// Any of the options, in the order of their choosing.
+    Several,
+}
+
+/// The control that stands in a cell on the page. A report has the cell's text.
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+pub struct CellEditor {
+    pub column: usize,
+    pub kind: CellKind,
+    pub place: CellPlace,
+    pub options: Vec<String>,
+    pub chosen: Vec<String>,
+    /// Whether what is chosen is a guess.
+    pub is_suggested: bool,
 }
 
 /// A stretch of one run, counted from 0, that is shown on its traces.
@@ -34,6 +70,8 @@ pub struct TraceSpan {
 pub enum Act {
     /// Changes these settings.
     Set(Settings),
+    /// Writes these names at this place.
+    Enter(CellPlace, Vec<String>),
     MarkBad(TraceSpan),
     /// Goes to the traces.
     Show(TraceSpan),
@@ -97,6 +135,7 @@ impl Panel {
         self.rows.push(PanelRow {
             cells: cells.into_iter().collect(),
             actions,
+            editors: Vec::new(),
         });
     }
 }

@@ -1,11 +1,12 @@
 /** Tables that the core lays out beside the figures, with the decisions that can be taken in them. */
 
-import { useSignal } from "@preact/signals";
+import { batch, useSignal } from "@preact/signals";
 import type { VNode } from "preact";
-import type { Action, Panel } from "rolandic/internal";
+import type { Action, Panel, PanelRow } from "rolandic/internal";
 import { workspace } from "../state/workspace.ts";
 import { download, stem } from "../ui/download.ts";
 import { viewOf } from "../viewer/view.ts";
+import { CellControl, enter } from "./CellControl.tsx";
 import type { Session } from "./session.ts";
 
 const UNFOLDED_ROWS = 16;
@@ -21,6 +22,7 @@ export function showOnTraces(session: Session, run: number, start_s: number, end
 
 function take(session: Session, { act }: Action): void {
   if ("set" in act) return session.edit(act.set);
+  if ("enter" in act) return enter(session, ...act.enter);
   if ("show" in act) return showOnTraces(session, act.show.run, act.show.start_s, act.show.end_s);
   if ("mark_bad" in act) {
     const { run, start_s, end_s } = act.mark_bad;
@@ -43,9 +45,32 @@ export function Actions({ session, actions, of }: { session: Session; actions: A
   );
 }
 
+/** A row that can be edited belongs to a run, whose name follows its first cell. */
+function Cells({ session, row, titles }: { session: Session; row: PanelRow; titles: string[] }): VNode {
+  const { cells, editors = [] } = row;
+  const name = editors[0] && session.runs.value[editors[0].place.run]?.summary.name;
+  return (
+    <>
+      {cells.map((cell, column) => {
+        const editor = editors.find((found) => found.column === column);
+        if (editor)
+          return <CellControl session={session} editor={editor} label={`${titles[column]}, ${row.cells[0]}`} />;
+        return (
+          <td>
+            {cell}
+            {column === 0 && name && <small class="hint"> {name}</small>}
+          </td>
+        );
+      })}
+    </>
+  );
+}
+
 export function PanelSheet({ session, panel }: { session: Session; panel: Panel }): VNode {
   const unfolded = useSignal(false);
   const { title, hint, titles, rows } = panel;
+  const suggested = rows.flatMap(({ editors = [] }) => editors).filter(({ is_suggested }) => is_suggested);
+  const confirm = (): void => batch(() => suggested.forEach(({ place, chosen }) => enter(session, place, chosen)));
   const hasActions = rows.some(({ actions }) => actions.length > 0);
   return (
     <section class="sheet" aria-label={title}>
@@ -60,14 +85,12 @@ export function PanelSheet({ session, panel }: { session: Session; panel: Panel 
           </tr>
         </thead>
         <tbody>
-          {rows.slice(0, unfolded.value ? undefined : UNFOLDED_ROWS).map(({ cells, actions }) => (
+          {rows.slice(0, unfolded.value ? undefined : UNFOLDED_ROWS).map((row) => (
             <tr>
-              {cells.map((cell) => (
-                <td>{cell}</td>
-              ))}
+              <Cells session={session} row={row} titles={titles} />
               {hasActions && (
                 <td class="actions">
-                  <Actions session={session} actions={actions} of={cells.slice(0, 2).join(", ")} />
+                  <Actions session={session} actions={row.actions} of={row.cells.slice(0, 2).join(", ")} />
                 </td>
               )}
             </tr>
@@ -80,6 +103,11 @@ export function PanelSheet({ session, panel }: { session: Session; panel: Panel 
         </button>
       )}
       {hint && <p class="hint">{hint}</p>}
+      {suggested.length > 0 && (
+        <button class="small" onClick={confirm}>
+          Confirm the suggestions
+        </button>
+      )}
     </section>
   );
 }

@@ -163,7 +163,7 @@ function EachRun({ field, value, choices: { runs }, onChange }: Props): VNode {
         <Select
           label={runs.length > 1 ? `${field.label}, ${name}` : field.label}
           value={of(run)}
-          options={[["", "Not stated"], ...field.choices.map(capitalised)]}
+          options={[["", "Not stated"], ...[...new Set([...field.choices, ...chosen])].map(capitalised)]}
           onChange={(choice) =>
             onChange(choice === "" ? undefined : runs.map((_, other) => (other === run ? choice : of(other) || choice)))
           }
@@ -233,7 +233,8 @@ export function SettingField(props: Props): VNode | null {
     case "channels":
       return <Several {...props} />;
     case "each_run":
-      return <EachRun {...props} />;
+      // One that offers nothing is edited in a table of the result.
+      return field.choices.length > 0 ? <EachRun {...props} /> : null;
     case "file":
       return <FileChoice {...props} />;
     default:
