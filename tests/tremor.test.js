@@ -5,6 +5,7 @@ import {
   accessible,
   card,
   choose,
+  click,
   colours,
   give,
   sample,
@@ -17,6 +18,7 @@ import {
 } from "./support/browser.js";
 import { codes, json, measure, near, set } from "./support/program.js";
 import { data, withShared } from "./support/shared.js";
+import { phoneFile } from "./support/tremor.js";
 
 const file = (name) => data(`recordings/tremor/${name}`);
 const lead = (page, text) => page.locator(".result h1", { hasText: text }).waitFor();
@@ -44,10 +46,74 @@ test("two recordings are compared on the page as by the program", withShared, as
   await screen(page, "Tremor");
   await page.getByLabel("rest-811_2.edf", { exact: true }).check();
   await page.getByRole("region", { name: "Side by side" }).waitFor();
-  const outcome = json("analyze", "tremor", ...files);
-  const [before, after] = [1, 2].map((run) => measure(outcome, "total_power", { run }));
+  // Nothing says which is the earlier, until the user does.
+  assert.equal(await page.getByRole("region", { name: "Changes" }).count(), 0);
+  await choose(page, "Occasion, file 1", "before");
+  await choose(page, "Occasion, file 2", "after");
+  const outcome = json("analyze", "tremor", ...files, ...set({ treatment: "before,after" }));
+  const [before, after] = ["rest, before", "rest, after"].map((condition) =>
+    measure(outcome, "total_power", { condition }),
+  );
   near(measure(outcome, "tremor_reduction"), before / after, 1e-9);
   near((await card(page, "Power, before / after")) / (before / after), 1, 0.01);
+});
+
+test("four phone files come to the summary without typing, and a corrected side moves", async (t) => {
+  const files = [
+    phoneFile("a-right-rest.csv", 5, 0.1),
+    phoneFile("b-right-posture.csv", 6, 0.05),
+    phoneFile("c-left-rest.csv", 5, 0),
+    phoneFile("d-left-posture.csv", 8, 0.02),
+  ];
+  const page = await start(t, ...files);
+  await screen(page, "Tremor");
+  for (const { name } of files.slice(1)) await page.getByLabel(name, { exact: true }).check();
+  const summary = page.getByRole("region", { name: "Summary" });
+  const shows = (pattern) => until(async () => pattern.test((await summary.innerText()).replace(/\s+/g, " ")));
+  await shows(/Right hand Left hand Rest 5\.0 Hz .* no tremor Posture 6\.0 Hz .* 8\.0 Hz/);
+  await page.locator('[data-code="unconfirmed_examination"]').waitFor({ state: "attached" });
+  await accessible(page);
+
+  // The second file was of the left hand, which then has two postures side by side.
+  await choose(page, "Side, file 2", "left");
+  await shows(/Posture, file 2 – 6\.0 Hz .* Posture, file 4 – 8\.0 Hz/);
+  await choose(page, "Side, file 4", "right");
+  await shows(/Posture 8\.0 Hz .* 6\.0 Hz/);
+  await click(page, "Confirm the suggestions");
+  await page.locator('[data-code="unconfirmed_examination"]').waitFor({ state: "detached" });
+  await shows(/Posture 8\.0 Hz .* 6\.0 Hz/);
+
+  await choose(page, "Condition, file 1", "Other…");
+  await type(page, "Condition, file 1", "writing");
+  await shows(/Writing 5\.0 Hz/);
+});
+
+test("an unknown side is not stated, and gravity calibrates a sensor on request", async (t) => {
+  const page = await start(t, phoneFile("counts.csv", 5, 0.1, { unit: "", perG: 2048 }));
+  await screen(page, "Tremor");
+  await lead(page, /^Tremor at 5\.0 Hz.*uncalibrated/);
+  assert.equal(
+    await page.getByLabel("Side, file 1", { exact: true }).locator("option:checked").textContent(),
+    "not stated",
+  );
+  await page.getByRole("button", { name: /^Use it/ }).click();
+  // 0.1 g at 5 Hz is a swing of 2 × 981 / (2π × 5)² mm.
+  near(await card(page, "Displacement"), 1.99, 0.05);
+  await choose(page, "Side, file 1", "left");
+  await lead(page, /^Left hand: tremor/);
+});
+
+test("a guided work-up shows its signs", async (t) => {
+  const page = await start(t);
+  await sample(page, "Functional tremor");
+  await page
+    .getByRole("region", { name: "Signs" })
+    .getByRole("row", { name: /Coherence with the taps.*above/ })
+    .waitFor();
+  await page
+    .getByRole("region", { name: "Summary" })
+    .getByRole("row", { name: /Tapping-3hz 3\.0 Hz.*does the task/ })
+    .waitFor();
 });
 
 test("every real tremor recording gives a result, and the known frequencies", withShared, () => {

@@ -12,6 +12,13 @@ use rolandic_simulate::tremor::Tremor;
 use crate::sines::noisy_sine;
 use crate::{Lesson, Setup, comparison, slider};
 
+/// The spectrum and the autocorrelation of the whole recording, which are what two of the lessons explain.
+const BY_THE_THESIS: &[(&str, &str)] = &[
+    ("scales", "off"),
+    ("tremor_hz", "3,15"),
+    ("frequency_method", "autocorrelation"),
+];
+
 fn sensor(name: &str, rate_hz: f64, values: Vec<f64>) -> Recording {
     Recording::in_memory(
         name,
@@ -41,10 +48,7 @@ pub const ALIASING: Lesson = Lesson {
     ],
     make: |[hz, rate_hz]| {
         let values = noisy_sine(hz, [50.0, 8.0], rate_hz, 60.0, &mut Random::new(1));
-        Setup::new(
-            sensor("simulated-aliasing", rate_hz, values),
-            &[("scales", "off")],
-        )
+        Setup::new(sensor("simulated-aliasing", rate_hz, values), BY_THE_THESIS)
     },
     compare: |[hz, rate_hz], analysed| {
         let spectral = measured(analysed).and_then(|sensor| sensor.spectral.as_ref());
@@ -81,7 +85,7 @@ pub const HARMONICS: Lesson = Lesson {
         };
         Setup::new(
             hand.recording("simulated-harmonics", 40.0, 1),
-            &[("scales", "off")],
+            BY_THE_THESIS,
         )
     },
     compare: |[hz, _], analysed| {

@@ -62,7 +62,7 @@ pub(super) fn propose(
     }
     if !proposals.is_empty() {
         let message = format!(
-            "Movement or a knock is suspected in {}. A span counts until it is accepted (bad_spans_s).",
+            "Movement or a knock is suspected in {}. A span counts until it is accepted as a bad span.",
             counted(proposals.len(), "span")
         );
         log.warn_of(of, Code::PossibleArtefacts, message);

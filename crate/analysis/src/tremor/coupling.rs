@@ -1,14 +1,18 @@
 //! How two signals go together: muscle and sensor, flexor and extensor, right and left.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
 use rolandic_common::Code;
+use rolandic_common::settings::Interval;
 use rolandic_signal::correlation;
+use rolandic_signal::fourier::Complex64;
+use rolandic_signal::moments::mean;
 use rolandic_signal::peaks::largest;
 use rolandic_signal::spectrum::{Cross, Welch, coherence_limit};
 
+use super::THESIS_HZ;
+use super::spectral::welch_for;
 use super::views::SHOWN_HZ;
-use super::{HIGH_HZ, LOW_HZ, TremorSettings};
 use crate::log::Log;
 use crate::pipeline::Stretches;
 use crate::{Curve, Qualifiers};
@@ -18,6 +22,10 @@ const BLOCK_S: f64 = 2.0;
 const FEWEST_BLOCKS: usize = 4;
 /// The chance that unrelated signals pass for coherent.
 const ALPHA: f64 = 0.05;
+/// No tremor keeps its phase for longer than this many blocks.
+const MOST_SERIAL_BLOCKS: usize = 30;
+/// It gives a limit of 0.9975, which only what is locked passes.
+const FEWEST_INDEPENDENT: f64 = 1.5;
 const SHOWN_LAGS: usize = 800;
 
 /// Within ±1 s.
@@ -102,6 +110,76 @@ impl Coherence {
     }
 }
 
+/// The coherence of two limbs at one frequency.
+#[derive(Clone, Copy)]
+pub struct Locking {
+    pub coherence: f64,
+    /// What two unrelated rhythms that are as steady as these pass one time in twenty.
+    pub limit: f64,
+}
+
+impl Locking {
+    /// None with too few blocks.
+    ///
+    /// Two steady tremors of one frequency keep their phase from block to block though nothing couples them. So the
+    /// limit counts only as many blocks as are independent (Bartlett 1946), which the usual one takes all to be.
+    pub(super) fn of(pair: &Stretches, hz: f64) -> Option<Self> {
+        let first = phasors(pair, 0, hz);
+        let second = phasors(pair, 1, hz);
+        let count = first.len();
+        if count < FEWEST_BLOCKS {
+            return None;
+        }
+        let lagged = |a: &[Complex64], b: &[Complex64], lag: usize| -> Complex64 {
+            a.iter().zip(&b[lag..]).map(|(a, b)| a.conj() * b).sum()
+        };
+        let energies = lagged(&first, &first, 0).re * lagged(&second, &second, 0).re;
+        let alike = |lag: usize| {
+            (lagged(&first, &first, lag).conj() * lagged(&second, &second, lag)).re / energies
+        };
+        let serial = 1.0 + 2.0 * (1..count.min(MOST_SERIAL_BLOCKS)).map(alike).sum::<f64>();
+        // Limbs that shake in the same few blocks have only those to compare.
+        let together: f64 = first
+            .iter()
+            .zip(&second)
+            .map(|(a, b)| a.norm_sqr() * b.norm_sqr())
+            .sum();
+        let independent =
+            ((energies / together).min(count as f64) / serial.max(1.0)).max(FEWEST_INDEPENDENT);
+        Some(Self {
+            coherence: lagged(&first, &second, 0).norm_sqr() / energies,
+            limit: -(ALPHA.ln() / (independent - 1.0)).exp_m1(),
+        })
+    }
+
+    pub fn is_locked(&self) -> bool {
+        self.coherence > self.limit
+    }
+}
+
+/// The size and phase at `hz` of one row, in each disjoint block.
+fn phasors(pair: &Stretches, row: usize, hz: f64) -> Vec<Complex64> {
+    let length = (BLOCK_S * pair.rate_hz).round() as usize;
+    let wave = |at: usize| {
+        let hamming = 0.54 - 0.46 * (TAU * at as f64 / length as f64).cos();
+        Complex64::from_polar(hamming, -TAU * hz * at as f64 / pair.rate_hz)
+    };
+    let waves: Vec<Complex64> = (0..length).map(wave).collect();
+    let phasor = |block: &[f64]| {
+        let level = mean(block);
+        block
+            .iter()
+            .zip(&waves)
+            .map(|(value, wave)| wave * (value - level))
+            .sum()
+    };
+    pair.row(row)
+        .into_iter()
+        .flat_map(|values| values.chunks_exact(length))
+        .map(phasor)
+        .collect()
+}
+
 /// The thirds of the phase from 0 to π.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Pattern {
@@ -130,11 +208,12 @@ pub struct Antagonists {
 impl Antagonists {
     pub(super) fn of(
         pair: &Stretches,
-        settings: &TremorSettings,
+        band_hz: Interval,
+        block_s: f64,
         of: &Qualifiers,
         log: &mut Log,
     ) -> Option<Self> {
-        let fine = Welch::near(settings.block_s, pair.rate_hz).cross(&pair.pairs());
+        let fine = welch_for(pair, block_s).cross(&pair.pairs());
         let Some((fine, coarse)) = fine.zip(disjoint_cross(pair)) else {
             log.warn_of(
                 of,
@@ -144,12 +223,12 @@ impl Antagonists {
             return None;
         };
         log.did("The phase of flexor and extensor is that of their cross-spectrum at its maximum.");
-        let top = largest(fine.spectra[0].bins(LOW_HZ, HIGH_HZ), |bin| {
+        let top = largest(fine.spectra[0].bins(band_hz.start, band_hz.end), |bin| {
             fine.cross[bin].norm()
         })?;
         let coherence = coherence_at(&coarse, fine.spectra[0].hz(top));
         // The frequency was chosen among all of the band, so the limit is that for the best of them.
-        let searched = coarse.spectra[0].bins(LOW_HZ, HIGH_HZ).len();
+        let searched = coarse.spectra[0].bins(THESIS_HZ.start, THESIS_HZ.end).len();
         let is_coherent = coherence > coherence_limit(ALPHA / searched as f64, coarse.blocks);
         if !is_coherent {
             log.warn_of(

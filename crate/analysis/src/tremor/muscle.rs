@@ -1,16 +1,18 @@
 //! The measures of one muscle's surface EMG.
 
 use rolandic_common::Code;
-use rolandic_signal::distributions::student_quantile;
+use rolandic_common::settings::Interval;
+use rolandic_signal::correlation::serial_slope_reach;
 use rolandic_signal::moments::{line_fit, mean, median};
 use rolandic_signal::spectrum::{Spectrum, Welch};
 
 use super::bursts::Bursts;
 use super::coupling::{Coherence, Correlation};
-use super::reading::Signal;
+use super::reading::{Reader, Signal};
 use super::sensor::Sensor;
+use super::spectral::welch_for;
 use super::views::{Trace, shown};
-use super::{HIGH_HZ, LOW_HZ, TremorSettings};
+
 use crate::log::Log;
 use crate::pipeline::Stretches;
 use crate::{Curve, Estimate, Qualifiers};
@@ -51,23 +53,28 @@ pub struct MuscleRhythm {
     /// The density over Hz.
     pub curve: Curve,
     pub peak_hz: f64,
+    /// The rate of the bursts. The peak can be its harmonic.
+    pub fundamental_hz: f64,
     pub bursts: Option<Bursts>,
-    pub(super) spectrum: Spectrum,
 }
 
 impl Muscle {
     pub(super) fn measure(
         signal: Signal,
         sensor: Option<&Sensor>,
-        settings: &TremorSettings,
-        part: &Qualifiers,
+        reader: &Reader,
+        of: Qualifiers,
         log: &mut Log,
     ) -> Self {
         let name = signal.names[0].clone();
-        let of = part.channel(&name);
         let emg = signal.stretches;
         let moments = emg.moments(0);
-        let trace = Trace::of(&emg);
+        let trace = Trace::of(
+            &emg,
+            sensor
+                .and_then(Sensor::tremor)
+                .map(|tremor| tremor.strongest_s),
+        );
 
         let welch = Welch::near(MEDIAN_BLOCK_S, emg.rate_hz);
         let median_hz = welch
@@ -81,16 +88,18 @@ impl Muscle {
                 Code::TooShort,
                 "The drift of the median frequency needs 10 s, and is left out.",
             );
+        } else {
+            log.did("The drift of the EMG's median frequency is its slope over windows of 2 s, with an interval that allows for serial correlation.");
         }
 
         let rectified = emg.changed(|row| row.iter_mut().for_each(|value| *value = value.abs()));
-        let rhythm = MuscleRhythm::of(&rectified, settings, &of, log);
+        let rhythm = MuscleRhythm::of(&rectified, reader, &of, log);
         let mut correlation = None;
         let mut coherence = None;
         if let Some(sensor) = sensor {
             let pair = rectified.beside(&sensor.motion);
             correlation = Some(Correlation::of(&pair));
-            coherence = Coherence::of(&pair, sensor.peak_hz(), &of, log);
+            coherence = Coherence::of(&pair, sensor.coupling_hz(), &of, log);
         }
         Self {
             name,
@@ -106,6 +115,12 @@ impl Muscle {
             coherence,
             rectified,
         }
+    }
+
+    /// The rate of its bursts, if it has any.
+    pub fn burst_hz(&self) -> Option<f64> {
+        self.bursts()?;
+        Some(self.rhythm.as_ref()?.fundamental_hz)
     }
 
     pub fn bursts(&self) -> Option<&Bursts> {
@@ -133,9 +148,9 @@ fn drift_hz_per_min(course: &Curve) -> Option<Estimate> {
     if course.x.len() < FEWEST_WINDOWS {
         return None;
     }
-    let minutes = course.x.iter().map(|time_s| time_s / 60.0);
-    let fit = line_fit(minutes.zip(course.y.iter().copied()));
-    let reach = student_quantile(0.975, course.x.len() as f64 - 2.0) * fit.error;
+    let minutes: Vec<f64> = course.x.iter().map(|time_s| time_s / 60.0).collect();
+    let fit = line_fit(minutes.iter().copied().zip(course.y.iter().copied()));
+    let reach = serial_slope_reach(&minutes, &course.y);
     Some(Estimate::new(
         fit.slope,
         Some((fit.slope - reach, fit.slope + reach)),
@@ -143,27 +158,23 @@ fn drift_hz_per_min(course: &Curve) -> Option<Estimate> {
 }
 
 impl MuscleRhythm {
-    fn of(
-        rectified: &Stretches,
-        settings: &TremorSettings,
-        of: &Qualifiers,
-        log: &mut Log,
-    ) -> Option<Self> {
-        let welch = Welch::near(settings.block_s, rectified.rate_hz);
+    fn of(rectified: &Stretches, reader: &Reader, of: &Qualifiers, log: &mut Log) -> Option<Self> {
+        let welch = welch_for(rectified, reader.settings.block_s);
         let Some(spectrum) = welch.spectrum(rectified.row(0)) else {
-            let message = "No unbroken stretch holds a block of the spectrum, so the tremor's frequency and bursts are left out. Lower block_s.";
+            let message = "No unbroken stretch holds a block of the spectrum, so the tremor's frequency and bursts are left out. Shorten the Spectrum block, or record for longer.";
             log.warn_of(of, Code::TooShort, message);
             return None;
         };
         log.did("The EMG was rectified for its rhythm, and a burst is the part of a cycle that is likeliest to have the variance of the crests.");
-        let peak_hz = spectrum.hz(spectrum.highest(LOW_HZ, HIGH_HZ)?);
+        let tremor_hz = reader.settings.tremor_hz;
+        let peak_hz = peak_hz(&spectrum, reader.power_hz, tremor_hz)?;
+        let fundamental_hz = fundamental_hz(&spectrum, peak_hz, tremor_hz.start);
         let near_peak =
             &spectrum.density[spectrum.bins(peak_hz - PEAK_REACH_HZ, peak_hz + PEAK_REACH_HZ)];
+        let band = &spectrum.density[spectrum.bins(reader.power_hz.start, reader.power_hz.end)];
         let mut bursts = None;
-        if mean(near_peak)
-            > LEAST_PROMINENCE * median(&spectrum.density[spectrum.bins(LOW_HZ, HIGH_HZ)])
-        {
-            bursts = Bursts::find(rectified, fundamental_hz(&spectrum, peak_hz));
+        if mean(near_peak) > LEAST_PROMINENCE * median(band) {
+            bursts = Bursts::find(rectified, fundamental_hz);
         }
         if bursts.is_none() {
             let message = "The muscle shows no rhythmic bursts, so its frequency says little and there is no burst duration.";
@@ -172,16 +183,30 @@ impl MuscleRhythm {
         Some(Self {
             curve: shown(&spectrum),
             peak_hz,
+            fundamental_hz,
             bursts,
-            spectrum,
         })
     }
 }
 
-fn fundamental_hz(spectrum: &Spectrum, peak_hz: f64) -> f64 {
+/// The highest bin in the band of the power, unless the wider band of tremor has a higher one that is a true peak.
+fn peak_hz(spectrum: &Spectrum, power_hz: Interval, tremor_hz: Interval) -> Option<f64> {
+    let around = |hz: f64| spectrum.power(hz - PEAK_REACH_HZ / 2.0, hz + PEAK_REACH_HZ / 2.0);
+    let stands_out = |&top: &usize| {
+        let hz = spectrum.hz(top);
+        let beside = around(hz - 1.5 * PEAK_REACH_HZ).max(around(hz + 1.5 * PEAK_REACH_HZ));
+        around(hz) > LEAST_PROMINENCE * beside
+    };
+    let widest = spectrum
+        .highest(tremor_hz.start, tremor_hz.end)
+        .filter(stands_out);
+    Some(spectrum.hz(widest.or(spectrum.highest(power_hz.start, power_hz.end))?))
+}
+
+fn fundamental_hz(spectrum: &Spectrum, peak_hz: f64, lowest_hz: f64) -> f64 {
     let near = |hz: f64| spectrum.power(hz - PEAK_REACH_HZ, hz + PEAK_REACH_HZ);
     let half = spectrum.highest(peak_hz / 2.0 - HALF_REACH_HZ, peak_hz / 2.0 + HALF_REACH_HZ);
     half.map(|bin| spectrum.hz(bin))
-        .filter(|&hz| hz >= LOW_HZ && near(hz) > HALF_SHARE * near(peak_hz))
+        .filter(|&hz| hz >= lowest_hz && near(hz) > HALF_SHARE * near(peak_hz))
         .unwrap_or(peak_hz)
 }

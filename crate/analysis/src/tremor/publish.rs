@@ -1,11 +1,11 @@
 //! The public names of `tremor`.
 
 use super::{
-    Coherence, Correlation, Limb, Muscle, Sensor, Spectral, Trace, TremorResult, density_unit,
-    squared, summary,
+    Change, Coherence, Correlation, Limb, LoadEffect, Locking, Muscle, Part, Sensor, Spectral,
+    TaskEffect, Trace, TremorResult, density_unit, squared, summary,
 };
 use crate::sheet::{Publish, Sheet, Units};
-use crate::{Curve, Qualifiers};
+use crate::{Curve, Finding, Qualifiers};
 
 /// Written for a measure that should have a value and has none, which the sheet turns into a warning.
 const UNDETERMINED: f64 = f64::NAN;
@@ -16,32 +16,69 @@ impl Publish for TremorResult {
     }
 
     fn publish(&self, sheet: &mut Sheet) {
-        for part in &self.parts {
-            for one in &part.limbs {
-                limb(one, sheet);
-            }
-            if let Some(both) = &part.both_sides {
-                correlation("left_right_correlation", &both.correlation, &part.of, sheet);
-                sheet.optional("asymmetry_index", &part.of, both.asymmetry_percent, "%");
-            }
+        self.parts.iter().for_each(|one| part(one, sheet));
+        for one in &self.changes {
+            let doubt = (!one.is_of_occasions).then_some("not stated to be before and after");
+            sheet.doubting(doubt, |sheet| change(one, sheet));
         }
-        for change in &self.changes {
-            let of = &change.of;
-            sheet.optional("tremor_reduction", of, change.power_ratio, "");
-            sheet.optional("frequency_shift", of, change.frequency_shift_hz, "Hz");
-            sheet.optional("entropy_change", of, change.entropy_change, "");
-            sheet.optional("peak_count_change", of, change.peak_count_change, "");
-        }
-        for load in &self.loads {
-            if let Some(shift_hz) = load.shift_hz {
-                sheet.measure("load_shift", &load.of, shift_hz, "Hz");
-                sheet.flag("peak_moves_with_load", &load.of, load.moves);
-            }
-            for (of, shift_hz) in &load.emg_shifts_hz {
-                sheet.measure("emg_load_shift", of, *shift_hz, "Hz");
-            }
-        }
+        self.loads.iter().for_each(|one| load(one, sheet));
+        self.tasks.iter().for_each(|one| task(one, sheet));
     }
+}
+
+fn part(part: &Part, sheet: &mut Sheet) {
+    part.limbs.iter().for_each(|one| limb(one, sheet));
+    if let Some(both) = &part.both_sides {
+        if let Some(found) = &both.correlation {
+            correlation("left_right_correlation", found, &part.of, sheet);
+        }
+        sheet.optional("asymmetry_index", &part.of, both.asymmetry_percent, "%");
+    }
+    for coupling in &part.couplings {
+        locking("limb_coherence", coupling.locking, &coupling.of, sheet);
+    }
+}
+
+fn change(change: &Change, sheet: &mut Sheet) {
+    let of = &change.of;
+    sheet.optional("tremor_reduction", of, change.power_ratio, "");
+    sheet.doubting(
+        (!change.both_tremble).then_some("no tremor in one of the two"),
+        |sheet| {
+            sheet.optional("frequency_shift", of, change.frequency_shift_hz, "Hz");
+        },
+    );
+    sheet.optional("entropy_change", of, change.entropy_change, "");
+    sheet.optional("peak_count_change", of, change.peak_count_change, "");
+    for muscle in &change.muscles {
+        sheet.measure("emg_rms_change", &muscle.of, muscle.rms_percent, "%");
+    }
+}
+
+fn load(load: &LoadEffect, sheet: &mut Sheet) {
+    sheet.doubting((!load.has_peaks).then_some("no clear peak"), |sheet| {
+        sheet.optional("load_shift", &load.of, load.shift_hz, "Hz");
+    });
+    sheet.finding("peak_moves_with_load", &load.of, &load.moves);
+    for (of, shift_hz) in &load.emg_shifts_hz {
+        sheet.measure("emg_load_shift", of, *shift_hz, "Hz");
+    }
+}
+
+fn task(task: &TaskEffect, sheet: &mut Sheet) {
+    let of = &task.of;
+    sheet.optional("tapping_rate", of, task.tapping_rate_hz, "Hz");
+    if let Some(found) = task.tapping {
+        locking("tapping_coherence", found, of, sheet);
+    }
+    sheet.optional("frequency_change", of, task.frequency_change_hz, "Hz");
+    sheet.optional("power_change", of, task.power_change_percent, "%");
+    sheet.optional("ballistic_pause", of, task.ballistic_pause_percent, "%");
+}
+
+fn locking(name: &str, locking: Locking, of: &Qualifiers, sheet: &mut Sheet) {
+    sheet.measure(name, of, locking.coherence, "");
+    sheet.measure(&format!("{name}_limit"), of, locking.limit, "");
 }
 
 fn limb(limb: &Limb, sheet: &mut Sheet) {
@@ -49,6 +86,9 @@ fn limb(limb: &Limb, sheet: &mut Sheet) {
     if let Some(found) = &limb.sensor {
         sensor(found, of, sheet);
     }
+    sheet.flag("side_known", of, limb.site.side.is_some());
+    sheet.optional("pause", of, limb.pause_s, "s");
+    sheet.optional("coactivation_lead", of, limb.coactivation_lead_ms, "ms");
     for one in &limb.muscles {
         muscle(one, sheet);
     }
@@ -81,16 +121,18 @@ fn sensor(sensor: &Sensor, of: &Qualifiers, sheet: &mut Sheet) {
         );
     }
     sheet.measure("duration", of, sensor.duration_s, "s");
-    sheet.optional("frequency", of, sensor.autocorrelation_hz, "Hz");
-    sheet.optional(
-        "frequency_autocorrelation",
-        of,
-        sensor.autocorrelation_hz,
-        "Hz",
-    );
+    verdict(sensor, of, sheet);
+    sheet.doubting(sensor.doubt(), |sheet| frequencies(sensor, of, sheet));
+    sheet.optional("displacement", of, sensor.displacement_mm(), "mm");
     if let Some(found) = &sensor.spectral {
         spectral(found, &sensor.unit, of, sheet);
     }
+    sheet.optional(
+        "gravity_calibration",
+        of,
+        sensor.gravity_calibration,
+        "milli-g",
+    );
     sheet.optional("time_above_normal", of, sensor.above_limit_percent, "%");
     if let Some(entropy) = &sensor.entropy {
         sheet.measure(
@@ -121,10 +163,50 @@ fn sensor(sensor: &Sensor, of: &Qualifiers, sheet: &mut Sheet) {
     }
 }
 
-fn spectral(spectral: &Spectral, unit: &str, of: &Qualifiers, sheet: &mut Sheet) {
+fn verdict(sensor: &Sensor, of: &Qualifiers, sheet: &mut Sheet) {
+    sheet.finding("tremor_detected", of, &sensor.verdict);
+    match &sensor.verdict {
+        Finding::Present(tremor) => {
+            sheet.measure("tremor_time", of, tremor.time_percent, "%");
+            sheet.measure("tremor_amplitude", of, tremor.amplitude, &sensor.unit);
+            sheet.measure("harmonic_ratio", of, tremor.harmonic_ratio, "");
+            for episode in &tremor.episodes {
+                let span_s = episode.span_s;
+                sheet.measure(
+                    "tremor_episode",
+                    &of.at(span_s.start),
+                    span_s.end - span_s.start,
+                    "s",
+                );
+            }
+            spectrum("tremor_spectrum", &tremor.spectrum, &sensor.unit, of, sheet);
+        }
+        Finding::Absent(quiet) => {
+            sheet.measure("tremor_time", of, 0.0, "%");
+            sheet.measure(
+                "visible_amplitude",
+                of,
+                quiet.visible_amplitude,
+                &sensor.unit,
+            );
+        }
+        Finding::Undecided(_) => {}
+    }
+}
+
+/// All that describes a rhythm, and means nothing without one.
+fn frequencies(sensor: &Sensor, of: &Qualifiers, sheet: &mut Sheet) {
+    sheet.optional("frequency", of, sensor.frequency_hz(), "Hz");
+    sheet.optional(
+        "frequency_autocorrelation",
+        of,
+        sensor.autocorrelation_hz,
+        "Hz",
+    );
+    let Some(spectral) = &sensor.spectral else {
+        return;
+    };
     sheet.measure("frequency_spectrum", of, spectral.peak_hz, "Hz");
-    sheet.measure("peak_share", of, spectral.peak_share_percent, "%");
-    sheet.count("peak_count", of, spectral.peak_count);
     if let Some(shape) = &spectral.shape {
         sheet.measure(
             "half_power_width",
@@ -139,9 +221,26 @@ fn spectral(spectral: &Spectral, unit: &str, of: &Qualifiers, sheet: &mut Sheet)
             "Hz",
         );
     }
+    for axis in &spectral.axes {
+        sheet.optional("axis_frequency", &axis.of, axis.peak_hz, "Hz");
+    }
+}
+
+fn spectral(spectral: &Spectral, unit: &str, of: &Qualifiers, sheet: &mut Sheet) {
+    sheet.measure("peak_share", of, spectral.peak_share_percent, "%");
+    sheet.count("peak_count", of, spectral.peak_count);
     sheet.measure("total_power", of, spectral.total_power, &squared(unit));
     sheet.measure("amplitude", of, spectral.total_power.sqrt(), unit);
-    sheet.optional("displacement", of, spectral.displacement_mm, "mm");
+    for axis in &spectral.axes {
+        sheet.measure("axis_power", &axis.of, axis.power, &squared(unit));
+        sheet.measure("axis_amplitude", &axis.of, axis.power.sqrt(), unit);
+        sheet.optional(
+            "axis_time_above_normal",
+            &axis.of,
+            axis.above_limit_percent,
+            "%",
+        );
+    }
     spectrum("spectrum", &spectral.curve, unit, of, sheet);
 }
 
@@ -169,7 +268,9 @@ fn muscle(muscle: &Muscle, sheet: &mut Sheet) {
     trace("emg", &muscle.trace, &muscle.unit, of, sheet);
     if let Some(rhythm) = &muscle.rhythm {
         spectrum("emg_spectrum", &rhythm.curve, &muscle.unit, of, sheet);
-        sheet.measure("emg_frequency", of, rhythm.peak_hz, "Hz");
+        sheet.doubting(rhythm.bursts.is_none().then_some("no bursts"), |sheet| {
+            sheet.measure("emg_frequency", of, rhythm.peak_hz, "Hz");
+        });
         sheet.flag("emg_bursts", of, rhythm.bursts.is_some());
     }
     if let Some(bursts) = muscle.bursts() {

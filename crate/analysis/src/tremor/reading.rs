@@ -3,11 +3,12 @@
 use rolandic_common::settings::Interval;
 use rolandic_common::text::{brief, significant};
 use rolandic_common::{Code, Error, Result};
-use rolandic_recording::Channel;
-use rolandic_signal::filter::HIGHEST_EDGE;
+use rolandic_recording::{Channel, Events};
+use rolandic_signal::filter::{Filter, HIGHEST_EDGE, Pass};
 use rolandic_signal::moments::extent;
+use rolandic_signal::resample::at_times;
 
-use super::{HIGH_HZ, TremorSettings};
+use super::{THESIS_HZ, TremorSettings, calibration};
 use crate::Qualifiers;
 use crate::cleaning::THESIS_EEG_HZ;
 use crate::log::Log;
@@ -16,12 +17,14 @@ use crate::pipeline::{Filtering, Run, StretchPlan, Stretches};
 /// How much is read on either side of a span, for the filters to settle in.
 const RUN_UP_S: f64 = 15.0;
 /// A sensor's level is the mean of this much on either side (Kovács 2008).
-const LEVEL_REACH_S: f64 = 1.0;
+pub const LEVEL_REACH_S: f64 = 1.0;
 /// Surface EMG begins at about this frequency, and less than as much again above its lower edge holds too little of it.
 const LEAST_EMG_HZ: f64 = 20.0;
 const SHORTEST_S: f64 = 1.0;
 /// Rates that differ by less than this share are one rate.
 const SAME_RATE: f64 = 1e-3;
+/// A phone's true rate can miss its nominal one by this share.
+const JITTER: f64 = 0.02;
 /// Clipping is told from this share of the samples on.
 const CLIPPED_SHARE: f64 = 0.001;
 /// The samples at an end of the range are compared with those within this share of the range from it.
@@ -38,6 +41,8 @@ pub enum Role {
 /// Channels of one file, over a span or all of it.
 pub struct Source<'a> {
     pub run: usize,
+    /// The file with which the signal's time begins.
+    pub first_run: usize,
     pub span_s: Option<Interval>,
     pub names: &'a [String],
 }
@@ -48,24 +53,21 @@ pub struct Signal {
     pub unit: String,
     /// Of the rows, as the first file has them.
     pub names: Vec<String>,
+    /// The size of gravity in the unit of a three-axis sensor, if it shows.
+    pub gravity: Option<f64>,
 }
 
 pub struct Reader<'a> {
     pub runs: &'a [Run<'a>],
+    pub events: &'a [&'a Events],
     pub settings: &'a TremorSettings,
+    /// The band of the thesis's measures.
+    pub power_hz: Interval,
     /// Why the first signal that was too slow or too short was left out.
     pub first_failure: Option<Error>,
 }
 
-impl<'a> Reader<'a> {
-    pub fn new(runs: &'a [Run<'a>], settings: &'a TremorSettings) -> Self {
-        Self {
-            runs,
-            settings,
-            first_failure: None,
-        }
-    }
-
+impl Reader<'_> {
     /// None, with a warning about `of`, for a signal that cannot be analysed. The others then go on.
     pub fn read(
         &mut self,
@@ -102,7 +104,7 @@ impl<'a> Reader<'a> {
                 return Ok(None);
             }
             let mut signal = self.one(role, source, channels, of, log)?;
-            let offset_s = self.offset_s(sources[0].run, source.run);
+            let offset_s = self.offset_s(source.first_run, source.run);
             for stretch in &mut signal.stretches.list {
                 stretch.start_s += offset_s;
             }
@@ -186,7 +188,14 @@ impl<'a> Reader<'a> {
             skip_s: self.settings.skip_s,
             ..StretchPlan::default()
         };
-        let (stretches, recorded) = Stretches::with_recorded(run, &plan, subject, log)?;
+        let (mut stretches, recorded) = Stretches::with_recorded(run, &plan, subject, log)?;
+        let mut gravity = None;
+        if role == Role::Sensor {
+            gravity = calibration::gravity(&recorded);
+            if let Some(rate_hz) = self.settings.resample_hz {
+                stretches = resampled(stretches, rate_hz, log)?;
+            }
+        }
         for (row, axis) in axes.iter().enumerate() {
             if let Some(share) = clipped_share(&recorded, row) {
                 let message = format!(
@@ -200,13 +209,14 @@ impl<'a> Reader<'a> {
         Ok(Signal {
             stretches,
             unit: axes[0].unit.clone(),
+            gravity,
             names: axes.iter().map(|axis| axis.name.clone()).collect(),
         })
     }
 
     fn check_rate(&self, role: Role, channel: &Channel) -> Result<()> {
         let (what, edge_hz) = match role {
-            Role::Sensor => ("The sensor", HIGH_HZ),
+            Role::Sensor => ("The sensor", THESIS_HZ.end),
             Role::Muscle => (
                 &*channel.name,
                 self.settings.emg_band_hz.start.max(LEAST_EMG_HZ) + LEAST_EMG_HZ,
@@ -245,6 +255,37 @@ impl Signal {
             .sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
         Ok(())
     }
+}
+
+/// Samples cannot be made up, so a slower signal is refused.
+fn resampled(signal: Stretches, rate_hz: f64, log: &mut Log) -> Result<Stretches> {
+    let ratio = signal.rate_hz / rate_hz;
+    if (ratio - 1.0).abs() <= SAME_RATE {
+        return Ok(signal);
+    }
+    if ratio < 1.0 - JITTER {
+        let problem = format!(
+            "is above the sensor's rate of {} Hz. Choose the lowest rate among the files.",
+            brief(signal.rate_hz)
+        );
+        return Err(Error::setting("resample_hz", problem));
+    }
+    let edge_hz = HIGHEST_EDGE * rate_hz;
+    let low_pass = Filter::butterworth(Pass::Low, 4, edge_hz, signal.rate_hz);
+    let padding = signal.rate_hz as usize;
+    let mut slower = signal.changed(|row| low_pass.zero_phase(row, padding));
+    for row in slower.list.iter_mut().flat_map(|stretch| &mut stretch.rows) {
+        let places: Vec<f64> = (0..row.len()).map(|at| at as f64).collect();
+        let count = ((row.len() - 1) as f64 / ratio) as usize + 1;
+        *row = at_times(&places, row, (0..count).map(|at| at as f64 * ratio));
+    }
+    slower.rate_hz = rate_hz;
+    log.did(format!(
+        "The sensor's signal was low-passed at {} Hz and resampled to {} Hz.",
+        brief(edge_hz),
+        brief(rate_hz)
+    ));
+    Ok(slower)
 }
 
 fn check_one_sensor(axes: &[&Channel]) -> Result<()> {

@@ -25,8 +25,13 @@ const FEWEST_CYCLES: usize = 10;
 /// Two samples match within this many SDs (Kovács 2008).
 const ENTROPY_RADIUS: f64 = 0.2;
 
-/// The autocorrelation over seconds, and the frequency of its first tall maximum within `band_hz`.
-pub fn autocorrelation(motion: &Stretches, band_hz: Interval) -> (Curve, Option<f64>) {
+/// The autocorrelation over seconds, and the frequency of its first tall maximum within `band_hz`. A maximum has
+/// to be the highest point within `peak_reach_ms`.
+pub fn autocorrelation(
+    motion: &Stretches,
+    band_hz: Interval,
+    peak_reach_ms: Option<f64>,
+) -> (Curve, Option<f64>) {
     let reach = motion.rate_hz.round() as usize;
     let finer = (FINE_HZ / motion.rate_hz).ceil() as usize;
     let fine_hz = motion.rate_hz * finer as f64;
@@ -43,6 +48,22 @@ pub fn autocorrelation(motion: &Stretches, band_hz: Interval) -> (Curve, Option<
 
     let mut maxima = local_maxima(values);
     maxima.retain(|&lag| band_hz.reaches(fine_hz / lag as f64));
+    if let Some(reach_ms) = peak_reach_ms {
+        let lags = (reach_ms / 1000.0 * fine_hz).round() as usize;
+        let around =
+            |lag: usize| &values[lag.saturating_sub(lags)..values.len().min(lag + lags + 1)];
+        // The autocorrelation's own top at lag 0 is no rival.
+        let first_trough = values
+            .windows(2)
+            .position(|pair| pair[1] > pair[0])
+            .unwrap_or(0);
+        let is_top = |lag: usize| {
+            (lag.saturating_sub(lags)..)
+                .zip(around(lag))
+                .all(|(at, value)| at < first_trough || *value <= values[lag])
+        };
+        maxima.retain(|&lag| is_top(lag));
+    }
     let tallest = extent(maxima.iter().map(|&lag| values[lag])).1;
     let period = maxima
         .into_iter()

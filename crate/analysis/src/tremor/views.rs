@@ -20,13 +20,13 @@ pub struct Trace {
 }
 
 impl Trace {
-    /// The close view is from the middle of the longest stretch.
-    pub(super) fn of(signal: &Stretches) -> Self {
+    /// The close view lies around `middle_s`, or else in the middle of the longest stretch.
+    pub(super) fn of(signal: &Stretches, middle_s: Option<f64>) -> Self {
         let longest = signal.list.iter().max_by_key(|stretch| stretch.len());
-        let middle_s = longest.map_or(0.0, |stretch| {
+        let of_longest_s = longest.map_or(0.0, |stretch| {
             (stretch.start_s + signal.end_of_s(stretch)) / 2.0
         });
-        let start_s = (middle_s - DETAIL_S / 2.0).round();
+        let start_s = middle_s.unwrap_or(of_longest_s.round()) - DETAIL_S / 2.0;
         let detail = signal.within(Interval::new(start_s, start_s + DETAIL_S));
         Self {
             whole: signal.outline(0, OUTLINE_POINTS),

@@ -1,3 +1,8 @@
+mod coverage;
+mod examination;
+mod signs;
+mod verdict;
+
 use std::f64::consts::{PI, TAU};
 
 use rolandic_analysis::Outcome;

@@ -2,64 +2,109 @@
 
 mod cards;
 mod charts;
+mod examination;
 mod muscles;
 mod sensors;
+mod side_by_side;
+mod spectra;
 mod tables;
 
-use rolandic_analysis::tremor::{Limb, Sensor, TremorResult};
+use rolandic_analysis::tremor::{Limb, Part, Sensor, TremorResult};
 use rolandic_common::Result;
 
 use crate::Presentation;
-use crate::plot::Figure;
+use crate::plot::{Figure, Ink};
 
-/// A limb that has a sensor.
-type Sensed<'a> = (&'a Limb, &'a Sensor);
+/// With more than this many limbs in all parts, each gets its trace and nothing else.
+const MOST_IN_FULL: usize = 6;
+
+/// One limb in one part.
+struct Shown<'a> {
+    part: &'a Part,
+    limb: &'a Limb,
+    /// What tells it from the others: "rest, left hand", or nothing.
+    name: String,
+    /// That of its side.
+    ink: Ink,
+}
+
+impl Shown<'_> {
+    fn sensor(&self) -> Option<&Sensor> {
+        self.limb.sensor.as_ref()
+    }
+}
+
+fn shown(result: &TremorResult) -> Vec<Shown<'_>> {
+    let sites = result.sites();
+    let mut all = Vec::new();
+    for part in &result.parts {
+        for limb in &part.limbs {
+            let mut words = Vec::new();
+            if result.parts.len() > 1 {
+                words.push(part.situation.title());
+            }
+            if sites.len() > 1 || !limb.site.lacks_side {
+                words.push(limb.site.title.clone());
+            }
+            words.retain(|word| !word.is_empty());
+            all.push(Shown {
+                part,
+                limb,
+                name: words.join(", "),
+                ink: charts::ink_of(&limb.site, &sites),
+            });
+        }
+    }
+    all
+}
 
 pub fn compose(result: &TremorResult) -> Result<Presentation> {
-    let limbs: Vec<&Limb> = result.parts.iter().flat_map(|part| &part.limbs).collect();
-    let sensed: Vec<Sensed> = limbs
-        .iter()
-        .filter_map(|&limb| Some((limb, limb.sensor.as_ref()?)))
-        .collect();
-    let (proposals, on_traces) = tables::proposals(&sensed);
-    let mut panels = vec![tables::side_by_side(result), proposals];
+    let shown = shown(result);
+    let (proposals, on_traces) = tables::proposals(&shown);
+    let mut panels = vec![
+        examination::table(&result.examination),
+        tables::summary(result),
+        tables::changes(result),
+        tables::signs(result, &shown),
+        proposals,
+        tables::calibrations(&shown),
+        side_by_side::table(result),
+        tables::episodes(&shown),
+        tables::axes(&shown),
+    ];
     panels.retain(|panel| !panel.rows.is_empty());
     Ok(Presentation {
-        cards: cards::all(result),
-        figures: figures(result, &limbs, &sensed),
+        cards: cards::all(result, &shown),
+        figures: figures(result, &shown),
         panels,
         on_traces,
         ..Presentation::default()
     })
 }
 
-fn figures(result: &TremorResult, limbs: &[&Limb], sensed: &[Sensed]) -> Vec<Figure> {
+fn figures(result: &TremorResult, shown: &[Shown]) -> Vec<Figure> {
     let is_single = result.parts.len() == 1;
+    let is_in_full = shown.len() <= MOST_IN_FULL;
     let mut figures = Vec::new();
     if is_single {
-        for &one in sensed {
-            figures.extend([sensors::trace(one), sensors::close_up(one)]);
-        }
-        figures.extend(sensors::spectra(sensed));
-        figures.extend(sensed.iter().filter_map(|&one| sensors::spectrogram(one)));
-        figures.extend(sensors::regularity(sensed));
+        figures.extend(sensors::traces(shown));
+        figures.extend(sensors::close_ups(shown));
+        figures.extend(spectra::all(result, shown));
     } else {
-        figures.extend(sensors::spectra(sensed));
-        figures.extend(sensors::regularity(sensed));
-        for &one in sensed {
-            figures.push(sensors::trace(one));
-            figures.extend(
-                sensors::spectrogram(one).map(|figure| figure.height(sensors::TRACE_HEIGHT)),
-            );
-        }
+        figures.extend(spectra::all(result, shown));
+        figures.extend(sensors::traces(shown));
     }
-    for limb in limbs {
-        figures.extend(limb.muscles.iter().enumerate().map(muscles::bursts));
-        if is_single {
-            figures.extend(muscles::details(limb));
+    if is_in_full {
+        figures.extend(shown.iter().filter_map(sensors::spectrogram));
+        figures.extend(sensors::regularity(result, shown));
+        for one in shown {
+            figures.extend(muscles::strips(one));
+            if is_single {
+                figures.extend(muscles::details(one));
+            }
         }
+        figures.extend(sensors::both_sides(result));
     }
-    figures.extend(sensors::both_sides(result));
-    figures.extend(sensors::eeg(limbs));
+    figures.extend(sensors::eeg(shown));
     figures
 }

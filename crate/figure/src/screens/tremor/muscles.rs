@@ -4,13 +4,22 @@ use rolandic_analysis::Curve;
 use rolandic_analysis::tremor::{Limb, Muscle};
 use rolandic_signal::moments::extent;
 
-use super::charts::{figure, frequency, highest, overlaid, rescaled, time};
+use super::Shown;
+use super::charts::{figure, frequency, highest, in_turn, overlaid, rescaled, time};
 use crate::plot::{Axis, Chart, Figure, Ink, Layer, Line, Width};
 
 const STRIP_HEIGHT: f64 = 150.0;
 
-/// A muscle comes with its place among those of its limb, which gives its colour.
-pub fn bursts((index, muscle): (usize, &Muscle)) -> Figure {
+/// Two seconds of each muscle.
+pub fn strips(one: &Shown) -> Vec<Figure> {
+    one.limb
+        .muscles
+        .iter()
+        .map(|muscle| strip(muscle, one.ink))
+        .collect()
+}
+
+fn strip(muscle: &Muscle, ink: Ink) -> Figure {
     let detail = &muscle.trace.detail;
     let (start_s, end_s) = extent(detail.x.iter().copied());
     let mut chart = Chart::new(time(), Axis::new("EMG", &muscle.unit));
@@ -22,22 +31,17 @@ pub fn bursts((index, muscle): (usize, &Muscle)) -> Figure {
             });
         }
     }
-    chart.line(
-        Line::of(detail, "EMG", Ink::Series(index))
-            .thin(1.0)
-            .unlisted(),
-    );
-    figure("EMG and its bursts", &muscle.of, Width::Full, chart).height(STRIP_HEIGHT)
+    chart.line(Line::of(detail, "EMG", ink).thin(1.0).unlisted());
+    figure("EMG and its bursts", &muscle.of.words(), Width::Full, chart).height(STRIP_HEIGHT)
 }
 
 /// One line for each muscle that has the `curve`.
 fn of_each(limb: &Limb, curve: fn(&Muscle) -> Option<Curve>, x: Axis, y: Axis) -> Option<Chart> {
-    let curves: Vec<_> = limb
+    let curves = limb
         .muscles
         .iter()
-        .filter_map(|muscle| Some((&muscle.of, curve(muscle)?)))
-        .collect();
-    overlaid(curves.iter().map(|(of, curve)| (*of, curve)), x, y)
+        .filter_map(|muscle| Some((muscle.name.clone(), curve(muscle)?)));
+    overlaid(&in_turn(curves), x, y)
 }
 
 fn spectra(limb: &Limb) -> Option<Chart> {
@@ -83,7 +87,8 @@ fn correlations(limb: &Limb) -> Option<Chart> {
     )
 }
 
-pub fn details(limb: &Limb) -> Vec<Figure> {
+pub fn details(one: &Shown) -> Vec<Figure> {
+    let limb = one.limb;
     let medians = of_each(
         limb,
         |muscle| Some(muscle.median_course.clone()),
@@ -98,6 +103,6 @@ pub fn details(limb: &Limb) -> Vec<Figure> {
     ];
     charts
         .into_iter()
-        .filter_map(|(title, chart)| Some(figure(title, &limb.of, Width::Half, chart?)))
+        .filter_map(|(title, chart)| Some(figure(title, &one.name, Width::Half, chart?)))
         .collect()
 }

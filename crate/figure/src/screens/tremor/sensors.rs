@@ -1,208 +1,212 @@
-//! The figures of the motion sensors.
+//! The figures of the motion sensors over time.
 
-use rolandic_analysis::Qualifiers;
-use rolandic_analysis::tremor::{HIGH_HZ, LOW_HZ, Limb, TremorResult, density_unit};
+use rolandic_analysis::Curve;
+use rolandic_analysis::tremor::{FrequencyMethod, Sensor, TremorResult};
 use rolandic_common::text::amount;
-use rolandic_signal::moments::extent;
 
-use super::Sensed;
-use super::charts::{figure, frequency, highest, overlaid, rescaled, time};
+use super::Shown;
+use super::charts::{
+    LOW_HEIGHT, decibels, figure, frequency, highest, in_turn, of_limbs, overlaid, point_at,
+    rescaled, time,
+};
 use crate::plot::{Axis, Chart, Figure, Image, Ink, Layer, Line, Marker, Width};
 
-pub const TRACE_HEIGHT: f64 = 200.0;
-/// A spectrum that is this many times lower than another shows only on a log scale.
-const WIDEST_LINEAR: f64 = 10.0;
 const SPECTROGRAM_DB: f64 = 40.0;
 /// Of a spectrogram's only column.
 const LONE_COLUMN_S: f64 = 0.5;
+/// The room beyond the largest sample.
+const MARGIN: f64 = 1.05;
 
-fn decibels(ratio: f64) -> f64 {
-    10.0 * ratio.log10()
-}
-
-pub fn trace((limb, sensor): Sensed) -> Figure {
-    let mut chart = Chart::new(time(), Axis::new("Main direction", &sensor.unit));
-    for proposal in &sensor.proposals {
-        chart.layers.push(Layer::Band {
-            from: proposal.on_trace_s.start,
-            to: proposal.on_trace_s.end,
-        });
-    }
-    chart.line(
-        Line::of(&sensor.trace.whole, "Sensor", Ink::Series(0))
-            .unlisted()
-            .broken()
-            .thin(0.9),
-    );
-    figure("Trace", &limb.of, Width::Half, chart).height(TRACE_HEIGHT)
-}
-
-pub fn close_up((limb, sensor): Sensed) -> Figure {
-    let mut chart = Chart::new(time(), Axis::new("Main direction", &sensor.unit));
-    chart.line(
-        Line::of(&sensor.trace.detail, "Sensor", Ink::Series(0))
-            .unlisted()
-            .broken(),
-    );
-    figure("Two seconds", &limb.of, Width::Half, chart).height(TRACE_HEIGHT)
-}
-
-pub fn spectra(sensed: &[Sensed]) -> Option<Figure> {
-    let spectra: Vec<_> = sensed
+/// An axis that holds the `curve` of each limb that is in the same part as `one`, and has its unit.
+fn shared_axis(
+    one: &Shown,
+    sensor: &Sensor,
+    shown: &[Shown],
+    curve: fn(&Sensor) -> &Curve,
+) -> Axis {
+    let together = shown
         .iter()
-        .filter_map(|(limb, sensor)| Some((limb, sensor, sensor.spectral.as_ref()?)))
-        .collect();
-    let first_unit = &spectra.first()?.1.unit;
-    let is_one_unit = spectra
-        .iter()
-        .all(|(_, sensor, _)| sensor.unit == *first_unit);
-    let unit = if is_one_unit {
-        density_unit(first_unit)
-    } else {
-        String::new()
-    };
-    let (least, most) = extent(
-        spectra
-            .iter()
-            .map(|(_, _, spectral)| highest(&spectral.curve)),
-    );
-    let in_decibels = most > WIDEST_LINEAR * least;
-    let y = if in_decibels {
-        Axis::new("Power density", format!("dB {unit}").trim())
-    } else {
-        Axis::new("Power density", &unit).from(0.0)
-    };
-    let height = |density: f64| {
-        if in_decibels {
-            decibels(density)
+        .filter(|other| other.part.of == one.part.of)
+        .filter_map(Shown::sensor);
+    let values = together
+        .filter(|other| other.unit == sensor.unit)
+        .flat_map(|other| &curve(other).y);
+    let reach = MARGIN * values.fold(0.0, |most: f64, value| most.max(value.abs()));
+    Axis::new("Main direction", &sensor.unit)
+        .from(-reach)
+        .to(reach)
+}
+
+pub fn traces(shown: &[Shown]) -> Vec<Figure> {
+    let trace = |one: &Shown| {
+        let sensor = one.sensor()?;
+        let mut chart = Chart::new(
+            time(),
+            shared_axis(one, sensor, shown, |sensor| &sensor.trace.whole),
+        );
+        for episode in sensor.tremor().iter().flat_map(|tremor| &tremor.episodes) {
+            chart.layers.push(Layer::Band {
+                from: episode.span_s.start,
+                to: episode.span_s.end,
+            });
+        }
+        chart.line(
+            Line::of(&sensor.trace.whole, "Sensor", one.ink)
+                .unlisted()
+                .broken()
+                .thin(0.9),
+        );
+        for proposal in &sensor.proposals {
+            let middle_s = (proposal.on_trace_s.start + proposal.on_trace_s.end) / 2.0;
+            let marker = Marker::new("Artefact?", (middle_s, 0.0), Ink::Text);
+            chart.layers.push(Layer::Marker(Marker {
+                doubtful: true,
+                ..marker
+            }));
+        }
+        let caption = if sensor.tremor().is_some() {
+            "Episodes of tremor are shaded."
         } else {
-            density
-        }
+            ""
+        };
+        Some(
+            figure("Trace", &one.name, Width::Half, chart)
+                .height(LOW_HEIGHT)
+                .caption(caption),
+        )
     };
-    let curves: Vec<_> = spectra
-        .iter()
-        .map(|(_, _, spectral)| rescaled(&spectral.curve, height))
-        .collect();
-    let mut chart = overlaid(
-        spectra.iter().map(|(limb, ..)| &limb.of).zip(&curves),
-        frequency(),
-        y,
-    )?;
-    chart.layers.insert(
-        0,
-        Layer::Band {
-            from: LOW_HZ,
-            to: HIGH_HZ,
-        },
-    );
-    for (index, ((_, _, spectral), curve)) in spectra.iter().zip(&curves).enumerate() {
-        let top = curve.x.iter().position(|&hz| hz == spectral.peak_hz);
-        if spectral.dominates
-            && let Some(top) = top
-        {
-            let marker = Marker::new(
-                amount(spectral.peak_hz, "Hz"),
-                (curve.x[top], curve.y[top]),
-                Ink::Series(index),
-            );
-            chart.layers.push(Layer::Marker(marker));
-        }
-    }
-    let width = if sensed.len() == 1 {
-        Width::Half
-    } else {
-        Width::Full
-    };
-    Some(
-        figure("Spectrum", Qualifiers::NONE, width, chart)
-            .caption("Along the main direction. Tremor is sought in the shaded band."),
-    )
+    shown.iter().filter_map(trace).collect()
 }
 
-pub fn spectrogram((limb, sensor): Sensed) -> Option<Figure> {
-    let times_s = &sensor.spectrogram.times_s;
-    let columns = &sensor.spectrogram.columns;
-    let first = columns.first()?;
-    let top = columns.iter().map(highest).fold(0.0, f64::max);
-    let steps_s = times_s.windows(2).map(|pair| pair[1] - pair[0]);
-    let relative = |density: f64| decibels((density / top).max(1e-12));
+pub fn close_ups(shown: &[Shown]) -> Vec<Figure> {
+    let close_up = |one: &Shown| {
+        let sensor = one.sensor()?;
+        let mut chart = Chart::new(
+            time(),
+            shared_axis(one, sensor, shown, |sensor| &sensor.trace.detail),
+        );
+        chart.line(
+            Line::of(&sensor.trace.detail, "Sensor", one.ink)
+                .unlisted()
+                .broken(),
+        );
+        let caption = if sensor.tremor().is_some() {
+            "Where the tremor is strongest."
+        } else {
+            ""
+        };
+        Some(
+            figure("Two seconds", &one.name, Width::Half, chart)
+                .height(LOW_HEIGHT)
+                .caption(caption),
+        )
+    };
+    shown.iter().filter_map(close_up).collect()
+}
+
+pub fn spectrogram(one: &Shown) -> Option<Figure> {
+    let spectrogram = &one.sensor()?.spectrogram;
+    let first = spectrogram.columns.first()?;
+    let top = spectrogram
+        .columns
+        .iter()
+        .map(highest)
+        .fold(f64::MIN_POSITIVE, f64::max);
+    let steps_s = spectrogram.times_s.windows(2).map(|pair| pair[1] - pair[0]);
+    let relative = |column: &Curve| rescaled(column, |density| decibels(density / top)).y;
     let mut chart = Chart::new(time(), frequency());
     chart.layers.push(Layer::Image(Image {
-        x: times_s.clone(),
+        x: spectrogram.times_s.clone(),
         y: first.x.clone(),
         cell: (
             steps_s.reduce(f64::min).unwrap_or(LONE_COLUMN_S),
             first.step(),
         ),
-        values: columns
-            .iter()
-            .map(|column| rescaled(column, relative).y)
-            .collect(),
+        values: spectrogram.columns.iter().map(relative).collect(),
         quantity: Axis::new("Power", "dB").from(-SPECTROGRAM_DB).to(0.0),
     }));
-    Some(figure("Spectrogram", &limb.of, Width::Half, chart))
+    Some(figure("Spectrogram", &one.name, Width::Half, chart))
 }
 
-pub fn regularity(sensed: &[Sensed]) -> Vec<Figure> {
-    let mut figures = Vec::new();
-    let curves = sensed
-        .iter()
-        .map(|(limb, sensor)| (&limb.of, &sensor.autocorrelation));
-    if let Some(mut chart) = overlaid(curves, Axis::new("Lag", "s"), Axis::new("Correlation", "")) {
-        chart.layers.insert(
-            0,
-            Layer::Band {
-                from: 1.0 / HIGH_HZ,
-                to: 1.0 / LOW_HZ,
-            },
-        );
-        let caption = "The first tall peak in the shaded lags is the period.";
-        figures
-            .push(figure("Autocorrelation", Qualifiers::NONE, Width::Half, chart).caption(caption));
+fn autocorrelation(result: &TremorResult, shown: &[Shown]) -> Option<Figure> {
+    let curves = of_limbs(shown, |one| Some(one.sensor()?.autocorrelation.clone()));
+    let mut chart = overlaid(&curves, Axis::new("Lag", "s"), Axis::new("Correlation", ""))?;
+    chart.layers.insert(
+        0,
+        Layer::Band {
+            from: 1.0 / result.power_hz.end,
+            to: 1.0 / result.power_hz.start,
+        },
+    );
+    for (sensor, named) in shown.iter().filter_map(Shown::sensor).zip(&curves) {
+        let is_marked =
+            sensor.method == FrequencyMethod::Autocorrelation && sensor.tremor().is_some();
+        if is_marked
+            && let Some(hz) = sensor.autocorrelation_hz
+            && let Some(point) = point_at(&named.curve, 1.0 / hz)
+        {
+            chart.layers.push(Layer::Marker(Marker::new(
+                amount(hz, "Hz"),
+                point,
+                named.ink,
+            )));
+        }
     }
-    let curves = sensed
-        .iter()
-        .filter_map(|(limb, sensor)| Some((&limb.of, &sensor.entropy.as_ref()?.by_scale)));
-    if let Some(chart) = overlaid(
-        curves,
+    Some(
+        figure("Autocorrelation", "", Width::Half, chart)
+            .caption("The first tall peak in the shaded lags is the period."),
+    )
+}
+
+fn entropy(shown: &[Shown]) -> Option<Figure> {
+    let curves = of_limbs(shown, |one| {
+        Some(one.sensor()?.entropy.as_ref()?.by_scale.clone())
+    });
+    let chart = overlaid(
+        &curves,
         Axis::new("Scale", "samples"),
         Axis::new("Sample entropy", "").from(0.0),
-    ) {
-        let caption = "Lower is more regular. It compares only recordings of one rate.";
-        figures.push(
-            figure("Entropy by scale", Qualifiers::NONE, Width::Half, chart).caption(caption),
-        );
-    }
-    figures
+    )?;
+    Some(
+        figure("Entropy by scale", "", Width::Half, chart)
+            .caption("Lower is more regular. It compares only recordings of one rate."),
+    )
+}
+
+pub fn regularity(result: &TremorResult, shown: &[Shown]) -> Vec<Figure> {
+    autocorrelation(result, shown)
+        .into_iter()
+        .chain(entropy(shown))
+        .collect()
 }
 
 pub fn both_sides(result: &TremorResult) -> Option<Figure> {
-    let curves = result
-        .parts
-        .iter()
-        .filter_map(|part| Some((&part.of, &part.both_sides.as_ref()?.correlation.curve)));
+    let curves = result.parts.iter().filter_map(|part| {
+        let correlation = part.both_sides.as_ref()?.correlation.as_ref()?;
+        Some((part.situation.title(), correlation.curve.clone()))
+    });
     let chart = overlaid(
-        curves,
-        Axis::new("Lag of the left hand", "s"),
+        &in_turn(curves),
+        Axis::new("Lag of the left", "s"),
         Axis::new("Correlation", ""),
     )?;
     Some(figure(
-        "Correlation of the hands",
-        Qualifiers::NONE,
+        "Correlation of right and left",
+        "",
         Width::Half,
         chart,
     ))
 }
 
-pub fn eeg(limbs: &[&Limb]) -> Option<Figure> {
-    let curves = limbs
+pub fn eeg(shown: &[Shown]) -> Option<Figure> {
+    let curves = shown
         .iter()
-        .flat_map(|limb| &limb.eeg)
-        .map(|(of, coherence)| (of, &coherence.curve));
-    let chart = overlaid(curves, frequency(), Axis::new("Coherence", ""))?;
+        .flat_map(|one| &one.limb.eeg)
+        .map(|(of, coherence)| (of.words(), coherence.curve.clone()));
+    let chart = overlaid(&in_turn(curves), frequency(), Axis::new("Coherence", ""))?;
     Some(figure(
         "Coherence of EEG and sensor",
-        Qualifiers::NONE,
+        "",
         Width::Half,
         chart,
     ))

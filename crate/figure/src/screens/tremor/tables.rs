@@ -1,165 +1,329 @@
-//! The tables of `tremor`.
+//! The tables of `tremor` that are only read.
 
-use rolandic_analysis::tremor::{
-    Limb, LoadEffect, Muscle, Part, PeakShape, Sensor, Side, Spectral, TremorResult, squared,
-};
-use rolandic_common::text::{amount, brief, capitalised};
+use rolandic_analysis::tremor::{Limb, Locking, TremorResult, squared};
+use rolandic_analysis::{Estimate, Finding, Qualifiers};
+use rolandic_common::text::{amount, brief, capitalised, rounded, significant};
 
-use super::Sensed;
+use super::Shown;
 use crate::panel::{Act, Action, Panel, TraceSpan};
+use crate::presentation::interval;
 use crate::screens::distinct;
 
 const SURGERY_NOTE: &str = "For context: in the thesis, all 40 effective operations raised the rest frequency by at least 0.9 Hz on the second day, and none of 4 ineffective ones by more than 0.12 Hz, while the power fell in both groups. That is no verdict on this patient.";
 const LOAD_NOTE: &str = "A mechanical resonance falls under load, and a central rhythm stays.";
 
-/// The table that has a column for each part.
-struct SideBySide<'a> {
-    parts: &'a [Part],
-    panel: Panel,
-}
-
-impl SideBySide<'_> {
-    fn row(&mut self, label: &str, subject: &str, cell: impl Fn(&Part) -> Option<String>) {
-        let cells: Vec<Option<String>> = self.parts.iter().map(cell).collect();
-        if cells.iter().any(Option::is_some) {
-            let cells = cells
-                .into_iter()
-                .map(|cell| cell.unwrap_or_else(|| "–".into()));
-            self.panel.row(
-                [label.to_owned(), subject.to_owned()]
-                    .into_iter()
-                    .chain(cells),
-                Vec::new(),
-            );
-        }
-    }
-
-    fn limbs(&mut self, label: &str, cell: impl Fn(&Limb) -> Option<String>) {
-        for &side in Side::ALL {
-            self.row(label, side.word(), |part| cell(part.limb(side)?));
-        }
-    }
-
-    fn sensors(&mut self, label: &str, cell: impl Fn(&Sensor) -> Option<String>) {
-        self.limbs(label, |limb| cell(limb.sensor.as_ref()?));
-    }
-
-    /// `cell` also gets the sensor's unit.
-    fn spectra(&mut self, label: &str, cell: impl Fn(&Spectral, &str) -> Option<String>) {
-        self.sensors(label, |sensor| {
-            cell(sensor.spectral.as_ref()?, &sensor.unit)
-        });
-    }
-
-    fn shapes(&mut self, label: &str, hz: impl Fn(&PeakShape) -> Option<f64>) {
-        self.spectra(label, |spectral, _| {
-            Some(amount(hz(spectral.shape.as_ref()?)?, "Hz"))
-        });
-    }
-
-    fn muscles(&mut self, label: &str, cell: impl Fn(&Muscle) -> Option<String>) {
-        for name in distinct(
-            self.parts
-                .iter()
-                .flat_map(muscles_of)
-                .map(|muscle| &muscle.name),
-        ) {
-            self.row(label, name, |part| {
-                cell(muscles_of(part).find(|muscle| muscle.name == *name)?)
-            });
-        }
-    }
-}
-
-fn muscles_of(part: &Part) -> impl Iterator<Item = &Muscle> {
-    part.limbs.iter().flat_map(|limb| &limb.muscles)
-}
-
-fn frequency(sensor: &Sensor) -> Option<String> {
-    let text = amount(sensor.autocorrelation_hz?, "Hz");
-    if sensor.dominates() == Some(false) {
-        return Some(format!("({text}), not dominant"));
-    }
-    Some(text)
-}
-
-fn emg_load_shift(loads: &[LoadEffect], muscle: &Muscle) -> Option<String> {
-    let mut shifts = loads.iter().flat_map(|load| &load.emg_shifts_hz);
-    Some(amount(shifts.find(|(of, _)| *of == muscle.of)?.1, "Hz"))
-}
-
-pub fn side_by_side(result: &TremorResult) -> Panel {
-    if result.parts.len() < 2 {
-        return Panel::default();
-    }
-    let columns = result
-        .parts
-        .iter()
-        .map(|part| capitalised(&part.of.words()));
-    let titles = ["Measure".to_owned(), "Of".to_owned()]
-        .into_iter()
-        .chain(columns);
-    let mut table = SideBySide {
-        parts: &result.parts,
-        panel: Panel::new("Side by side", titles).leading(),
-    };
-    table.sensors("Frequency", frequency);
-    table.spectra("Power near the peak", |spectral, _| {
-        Some(amount(spectral.peak_share_percent, "%"))
-    });
-    table.spectra("Amplitude, RMS", |spectral, unit| {
-        Some(amount(spectral.total_power.sqrt(), unit))
-    });
-    table.spectra("Total power", |spectral, unit| {
-        Some(amount(spectral.total_power, &squared(unit)))
-    });
-    table.spectra("Displacement, peak to peak", |spectral, _| {
-        Some(amount(spectral.displacement_mm?, "mm"))
-    });
-    table.sensors("Approximate entropy", |sensor| {
-        Some(amount(sensor.approximate_entropy()?, ""))
-    });
-    table.spectra("Peaks in the spectrum", |spectral, _| {
-        Some(spectral.peak_count.to_string())
-    });
-    table.shapes("Half-power width", |shape| shape.half_power_width_hz);
-    table.shapes("Tremor Stability Index", |shape| shape.stability_index_hz);
-    table.limbs("Load shift", |limb| {
-        let load = result.loads.iter().find(|load| load.of == limb.of)?;
-        Some(amount(load.shift_hz?, "Hz"))
-    });
-    table.muscles("EMG RMS", |muscle| Some(amount(muscle.rms, &muscle.unit)));
-    table.muscles("Burst duration", |muscle| {
-        Some(amount(muscle.bursts()?.mean_ms, "ms"))
-    });
-    table.muscles("EMG load shift", |muscle| {
-        emg_load_shift(&result.loads, muscle)
-    });
-    table.limbs("Phase of flexor and extensor", |limb| {
-        Some(amount(limb.antagonists.as_ref()?.phase_rad?, "rad"))
-    });
-
-    let mut notes = Vec::new();
-    if !result.changes.is_empty() {
-        notes.push(SURGERY_NOTE);
-    }
-    if !result.loads.is_empty() {
-        notes.push(LOAD_NOTE);
-    }
-    table.panel.hint(notes.join(" "))
-}
+const SIGNS_NOTE: &str = "These are measurements, and no score. A table or a chair that both limbs touch also makes sensors coherent, which EMG avoids.";
+const NOTHING: &str = "–";
 
 pub fn tenths(time_s: f64) -> String {
     format!("{} s", brief((time_s * 10.0).round() / 10.0))
 }
 
+/// "2.20 Hz (2.05 to 2.35)".
+fn with_interval(estimate: Estimate, unit: &str) -> String {
+    let ends = estimate
+        .interval
+        .map(|ends| format!(" ({})", interval(ends, unit)));
+    amount(estimate.value, unit) + &ends.unwrap_or_default()
+}
+
+fn summary_cell(limb: &Limb) -> String {
+    let mut words = Vec::new();
+    if let Some(sensor) = &limb.sensor {
+        match &sensor.verdict {
+            _ if limb.is_mover => return "does the task".into(),
+            Finding::Present(tremor) => {
+                words.push(format!(
+                    "{:.1} Hz",
+                    sensor.frequency_hz().unwrap_or(tremor.frequency_hz)
+                ));
+                words.push(tremor.size_words(&sensor.unit));
+                words.push(tremor.time_words());
+            }
+            Finding::Absent(_) => words.push("no tremor".into()),
+            Finding::Undecided(_) => words.push("undecided".into()),
+        }
+    }
+    let burst_hz = limb.muscles.iter().find_map(|muscle| muscle.burst_hz());
+    match (
+        limb.antagonists.as_ref().and_then(|pair| pair.pattern()),
+        burst_hz,
+    ) {
+        (Some(pattern), Some(_)) if limb.sensor.is_some() => {
+            words.push(format!("EMG {}", pattern.word()))
+        }
+        (Some(pattern), Some(hz)) => words.push(format!("EMG {} at {hz:.1} Hz", pattern.word())),
+        (None, Some(hz)) => words.push(format!("EMG bursts at {hz:.1} Hz")),
+        _ if limb.muscles.iter().any(|muscle| muscle.rhythm.is_some()) => {
+            words.push("no EMG bursts".into())
+        }
+        _ => {}
+    }
+    words.join(" · ")
+}
+
+/// The whole work-up: conditions by limbs.
+pub fn summary(result: &TremorResult) -> Panel {
+    let sites = result.sites();
+    let titles = sites.iter().map(|site| capitalised(&site.title));
+    let mut panel = Panel::new(
+        "Summary",
+        ["Condition".to_owned()].into_iter().chain(titles),
+    )
+    .leading();
+    if result.parts.len() == 1 {
+        return panel;
+    }
+    for part in &result.parts {
+        let cells = sites
+            .iter()
+            .map(|site| part.limb(site).map_or(NOTHING.into(), summary_cell));
+        panel.row(
+            [capitalised(&part.situation.title())]
+                .into_iter()
+                .chain(cells),
+            Vec::new(),
+        );
+    }
+    panel
+}
+
+/// Each occasion against the first, and each load against none.
+pub fn changes(result: &TremorResult) -> Panel {
+    let titles = ["Of", "Against", "Power", "Frequency (95% interval)", "EMG"];
+    let mut panel = Panel::new("Changes", titles).leading();
+    let mut notes = Vec::new();
+    for change in result
+        .changes
+        .iter()
+        .filter(|change| change.is_of_occasions)
+    {
+        let frequency = match change.frequency_shift_hz {
+            Some(shift) if change.both_tremble => with_interval(shift, "Hz"),
+            Some(_) => "no tremor in one".into(),
+            None => NOTHING.into(),
+        };
+        let muscles: Vec<String> = change
+            .muscles
+            .iter()
+            .map(|muscle| format!("{} RMS {}", muscle.name, amount(muscle.rms_percent, "%")))
+            .collect();
+        let cells = [
+            capitalised(&format!("{}, {}", change.later.title(), change.site.title)),
+            change.earlier.title(),
+            change.power_ratio.map_or(NOTHING.into(), |ratio| {
+                format!("× {}", significant(1.0 / ratio, 2))
+            }),
+            frequency,
+            muscles.join("; "),
+        ];
+        panel.row(cells, Vec::new());
+        notes.push(SURGERY_NOTE);
+    }
+    for load in &result.loads {
+        let verdict = match load.moves {
+            Finding::Present(()) => "falls",
+            Finding::Absent(()) => "does not fall",
+            Finding::Undecided(_) => "undecided",
+        };
+        let frequency = match load.shift_hz {
+            Some(shift) if load.has_peaks => format!("{}, {verdict}", with_interval(shift, "Hz")),
+            Some(_) => "no clear peak".into(),
+            None => NOTHING.into(),
+        };
+        let of_muscle = |(of, shift): &(Qualifiers, Estimate)| {
+            format!(
+                "{} {}",
+                of.channel.as_deref().unwrap_or_default(),
+                with_interval(*shift, "Hz")
+            )
+        };
+        let muscles: Vec<String> = load.emg_shifts_hz.iter().map(of_muscle).collect();
+        let subject = capitalised(&format!("{}, {}", load.loaded.title(), load.site.title));
+        panel.row(
+            [
+                subject,
+                "posture".into(),
+                NOTHING.into(),
+                frequency,
+                muscles.join("; "),
+            ],
+            Vec::new(),
+        );
+        notes.push(LOAD_NOTE);
+    }
+    panel.hint(distinct(notes).join(" "))
+}
+
+fn locking(locking: Locking) -> String {
+    let relation = if locking.is_locked() {
+        "above"
+    } else {
+        "within"
+    };
+    format!(
+        "{:.2}, {relation} the 95% limit of {:.2}",
+        locking.coherence, locking.limit
+    )
+}
+
+/// How tremors begin, go together, and answer a task.
+pub fn signs(result: &TremorResult, shown: &[Shown]) -> Panel {
+    let mut panel = Panel::new("Signs", ["Of", "Measure", "Value (95% interval)"]).hint(SIGNS_NOTE);
+    panel.leads = !result.tasks.is_empty();
+    let mut add = |subject: &str, measure: &str, value: Option<String>| {
+        if let Some(value) = value {
+            panel.row([capitalised(subject), measure.into(), value], Vec::new());
+        }
+    };
+    for task in &result.tasks {
+        let of = &format!("{}, {}", task.situation.title(), task.site.title);
+        add(
+            of,
+            "Rate of the other hand's taps",
+            task.tapping_rate_hz.map(|hz| amount(hz, "Hz")),
+        );
+        add(of, "Coherence with the taps", task.tapping.map(locking));
+        add(
+            of,
+            "Change in frequency",
+            task.frequency_change_hz.map(|hz| with_interval(hz, "Hz")),
+        );
+        add(
+            of,
+            "Change in power",
+            task.power_change_percent
+                .map(|percent| with_interval(percent, "%")),
+        );
+        add(
+            of,
+            "Fall after a quick movement",
+            task.ballistic_pause_percent
+                .map(|percent| with_interval(percent, "%")),
+        );
+    }
+    for one in shown {
+        add(
+            &one.name,
+            "Pause before the postural tremor",
+            one.limb.pause_s.map(tenths),
+        );
+        add(
+            &one.name,
+            "Coactivation before the tremor",
+            one.limb
+                .coactivation_lead_ms
+                .map(|ms| format!("{} ms", rounded(ms.round(), ""))),
+        );
+    }
+    for part in &result.parts {
+        for coupling in &part.couplings {
+            let subject = format!("{}, {}", part.situation.title(), coupling.title);
+            let measure = if coupling.is_of_emg {
+                "Coherence of the muscles"
+            } else {
+                "Coherence of the sensors"
+            };
+            add(
+                subject.trim_start_matches(", "),
+                measure,
+                Some(locking(coupling.locking)),
+            );
+        }
+    }
+    panel
+}
+
+/// Of the tremors that come and go.
+pub fn episodes(shown: &[Shown]) -> Panel {
+    let mut panel = Panel::new(
+        "Episodes of tremor",
+        ["Of", "From", "To", "Frequency", "Amplitude, RMS"],
+    );
+    for one in shown {
+        let Some(sensor) = one.sensor() else { continue };
+        for episode in sensor.tremor().iter().flat_map(|tremor| &tremor.episodes) {
+            let cells = [
+                capitalised(if one.name.is_empty() {
+                    &one.limb.site.title
+                } else {
+                    &one.name
+                }),
+                tenths(episode.span_s.start),
+                tenths(episode.span_s.end),
+                format!("{:.1} Hz", episode.frequency_hz),
+                amount(episode.amplitude, &sensor.unit),
+            ];
+            panel.row(cells, Vec::new());
+        }
+    }
+    panel
+}
+
+pub fn axes(shown: &[Shown]) -> Panel {
+    let mut panel = Panel::new(
+        "Each axis",
+        [
+            "Of",
+            "Axis",
+            "Highest peak",
+            "Power",
+            "Time above the limit",
+        ],
+    );
+    for one in shown {
+        let Some(sensor) = one.sensor() else { continue };
+        for axis in sensor.spectral.iter().flat_map(|spectral| &spectral.axes) {
+            let peak = axis.peak_hz.map_or(NOTHING.into(), |hz| amount(hz, "Hz"));
+            let cells = [
+                capitalised(if one.name.is_empty() {
+                    &one.limb.site.title
+                } else {
+                    &one.name
+                }),
+                axis.name.clone(),
+                sensor.doubt().map_or(peak, str::to_owned),
+                amount(axis.power, &squared(&sensor.unit)),
+                axis.above_limit_percent
+                    .map_or(NOTHING.into(), |percent| amount(percent, "%")),
+            ];
+            panel.row(cells, Vec::new());
+        }
+    }
+    panel
+}
+
+pub fn calibrations(shown: &[Shown]) -> Panel {
+    let mut panel = Panel::new("Calibration by gravity", ["Of", "One unit would be"])
+        .hint("This holds if the sensor is an accelerometer whose axes read zero without acceleration. An offset looks like gravity too. It is then used for every uncalibrated sensor.")
+        .leading();
+    let offered = |one: &Shown| {
+        Some((
+            one.limb.site.title.clone(),
+            one.sensor()?.gravity_calibration?,
+        ))
+    };
+    if let Some((title, milli_g)) = shown.iter().find_map(offered) {
+        let action = Action::set("Use it", "calibration", significant(milli_g, 4));
+        panel.row(
+            [capitalised(&title), amount(milli_g, "milli-g")],
+            vec![action],
+        );
+    }
+    panel
+}
+
 /// The table, and its spans for the traces.
-pub fn proposals(sensed: &[Sensed]) -> (Panel, Vec<TraceSpan>) {
+pub fn proposals(shown: &[Shown]) -> (Panel, Vec<TraceSpan>) {
     let mut panel = Panel::new("Proposed artefacts", ["Of", "From", "To"])
         .hint("They count until you accept them. On the traces you can also drag a span's edges, or mark your own.")
         .leading();
     let mut spans = Vec::new();
-    for proposal in sensed.iter().flat_map(|(_, sensor)| &sensor.proposals) {
+    for proposal in shown
+        .iter()
+        .filter_map(Shown::sensor)
+        .flat_map(|sensor| &sensor.proposals)
+    {
         let span = TraceSpan {
             run: proposal.run,
             start_s: proposal.span_s.start,
