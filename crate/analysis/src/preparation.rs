@@ -41,15 +41,14 @@ impl ChannelFault {
         }
     }
 
-    /// The user needs no warning of their own marks.
+    /// The user needs no warning of their own marks, and the reader has warned of the file's.
     pub fn code(self) -> Option<Code> {
         match self {
             Self::Flat | Self::Dead => Some(Code::FlatChannel),
             Self::Railed | Self::MostlyLost => Some(Code::UnusableChannel),
             Self::Noisy => Some(Code::NoisyChannel),
             Self::Repeated => Some(Code::DuplicatedChannel),
-            Self::MarkedInFile => Some(Code::BadChannels),
-            Self::MarkedByUser => None,
+            Self::MarkedInFile | Self::MarkedByUser => None,
             Self::NotScalp | Self::Ecg | Self::Counter => Some(Code::NotScalp),
         }
     }

@@ -6,7 +6,7 @@ mod events;
 mod private;
 mod text;
 
-use rolandic_common::settings::{Control, Field, Interval};
+use rolandic_common::settings::{Control, Declared, Field, Interval, Settings};
 use rolandic_common::text::{brief, counted, listed, quoted};
 use rolandic_common::{Code, Error, Progress, Result, Warning, settings};
 
@@ -58,6 +58,8 @@ struct Export<'a> {
     spans_s: Vec<Interval>,
     /// In the recording's own time.
     events: Vec<Marker>,
+    /// For EDF and BDF.
+    largest_record_bytes: usize,
     warnings: Vec<Warning>,
     progress: Progress<'a>,
 }
@@ -301,6 +303,37 @@ pub fn write(
     progress: Progress,
     sink: Sink,
 ) -> Result<Vec<Warning>> {
+    write_within(
+        edf::LARGEST_RECORD_BYTES,
+        recording,
+        name,
+        settings,
+        progress,
+        sink,
+    )
+}
+
+/// A whole recording, in records of any size. Stored studies know a bundled sample by the hash of these very bytes.
+pub fn write_sample(recording: &Recording, name: &str, sink: Sink) -> Result<Vec<Warning>> {
+    let settings = WriteSettings::read(&Settings::new())?;
+    write_within(
+        usize::MAX,
+        recording,
+        name,
+        &settings,
+        Progress::silent(),
+        sink,
+    )
+}
+
+fn write_within(
+    largest_record_bytes: usize,
+    recording: &Recording,
+    name: &str,
+    settings: &WriteSettings,
+    progress: Progress,
+    sink: Sink,
+) -> Result<Vec<Warning>> {
     recording.check_signals()?;
     let labels = recording.labels();
     let named = settings
@@ -343,6 +376,7 @@ pub fn write(
         channels,
         spans_s,
         events,
+        largest_record_bytes,
         warnings: Vec::new(),
         progress,
     };

@@ -8,10 +8,9 @@ mod tremor;
 
 use std::sync::LazyLock;
 
-use rolandic_common::settings::{Declared, Settings};
-use rolandic_common::{Progress, Result};
+use rolandic_common::Result;
 use rolandic_recording::Recording;
-use rolandic_recording::write::{WriteSettings, write};
+use rolandic_recording::write::write_sample;
 use serde::Serialize;
 use ts_rs::TS;
 
@@ -36,13 +35,7 @@ pub fn as_edf(recording: &Recording) -> Result<(String, Vec<u8>)> {
         bytes.extend_from_slice(piece);
         Ok(())
     };
-    write(
-        recording,
-        &name,
-        &WriteSettings::read(&Settings::new())?,
-        Progress::silent(),
-        &mut sink,
-    )?;
+    write_sample(recording, &name, &mut sink)?;
     Ok((name, bytes))
 }
 

@@ -12,7 +12,7 @@ use super::{Export, Extra, Sink, events};
 use crate::Channel;
 
 /// The specification's limit for a data record, which some older programs insist on.
-const LARGEST_RECORD_BYTES: usize = 61_440;
+pub(super) const LARGEST_RECORD_BYTES: usize = 61_440;
 /// Room for a record's own time stamp.
 const STAMP_BYTES: usize = 24;
 
@@ -70,7 +70,7 @@ impl Records {
                 .sum();
             let inexact = ((stated.1 / length_s - 1.0).abs() * 1e12).max(1.0).log10();
             let bytes = (rates_hz.iter().sum::<f64>() * length_s).round() as usize * width;
-            let is_large = bytes + annotation_bytes > LARGEST_RECORD_BYTES;
+            let is_large = bytes + annotation_bytes > export.largest_record_bytes;
             // On this scale 1 is a record that is e times shorter or longer than a second.
             let padding = if spare_s * slowest_hz > 0.01 {
                 7.0 + spare_s.min(3.0)
@@ -110,7 +110,7 @@ impl Records {
         let records = Self::choose(export, width, STAMP_BYTES)?;
         let annotation_bytes = records.annotation_samples(export) * width;
         let samples = (0..export.channels.len()).map(|row| records.samples(export.channel(row)));
-        if samples.sum::<usize>() * width + annotation_bytes <= LARGEST_RECORD_BYTES {
+        if samples.sum::<usize>() * width + annotation_bytes <= export.largest_record_bytes {
             return Ok(records);
         }
         Self::choose(
