@@ -18,11 +18,12 @@ import { ReportDialog } from "./ReportDialog.tsx";
 import type { Session } from "./session.ts";
 import { SettingsPanel } from "./SettingsPanel.tsx";
 
-function KeyNumber({ label, value, unit, note, doubt }: Card): VNode {
+function KeyNumber({ label, value, unit, note, doubt }: Card, isOutside: boolean): VNode {
   return (
     <li class={doubt ? "doubted" : undefined} data-card={label}>
       <span>
         {label} {doubt && <em class="badge">{doubt}</em>}
+        {isOutside && <em class="badge">outside limits</em>}
       </span>
       <strong class={/\d/.test(value) ? undefined : "words"}>
         {value} <small>{unit}</small>
@@ -45,6 +46,10 @@ function Result({ session, result, display }: { session: Session; result: Presen
     result.panels
       .filter(({ leads }) => leads === leading)
       .map((panel) => <PanelSheet key={panel.title} session={session} panel={panel} />);
+  const figures = result.figures.map((figure, index) => (
+    <FigureCard key={index} {...{ session, result, display, figure, index, name }} />
+  ));
+  const panelsAt = result.figures_before_panels ?? figures.length;
   return (
     <div class={session.failure.value ? "result stale" : "result"} aria-busy={session.progress.value !== undefined}>
       <header>
@@ -72,16 +77,15 @@ function Result({ session, result, display }: { session: Session; result: Presen
       {dialog.value === "report" && <ReportDialog {...{ session, result, display, name, onClose }} />}
       {dialog.value === "study" && <AddDialog {...{ session, result, onClose }} />}
       {dialog.value === "batch" && <BatchDialog {...{ session, onClose }} />}
-      <ul class="cards">{result.cards.map(KeyNumber)}</ul>
+      <ul class="cards">
+        {result.cards.map((card, index) => KeyNumber(card, result.cards_outside_limits?.includes(index) ?? false))}
+      </ul>
       <PreparationSheet preparation={result.preparation} docs={session.runs.value} />
       <Warnings warnings={result.outcome.warnings} />
       {panels(true)}
-      <div class="figures">
-        {result.figures.map((figure, index) => (
-          <FigureCard key={index} {...{ session, result, display, figure, index, name }} />
-        ))}
-      </div>
+      <div class="figures">{figures.slice(0, panelsAt)}</div>
       {panels(false)}
+      {panelsAt < figures.length && <div class="figures">{figures.slice(panelsAt)}</div>}
       <Measures groups={result.measures} />
       <p class="hint">Method: {session.description.citation}</p>
     </div>
