@@ -9,7 +9,7 @@ import { promisify } from "node:util";
 import { build } from "vite";
 import { root } from "../scripts/lib/shell.js";
 import { peerCommand, withPeers } from "./support/peers.js";
-import { near } from "./support/program.js";
+import { json, near, rolandic, scratch } from "./support/program.js";
 import { core, onPty } from "./support/recorders.js";
 import { data, withShared } from "./support/shared.js";
 
@@ -36,10 +36,11 @@ function decoded(kind, bytes, chunk = 4096) {
 
 test("a real Cyton capture gives its good packets, however it is split", withShared, () => {
   // Of its 1,637 framed packets the last is all zeros, out of count, and followed by garbage. It is rightly not believed.
+  // The board sends reference less electrode, so the sums have the other sign than those of its bytes.
   for (const chunk of [1, 7, 33, 64, 100_000]) {
     const [frames] = decoded("cyton", readFileSync(data("devices/cyton-capture.bin")), chunk);
     const sum = (channel) => frames.reduce((total, frame) => total + frame[channel], 0);
-    assert.deepEqual([frames.length, sum(0), sum(1)], [1636, 3285235372, -4940442495]);
+    assert.deepEqual([frames.length, sum(0), sum(1)], [1636, -3285235372, 4940442495]);
   }
 });
 
@@ -51,14 +52,24 @@ for (const kind of ["cyton", "cyton-daisy", "bitalino"]) {
     });
     const theirs = JSON.parse(stdout).slice(5, 150);
     const [frames, channels] = decoded(kind, port.sent());
+    // BrainFlow keeps the board's sign, which is upside down.
     const ours = frames.map((frame) =>
-      frame.map((value, at) => (kind === "bitalino" ? value : value * channels[at].gain)),
+      frame.map((value, at) => (kind === "bitalino" ? value : -value * channels[at].gain)),
     );
     const first = ours.findIndex((frame) => frame.every((value, at) => Math.abs(value - theirs[0][at]) < 1e-6));
     assert.ok(first >= 0 && theirs.length === 145 && theirs[0].length === channels.length);
     theirs.forEach((frame, row) => frame.forEach((value, at) => near(ours[first + row][at], value, 1e-6)));
   });
 }
+
+test("a stored take of format 2 opens with its samples, its latest patient and its time", () => {
+  const take = join(root, "tests/stored/recording-2.take");
+  const [{ samples, mean }] = json("info", take, "--stats").channels;
+  assert.deepEqual([samples, mean], [30, 7.25]);
+  rolandic("convert", take, join(scratch, "take.edf"));
+  const header = readFileSync(join(scratch, "take.edf"), "latin1").slice(8, 184);
+  assert.match(header, /^EX-2 X 02-MAY-1951 Example_Patient +Startdate 21-DEC-2026 .*21\.12\.2609\.00\.00$/);
+});
 
 async function source(name) {
   const lib = { entry: join(root, "www/src/record/worker", name), formats: ["es"] };
