@@ -43,6 +43,7 @@ pub const MODEL: Model = Model {
     kind: "bitalino",
     title: "BITalino",
     suits: "Up to 6 channels at 1,000 Hz and 10 bits, for surface EMG and tremor. Amplitudes are nominal, and a strong contraction or a blink clips. It is too coarse for an SEP.",
+    unsupported: "boards with only Bluetooth Low Energy, which give no serial port.",
     fields: BitalinoSettings::fields,
     make: |settings| {
         let settings = BitalinoSettings::read(settings)?;

@@ -7,13 +7,16 @@ pub mod cyton;
 mod framing;
 mod link;
 mod quality;
+mod rate;
 mod recorder;
 pub mod spikerbox;
+mod talk;
 pub mod text;
 mod timeline;
 pub mod witmotion;
 
 pub use link::{Link, Status};
+pub use quality::Quality;
 pub use recorder::{Model, Piece, Recorder, RecorderModel, describe_all, make};
 
 /// A new recorder is one module, and one entry here.

@@ -1,6 +1,6 @@
 //! What the last second of a channel says about its electrode.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{SQRT_2, TAU};
 
 use rolandic_common::text::{significant, unit_symbol};
 use rolandic_recording::take::StreamChannel;
@@ -8,7 +8,8 @@ use rolandic_signal::moments::{extent, line_fit, mean, rms};
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::recorder::Impedance;
+/// Mains with this share of a channel's RMS has half of its power.
+const MAINS_SHARE: f64 = 0.7;
 
 #[derive(Clone, Debug, Serialize, TS)]
 pub struct Quality {
@@ -16,73 +17,63 @@ pub struct Quality {
     pub words: String,
 }
 
+impl Quality {
+    pub(crate) fn poor(words: impl Into<String>) -> Self {
+        Self {
+            is_good: false,
+            words: words.into(),
+        }
+    }
+}
+
 /// The RMS of the part of `values` that has this frequency, under a Hann window.
-fn rms_at(values: &[f64], hz: f64, rate_hz: f64) -> f64 {
-    let (mut sine, mut cosine) = (0.0, 0.0);
+pub fn rms_at(values: &[f64], hz: f64, rate_hz: f64) -> f64 {
+    let mut sine = 0.0;
+    let mut cosine = 0.0;
     for (at, value) in values.iter().enumerate() {
         let weighted = value * (1.0 - (TAU * at as f64 / values.len() as f64).cos());
         let (sin, cos) = (TAU * hz * at as f64 / rate_hz).sin_cos();
-        (sine, cosine) = (sine + weighted * sin, cosine + weighted * cos);
+        sine += weighted * sin;
+        cosine += weighted * cos;
     }
-    sine.hypot(cosine) * std::f64::consts::SQRT_2 / values.len() as f64
+    f64::hypot(sine, cosine) * SQRT_2 / values.len() as f64
+}
+
+/// Without the electrode's offset and drift, which are far larger than the signal.
+pub fn detrended(values: &[f64]) -> Vec<f64> {
+    let points = (0..).map(f64::from).zip(values.iter().copied());
+    let slope = line_fit(points.clone()).slope;
+    let level = mean(values);
+    let middle = (values.len() as f64 - 1.0) / 2.0;
+    points
+        .map(|(at, value)| value - level - slope * (at - middle))
+        .collect()
 }
 
 /// `stored` are the recorder's own numbers.
-pub fn judge(
-    stored: &[f64],
-    channel: &StreamChannel,
-    rate_hz: f64,
-    impedance: Option<Impedance>,
-) -> Quality {
-    let poor = |words: String| Quality {
-        is_good: false,
-        words,
-    };
+pub fn judge(stored: &[f64], channel: &StreamChannel, rate_hz: f64) -> Quality {
     let (low, high) = extent(stored.iter().copied());
     if channel
         .rails
         .is_some_and(|rails| low <= rails.0 || high >= rails.1)
     {
-        return poor("Clipping".into());
+        return Quality::poor("Clipping");
     }
     if low == high {
-        return poor("Flat".into());
+        return Quality::poor("Flat");
     }
-    let line = line_fit(
-        stored
-            .iter()
-            .enumerate()
-            .map(|(at, &value)| (at as f64, value)),
-    );
-    let (level, middle) = (mean(stored), (stored.len() - 1) as f64 / 2.0);
-    let level_at = |at: usize| level + line.slope * (at as f64 - middle);
-    let values: Vec<f64> = stored
-        .iter()
-        .enumerate()
-        .map(|(at, value)| (value - level_at(at)) * channel.gain)
-        .collect();
-    if let Some((hz, ohms)) = impedance.filter(|_| channel.unit == "uV") {
-        let ohms = ohms(rms_at(&values, hz, rate_hz));
-        return Quality {
-            is_good: ohms < 20_000.0,
-            words: format!("{} kΩ", significant(ohms / 1000.0, 2)),
-        };
-    }
+    let values = detrended(stored);
     let size = rms(&values);
-    let is_mains = |&hz: &f64| {
-        channel.kind.is_biopotential()
-            && 2.0 * hz < rate_hz
-            && rms_at(&values, hz, rate_hz) > 0.7 * size
-    };
-    match [50.0, 60.0].into_iter().find(is_mains) {
-        Some(hz) => poor(format!("Mostly {hz} Hz")),
-        None => Quality {
-            is_good: true,
-            words: format!(
-                "{} {} RMS",
-                significant(size, 2),
-                unit_symbol(&channel.unit)
-            ),
-        },
+    if channel.kind.is_biopotential() {
+        for hz in [50.0, 60.0] {
+            if 2.0 * hz < rate_hz && rms_at(&values, hz, rate_hz) > MAINS_SHARE * size {
+                return Quality::poor(format!("Mostly {hz} Hz"));
+            }
+        }
+    }
+    let size = significant(size * channel.gain.abs(), 2);
+    Quality {
+        is_good: true,
+        words: format!("{size} {} RMS", unit_symbol(&channel.unit)),
     }
 }

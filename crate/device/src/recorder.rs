@@ -2,13 +2,14 @@
 
 use rolandic_common::settings::{Field, Settings, check_keys};
 use rolandic_common::text::quoted;
-use rolandic_common::{Code, Error, Result};
+use rolandic_common::{Code, Error, Result, Warning};
 use rolandic_recording::Kind;
 use rolandic_recording::take::StreamChannel;
 use serde::Serialize;
 use ts_rs::TS;
 
 use crate::MODELS;
+use crate::quality::Quality;
 
 /// What a decoder finds, in the order of the bytes.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,6 +20,24 @@ pub enum Piece {
     Lost(u32),
     /// It belongs to the next frame.
     Event(String),
+}
+
+impl Piece {
+    pub fn frame(&self) -> Option<&[f32]> {
+        match self {
+            Self::Frame(values) => Some(values),
+            _ => None,
+        }
+    }
+
+    /// The frames whose time it takes up.
+    pub fn frames(&self) -> u32 {
+        match self {
+            Self::Frame(_) => 1,
+            Self::Lost(count) => *count,
+            Self::Event(_) => 0,
+        }
+    }
 }
 
 /// A command, and the wait after it.
@@ -47,9 +66,6 @@ impl Step {
     }
 }
 
-/// The test current's frequency, and the ohms that an RMS in µV at it stands for.
-pub type Impedance = (f64, fn(f64) -> f64);
-
 pub trait Recorder {
     fn baud(&self) -> u32;
     /// The commands that follow `reply`, which is all that came during the round before. None once it streams.
@@ -64,14 +80,29 @@ pub trait Recorder {
     fn pause(&mut self, _pieces: &mut Vec<Piece>) {}
     /// Known by the time of the first frame.
     fn rate_hz(&self) -> f64;
+    /// If its rate is not certain and has to be measured: those that it can have.
+    fn possible_rates_hz(&self) -> Option<Vec<f64>> {
+        None
+    }
     fn channels(&self) -> Vec<StreamChannel>;
     /// The number of frames after which its counter repeats; 1 if it has none.
     fn counts_to(&self) -> u32 {
         1
     }
-    /// While it tests its electrodes.
-    fn impedance(&self) -> Option<Impedance> {
+    fn warnings(&self) -> Vec<Warning> {
+        Vec::new()
+    }
+    /// Of the inputs that the latest test has come to. None if it cannot test its electrodes.
+    fn impedances(&self) -> Option<&[Quality]> {
         None
+    }
+    /// Whether the user wants the electrodes tested before the first sample.
+    fn is_tested_first(&self) -> bool {
+        false
+    }
+    /// As `converse`, for the test of its electrodes. None once the test current is off and it streams again.
+    fn test_electrodes(&mut self, _round: usize, _reply: &[u8]) -> Result<Option<Vec<Step>>> {
+        Ok(None)
     }
 }
 
@@ -81,6 +112,8 @@ pub struct Model {
     pub title: &'static str,
     /// What it can and cannot measure.
     pub suits: &'static str,
+    /// The maker's other models, which do not work here. It may be empty.
+    pub unsupported: &'static str,
     pub fields: fn() -> Vec<Field>,
     pub make: fn(&Settings) -> Result<Box<dyn Recorder>>,
 }
@@ -90,27 +123,19 @@ pub struct RecorderModel {
     pub kind: &'static str,
     pub title: &'static str,
     pub suits: &'static str,
+    pub unsupported: &'static str,
     pub fields: Vec<Field>,
 }
 
 pub fn describe_all() -> Vec<RecorderModel> {
-    MODELS
-        .iter()
-        .map(
-            |&Model {
-                 kind,
-                 title,
-                 suits,
-                 fields,
-                 ..
-             }| RecorderModel {
-                kind,
-                title,
-                suits,
-                fields: fields(),
-            },
-        )
-        .collect()
+    let describe = |model: &Model| RecorderModel {
+        kind: model.kind,
+        title: model.title,
+        suits: model.suits,
+        unsupported: model.unsupported,
+        fields: (model.fields)(),
+    };
+    MODELS.iter().map(describe).collect()
 }
 
 /// The recorder, and its title.

@@ -35,6 +35,7 @@ pub const MODEL: Model = Model {
     kind: "text",
     title: "Lines of text (Arduino)",
     suits: "Whatever your board measures, with one line of numbers for each sample. At 115200 baud, three short numbers fit about 800 times a second. You give the rate and the scale.",
+    unsupported: "",
     fields: TextSettings::fields,
     make: |settings| {
         let settings = TextSettings::read(settings)?;

@@ -10,6 +10,11 @@ use crate::framing::Framer;
 use crate::recorder::{Step, channel};
 use crate::{Model, Piece, Recorder};
 
+const PACKET_BYTES: usize = 11;
+/// The low half of a packet's second byte is its type. Higher ones than these answer a command, outside any cycle.
+const MEASURED_TYPES: usize = 11;
+const ACCELERATION: usize = 1;
+
 settings! {
     struct WitSettings {
         /// The hand that wears it.
@@ -25,12 +30,13 @@ pub const MODEL: Model = Model {
     kind: "witmotion",
     title: "WitMotion accelerometer",
     suits: "3 axes at up to 200 Hz, for tremor. It has no counter, so a packet that is lost whole shows only as a low rate.",
+    unsupported: "the JY61 family, which takes other commands, and the models for Modbus and for Bluetooth 5.",
     fields: WitSettings::fields,
     make: |settings| {
         Ok(Box::new(Wit {
             settings: WitSettings::read(settings)?,
-            framer: Framer::new(11, 1, 1),
-            lost: None,
+            framer: Framer::new(PACKET_BYTES, 1, 1),
+            cycles: Cycles::default(),
         }))
     },
 };
@@ -38,8 +44,39 @@ pub const MODEL: Model = Model {
 struct Wit {
     settings: WitSettings,
     framer: Framer,
-    /// Since the last acceleration; None before the first.
-    lost: Option<u32>,
+    cycles: Cycles,
+}
+
+/// For each sample the sensor sends a cycle of packets, one of each type that is switched on. A sensor that has not
+/// taken the command for acceleration alone also sends angles and more, and the loss of those is no loss of a sample.
+#[derive(Default)]
+struct Cycles {
+    has_begun: bool,
+    /// Since the last acceleration: the sound packets of each type, and the damaged ones.
+    sound: [u32; MEASURED_TYPES],
+    damaged: u32,
+    /// The packets in the last cycle that came whole.
+    length: u32,
+}
+
+impl Cycles {
+    /// At an acceleration: how many are missing since the one before.
+    fn close(&mut self) -> u32 {
+        let sound = std::mem::take(&mut self.sound);
+        let damaged = std::mem::take(&mut self.damaged);
+        if !std::mem::replace(&mut self.has_begun, true) {
+            return 0;
+        }
+        let types = sound.iter().filter(|count| **count > 0).count() as u32;
+        let length = self.length.max(types);
+        if damaged == 0 {
+            self.length = types;
+        }
+        // The packets fill a number of cycles, and a type that comes again shows another cycle too.
+        let packets = sound.iter().sum::<u32>() + damaged;
+        let filled = (packets + (length - 1) / 2) / length;
+        sound.into_iter().fold(filled, u32::max) - 1
+    }
 }
 
 impl Recorder for Wit {
@@ -76,21 +113,21 @@ impl Recorder for Wit {
         let is_sound = |packet: &[u8]| {
             (packet[0] == 0x55 && packet[1] >> 4 == 5 && sum(packet) == packet[10]).then_some(0)
         };
-        self.framer.feed(bytes, is_sound, |packet, lost| {
-            self.lost = self.lost.map(|before| before + lost);
-            if packet[1] == 0x51 {
-                pieces.extend(
-                    self.lost
-                        .replace(0)
-                        .filter(|&lost| lost > 0)
-                        .map(Piece::Lost),
-                );
-                pieces.push(Piece::Frame(
-                    [2, 4, 6]
-                        .map(|at| i16::from_le_bytes([packet[at], packet[at + 1]]).into())
-                        .into(),
-                ));
+        self.framer.feed(bytes, is_sound, |packet, damaged| {
+            let kind = usize::from(packet[1] & 0x0f);
+            self.cycles.damaged += damaged;
+            if let Some(count) = self.cycles.sound.get_mut(kind) {
+                *count += 1;
             }
+            if kind != ACCELERATION {
+                return;
+            }
+            let lost = self.cycles.close();
+            if lost > 0 {
+                pieces.push(Piece::Lost(lost));
+            }
+            let axes = [2, 4, 6].map(|at| i16::from_le_bytes([packet[at], packet[at + 1]]).into());
+            pieces.push(Piece::Frame(axes.into()));
         });
     }
 

@@ -1,5 +1,7 @@
 //! The decoders on the makers' worked examples, and whole connections to the simulators.
 
+mod makers;
+
 use proptest::prelude::*;
 use rolandic_common::settings::Settings;
 use rolandic_common::{Code, Progress, Result};
@@ -56,7 +58,7 @@ fn the_cytons_example_gives_its_microvolts_and_its_tilt() {
         )
     };
     let values = first_values(
-        recorder("cyton", &[("extras", "tilt")]),
+        recorder("cyton", &[("extras", "tilt"), ("inputs", "bipolar")]),
         &hex(&(packet("0A") + &packet("0B"))),
     );
     assert_eq!(
@@ -75,10 +77,6 @@ fn the_cytons_example_gives_its_microvolts_and_its_tilt() {
             1.0
         ]
     );
-    let (_, ohms) = recorder("cyton", &[("impedance", "on")])
-        .impedance()
-        .unwrap();
-    assert_eq!(ohms(50.0).round(), 9585.0);
 }
 
 #[test]
@@ -211,21 +209,54 @@ impl Bench {
     }
 
     fn recording(&mut self, more: &[u8]) -> Recording {
-        let stream =
-            take::stream_block(0, &self.link.status(self.now_s).stream.expect("it streams"));
-        let file = File::new(
-            "test.take",
-            [
-                take::SIGNATURE,
-                &stream,
-                &self.link.drain(0, 0.0, true),
-                more,
-            ]
-            .concat(),
-        );
-        Recording::open(&file, &Vec::new(), &Settings::new(), Progress::silent())
-            .expect("a take opens")
+        recording_of(&mut self.link, self.now_s, more)
     }
+}
+
+fn opened(take: &[u8]) -> Recording {
+    let file = File::new("test.take", take.to_vec());
+    Recording::open(&file, &Vec::new(), &Settings::new(), Progress::silent()).expect("a take opens")
+}
+
+/// All that `link` has gathered, and the blocks `more`.
+fn recording_of(link: &mut Link, now_s: f64, more: &[u8]) -> Recording {
+    let stream = take::stream_block(0, &link.status(now_s).stream.expect("it streams"));
+    opened(&[take::SIGNATURE, &stream, &link.drain(0, 0.0, true), more].concat())
+}
+
+#[test]
+fn only_a_real_cytons_eeg_in_a_take_of_format_1_may_be_inverted_and_it_keeps_its_samples() {
+    let first = include_bytes!("../../../tests/stored/cyton-1.take");
+    let recording = opened(first);
+    assert!(recording.may_be_inverted());
+    // It holds a blink as the board sent it: −8,948 counts.
+    assert_eq!(
+        recording.read(&[0], 125..126).unwrap()[0][0].round(),
+        -200.0
+    );
+
+    let of = |signature: &[u8], kind: &str, given: Given, simulated: bool| {
+        let (recorder, title) = make(kind, &settings(given)).unwrap();
+        let stream = take::Stream {
+            recorder: title.into(),
+            simulated,
+            rate_hz: recorder.rate_hz(),
+            channels: recorder.channels(),
+        };
+        let samples = take::samples_block(0, 0.0, &vec![1.0; stream.channels.len()]);
+        opened(&[signature, &take::stream_block(0, &stream), &samples].concat()).may_be_inverted()
+    };
+    let format_1 = &first[..take::SIGNATURE.len()];
+    assert!(of(format_1, "cyton-daisy", &[], false));
+    assert!(!of(take::SIGNATURE, "cyton", &[], false));
+    assert!(!of(format_1, "cyton", &[], true));
+    assert!(!of(
+        format_1,
+        "cyton",
+        &[("inputs", "bipolar"), ("extras", "tilt")],
+        false
+    ));
+    assert!(!of(format_1, "bitalino", &[("a1", "eeg")], false));
 }
 
 #[test]
@@ -338,8 +369,11 @@ fn a_wrong_device_baud_or_rate_and_a_silent_port_are_told_apart() {
 fn the_impedances_are_those_of_the_simulated_electrodes() {
     for kind in ["cyton", "cyton-daisy"] {
         let mut bench = Bench::new(kind, kind, &[("impedance", "on")]);
-        bench.run(4.0, 0.01).unwrap();
-        for (input, quality) in bench.link.status(4.0).quality.iter().enumerate() {
+        bench.run(30.0, 0.01).unwrap();
+        let status = bench.link.status(30.0);
+        let impedances = status.impedances.unwrap();
+        assert_eq!(impedances.len(), status.stream.unwrap().channels.len());
+        for (input, quality) in impedances.iter().enumerate() {
             let kilohms: f64 = quality.words.trim_end_matches(" kΩ").parse().unwrap();
             assert!(
                 (kilohms - 4.0 - input as f64).abs() < 0.4,

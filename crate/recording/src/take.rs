@@ -8,11 +8,26 @@ use ts_rs::TS;
 
 use crate::Kind;
 
-pub const SIGNATURE: &[u8] = b"Rolandic take 1\n";
+pub const SIGNATURE: &[u8] = b"Rolandic take 2\n";
+/// Format 1 names no patient, and holds a Cyton's referential EEG as the board sent it, upside down.
+pub(crate) const SIGNATURE_1: &[u8] = b"Rolandic take 1\n";
 
 pub(crate) const STREAM: u8 = b'C';
 pub(crate) const SAMPLES: u8 = b'S';
 pub(crate) const CAUTION: u8 = b'W';
+pub(crate) const PATIENT: u8 = b'P';
+
+/// Whose recording it is, and when it was made. What is not known is empty.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Patient {
+    pub name: String,
+    pub code: String,
+    /// As in 1951-05-02.
+    pub birth: String,
+    /// The local time at the take's start, in seconds since 1970.
+    pub start_s: Option<i64>,
+}
 
 /// What one recorder sends.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
@@ -64,6 +79,12 @@ pub fn stream_block(number: u8, stream: &Stream) -> Vec<u8> {
         number,
         &[&serde_json::to_vec(stream).expect("a stream holds only what JSON can")],
     )
+}
+
+/// A later one replaces the earlier one.
+pub fn patient_block(patient: &Patient) -> Vec<u8> {
+    let json = serde_json::to_vec(patient).expect("a patient holds only what JSON can");
+    block(PATIENT, 0, &[&json])
 }
 
 /// `values` run through one time point after another, without a break.

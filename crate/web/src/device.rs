@@ -37,6 +37,15 @@ impl Link {
         Ok(self.0.exchange(bytes, now_s)?)
     }
 
+    pub fn resume(&mut self, rate_hz: f64) {
+        self.0.resume(rate_hz);
+    }
+
+    #[wasm_bindgen(js_name = testElectrodes)]
+    pub fn test_electrodes(&mut self) {
+        self.0.test_electrodes();
+    }
+
     pub fn overrun(&mut self, now_s: f64) {
         self.0.overrun(now_s);
     }
@@ -89,6 +98,16 @@ pub fn stream_block(
     #[wasm_bindgen(unchecked_param_type = "T.Stream")] stream: JsValue,
 ) -> Answer<Vec<u8>> {
     Ok(take::stream_block(number, &from_js(stream)?))
+}
+
+#[wasm_bindgen(js_name = patientBlock)]
+pub fn patient_block(name: String, code: String, birth: String, start_s: f64) -> Vec<u8> {
+    take::patient_block(&take::Patient {
+        name,
+        code,
+        birth,
+        start_s: Some(start_s as i64),
+    })
 }
 
 #[wasm_bindgen(js_name = eventBlock)]

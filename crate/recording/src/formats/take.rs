@@ -9,8 +9,11 @@ use rolandic_common::{Code, Error, Result, Warning};
 
 use super::samples::{Encoding, empty_rows};
 use super::{Contents, Context, Decoder, Format};
-use crate::take::{CAUTION, SAMPLES, SIGNATURE, STREAM, Stream, Timing};
-use crate::{Channel, Clock, Event, Events, File, Segment, limits};
+use crate::calendar::MONTHS;
+use crate::take::{
+    CAUTION, PATIENT, Patient, SAMPLES, SIGNATURE, SIGNATURE_1, STREAM, Stream, Timing,
+};
+use crate::{Channel, Clock, Event, Events, File, Identity, Kind, Segment, limits};
 
 pub(super) const FORMAT: Format = Format {
     name: "its own recordings",
@@ -20,6 +23,9 @@ pub(super) const FORMAT: Format = Format {
 
 /// A trigger counts for a tone from this long before the computer's time for it, to this long after.
 const TRIGGER_S: (f64, f64) = (0.1, 0.4);
+
+/// About the year 5000. A later start is damage.
+const LATEST_START_S: i64 = 100_000_000_000;
 
 /// The blocks of one stream.
 #[derive(Default)]
@@ -166,8 +172,38 @@ fn timed(mut events: Vec<(u8, Event)>, warnings: &mut Vec<Warning>) -> Vec<Event
     own.into_iter().chain(triggers).collect()
 }
 
+/// 1951-05-02 as 02-MAY-1951.
+fn birth_of(date: &str) -> Option<String> {
+    let (year, rest) = date.split_once('-')?;
+    let (month, day) = rest.split_once('-')?;
+    let month = MONTHS.get(month.parse::<usize>().ok()?.checked_sub(1)?)?;
+    Some(format!("{day}-{month}-{year}"))
+}
+
+fn identity_of(patient: Patient) -> Identity {
+    Identity {
+        name: patient.name,
+        code: patient.code,
+        birth: birth_of(&patient.birth).unwrap_or_default(),
+        start_s: patient
+            .start_s
+            .filter(|start_s| (0..LATEST_START_S).contains(start_s)),
+        ..Identity::default()
+    }
+}
+
+/// Whether a stream of format 1 is a real Cyton's referential EEG. The take does not hold the wiring, but bipolar
+/// inputs begin as EMG. The simulator of that format sent its EEG upright.
+fn is_upside_down_in_format_1(stream: &Stream) -> bool {
+    let mut channels = stream.channels.iter();
+    stream.recorder.starts_with("OpenBCI Cyton")
+        && !stream.simulated
+        && channels.any(|channel| channel.unit == "uV" && channel.kind != Kind::Emg)
+}
+
 fn read(file: &File, context: &Context) -> Result<Contents> {
-    if file.start(SIGNATURE.len() as u64)? != SIGNATURE {
+    let signature = file.start(SIGNATURE.len() as u64)?;
+    if signature != SIGNATURE && signature != SIGNATURE_1 {
         return Err(Error::unsupported(
             "It was recorded by a newer Rolandic. Open it there.",
         ));
@@ -175,6 +211,7 @@ fn read(file: &File, context: &Context) -> Result<Contents> {
     let (mut window, mut at) = (file.window(), SIGNATURE.len() as u64);
     let (mut tracks, mut cautions, mut events) =
         (BTreeMap::<u8, Track>::new(), BTreeMap::new(), Vec::new());
+    let mut patient = Patient::default();
     while let Some(&[kind, number, 0, 0, a, b, c, d]) = window.get(at, 8)? {
         context.progress.report(at, file.size())?;
         let (start, length) = (at + 8, u64::from(u32::from_le_bytes([a, b, c, d])));
@@ -200,6 +237,9 @@ fn read(file: &File, context: &Context) -> Result<Contents> {
                         Warning::new(Code::named(code), message),
                     );
                 }),
+            PATIENT => serde_json::from_slice(content)
+                .ok()
+                .map(|found| patient = found),
             _ => event_in(content).map(|event| events.push((kind, event))),
         };
         if taken.is_none() {
@@ -257,9 +297,13 @@ fn read(file: &File, context: &Context) -> Result<Contents> {
         list: timed(events, &mut warnings),
         ..Events::default()
     };
+    let mut streams = tracks.iter().filter_map(|track| track.stream.as_ref());
+    let may_be_inverted = signature == SIGNATURE_1 && streams.any(is_upside_down_in_format_1);
     Ok(Contents {
         events,
         warnings,
+        identity: identity_of(patient),
+        may_be_inverted,
         ..Contents::new(
             "Rolandic take",
             file,

@@ -9,7 +9,7 @@ use super::body::{Body, FLASH};
 const BACK: [f64; 16] = [
     0.0, 0.0, 0.6, 0.6, 0.8, 0.8, 1.0, 1.0, 0.2, 0.2, 0.3, 0.3, 0.5, 0.5, 1.0, 1.0,
 ];
-/// The packets from one flash to the next.
+/// The packets from one flash to the next. Its pulse lasts for one, and an odd number puts it in each half of a Daisy's pair in turn.
 const FLASH_EVERY: u64 = 113;
 
 struct Cyton {
@@ -18,6 +18,8 @@ struct Cyton {
     is_streaming: bool,
     is_digital: bool,
     gains: [f64; 16],
+    /// Whether the reference, SRB2, is on its positive pin.
+    is_referential: [bool; 16],
     is_tested: [bool; 16],
     before_uv: [f64; 16],
 }
@@ -30,6 +32,7 @@ pub(super) fn firmware(has_daisy: bool) -> Box<dyn Firmware> {
         is_streaming: false,
         is_digital: false,
         gains,
+        is_referential: [true; 16],
         is_tested,
         before_uv,
     })
@@ -50,8 +53,10 @@ impl Firmware for Cyton {
                 return Some(1);
             }
             (b"v", _) => {
-                (self.gains, self.is_tested, self.uses_daisy) =
-                    ([24.0; 16], [false; 16], self.has_daisy);
+                self.gains = [24.0; 16];
+                self.is_referential = [true; 16];
+                self.is_tested = [false; 16];
+                self.uses_daisy = self.has_daisy;
                 let daisy = if self.has_daisy {
                     "On Daisy ADS1299 Device ID: 0x3E\n"
                 } else {
@@ -63,6 +68,7 @@ impl Firmware for Cyton {
             }
             (b"d", _) => {
                 self.gains = [24.0; 16];
+                self.is_referential = [true; 16];
                 "updating channel settings to default".into()
             }
             (b"C", _) => if self.has_daisy {
@@ -87,7 +93,8 @@ impl Firmware for Cyton {
                     }
                 )
             }
-            ([b'x', _, _, gain @ b'0'..=b'6', .., b'X'], Some(input)) => {
+            ([b'x', _, _, gain @ b'0'..=b'6', .., srb2, _, b'X'], Some(input)) => {
+                self.is_referential[input] = *srb2 == b'1';
                 self.gains[input] = [1.0, 2.0, 4.0, 6.0, 8.0, 12.0, 24.0][usize::from(gain - b'0')];
                 format!("Success: Channel set for {}", input + 1)
             }
@@ -121,7 +128,14 @@ impl Firmware for Cyton {
             } else {
                 0.0
             };
-            body.eeg_uv(input, BACK[input]) + 0.006 * ohms * (TAU * 31.25 * body.time_s).sin()
+            // The converter gives its positive pin less its negative one, and a scalp electrode is on the negative.
+            let sign = if self.is_referential[input] {
+                -1.0
+            } else {
+                1.0
+            };
+            sign * body.eeg_uv(input, BACK[input])
+                + 0.006 * ohms * (TAU * 31.25 * body.time_s).sin()
         });
         let before_uv = std::mem::replace(&mut self.before_uv, now_uv);
         let mut packet = vec![0xa0, index as u8];
@@ -141,7 +155,7 @@ impl Firmware for Cyton {
             );
         }
         if self.is_digital {
-            packet.extend([u8::from(since_flash < 4), 0, 0, 0, 0, 0, 0xc1]);
+            packet.extend([u8::from(since_flash == 0), 0, 0, 0, 0, 0, 0xc1]);
         } else {
             let tilt: [i16; 3] = if index.is_multiple_of(10) {
                 [16, -16, 8000]

@@ -12,6 +12,9 @@ use ts_rs::TS;
 use self::body::Body;
 pub use self::body::TREMOR_HZ;
 
+/// The port keeps this much for a host that does not read.
+const BUFFERED_S: f64 = 30.0;
+
 trait Firmware {
     /// Acts on the command at the start of `heard`, and gives its length. None if it is not whole yet.
     fn obey(&mut self, heard: &[u8], reply: &mut Vec<u8>) -> Option<usize>;
@@ -140,6 +143,11 @@ impl Simulator {
     /// Takes the host's bytes, and gives all that it has sent by `now_s`.
     pub fn exchange(&mut self, bytes: &[u8], now_s: f64) -> Vec<u8> {
         let mut sent = Vec::new();
+        // What a recorder sends while the computer sleeps is lost.
+        if let Some((rate_hz, start_s, index)) = &mut self.streaming {
+            let oldest = (now_s - BUFFERED_S - *start_s) * *rate_hz;
+            *index = (*index).max(oldest as u64);
+        }
         while let Some((rate_hz, start_s, index)) = &mut self.streaming
             && *start_s + *index as f64 / *rate_hz <= now_s
         {
