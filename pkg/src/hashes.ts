@@ -40,11 +40,12 @@ export async function whileHashing(
   files: readonly Held[],
   options: WorkOptions,
 ): Promise<Outcome> {
-  const [ended, stem] = [
-    new AbortController(),
-    (file?: Held): string | undefined => file?.name.replace(/\.[^.]*$/, ""),
-  ];
-  const signal = options.signal ? AbortSignal.any([options.signal, ended.signal]) : ended.signal;
+  const stem = (file?: Held): string | undefined => file?.name.replace(/\.[^.]*$/, "");
+  // Hashing ends with this call, or when the caller stops it. Safari has AbortSignal.any only from 17.4.
+  const ended = new AbortController();
+  const { signal } = ended;
+  options.signal?.addEventListener("abort", () => ended.abort(), { signal });
+  if (options.signal?.aborted) ended.abort();
   const likely = runs.flatMap((run) => run.filter((file) => stem(file) === stem(run[0])));
   let tell: WorkOptions["onProgress"];
   const hashing = { signal, onProgress: (share: number) => tell?.(ANALYSED + (1 - ANALYSED) * share) };

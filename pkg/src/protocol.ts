@@ -19,6 +19,13 @@ export type Reply =
   | { type: "result"; value: unknown }
   | { type: "failure"; code: string; message: string };
 
+/** A worker that may read no Blob asks the main thread to. The answer is their buffers, or undefined. */
+export interface ReadRequest {
+  type: "read";
+  blobs: Blob[];
+  answerTo: MessagePort;
+}
+
 /** The code of a failure after which the worker must be replaced. */
 export const FATAL = "internal_error";
 

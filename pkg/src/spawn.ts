@@ -4,7 +4,7 @@ import packedWasm from "../generated/core.wasm.gz.txt?raw";
 import workerCode from "../generated/worker.js?raw";
 import { RolandicError } from "./error.ts";
 import { inNode } from "./inputs.ts";
-import type { Reply, Request } from "./protocol.ts";
+import type { ReadRequest, Reply, Request } from "./protocol.ts";
 
 export interface Thread {
   post(request: Request): void;
@@ -26,7 +26,7 @@ async function compile(): Promise<WebAssembly.Module> {
     const unpacked = new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip"));
     return await WebAssembly.compile(await new Response(unpacked).arrayBuffer());
   } catch (problem) {
-    const message = `Rolandic needs WebAssembly with SIMD, which is missing or switched off here (${String(problem)}). Use a current browser.`;
+    const message = `Rolandic needs WebAssembly with SIMD, which is missing or switched off here (${String(problem)}). Use a newer browser.`;
     throw new RolandicError("unsupported_platform", message);
   }
 }
@@ -38,10 +38,19 @@ export function compiledCore(): Promise<WebAssembly.Module> {
   return (compiled ??= compile());
 }
 
+async function readFor({ blobs, answerTo }: ReadRequest): Promise<void> {
+  const buffers = await Promise.all(blobs.map((blob) => blob.arrayBuffer())).catch(() => undefined);
+  answerTo.postMessage(buffers, buffers ?? []);
+  answerTo.close();
+}
+
 function browserThread(listener: Listener): Thread {
   workerUrl ??= URL.createObjectURL(new Blob([workerCode], { type: "text/javascript" }));
   const worker = new Worker(workerUrl);
-  worker.onmessage = (event: MessageEvent<Reply>) => listener.reply(event.data);
+  worker.onmessage = ({ data }: MessageEvent<Reply | ReadRequest>) => {
+    if (data.type === "read") void readFor(data);
+    else listener.reply(data);
+  };
   worker.onerror = (event) => {
     event.preventDefault();
     listener.died(event.message || "the worker could not start");

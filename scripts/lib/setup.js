@@ -36,6 +36,11 @@ export function findFirefox() {
   return process.env.FIREFOX ?? onPath(["firefox-esr", "firefox"]);
 }
 
+/** @returns {boolean} Whether WebKitGTK's driver is there, and a display for it to draw on. */
+export function hasWebKit() {
+  return onPath(["WebKitWebDriver"]) !== undefined && onPath(["Xvfb"]) !== undefined;
+}
+
 export function ensureLinters() {
   for (const [command, component] of Object.entries({ fmt: "rustfmt", clippy: "clippy" })) {
     if (output("cargo", [command, "--version"]) === undefined) run("rustup", ["component", "add", component]);
@@ -43,7 +48,11 @@ export function ensureLinters() {
 }
 
 export function ensureBrowsers() {
-  const missing = [!findChromium() && "chromium", !findFirefox() && "firefox-esr"].filter((name) => name !== false);
+  const missing = [
+    ...(findChromium() ? [] : ["chromium"]),
+    ...(findFirefox() ? [] : ["firefox-esr"]),
+    ...(hasWebKit() ? [] : ["webkit2gtk-driver", "xvfb"]),
+  ];
   if (missing.length > 0 && process.getuid?.() === 0 && onPath(["apt-get"])) {
     run("apt-get", ["update", "-qq"]);
     run("apt-get", ["install", "-y", "-qq", "--no-install-recommends", ...missing, "fonts-liberation"], {

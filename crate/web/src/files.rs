@@ -6,6 +6,7 @@ use js_sys::{Function, Uint8Array};
 use rolandic_common::Progress;
 use rolandic_recording::archive::{Zip, is_zip};
 use rolandic_recording::{File, Source};
+use sha2::{Digest, Sha256};
 use wasm_bindgen::prelude::*;
 use web_sys::{Blob, FileReaderSync};
 
@@ -68,16 +69,63 @@ impl Source for InArray {
     }
 }
 
+#[wasm_bindgen(typescript_custom_section)]
+const FED: &str = "export interface Fed { readonly size: number; fill(offset: number, buffer: Uint8Array): void }";
+
+#[wasm_bindgen]
+extern "C" {
+    /// A file whose ranges the main thread hands over, where a worker may read no Blob.
+    type Fed;
+
+    #[wasm_bindgen(method, getter, js_name = size)]
+    fn bytes(this: &Fed) -> f64;
+
+    #[wasm_bindgen(method, catch)]
+    fn fill(this: &Fed, offset: f64, buffer: &mut [u8]) -> Result<(), JsValue>;
+}
+
+impl Source for Fed {
+    fn size(&self) -> u64 {
+        self.bytes() as u64
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> std::io::Result<()> {
+        self.fill(offset as f64, buffer)
+            .map_err(|_| std::io::Error::other("the browser refused"))
+    }
+}
+
 fn file(name: &str, content: JsValue) -> File {
-    match content.dyn_into::<Uint8Array>() {
-        Ok(bytes) => File::new(name, InArray(bytes)),
-        Err(blob) => File::new(
-            name,
-            InBlob {
-                blob: blob.unchecked_into(),
-                last: RefCell::default(),
-            },
-        ),
+    if content.is_instance_of::<Uint8Array>() {
+        return File::new(name, InArray(content.unchecked_into()));
+    }
+    match content.dyn_into::<Blob>() {
+        Ok(blob) => {
+            let last = RefCell::default();
+            File::new(name, InBlob { blob, last })
+        }
+        Err(fed) => File::new(name, fed.unchecked_into::<Fed>()),
+    }
+}
+
+/// SHA-256 of bytes that come piece by piece.
+#[wasm_bindgen]
+#[derive(Default)]
+pub struct Hasher(Sha256);
+
+#[wasm_bindgen]
+impl Hasher {
+    #[wasm_bindgen(constructor)]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    pub fn add(&mut self, bytes: &[u8]) {
+        self.0.update(bytes);
+    }
+
+    pub fn finish(self) -> Vec<u8> {
+        self.0.finalize().to_vec()
     }
 }
 
@@ -108,7 +156,7 @@ impl Files {
     pub fn add(
         &mut self,
         name: &str,
-        #[wasm_bindgen(unchecked_param_type = "Blob | Uint8Array")] content: JsValue,
+        #[wasm_bindgen(unchecked_param_type = "Blob | Uint8Array | Fed")] content: JsValue,
         stand_in: String,
     ) {
         self.0.push(file(name, content).hashed_as(stand_in));

@@ -2,9 +2,10 @@
 
 import { initSync } from "../../generated/core.js";
 import { FATAL, type Reply } from "../protocol.ts";
+import { isFed, whileFeeding } from "./feed.ts";
 import { port } from "./port.ts";
 import { type Services, services } from "./services.ts";
-import { forget, keep } from "./store.ts";
+import { closeRecordingsOf, forget, keep } from "./store.ts";
 
 let answers: Services;
 
@@ -23,7 +24,8 @@ function movable(value: unknown): Transferable[] {
 
 async function answer(method: keyof Services, args: unknown[]): Promise<void> {
   try {
-    const value = await (answers[method] as (...args: unknown[]) => unknown)(...args);
+    const call = (): unknown => (answers[method] as (...args: unknown[]) => unknown)(...args);
+    const value = await (isFed ? whileFeeding(call, closeRecordingsOf) : call());
     port.postMessage({ type: "result", value }, movable(value));
   } catch (problem) {
     port.postMessage(failure(problem));

@@ -1,9 +1,9 @@
 /** A worker's line to its lane, in a browser and in Node. */
 
-import type { Reply, Request } from "../protocol.ts";
+import type { ReadRequest, Reply, Request } from "../protocol.ts";
 
 interface Port {
-  postMessage(reply: Reply, transfer?: Transferable[]): void;
+  postMessage(reply: Reply | ReadRequest, transfer?: Transferable[]): void;
   addEventListener(type: "message", listener: (event: { data: Request }) => void): void;
 }
 

@@ -1,8 +1,9 @@
 /** What a worker keeps between calls: the files and presentations it was sent, and the wasm objects made from them. */
 
-import { Files, Opened, Presented, sha256 } from "../../generated/core.js";
+import { Files, Hasher, Opened, Presented, sha256 } from "../../generated/core.js";
 import type { Held } from "../inputs.ts";
 import { type Kept, standIn } from "../protocol.ts";
+import { fedFile, isFed, readOnMainThread, startFeeding, stopFeeding } from "./feed.ts";
 import { progress } from "./port.ts";
 
 /** A recording, by the numbers of its files and the readers' settings. */
@@ -14,6 +15,7 @@ export interface Source {
 /** Recordings reopen cheaply, and each one that stays open may hold parsed text and filtered pages. */
 const MOST_OPEN = 4;
 const MOST_LOADED_BYTES = 128 << 20;
+const HASHED_PIECE_BYTES = 16 << 20;
 
 const items = new Map<number, Kept>();
 const presented = new Map<number, Presented>();
@@ -24,6 +26,7 @@ const opened = new Map<string, { recording: Opened; files: number[] }>();
 
 export function keep(item: Kept): void {
   items.set(item.id, item);
+  if (isFed && "content" in item && item.content instanceof Blob) startFeeding(item.id, item.content);
 }
 
 function close(key: string): void {
@@ -31,13 +34,18 @@ function close(key: string): void {
   opened.delete(key);
 }
 
+export function closeRecordingsOf(id: number): void {
+  for (const [key, { files }] of opened) if (files.includes(id)) close(key);
+}
+
 function unload(id: number): void {
   loaded.delete(id);
-  for (const [key, { files }] of opened) if (files.includes(id)) close(key);
+  closeRecordingsOf(id);
 }
 
 export function forget(id: number): void {
   items.delete(id);
+  stopFeeding(id);
   presented.get(id)?.free();
   presented.delete(id);
   unload(id);
@@ -46,7 +54,7 @@ export function forget(id: number): void {
 export function withFiles<T>(ids: readonly number[], use: (files: Files) => T): T {
   const files = new Files();
   for (const { id, name, content } of ids.flatMap((id) => heldFile(id) ?? []))
-    files.add(name, loaded.get(id) ?? content, standIn(id));
+    files.add(name, loaded.get(id) ?? fedFile(id) ?? content, standIn(id));
   try {
     return use(files);
   } finally {
@@ -66,6 +74,7 @@ function sizeOf(content: Blob | Uint8Array): number {
 /** A file that cannot be read is left for the core to say so. */
 async function whole(content: Blob | Uint8Array): Promise<Uint8Array | undefined> {
   if (!(content instanceof Blob)) return content;
+  if (isFed) return (await readOnMainThread([content]))?.[0];
   return content.arrayBuffer().then(
     (bytes) => new Uint8Array(bytes),
     () => undefined,
@@ -83,13 +92,30 @@ export async function load(ids: readonly number[]): Promise<void> {
   fresh.forEach(({ id }, at) => contents[at] && items.has(id) && loaded.set(id, contents[at]));
 }
 
+function hexadecimal(digest: Uint8Array): string {
+  return Array.from(digest, (byte) => byte.toString(16).padStart(2, "0")).join("");
+}
+
+/** Undefined if the file cannot be read. */
+async function hashByPieces(content: Blob): Promise<string | undefined> {
+  const hasher = new Hasher();
+  for (let at = 0; at < content.size; at += HASHED_PIECE_BYTES) {
+    progress(at / content.size);
+    const piece = await whole(content.slice(at, at + HASHED_PIECE_BYTES));
+    if (!piece) return void hasher.free();
+    hasher.add(piece);
+  }
+  return hexadecimal(hasher.finish());
+}
+
 /** The platform hashes faster, but only what is in memory at once. */
 export async function hash(id: number): Promise<string> {
   const { name = "", content = new Uint8Array() } = heldFile(id) ?? {};
   const bytes = loaded.get(id) ?? (sizeOf(content) <= MOST_LOADED_BYTES ? await whole(content) : undefined);
+  if (!bytes && isFed && content instanceof Blob)
+    return (await hashByPieces(content)) ?? sha256(name, content, progress);
   if (!bytes || !globalThis.crypto?.subtle) return sha256(name, bytes ?? content, progress);
-  const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", bytes as Uint8Array<ArrayBuffer>));
-  return Array.from(digest, (byte) => byte.toString(16).padStart(2, "0")).join("");
+  return hexadecimal(new Uint8Array(await crypto.subtle.digest("SHA-256", bytes as Uint8Array<ArrayBuffer>)));
 }
 
 export function recordingOf(source: Source): Opened {
