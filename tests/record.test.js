@@ -112,6 +112,103 @@ test("a killed browser loses at most a second, and the next start offers the rec
   assert.deepEqual([channels.length, events.map(({ label }) => label)], [8, ["Marker 3"]]);
 });
 
+test("a second tab can neither erase nor disturb a recording, which keeps its name and its patient", async (t) => {
+  const page = await start(t);
+  await click(page, "Record");
+  await connect(page, "OpenBCI Cyton");
+  await page.getByLabel("Patient's name").fill("Ada <Quokka>");
+  await click(page, "Start recording");
+  await reached(page, 1);
+
+  const other = await visit(t, page.context());
+  other.on("dialog", (dialog) => dialog.accept());
+  await other.getByRole("heading", { name: "Another tab is recording" }).waitFor();
+  await click(other, "Study");
+  await click(other, "Erase everything");
+  await other.getByRole("alert").getByText("Nothing was erased").waitFor();
+  await click(other, "Record");
+  await page.getByLabel("Name of the recording").fill("eyes closed");
+  await page.getByLabel("Patient's code").fill("Q7");
+  await page.getByLabel("Date of birth").fill("1951-05-02");
+  const row = other.getByRole("row", { name: /^simulated-eyes-closed-.* Ada <Quokka>, Q7/ });
+  await row.getByText("Being recorded in another tab").waitFor();
+  assert.equal(await row.getByRole("button").count(), 0);
+  assert.equal(await other.getByText(/interrupted/i).count(), 0);
+
+  const seconds = Number((await page.getByRole("timer").innerText()).split(":")[1]) + 1;
+  await reached(page, seconds);
+  await click(page, "Stop recording");
+  await row.getByRole("button", { name: /^Open/ }).click();
+  const { buffer } = await exported(other, "BDF+, 24 bits");
+  assert.match(buffer.toString("latin1", 8, 88), /^Q7 X 02-MAY-1951 Ada_<Quokka>/);
+  const { duration_s, warnings } = json("info", written("whole.bdf", buffer));
+  assert.ok(duration_s > seconds - 0.1 && warnings.length === 0);
+
+  // A tab that goes without a word frees its recording for the others.
+  await click(other, "Record");
+  await click(page, "Record");
+  await click(page, "Start recording");
+  await other.getByText("Being recorded in another tab").waitFor();
+  await page.close();
+  await other
+    .getByRole("row", { name: /Interrupted/ })
+    .getByRole("button", { name: /^Erase/ })
+    .click();
+  await other.getByText("Interrupted").waitFor({ state: "detached" });
+  await row.waitFor();
+});
+
+test("the computer is kept awake while it records, and a sleep becomes a gap of its true length", async (t) => {
+  const page = await start(t);
+  await page.evaluate(() => {
+    window.awake = 0;
+    navigator.wakeLock.request = async () => (window.awake++, { release: async () => void window.awake-- });
+  });
+  await record(page, "OpenBCI Cyton");
+  await reached(page, 2);
+  assert.equal(await page.evaluate(() => window.awake), 1);
+  // Through a sleep the calendar goes on, and performance.now() does not.
+  for (const thread of [...page.workers(), page]) {
+    await thread.evaluate(() => {
+      const { now } = Date;
+      Date.now = () => now() + 600_000;
+    });
+  }
+  const alert = page.getByRole("alert").getByText("The computer slept");
+  await alert.waitFor();
+  await alert.waitFor({ state: "detached" });
+  await page.waitForTimeout(1000);
+  await page.keyboard.press("5");
+  await page.waitForTimeout(1000);
+  await click(page, "Stop recording");
+  await page.getByText("The computer slept for 10:00").waitFor();
+  await until(() => page.evaluate(() => window.awake === 0));
+
+  const { duration_s, channels, events } = await infoOf(page);
+  const gap_s = duration_s - channels[0].samples / 250;
+  assert.ok(gap_s > 599 && gap_s < 620, `${gap_s} s`);
+  const marker = events.find(({ label }) => label === "Marker 5");
+  assert.ok(marker.onset_s > 603 && marker.onset_s < duration_s, `${marker.onset_s} s`);
+});
+
+test("impedances are measured without reconnecting, and never during a recording", async (t) => {
+  const page = await start(t);
+  const button = (name) => page.getByRole("button", { name, exact: true });
+  await click(page, "Record");
+  await connect(page, "OpenBCI Cyton");
+  await click(page, "Measure the impedances");
+  const values = page.getByRole("list", { name: "Impedances" }).getByRole("listitem");
+  await values.first().waitFor();
+  assert.ok(await button("Start recording").isDisabled());
+  await click(page, "Start recording");
+  const kilohms = (await values.allInnerTexts()).map((text) => Number(/([\d.]+) kΩ/.exec(text)[1]));
+  assert.equal(kilohms.length, 8);
+  kilohms.forEach((found, input) => near(found, 4 + input, 0.5));
+  await button("Stop recording").waitFor();
+  assert.ok(await button("Measure the impedances").isDisabled());
+  await accessible(page);
+});
+
 test("two hands are recorded at once, with a live frequency, a timed condition and faults in plain words", async (t) => {
   const page = await start(t);
   await click(page, "Record");

@@ -4,12 +4,14 @@ import { useEffect, useRef } from "preact/hooks";
 import type { Doc } from "../state/doc.ts";
 import { report } from "../state/notices.ts";
 import { workspace } from "../state/workspace.ts";
-import { Check, Dialog, Select } from "../ui/controls.tsx";
+import { Check, Dialog, Select, TextField } from "../ui/controls.tsx";
 import { clock } from "../ui/format.ts";
 import { Paper } from "../viewer/Paper.tsx";
 import { Toolbar } from "../viewer/Toolbar.tsx";
 import { viewOf } from "../viewer/view.ts";
+import { maySleep } from "./awake.ts";
 import { camera, switchCamera } from "./camera.ts";
+import { details } from "./details.ts";
 import { liveAnalyses, LiveAnalysis } from "./LiveAnalysis.tsx";
 import { now_s } from "./protocol.ts";
 import { Chooser, Connected } from "./Recorders.tsx";
@@ -53,6 +55,20 @@ function Camera(): VNode {
   );
 }
 
+function Details(): VNode {
+  const { title, name, code, birth } = details.value;
+  return (
+    <section class="form details" aria-label="This recording">
+      <TextField label="Name of the recording" value={title} onInput={(title) => rig.describe({ title })} />
+      <TextField label="Patient's name" value={name} onInput={(name) => rig.describe({ name })} />
+      <div class="pair">
+        <TextField label="Patient's code" value={code} onInput={(code) => rig.describe({ code })} />
+        <TextField label="Date of birth" type="date" value={birth} onInput={(birth) => rig.describe({ birth })} />
+      </div>
+    </section>
+  );
+}
+
 function Controls(): VNode {
   const [taking, starting] = [rig.taking.value, useSignal(false)];
   // Each state from the worker draws the clock again.
@@ -71,7 +87,11 @@ function Controls(): VNode {
           Stop recording
         </button>
       ) : (
-        <button class="primary" disabled={!rig.isStreaming.value || starting.value} onClick={start}>
+        <button
+          class="primary"
+          disabled={!rig.isStreaming.value || rig.isTesting.value || starting.value}
+          onClick={start}
+        >
           Start recording
         </button>
       )}
@@ -95,7 +115,7 @@ export function RecordScreen(): VNode {
   return (
     <main class="analysis record">
       <aside class="panel settings" aria-label="Recorders">
-        {wanted.length === 0 && <Chooser />}
+        {wanted.length === 0 ? <Chooser /> : <Details />}
         {wanted.map((one) => (
           <Connected key={one.number} wanted={one} />
         ))}
@@ -134,6 +154,11 @@ export function RecordScreen(): VNode {
             <p class="notice failure" role="alert">
               {rig.storageFault.value} The recording goes on in memory, where it does not survive the page. Stop soon,
               and export it.
+            </p>
+          )}
+          {maySleep.value && (
+            <p class="notice" role="status">
+              This browser does not keep the computer awake. Switch its sleep off for a long recording.
             </p>
           )}
           {live && <LiveTraces key={live} doc={live} />}

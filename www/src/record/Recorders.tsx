@@ -11,7 +11,7 @@ import { counted, digits } from "../ui/format.ts";
 import { SettingField } from "../ui/SettingField.tsx";
 import { KINDS } from "../viewer/ChannelsTab.tsx";
 import { askFor, granted, type Granted, hasSerial, hasUsb, listPorts } from "./ports.ts";
-import type { Wanted } from "./protocol.ts";
+import type { ConnectionState, Wanted } from "./protocol.ts";
 import { rig } from "./rig.ts";
 
 const FAULTS: readonly (readonly [Fault | "unplug" | "", string])[] = [
@@ -51,6 +51,7 @@ export function Chooser({ onDone }: { onDone?: () => void }): VNode | null {
         onChange={(next) => ([kind.value, edits.value] = [next, {}])}
       />
       <p class="hint">{model.suits}</p>
+      {model.unsupported && <p class="hint">Not supported: {model.unsupported}</p>}
       <Select
         label="Port"
         value={chosen?.port ?? null}
@@ -64,7 +65,8 @@ export function Chooser({ onDone }: { onDone?: () => void }): VNode | null {
       </div>
       {!hasSerial && !hasUsb && (
         <p class="hint">
-          This browser has neither WebSerial nor WebUSB, so it can use only the simulators. Chrome and Edge have both.
+          This browser has neither WebSerial nor WebUSB, so it can use only the simulators. Chrome and Edge have both,
+          and Firefox on a desktop has WebSerial from version 151.
         </p>
       )}
       {model.fields.map((field) => (
@@ -79,6 +81,37 @@ export function Chooser({ onDone }: { onDone?: () => void }): VNode | null {
       <button class="primary" onClick={connect}>
         Connect
       </button>
+    </>
+  );
+}
+
+/** The latest test's values stay in view beside the channels' names. */
+function Impedances({ state }: { state: ConnectionState }): VNode {
+  const { number, stream, is_testing, quality } = state;
+  const impedances = state.impedances ?? [];
+  return (
+    <>
+      {impedances.length > 0 && (
+        <ul class="impedances" aria-label="Impedances">
+          {impedances.map(({ is_good, words }, index) => (
+            <li key={index} class={is_good ? undefined : "poor"}>
+              <span>{stream?.channels[index]?.name ?? `Input ${index + 1}`}</span> {words}
+            </li>
+          ))}
+        </ul>
+      )}
+      {is_testing ? (
+        <p class="hint" role="status">
+          Measuring the impedances, one electrode at a time. Nothing is recorded meanwhile.
+        </p>
+      ) : (
+        <button
+          disabled={rig.taking.value !== undefined || quality.length === 0}
+          onClick={() => rig.send({ type: "impedances", number })}
+        >
+          Measure the impedances
+        </button>
+      )}
     </>
   );
 }
@@ -100,9 +133,9 @@ export function Connected({ wanted: { number, kind, place } }: { wanted: Wanted 
           {trouble} {stream && !state?.isOver && "What was recorded is kept, and it goes on when samples return."}
         </p>
       )}
-      {!trouble && !stream && (
+      {!trouble && !stream && !state?.is_testing && (
         <p class="hint" role="status">
-          Connecting…
+          {state?.is_measuring_rate ? "Measuring the sampling rate…" : "Connecting…"}
         </p>
       )}
       {stream && state && (
@@ -131,6 +164,7 @@ export function Connected({ wanted: { number, kind, place } }: { wanted: Wanted 
           </li>
         ))}
       </ul>
+      {state?.impedances && <Impedances state={state} />}
       {place.via === "simulator" && stream && (
         <Select<Fault | "unplug" | "">
           label="Cause a fault"

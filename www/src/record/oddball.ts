@@ -1,6 +1,7 @@
 /** The auditory oddball task. Tones are scheduled on the audio clock, and the space bar is the button. */
 
 import { signal } from "@preact/signals";
+import { onClock_s } from "./clock.ts";
 import { now_s, pause } from "./protocol.ts";
 import { rig } from "./rig.ts";
 
@@ -56,7 +57,7 @@ export class OddballTask {
     const onKey = (event: KeyboardEvent): void => {
       if (event.code !== "Space") return;
       event.preventDefault();
-      const at_s = event.timeStamp / 1000;
+      const at_s = onClock_s(event.timeStamp);
       if (event.type === "keydown") return void (down_s ??= at_s);
       if (down_s === undefined) return;
       rig.mark("Press", down_s, at_s - down_s);
@@ -89,7 +90,7 @@ export class OddballTask {
         if (!this.isPaused.value && performanceTime > 0 && at_s > audio.currentTime + 0.05) {
           // No target follows a target, so the others have to be likelier.
           const isTarget = sinceTarget > 0 && Math.random() < percent / (100 - percent);
-          const heard_s = performanceTime / 1000 + at_s - contextTime;
+          const heard_s = onClock_s(performanceTime) + at_s - contextTime;
           sound(audio, isTarget ? TONE.target_hz : TONE.standard_hz, at_s);
           rig.mark(
             isTarget ? "Target" : "Standard",

@@ -2,6 +2,8 @@
 
 import type { Fault, Kind, LinkStatus, Timing } from "rolandic/internal";
 
+export { now_s } from "./clock.ts";
+
 /** A port cannot be sent to a worker, so it is found again there: the `nth` granted one with these ids. */
 export interface Place {
   via: "serial" | "usb" | "simulator";
@@ -18,13 +20,24 @@ export interface Wanted {
   place: Place;
 }
 
+/** What is not known is empty. */
+export interface Patient {
+  name: string;
+  code: string;
+  /** As in 1951-05-02. */
+  birth: string;
+}
+
 export type Order =
   | { type: "start"; module: WebAssembly.Module }
   | { type: "connect"; wanted: Wanted }
   | { type: "disconnect"; number: number }
   | { type: "rename"; number: number; channel: number; change: { name: string } | { kind: Kind } }
   | { type: "fault"; number: number; fault: Fault | "unplug" }
+  | { type: "impedances"; number: number }
   | { type: "record"; id: string; at_s: number }
+  /** `start_s` is the local time at which the take began, in seconds since 1970. */
+  | { type: "patient"; patient: Patient; start_s: number }
   | { type: "event"; timing: Timing; at_s: number; duration_s: number; label: string }
   | { type: "caution"; code: string; message: string }
   | { type: "stop" }
@@ -49,10 +62,6 @@ export interface State {
 
 /** `unsaved` is the end of the take, if the storage refused it. */
 export type Word = State | { type: "stopped"; unsaved: Blob };
-
-export function now_s(): number {
-  return performance.now() / 1000;
-}
 
 export function pause(seconds: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, 1000 * seconds));

@@ -1,11 +1,17 @@
-/** Recordings in the browser's storage, in format 1: a label, and numbered chunks that join into a take or a video. */
+/** Recordings in the browser's storage, each as a label, and numbered chunks that join into a take or a video. */
 
 import { allOf, database } from "../state/storage.ts";
 
+/** Of the takes that are recorded. Earlier ones open too. */
+export const FORMAT = 2;
+
 export interface TakeLabel {
+  /** The time at which it began, in ISO form. */
   id: string;
   format: number;
   name: string;
+  /** Name and code, for the list. Format 1 has none. */
+  patient?: string;
   simulated: boolean;
   /** False while it is recorded, and after the page was lost in the middle. */
   finished: boolean;

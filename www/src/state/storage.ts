@@ -1,6 +1,7 @@
 /** The browser's own storage, which holds only what the user chose to keep or recorded. */
 
 import { type IDBPDatabase, openDB } from "idb";
+import { unlessAnyRecording } from "./locks.ts";
 
 const STORES = ["studies", "study items", "recordings", "recording chunks"] as const;
 export type Database = IDBPDatabase<Record<(typeof STORES)[number], unknown>>;
@@ -40,7 +41,10 @@ export function storageFault(problem: unknown): string {
 }
 
 export async function eraseStorage(): Promise<void> {
-  const transaction = (await database()).transaction(STORES, "readwrite", { durability: "strict" });
-  await Promise.all([...STORES.map((name) => transaction.objectStore(name).clear()), transaction.done]);
+  const erase = async (): Promise<void> => {
+    const transaction = (await database()).transaction(STORES, "readwrite", { durability: "strict" });
+    await Promise.all([...STORES.map((name) => transaction.objectStore(name).clear()), transaction.done]);
+  };
+  await unlessAnyRecording(erase, "Nothing was erased, since a recording is running in this browser. Stop it first.");
   tabs.postMessage({} satisfies News);
 }

@@ -2,14 +2,27 @@
 
 import { Link } from "rolandic/core";
 import type { LinkStatus, Stream, StreamChannel } from "rolandic/internal";
+import { slept_s } from "../clock.ts";
 import { type ConnectionState, now_s, pause, type Place, type Wanted } from "../protocol.ts";
 import { type Port, UNPLUGGED } from "./port.ts";
 import { openSerial } from "./serial.ts";
 import { Simulated } from "./simulated.ts";
 import { openUsb } from "./usb.ts";
 
-const IDLE: LinkStatus = { stream: null, quality: [], lost: 0, gaps: 0, silent_s: 0, drift_s: 0, warnings: [] };
+const IDLE: LinkStatus = {
+  stream: null,
+  quality: [],
+  impedances: null,
+  is_testing: false,
+  is_measuring_rate: false,
+  lost: 0,
+  gaps: 0,
+  silent_s: 0,
+  drift_s: 0,
+  warnings: [],
+};
 const TICK_MS = 20;
+const SLEPT = "The computer slept, and the recorder is being connected again.";
 
 /** Ports come back in another order after a pulled cable, so any free one with the same ids will then do. */
 async function openPort({ via, vendor, product, nth }: Place, baud: number, isAgain: boolean): Promise<Port> {
@@ -73,6 +86,7 @@ export class Connection {
   update(): boolean {
     this.#status = this.link?.status(now_s()) ?? IDLE;
     const found = this.#status.stream;
+    if (this.#status.is_testing) this.#fault = undefined;
     if (!found) return false;
     this.stream ??= found;
     const scales = ({ rate_hz, channels }: Stream): string =>
@@ -109,15 +123,20 @@ export class Connection {
   async #converse(): Promise<void> {
     const { kind, settings, place } = this.wanted;
     const link = new Link(kind, settings, this.simulated !== undefined);
+    if (this.stream) link.resume(this.stream.rate_hz);
     const port = this.simulated?.open() ?? (await openPort(place, link.baud(), this.stream !== undefined));
     let timer: ReturnType<typeof setInterval> | undefined;
     try {
       this.link = link;
       await new Promise<void>((resolve, reject) => {
         let [tick_s, writing] = [now_s(), Promise.resolve()];
+        const sleptBefore_s = slept_s();
         const exchange = (bytes: Uint8Array = new Uint8Array()): void => {
+          const arrival_s = now_s();
+          // Through a sleep the recorder may have lost its power and its settings, and its count says nothing of the time.
+          if (slept_s() !== sleptBefore_s) return reject(new Error(SLEPT));
           try {
-            const commands = this.link?.exchange(bytes, now_s());
+            const commands = this.link?.exchange(bytes, arrival_s);
             if (commands?.length) writing = writing.then(() => port.write(new Uint8Array(commands))).catch(reject);
             this.collect(this, false);
           } catch (problem) {

@@ -1,7 +1,9 @@
 /** The recording worker. It reads the ports and writes the storage by itself, so a busy or hidden page loses nothing. */
 
-import { cautionBlock, eventBlock, initSync, streamBlock } from "rolandic/core";
+import { cautionBlock, eventBlock, initSync, patientBlock, streamBlock } from "rolandic/core";
 import { storageFault } from "../../state/storage.ts";
+import { clock } from "../../ui/format.ts";
+import { slept_s } from "../clock.ts";
 import { now_s, type Order, type Word } from "../protocol.ts";
 import { Appender } from "../takes.ts";
 import { Connection } from "./connection.ts";
@@ -36,8 +38,19 @@ function drain(connection: Connection, isLast: boolean): void {
   connection.state.warnings.forEach(({ code, message }) => caution(number, code, message));
 }
 
+function noteSleep(): void {
+  const during_s = slept_s() - take.sleptBefore_s;
+  if (during_s === 0 || !take.storage) return;
+  caution(
+    0,
+    "computer_slept",
+    `The computer slept for ${clock(during_s, 0)} during the recording, or its clock was put forward by as much. That time is a gap, and a video is out of step after it.`,
+  );
+}
+
 function flush(isLast: boolean): void {
   flushed_s = now_s();
+  noteSleep();
   connections.forEach((connection) => drain(connection, isLast));
   const states = [...connections.values()].map(({ state }) => state);
   const drifts_ms = states.filter(({ quality }) => quality.length > 0).map(({ drift_s }) => 1000 * drift_s);
@@ -74,6 +87,16 @@ function mark({ timing, at_s, duration_s, label }: Extract<Order, { type: "event
   connections.forEach(({ simulated }) => simulated?.simulator?.sound(at_s + ahead_s, label === "Target"));
 }
 
+function namePatient({ patient, start_s }: Extract<Order, { type: "patient" }>): void {
+  const { name, code, birth } = patient;
+  if (take.storage) take.describe("patient", JSON.stringify(patient), () => patientBlock(name, code, birth, start_s));
+}
+
+/** The test takes the place of the samples, so it never runs during a recording. */
+function testElectrodes(connection: Connection | undefined): void {
+  if (!take.storage) connection?.link?.testElectrodes();
+}
+
 async function stop(): Promise<void> {
   flush(true);
   const { storage } = take;
@@ -104,6 +127,10 @@ addEventListener("message", ({ data: [order, sent_s] }: MessageEvent<[Order, num
       return order.fault === "unplug"
         ? connection?.simulated?.unplug()
         : connection?.simulated?.simulator?.suffer(order.fault);
+    case "impedances":
+      return testElectrodes(connection);
+    case "patient":
+      return namePatient(order);
     case "record":
       return void (take = new Take(order.at_s + ahead_s, new Appender(order.id)));
     case "event":

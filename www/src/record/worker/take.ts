@@ -1,12 +1,13 @@
 /** The take that is growing: its last seconds for the screen, and while recording all of it for the storage. */
 
 import { takeSignature } from "rolandic/core";
-import { now_s } from "../protocol.ts";
+import { now_s, slept_s } from "../clock.ts";
 import type { Appender } from "../takes.ts";
 
 const TAIL_S = 32;
 
 export class Take {
+  readonly sleptBefore_s = slept_s();
   /** The blocks that describe it, each with the text that it was made from. */
   readonly #heading = new Map<string, [string, Uint8Array<ArrayBuffer>]>();
   #fresh = [new Uint8Array(takeSignature())];
