@@ -1,7 +1,7 @@
 import { render } from "preact";
 import { rig } from "./record/rig.ts";
 import { App } from "./shell/App.tsx";
-import { report } from "./state/notices.ts";
+import { notify, report } from "./state/notices.ts";
 import { workspace } from "./state/workspace.ts";
 import { study } from "./study/current.ts";
 import "./style/base.css";
@@ -17,5 +17,16 @@ addEventListener("beforeunload", (event) => {
   if (rig.taking.value || study.value?.unsaved.value || workspace.docs.value.some((doc) => doc.marks.unsaved.value))
     event.preventDefault();
 });
+
+// These are the youngest features that the page needs, besides SIMD, whose lack the package itself reports.
+const isRecent =
+  "OffscreenCanvas" in globalThis &&
+  CSS.supports("selector(:has(a))") &&
+  CSS.supports("color", "color-mix(in srgb, red, blue)");
+if (!isRecent)
+  notify(
+    "This browser is too old for Rolandic, and parts may fail. It needs Chrome or Edge 111, Firefox 121 or Safari 16.4.",
+    true,
+  );
 
 render(<App />, document.getElementById("app") ?? document.body);
