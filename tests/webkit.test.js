@@ -112,3 +112,14 @@ for (const [size, seconds] of [
     near(measure(outcome, "total_power") / measure(native, "total_power"), 1, 1e-5);
   });
 }
+
+// Its workers do not share the page's storage. Under automation that takes no Blob either, and after ten seconds
+// the take's first chunks are due to become one.
+test("WebKitGTK records a simulator from disk, and opens the whole recording", withWebKit, async (t) => {
+  const page = await visit(t);
+  for (const label of ["Record", "Connect", "Start recording"]) await click(page, "button:enabled", label);
+  await until(async () => Number((await text(page, "[role=timer]")).split(":")[1]) >= 15);
+  await click(page, "button", "Stop recording");
+  await seen(page, () => document.querySelector("main:not(.record) [role=img][aria-label*=Fp1]") !== null);
+  assert.doesNotMatch(await text(page, "main"), /gap|cut off/);
+});

@@ -60,8 +60,12 @@ export interface State {
   storageFault?: string;
 }
 
-/** `unsaved` is the end of the take, if the storage refused it. */
-export type Word = State | { type: "stopped"; unsaved: Blob };
+export type Word =
+  | State
+  /** For the page to store, where the worker's storage is not the page's. */
+  | { type: "chunk"; id: string; chunk: Uint8Array<ArrayBuffer> }
+  /** `unsaved` is the end of the take, if the storage refused it. */
+  | { type: "stopped"; unsaved: Blob };
 
 export function pause(seconds: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, 1000 * seconds));

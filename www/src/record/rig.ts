@@ -12,7 +12,7 @@ import { camera, film, type Film } from "./camera.ts";
 import { type Details, details, localTime_s, NO_DETAILS, withDetails } from "./details.ts";
 import { openOwnTake, SIMULATED, takesChanged } from "./library.ts";
 import { type ConnectionState, now_s, type Order, type State, type Wanted, type Word } from "./protocol.ts";
-import { FORMAT, putLabel, type TakeLabel } from "./takes.ts";
+import { Appender, FORMAT, putLabel, type TakeLabel } from "./takes.ts";
 import RecordingWorker from "./worker/main.ts?worker&inline";
 
 interface Taking {
@@ -42,6 +42,8 @@ class Rig {
 
   #worker: Promise<Worker> | undefined;
   #count = 0;
+  /** By take: the chunks that the worker cannot store by itself. */
+  readonly #handedOver = new Map<string, Appender>();
   #stopped: ((unsaved: Blob) => void) | undefined;
 
   send(order: Order): void {
@@ -54,6 +56,7 @@ class Rig {
     worker.postMessage([{ type: "start", module }, now_s()]);
     worker.onmessage = ({ data }: MessageEvent<Word>) => {
       if (data.type === "stopped") this.#stopped?.(data.unsaved);
+      else if (data.type === "chunk") this.#handedOver.get(data.id)?.add(data.chunk);
       else
         void this.#hear(data)
           .catch(report)
@@ -78,14 +81,15 @@ class Rig {
   }
 
   async #hear({ connections, tail, storageFault: ofSamples }: State): Promise<void> {
-    const ofVideo = this.taking.value?.film?.storage.failure;
+    const taking = this.taking.value;
+    const ofPage = taking && (this.#handedOver.get(taking.label.id)?.failure ?? taking.film?.storage.failure);
     const file = tail && new File([tail], `${this.origin.value ? "simulated-" : ""}live.take`);
     batch(
       () =>
         ([this.connections.value, this.tail.value, this.storageFault.value] = [
           connections,
           file,
-          ofSamples ?? (ofVideo ? storageFault(ofVideo) : undefined),
+          ofSamples ?? (ofPage ? storageFault(ofPage) : undefined),
         ]),
     );
     if (this.wanted.value.length === 0) this.live.value = undefined;
@@ -157,6 +161,7 @@ class Rig {
       void persist();
       const start_s = now_s();
       const filmed = camera.value && film(camera.value, id);
+      this.#handedOver.set(id, new Appender(id));
       this.send({ type: "record", id, at_s: start_s });
       const video_s = filmed && filmed.start_s - start_s;
       this.taking.value = { label: { ...label, video_s }, start_s, film: filmed, release };
@@ -176,7 +181,10 @@ class Rig {
     details.value = { ...details.value, title: "" };
     const stopped = new Promise<Blob>((resolve) => (this.#stopped = resolve));
     this.send({ type: "stop" });
-    const unsaved = await Promise.all([stopped, taking.film?.stop() ?? new Blob()]);
+    const [ofWorker, ofVideo] = await Promise.all([stopped, taking.film?.stop() ?? new Blob()]);
+    const ofPage = (await this.#handedOver.get(label.id)?.finish()) ?? new Blob();
+    this.#handedOver.delete(label.id);
+    const unsaved = [new Blob([ofWorker, ofPage]), ofVideo];
     await openOwnTake(label, unsaved);
     taking.release();
     if (unsaved.some(({ size }) => size > 0))

@@ -31,6 +31,10 @@ export async function takeLabels(): Promise<TakeLabel[]> {
   return ((await (await database()).getAll("recordings")) as TakeLabel[]).sort((a, b) => b.id.localeCompare(a.id));
 }
 
+export async function hasLabel(id: string): Promise<boolean> {
+  return (await (await database()).count("recordings", id)) > 0;
+}
+
 export async function putLabel(label: TakeLabel): Promise<void> {
   await (await database()).put("recordings", label, label.id);
 }
@@ -73,14 +77,26 @@ export class Appender {
 
   async #write(): Promise<void> {
     for (let chunk = this.#waiting[0]; chunk; chunk = this.#waiting[0]) {
-      const merges = this.#small.length >= MERGED;
-      const first = merges ? this.#count - this.#small.length : this.#count;
-      await putChunk(this.owner, first, this.#count, merges ? new Blob([...this.#small, chunk]) : chunk);
-      this.#small = merges ? [] : [...this.#small, chunk];
+      const isMerged = this.#small.length >= MERGED && (await this.#mergeWith(chunk));
+      if (!isMerged) {
+        await putChunk(this.owner, this.#count, this.#count, chunk);
+        this.#small.push(chunk);
+      }
       this.#waiting.shift();
       this.#count++;
     }
     this.failure = undefined;
+  }
+
+  /** Says whether it worked. A storage that takes no Blob, as WebKit's under automation, keeps the small chunks. */
+  async #mergeWith(chunk: Chunk): Promise<boolean> {
+    const small = this.#small.splice(0);
+    try {
+      await putChunk(this.owner, this.#count - small.length, this.#count, new Blob([...small, chunk]));
+      return true;
+    } catch {
+      return false;
+    }
   }
 
   /** Gives what could not be stored. */

@@ -5,8 +5,8 @@ import { storageFault } from "../../state/storage.ts";
 import { clock } from "../../ui/format.ts";
 import { slept_s } from "../clock.ts";
 import { now_s, type Order, type Word } from "../protocol.ts";
-import { Appender } from "../takes.ts";
 import { Connection } from "./connection.ts";
+import { TakeStorage } from "./storage.ts";
 import { Take } from "./take.ts";
 
 const FLUSH_S = 0.2;
@@ -132,7 +132,7 @@ addEventListener("message", ({ data: [order, sent_s] }: MessageEvent<[Order, num
     case "patient":
       return namePatient(order);
     case "record":
-      return void (take = new Take(order.at_s + ahead_s, new Appender(order.id)));
+      return void (take = new Take(order.at_s + ahead_s, new TakeStorage(order.id)));
     case "event":
       return mark(order);
     case "caution":

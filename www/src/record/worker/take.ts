@@ -2,7 +2,7 @@
 
 import { takeSignature } from "rolandic/core";
 import { now_s, slept_s } from "../clock.ts";
-import type { Appender } from "../takes.ts";
+import type { TakeStorage } from "./storage.ts";
 
 const TAIL_S = 32;
 
@@ -17,7 +17,7 @@ export class Take {
 
   constructor(
     readonly zero_s: number,
-    readonly storage?: Appender,
+    readonly storage?: TakeStorage,
   ) {}
 
   /** Adds a block, unless the last one of this key said the same. */
