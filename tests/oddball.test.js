@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { accessible, card, colours, sample, screen, settled, start, until } from "./support/browser.js";
-import { near } from "./support/program.js";
+import { near, written } from "./support/program.js";
 import { data, withShared } from "./support/shared.js";
 
 const file = (name) => data(`recordings/oddball/${name}`);
@@ -52,4 +52,22 @@ test("the sample compares its two conditions, and a cursor moves by keyboard", a
   await accessible(page);
   await page.getByRole("slider", { name: "Cursor p300@Pz@off" }).press("ArrowRight");
   await until(async () => (await card(page, "P300")) === latency + 4);
+});
+
+test("a wave that every tone evokes is no P300, and the screen says what would have shown", async (t) => {
+  let state = 1;
+  const noise = () => (state = (state * 16807) % 2147483647) / 2147483647 - 0.5;
+  const lines = ["timestamps,Pz,Marker0"];
+  for (let at = 0; at < 10_200; at++) {
+    const trial = Math.floor(at / 100);
+    const wave = 15 * Math.exp(-0.5 * (((at % 100) - 32) / 4) ** 2);
+    const marker = trial % 5 === 2 ? 2 : 1;
+    lines.push([at / 100, wave + 30 * noise(), at % 100 === 0 && trial > 0 ? marker : 0].join());
+  }
+  const page = await start(t, written("no-p300.csv", lines.join("\n")));
+  await screen(page, "Oddball");
+  await page.getByText(/^No P300 was found in Pz/).waitFor();
+  assert.match(await page.locator('[data-card="P300"]').innerText(), /Not found[^]*µV would have shown/);
+  assert.equal(await page.locator('[data-card="P300 amplitude"]').count(), 0);
+  await accessible(page);
 });

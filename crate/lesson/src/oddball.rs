@@ -57,7 +57,7 @@ pub const FILTERS: Lesson = Lesson {
                 "Amplitude",
                 "uV",
                 SLOW_WAVE[0].2,
-                peak.map(|peak| peak.amplitude_uv.value),
+                peak.map(|peak| peak.amplitude_uv),
             ),
         ]
     },
@@ -101,7 +101,7 @@ pub const P300: Lesson = Lesson {
                 "P300 amplitude",
                 "uV",
                 Oddball::USUAL.amplitude_uv,
-                peak.map(|peak| peak.amplitude_uv.value),
+                peak.map(|peak| peak.amplitude_uv),
             ),
         ]
     },

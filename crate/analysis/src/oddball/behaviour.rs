@@ -52,7 +52,7 @@ pub fn performance(stimuli: &[Stimulus], has_presses: bool, log: &mut Log) -> Pe
         .collect();
     let durations_ms = press_durations_ms(stimuli);
     if !reaction_times_ms.is_empty() && durations_ms.is_empty() {
-        let message = "The presses have no duration, so that is left out. If releases are marked, name them in release.";
+        let message = "The presses have no duration, so that is left out. If releases are marked, choose them under Releases.";
         log.warn(Code::NoPressDuration, message);
     }
     Performance {

@@ -1,11 +1,11 @@
 //! The second condition minus the first, with 95% intervals over the trials.
 
+use rolandic_signal::distributions::Z_95;
 use rolandic_signal::intervals::{middle_95, newcombe_interval, statistic, welch_interval};
-use rolandic_signal::moments::median;
+use rolandic_signal::moments::{Moments, median};
 use rolandic_signal::random::Random;
 
-use super::measure::{Measured, Spread};
-use super::peaks::Resampled;
+use super::measure::Measured;
 use super::{Answers, Change, ChannelChanges, ChannelWaves, Comparison, Peak, PeakChange};
 use crate::Estimate;
 
@@ -50,28 +50,27 @@ fn of_shares(first: &Answers, second: &Answers) -> Option<Change> {
     ))
 }
 
-fn of_peaks(peaks: [&Option<Peak>; 2], resampled: [&Resampled; 2]) -> Option<PeakChange> {
+fn of_peaks(peaks: [&Option<Peak>; 2]) -> Option<PeakChange> {
     let [Some(first), Some(second)] = peaks else {
         return None;
     };
-    let latency = between(&resampled[0].latencies_ms, &resampled[1].latencies_ms);
-    let amplitude = between(&resampled[0].amplitudes_uv, &resampled[1].amplitudes_uv);
+    let shift_ms = second.latency_ms.value - first.latency_ms.value;
+    let errors_ms = first.latency_error_ms.zip(second.latency_error_ms);
+    let reach_ms = errors_ms.map(|(first, second)| Z_95 * first.hypot(second));
+    let interval = reach_ms.map(|reach_ms| (shift_ms - reach_ms, shift_ms + reach_ms));
     Some(PeakChange {
-        latency_ms: change(first.latency_ms.value, second.latency_ms.value, latency),
-        amplitude_uv: change(
-            first.amplitude_uv.value,
-            second.amplitude_uv.value,
-            amplitude,
-        ),
+        is_clear: first.is_clear && second.is_clear,
+        latency_ms: change(first.latency_ms.value, second.latency_ms.value, interval),
+        amplitude_uv: change(first.amplitude_uv, second.amplitude_uv, None),
     })
 }
 
-fn of_channel(waves: [&ChannelWaves; 2], spreads: [&Spread; 2]) -> ChannelChanges {
-    let [first, second] = spreads.map(|spread| spread.window_means);
+fn of_channel(waves: [&ChannelWaves; 2], window_means: [Moments; 2]) -> ChannelChanges {
+    let [first, second] = window_means;
     ChannelChanges {
         channel: waves[0].channel.clone(),
-        p200: of_peaks(waves.map(|own| &own.p200), spreads.map(|own| &own.p200)),
-        p300: of_peaks(waves.map(|own| &own.p300), spreads.map(|own| &own.p300)),
+        p200: of_peaks(waves.map(|own| &own.p200)),
+        p300: of_peaks(waves.map(|own| &own.p300)),
         mean_uv: (first.count > 0 && second.count > 0)
             .then(|| change(first.mean, second.mean, welch_interval(second, first))),
     }
@@ -84,7 +83,7 @@ pub fn compare(first: &Measured, second: &Measured, random: &mut Random) -> Comp
             let waves = [&earlier.channels[index], &later.channels[index]];
             channels.push(of_channel(
                 waves,
-                [&first.spreads[index], &second.spreads[index]],
+                [first.window_means[index], second.window_means[index]],
             ));
         }
     }

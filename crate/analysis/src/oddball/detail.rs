@@ -6,7 +6,7 @@ use rolandic_signal::peaks::largest;
 
 use super::montage::Montage;
 use super::pool::Pool;
-use super::waves::{Waves, average, errors};
+use super::waves::{Waves, average, errors, student_reach};
 use super::{Detail, Part, Role, SingleTrial};
 use crate::{ChannelCurve, Curve};
 
@@ -35,6 +35,7 @@ pub fn of_channel(pool: &Pool, row: usize) -> Detail {
     let with_standards = |values: &[f64]| waves.has_standards().then(|| waves.curve(values));
     let (single_trials, presses) = single_trials(pool, &waves);
     Detail {
+        band_errors: student_reach(waves.targets.nrows() - 1),
         target_error: waves.curve(&target_errors),
         standard_error: with_standards(&standard_errors),
         difference: with_standards(&difference),

@@ -1,22 +1,29 @@
 //! From the trials of one condition to its result.
 
 use ndarray::Array2;
+use rolandic_common::settings::Interval;
+use rolandic_common::text::{amount, brief};
 use rolandic_common::{Code, Result};
 use rolandic_signal::intervals::{RESAMPLES, weights};
 use rolandic_signal::moments::Moments;
 use rolandic_signal::random::Random;
 
 use super::montage::Montage;
-use super::peaks::{Resampled, Search};
+use super::peaks::{Search, Standing};
 use super::pool::Pool;
-use super::waves::average;
-use super::{Averages, ChannelWaves, Condition, OddballSettings, Role, behaviour, detail};
-use crate::Finding;
+use super::verdict::Judge;
+use super::waves::{Waves, average};
+use super::{
+    Averages, ChannelWaves, Condition, OddballSettings, P300, Peak, Role, behaviour, detail,
+};
 use crate::cursors::placed;
 use crate::log::Log;
+use crate::{Finding, Qualifiers};
 
 /// Resampling says little of fewer targets.
 const FEWEST_TO_RESAMPLE: usize = 8;
+/// One P300 peaks within this time in all channels. It is about the width of the wave.
+const ACROSS_SCALP_MS: f64 = 100.0;
 
 /// What all conditions are measured with.
 pub struct Measurer<'a> {
@@ -29,16 +36,17 @@ pub struct Measurer<'a> {
 /// A condition, with what comparing it to another needs.
 pub struct Measured {
     pub condition: Condition,
-    /// One for each channel of its averages.
-    pub spreads: Vec<Spread>,
+    /// For each channel of its averages, of the targets' means in the P300's window.
+    pub window_means: Vec<Moments>,
     pub press_durations_ms: Vec<f64>,
 }
 
-/// How one channel's measures vary over the trials.
-pub struct Spread {
-    pub window_means: Moments,
-    pub p200: Resampled,
-    pub p300: Resampled,
+/// One channel of one condition.
+struct Subject<'a> {
+    of: Qualifiers,
+    waves: Waves<'a>,
+    /// For each resample, the weight of each target.
+    draws: &'a Array2<f64>,
 }
 
 impl Measurer<'_> {
@@ -47,21 +55,50 @@ impl Measurer<'_> {
         let performance = behaviour::performance(&pool.stimuli, has_presses, log);
         let rejected = pool.rejected(self.montage, self.settings.epoch_ms);
         pool.account(&rejected, self.montage, self.settings.reject_uv, log);
-        let mut measured = Measured {
-            condition: Condition {
-                of: pool.of.clone(),
-                p300: Finding::Undecided("no target is left to average".into()),
-                performance,
-                rejected,
-                averages: None,
-            },
-            spreads: Vec::new(),
-            press_durations_ms: behaviour::press_durations_ms(&pool.stimuli),
-        };
-        if !pool.has_targets() {
-            return Ok(measured);
-        }
 
+        let judge = Judge {
+            pool,
+            montage: self.montage,
+            leading: self.leading,
+            window_ms: self.settings.p300_search_ms(),
+        };
+        let verdict = judge.verdict(random, log);
+        let mut condition = Condition {
+            of: pool.of.clone(),
+            p300: verdict.finding,
+            p_value: verdict.p_value,
+            performance,
+            rejected,
+            averages: None,
+        };
+        let mut window_means = Vec::new();
+        if pool.has_targets() {
+            let (averages, means) = self.averages(pool, condition.p300.present(), random, log)?;
+            condition.averages = Some(averages);
+            window_means = means;
+            self.warn(&condition, log);
+        }
+        Ok(Measured {
+            condition,
+            window_means,
+            press_durations_ms: behaviour::press_durations_ms(&pool.stimuli),
+        })
+    }
+
+    fn averages(
+        &self,
+        pool: &Pool,
+        found: Option<&P300>,
+        random: &mut Random,
+        log: &mut Log,
+    ) -> Result<(Averages, Vec<Moments>)> {
+        let settings = self.settings;
+        log.did(format!(
+            "In the targets' average, P200 was sought from {} ms and P300 from {} ms. Mean amplitudes are from {} ms.",
+            settings.p200_ms,
+            settings.p300_search_ms(),
+            settings.p300_ms
+        ));
         let trials = pool.kept(Role::Target).count();
         let resamples = if trials >= FEWEST_TO_RESAMPLE {
             RESAMPLES
@@ -69,14 +106,35 @@ impl Measurer<'_> {
             0
         };
         let draws = weights(trials, resamples, random) / trials as f64;
-        let mut channels = Vec::new();
-        for &row in &self.montage.eeg {
-            let (channel, spread) = self.channel(pool, row, &draws, log)?;
-            channels.push(channel);
-            measured.spreads.push(spread);
-        }
-        self.tell(resamples, log);
 
+        let mut channels = Vec::new();
+        let mut window_means = Vec::new();
+        for &row in &self.montage.eeg {
+            let channel = self.montage.leads.name(row);
+            let subject = Subject {
+                of: pool.of.channel(channel),
+                waves: pool.waves(row),
+                draws: &draws,
+            };
+            let waves = &subject.waves;
+            let p200 = Search {
+                window_ms: settings.p200_ms,
+                split: None,
+                by_hand: None,
+                standing: Standing::Open,
+            };
+            channels.push(ChannelWaves {
+                channel: channel.into(),
+                target: waves.curve(&average(&waves.targets)),
+                standard: waves
+                    .has_standards()
+                    .then(|| waves.curve(&average(&waves.standards))),
+                p200: self.peak("P200", p200, &subject, log)?,
+                p300: self.peak("P300", self.p300_search(row, found), &subject, log)?,
+                window: waves.window_measures(settings.p300_ms),
+            });
+            window_means.push(waves.window_means(&waves.targets, settings.p300_ms));
+        }
         let averages = Averages {
             trials,
             channels,
@@ -84,97 +142,104 @@ impl Measurer<'_> {
             detail: detail::of_channel(pool, self.leading),
             uncorrected: detail::uncorrected(pool, self.montage, self.leading),
         };
-        measured.condition.p300 = self.judge(pool, averages.leading(), log);
-        measured.condition.averages = Some(averages);
-        Ok(measured)
+        Ok((averages, window_means))
     }
 
-    fn tell(&self, resamples: usize, log: &mut Log) {
-        log.did(format!(
-            "In the targets' average, P200 was sought from {} ms and P300 from {} ms.",
-            self.settings.p200_ms, self.settings.p300_ms
-        ));
-        if resamples > 0 {
-            log.did(format!(
-                "The peaks' intervals are from {resamples} resamples of the targets."
-            ));
+    /// In the leading channel the peak has to lie where targets exceed standards, so that a wave which every tone
+    /// evokes is not read as the P300. The others are searched late only if the P300 is late, since a frontal slow wave
+    /// often follows a normal one.
+    fn p300_search(&self, row: usize, found: Option<&P300>) -> Search {
+        let whole_ms = self.settings.p300_search_ms();
+        let (window_ms, standing) = match found {
+            None => (whole_ms, Standing::Doubted),
+            Some(P300 { span_ms, .. }) if row == self.leading => {
+                let start_ms = span_ms.start.max(whole_ms.start);
+                (
+                    Interval::new(start_ms, span_ms.end.min(whole_ms.end)),
+                    Standing::Proven,
+                )
+            }
+            Some(P300 { at_ms, .. }) => {
+                let end_ms =
+                    (at_ms + ACROSS_SCALP_MS).clamp(self.settings.p300_ms.end, whole_ms.end);
+                (Interval::new(whole_ms.start, end_ms), Standing::Open)
+            }
+        };
+        Search {
+            window_ms,
+            split: Some(self.settings.split),
+            by_hand: None,
+            standing,
         }
     }
 
-    /// `draws` holds, for each resample, the weight of each target.
-    fn channel(
+    fn peak(
         &self,
-        pool: &Pool,
-        row: usize,
-        draws: &Array2<f64>,
+        name: &str,
+        mut search: Search,
+        subject: &Subject,
         log: &mut Log,
-    ) -> Result<(ChannelWaves, Spread)> {
-        let settings = self.settings;
-        let channel = self.montage.leads.name(row);
-        let of = pool.of.channel(channel);
-        let waves = pool.waves(row);
-        let resamples = draws.dot(&waves.targets);
-        let mut peak = |name: &str, window_ms, split| -> Result<_> {
-            let by_hand = placed(name, &of, &settings.cursors, waves.times_ms)?;
-            let title = name.to_uppercase();
-            if let Some(at) = by_hand {
-                let time = rolandic_common::text::amount(waves.times_ms[at], "ms");
-                log.did(format!(
-                    "{title} ({}) was placed by hand at {time}.",
-                    of.words()
-                ));
-            }
-            let found = Search {
-                window_ms,
-                split,
-                by_hand,
-            }
-            .measure(&waves, &resamples);
-            if found.is_none() {
-                let message = format!(
-                    "There is no {title} from {window_ms} ms. If it lies elsewhere, change {name}_ms."
-                );
-                log.warn_of(&of, Code::NoPeak, message);
-            }
-            Ok(found.unzip())
+    ) -> Result<Option<Peak>> {
+        let Subject { of, waves, draws } = subject;
+        search.by_hand = placed(
+            &name.to_lowercase(),
+            of,
+            &self.settings.cursors,
+            waves.times_ms,
+        )?;
+        if let Some(at) = search.by_hand {
+            let time = amount(waves.times_ms[at], "ms");
+            log.did(format!(
+                "{name} ({}) was placed by hand at {time}.",
+                of.words()
+            ));
+        }
+        let Some(peak) = search.measure(waves, draws) else {
+            let message = format!(
+                "The targets' average has no peak from {} ms. If the {name} lies elsewhere, change the {name} search.",
+                search.window_ms
+            );
+            log.warn_of(of, Code::NoPeak, message);
+            return Ok(None);
         };
-        let (p200, p200_resampled) = peak("p200", settings.p200_ms, None)?;
-        let (p300, p300_resampled) = peak("p300", settings.p300_ms, Some(settings.split))?;
-        let measures = ChannelWaves {
-            channel: channel.into(),
-            target: waves.curve(&average(&waves.targets)),
-            standard: waves
-                .has_standards()
-                .then(|| waves.curve(&average(&waves.standards))),
-            p200,
-            p300,
-            window: waves.window_measures(settings.p300_ms),
-        };
-        let spread = Spread {
-            window_means: waves.window_means(&waves.targets, settings.p300_ms),
-            p200: p200_resampled.unwrap_or_default(),
-            p300: p300_resampled.unwrap_or_default(),
-        };
-        Ok((measures, spread))
+        if peak.latency_error_ms.is_some() {
+            log.did(format!(
+                "The intervals of latencies are from their standard error in {RESAMPLES} resamples of the targets."
+            ));
+        }
+        Ok(Some(peak))
     }
 
-    fn judge(&self, pool: &Pool, leading: &ChannelWaves, log: &mut Log) -> Finding {
-        let of = pool.of.channel(&leading.channel);
-        let Some(peak) = &leading.p300 else {
-            return Finding::Absent(());
+    fn warn(&self, condition: &Condition, log: &mut Log) {
+        let of = condition.of.channel(self.montage.leads.name(self.leading));
+        if let Finding::Undecided(reason) = &condition.p300 {
+            log.warn_of(
+                &of,
+                Code::NoVerdict,
+                format!("The P300 is undecided, because {reason}."),
+            );
+        }
+        let Some(peak) = condition.leading().and_then(|waves| waves.p300.as_ref()) else {
+            return;
         };
         if !peak.is_clear {
-            let message = "The P300 is under three standard errors, and may be noise. More trials would tell.";
+            let message = "The peak that is marked as P300 may be none. Its values are left out of limits and statistics.";
             log.warn_of(&of, Code::UncertainPeak, message);
-            return Finding::Absent(());
+            return;
         }
         if peak.alternative.is_some() {
             let message = format!(
-                "The P300 has two peaks, and the {} one was measured. The setting split chooses.",
+                "The P300 has two peaks, and the {} one was measured.",
                 self.settings.split
             );
             log.warn_of(&of, Code::SplitP300, message);
         }
-        Finding::Present(())
+        if peak.latency_ms.value > self.settings.p300_ms.end {
+            let message = format!(
+                "The P300 peaks after {} ms, where the window of the mean amplitude ends. That mean misses much of it.",
+                brief(self.settings.p300_ms.end)
+            );
+            log.warn_of(&of, Code::LateResponse, message);
+        }
     }
 }

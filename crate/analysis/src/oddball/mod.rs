@@ -1,8 +1,11 @@
 //! The oddball task: P200, P300 and performance (Kovács 2008).
 
 mod behaviour;
+mod blocks;
 mod comparison;
+mod contrast;
 mod detail;
+mod markers;
 mod measure;
 mod montage;
 mod peaks;
@@ -12,6 +15,7 @@ mod result;
 mod roles;
 mod settings;
 mod stimuli;
+mod verdict;
 mod waves;
 
 use rolandic_common::settings::Declared;
@@ -21,12 +25,13 @@ use rolandic_recording::{Events, Kind, Layout, Recording};
 use rolandic_signal::peaks::largest;
 use rolandic_signal::random::Random;
 
+use self::contrast::Contrast;
 use self::measure::Measurer;
 use self::montage::Montage;
 use self::pool::Pool;
 pub use self::result::{
-    Answers, Averages, Change, ChannelChanges, ChannelWaves, Comparison, Condition, Detail,
-    OddballResult, OtherPeak, Part, Peak, PeakChange, Performance, RejectedTrial, Role,
+    Answers, Averages, Change, ChannelChanges, ChannelWaves, Comparison, Condition, Detail, NoP300,
+    OddballResult, OtherPeak, P300, Part, Peak, PeakChange, Performance, RejectedTrial, Role,
     SingleTrial, WindowMeasures,
 };
 pub use self::settings::{OddballSettings, Split};
@@ -70,17 +75,17 @@ fn obstacle(recording: &Recording, events: &Events) -> Option<&'static str> {
 }
 
 fn run(job: Job, log: &mut Log) -> Result<OddballResult> {
-    let mut settings = OddballSettings::read(job.settings)?;
+    let mut settings = OddballSettings::checked(job.settings)?;
     let prepared = Prepared::new(job, log)?;
     prepared.expect_polarity(log);
     let runs = &prepared.runs;
-    check(runs, &settings)?;
+    expect_single_trials(runs)?;
 
     // 1. The roles of the markers, the channels and the files.
     roles::fill_in(runs, &mut settings, log)?;
     tell_roles(&settings, log);
     let montage = Montage::new(runs, &settings, log)?;
-    name_conditions(runs, &mut settings);
+    name_conditions(runs, &mut settings, log);
 
     // 2. The trials: filtered, cut, less their baseline, referred, corrected for the eyes, and rejected.
     if settings.causal && settings.band_hz.is_some() {
@@ -89,7 +94,7 @@ fn run(job: Job, log: &mut Log) -> Result<OddballResult> {
     }
     let pools = pool::by_condition(runs, &montage, &settings, log, job.progress)?;
 
-    // 3. Each condition's performance, averages and peaks.
+    // 3. Each condition's performance, its test of targets against standards, and its peaks.
     let leading = leading_row(&pools, &montage, &settings, log)?;
     settings.channel = montage.leads.name(leading).into();
     let measurer = Measurer {
@@ -111,6 +116,7 @@ fn run(job: Job, log: &mut Log) -> Result<OddballResult> {
 
     log.used(&settings);
     Ok(OddballResult {
+        search_ms: settings.p300_search_ms(),
         leading_channel: settings.channel,
         target_labels: settings.target,
         standard_labels: settings.standard,
@@ -121,7 +127,7 @@ fn run(job: Job, log: &mut Log) -> Result<OddballResult> {
     })
 }
 
-fn check(runs: &[Run], settings: &OddballSettings) -> Result<()> {
+fn expect_single_trials(runs: &[Run]) -> Result<()> {
     if let Some(average) = runs.iter().find(|run| run.layout() != Layout::Raw) {
         let message = format!(
             "{} is an average, and this analysis needs the single trials.",
@@ -129,13 +135,7 @@ fn check(runs: &[Run], settings: &OddballSettings) -> Result<()> {
         );
         return Err(Error::new(Code::NoEpochs, message));
     }
-    if !settings.epoch_ms.covers(&settings.p300_ms) {
-        let problem = format!(
-            "reaches outside the epoch of {} ms. Change it, or epoch_ms.",
-            settings.epoch_ms
-        );
-        return Err(Error::setting("p300_ms", problem));
-    }
+
     Ok(())
 }
 
@@ -156,12 +156,24 @@ fn tell_roles(settings: &OddballSettings, log: &mut Log) {
 }
 
 /// From the names of the files, if each has one.
-fn name_conditions(runs: &[Run], settings: &mut OddballSettings) {
-    if settings.conditions.is_empty() && runs.len() > 1 {
-        let named = runs
-            .iter()
-            .map(|run| word_in(run.name(), CONDITIONS).map(str::to_owned));
-        settings.conditions = named.collect::<Option<_>>().unwrap_or_default();
+fn name_conditions(runs: &[Run], settings: &mut OddballSettings, log: &mut Log) {
+    if !settings.conditions.is_empty() || runs.len() < 2 {
+        return;
+    }
+    let named = runs
+        .iter()
+        .map(|run| word_in(run.name(), CONDITIONS).map(str::to_owned));
+    settings.conditions = named.collect::<Option<_>>().unwrap_or_default();
+    if settings
+        .conditions
+        .windows(2)
+        .any(|pair| pair[0] != pair[1])
+    {
+        let message = format!(
+            "The conditions were read from the names of the files, as {}. Check them under Condition.",
+            listed(&settings.conditions)
+        );
+        log.warn(Code::UnconfirmedExamination, message);
     }
 }
 
@@ -174,19 +186,23 @@ fn leading_row(
     if !settings.channel.is_empty() {
         return montage.chosen(&settings.channel);
     }
-    if let Some(&row) = montage.parietal().first() {
+
+    let parietal = montage.parietal();
+    let Some(pool) = pools.iter().find(|pool| pool.has_targets()) else {
+        return Ok(*parietal.first().unwrap_or(&montage.eeg[0]));
+    };
+    // A reference holds only zeros.
+    let has_signal = |&&row: &&usize| pool.waves(row).targets.iter().any(|&value| value != 0.0);
+    if let Some(&row) = parietal.iter().find(has_signal) {
         return Ok(row);
     }
-    let size_uv = |row: usize| {
-        let Some(pool) = pools.iter().find(|pool| pool.has_targets()) else {
-            return 0.0;
-        };
-        let waves = pool.waves(row);
-        waves.window_means(&waves.targets, settings.p300_ms).mean
+    let score = |row: usize| {
+        let contrast = Contrast::new(&pool.waves(row), settings.p300_search_ms());
+        contrast.map_or(f64::MIN, |contrast| contrast.score())
     };
-    let row = largest(montage.eeg.iter().copied(), size_uv).unwrap_or(montage.eeg[0]);
+    let row = largest(montage.eeg.iter().copied(), score).unwrap_or(montage.eeg[0]);
     let message = format!(
-        "No channel is named as parietal, so {} leads, for being the most positive. That favours noise.",
+        "No channel is named as parietal, where a P300 is largest. {} leads, as the best of the others, and the test allows for that choice.",
         montage.leads.name(row)
     );
     log.warn(Code::GuessedChannel, message);

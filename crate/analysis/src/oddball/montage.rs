@@ -10,6 +10,9 @@ use crate::pipeline::{Leads, Run};
 /// Where the P300 is largest, the best first. MiPa and MiCe are the Kutas laboratory's names.
 const PARIETAL: [&str; 8] = ["Pz", "MiPa", "CPz", "POz", "Cz", "MiCe", "P3", "P4"];
 
+/// Where a blink is largest.
+const FOREHEAD: [&str; 6] = ["Fp1", "Fp2", "Fpz", "AF7", "AF8", "MiPf"];
+
 /// The leads, and their rows by what they are for.
 pub struct Montage {
     pub leads: Leads,
@@ -44,7 +47,7 @@ impl Montage {
         if !settings.ocular {
             eyes.clear();
         } else if eyes.is_empty() {
-            let message = "There is no EOG channel, so eye movements are only rejected and not corrected. If a channel records the eyes, name it in eog.";
+            let message = "There is no EOG channel, so eye movements are only rejected and not corrected. If a channel records the eyes, name it under Eye channels.";
             log.warn(Code::NoEog, message);
         }
 
@@ -63,11 +66,20 @@ impl Montage {
         })
     }
 
-    /// The EEG rows at which a P300 is expected, the best first.
-    pub fn parietal(&self) -> Vec<usize> {
+    /// The EEG rows of those of `electrodes` that were recorded, in their order.
+    fn rows_of(&self, electrodes: &[&str]) -> Vec<usize> {
         let labels = self.leads.labels();
-        let found = PARIETAL.iter().filter_map(|name| labels.find(name).ok()?);
+        let found = electrodes.iter().filter_map(|name| labels.find(name).ok()?);
         found.filter(|row| self.eeg.contains(row)).collect()
+    }
+
+    /// The rows at which a P300 is expected, the best first.
+    pub fn parietal(&self) -> Vec<usize> {
+        self.rows_of(&PARIETAL)
+    }
+
+    pub fn forehead(&self) -> Vec<usize> {
+        self.rows_of(&FOREHEAD)
     }
 
     /// The row of the EEG channel that the user chose.

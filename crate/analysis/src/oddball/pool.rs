@@ -5,10 +5,11 @@ use rolandic_common::settings::Interval;
 use rolandic_common::text::{brief, counted, listed};
 use rolandic_common::{Code, Error, Progress, Result};
 
+use super::contrast::SHUFFLES;
 use super::montage::Montage;
 use super::stimuli::{self, Stimulus};
 use super::waves::Waves;
-use super::{OddballSettings, RejectedTrial, Role};
+use super::{OddballSettings, RejectedTrial, Role, blocks};
 use crate::Qualifiers;
 use crate::log::Log;
 use crate::naming::for_each_run;
@@ -21,6 +22,10 @@ const USUAL_TARGETS: usize = 20;
 const MANY_REJECTED: f64 = 0.25;
 /// A channel is named when it caused more than this share of the rejections.
 const CULPRIT_SHARE: f64 = 0.25;
+
+/// One channel's trials are copied in double precision, with a weight for each in every shuffle. This many values
+/// take 400 MB.
+const MOST_CHANNEL_VALUES: f64 = 5e7;
 
 /// The trials of one condition.
 pub struct Pool {
@@ -70,6 +75,7 @@ pub fn by_condition(
 
         let clock = &run.channels()[montage.leads.indices[run.index][0]].clock;
         let stimuli = stimuli::of_run(runs, run, clock, settings)?;
+        let stimuli = blocks::of_task(&stimuli, &of_run, log);
         let averaged = to_average(&stimuli, settings, &of_run, log);
         pools[place].stimuli.extend(stimuli);
         if averaged.is_empty() {
@@ -81,6 +87,7 @@ pub fn by_condition(
             &of_run,
             log,
         )?;
+        check_size(pools[place].stimuli.len(), trials.length())?;
         let plan = held_plan(montage, &averaged, settings);
         let held = HeldTrials::new(&trials, &plan, log, progress.part(run.index, runs.len()))?;
         pools[place].add(RunTrials {
@@ -90,6 +97,16 @@ pub fn by_condition(
         })?;
     }
     Ok(pools)
+}
+
+fn check_size(trials: usize, samples: usize) -> Result<()> {
+    if trials as f64 * (samples + SHUFFLES) as f64 > MOST_CHANNEL_VALUES {
+        return Err(Error::over_limit(format!(
+            "{} of {samples} samples each would not fit in memory. Shorten the Epoch (epoch_ms), or analyse fewer trials.",
+            counted(trials, "trial")
+        )));
+    }
+    Ok(())
 }
 
 /// The standards, and the targets that were answered if presses are marked.
@@ -116,7 +133,7 @@ fn to_average(
             "None of the target markers occurs in this file.",
         );
     } else if !averaged.iter().any(is_target) {
-        let message = "No target was answered by a press, so there is no target average. To average them all, clear response.";
+        let message = "No target was answered by a press, so there is no target average. To average them all, clear Presses.";
         log.warn_of(of, Code::NoAnsweredTargets, message);
     }
     averaged
@@ -295,5 +312,5 @@ fn why_rejected(rejected: &[RejectedTrial], montage: &Montage, limit_uv: Option<
     if !culprits.is_empty() {
         why += &format!(", mostly in {culprits}");
     }
-    why + ". Raise reject_uv, or mark a channel as bad."
+    why + ". Raise the limit under Reject beyond, or mark a channel as bad."
 }

@@ -9,6 +9,11 @@ use super::{
 use crate::sheet::{Publish, Sheet, Units};
 use crate::{Curve, Finding, Qualifiers};
 
+/// Why a measure is passed over by limits and statistics.
+const NO_P300: &str = "no P300 was found";
+const UNDECIDED: &str = "the P300 is undecided";
+const UNCERTAIN: &str = "uncertain peak";
+
 impl Publish for OddballResult {
     fn summary(&self) -> String {
         let sentences = self
@@ -22,8 +27,13 @@ impl Publish for OddballResult {
         for condition in &self.conditions {
             performance(&condition.performance, &condition.of, sheet);
             rejections(condition, sheet);
+            verdict(
+                condition,
+                &condition.of.channel(&self.leading_channel),
+                sheet,
+            );
             if let Some(own) = &condition.averages {
-                averages(own, &condition.of, sheet);
+                averages(own, condition, sheet);
             }
         }
         if let Some(comparison) = &self.comparison {
@@ -38,13 +48,23 @@ impl OddballResult {
         let channel = &self.leading_channel;
         let peak = condition.leading().and_then(|waves| waves.p300.as_ref());
         let mut sentence = match (&condition.p300, peak) {
-            (Finding::Present(()), Some(peak)) => format!(
+            (Finding::Present(_), Some(peak)) => format!(
                 "P300 at {} and {} in {channel}",
                 amount(peak.latency_ms.value, "ms"),
-                amount(peak.amplitude_uv.value, "uV")
+                amount(peak.amplitude_uv, "uV")
             ),
-            (Finding::Undecided(reason), _) => reason.clone(),
-            _ => format!("no P300 stands clear of the noise in {channel}"),
+            (Finding::Present(found), None) => format!(
+                "targets exceed standards by {} in {channel}, but their average has no peak to read as the P300",
+                amount(found.difference_uv, "uV")
+            ),
+            (Finding::Absent(none), _) => format!(
+                "no P300 was found in {channel} from {} ms, where targets {} above the standards would probably have shown",
+                self.search_ms,
+                amount(none.detectable_uv, "uV")
+            ),
+            (Finding::Undecided(reason), _) => {
+                format!("the P300 in {channel} is undecided, because {reason}")
+            }
         };
         if let Some(name) = &condition.of.condition {
             sentence = format!("{name}: {sentence}");
@@ -96,11 +116,25 @@ fn rejections(condition: &Condition, sheet: &mut Sheet) {
     );
 }
 
-fn averages(averages: &Averages, condition: &Qualifiers, sheet: &mut Sheet) {
+fn verdict(condition: &Condition, of: &Qualifiers, sheet: &mut Sheet) {
+    sheet.finding("p300_detected", &condition.of, &condition.p300);
+    sheet.optional("p300_p", of, condition.p_value, "");
+    if let Finding::Absent(none) = &condition.p300 {
+        sheet.measure("p300_detectable_amplitude", of, none.detectable_uv, "uV");
+    }
+}
+
+fn averages(averages: &Averages, whole: &Condition, sheet: &mut Sheet) {
+    let condition = &whole.of;
+    let p300_doubt = match whole.p300 {
+        Finding::Present(_) => None,
+        Finding::Absent(_) => Some(NO_P300),
+        Finding::Undecided(_) => Some(UNDECIDED),
+    };
     for waves in &averages.channels {
         let of = condition.channel(&waves.channel);
         sheet.count("trials", &of, averages.trials);
-        channel(waves, &of, sheet);
+        channel(waves, p300_doubt, &of, sheet);
     }
     detail(
         &averages.detail,
@@ -110,16 +144,22 @@ fn averages(averages: &Averages, condition: &Qualifiers, sheet: &mut Sheet) {
     sheet.channel_curves("uncorrected", condition, &averages.uncorrected, Units::WAVE);
 }
 
-fn channel(waves: &ChannelWaves, of: &Qualifiers, sheet: &mut Sheet) {
-    for (name, found) in [("p200", &waves.p200), ("p300", &waves.p300)] {
-        if let Some(found) = found {
-            peak(name, found, of, sheet);
-        }
+fn channel(waves: &ChannelWaves, p300_doubt: Option<&str>, of: &Qualifiers, sheet: &mut Sheet) {
+    for (name, found, doubt) in [
+        ("p200", &waves.p200, None),
+        ("p300", &waves.p300, p300_doubt),
+    ] {
+        let Some(found) = found else { continue };
+        let doubt = doubt.or((!found.is_clear).then_some(UNCERTAIN));
+        sheet.doubting(doubt, |sheet| peak(name, found, of, sheet));
+        sheet.flag(&format!("{name}_uncertain"), of, !found.is_clear);
     }
     if let Some(window) = &waves.window {
         sheet.measure("p300_mean_amplitude", of, window.mean_uv, "uV");
         sheet.measure("p300_measurement_error", of, window.error_uv, "uV");
-        sheet.optional("p300_area_latency", of, window.area_latency_ms, "ms");
+        sheet.doubting(p300_doubt, |sheet| {
+            sheet.optional("p300_area_latency", of, window.area_latency_ms, "ms");
+        });
         sheet.optional("p300_effect", of, window.effect_uv, "uV");
     }
     sheet.curve("target", of, &waves.target, Units::WAVE);
@@ -145,7 +185,6 @@ fn peak(name: &str, peak: &Peak, of: &Qualifiers, sheet: &mut Sheet) {
             "uV",
         );
     }
-    sheet.flag(&format!("{name}_uncertain"), of, !peak.is_clear);
 }
 
 fn detail(detail: &Detail, of: &Qualifiers, sheet: &mut Sheet) {
@@ -183,20 +222,22 @@ fn differences(comparison: &Comparison, sheet: &mut Sheet) {
         let of = all.channel(&changes.channel);
         for (name, peak) in [("p200", changes.p200), ("p300", changes.p300)] {
             let Some(peak) = peak else { continue };
-            difference(
-                &format!("{name}_latency"),
-                &of,
-                Some(peak.latency_ms),
-                "ms",
-                sheet,
-            );
-            difference(
-                &format!("{name}_amplitude"),
-                &of,
-                Some(peak.amplitude_uv),
-                "uV",
-                sheet,
-            );
+            sheet.doubting((!peak.is_clear).then_some(UNCERTAIN), |sheet| {
+                difference(
+                    &format!("{name}_latency"),
+                    &of,
+                    Some(peak.latency_ms),
+                    "ms",
+                    sheet,
+                );
+                difference(
+                    &format!("{name}_amplitude"),
+                    &of,
+                    Some(peak.amplitude_uv),
+                    "uV",
+                    sheet,
+                );
+            });
         }
         difference("p300_mean_amplitude", &of, changes.mean_uv, "uV", sheet);
     }
@@ -215,6 +256,9 @@ fn differences(comparison: &Comparison, sheet: &mut Sheet) {
 pub fn label(name: &str) -> String {
     match name {
         "trials" => "Targets averaged".into(),
+        "p300_detected" => "P300 found (1 is yes)".into(),
+        "p300_p" => "P300, p of targets against standards".into(),
+        "p300_detectable_amplitude" => "P300 that would have been found".into(),
         "p300_effect" => "P300 mean amplitude, target − standard".into(),
         "p300_area_latency" => "P300 50% area latency".into(),
         "reaction_time" => "Reaction time, median and quartiles".into(),

@@ -11,6 +11,8 @@ pub struct OddballResult {
     pub target_labels: Vec<String>,
     pub standard_labels: Vec<String>,
     pub split: Split,
+    /// Where the P300 was sought.
+    pub search_ms: Interval,
     /// In the order in which they first come.
     pub conditions: Vec<Condition>,
     /// If there are just two conditions.
@@ -22,11 +24,29 @@ pub struct OddballResult {
 pub struct Condition {
     /// Its name, if there are others.
     pub of: Qualifiers,
-    pub p300: Finding,
+    /// In the leading channel.
+    pub p300: Finding<P300, NoP300>,
+    /// How often shuffled labels give as large a difference. None if no test could be made.
+    pub p_value: Option<f64>,
     pub performance: Performance,
     pub rejected: Vec<RejectedTrial>,
     /// None if no target is left.
     pub averages: Option<Averages>,
+}
+
+/// Targets exceed standards.
+pub struct P300 {
+    /// By this much, averaged over 100 ms.
+    pub difference_uv: f64,
+    /// Where they do so most.
+    pub at_ms: f64,
+    /// Where they do so by half as much or more.
+    pub span_ms: Interval,
+}
+
+pub struct NoP300 {
+    /// A difference of this size would have been found four times in five.
+    pub detectable_uv: f64,
 }
 
 impl Condition {
@@ -108,7 +128,10 @@ pub struct ChannelWaves {
 /// A peak of the targets' average.
 pub struct Peak {
     pub latency_ms: Estimate,
-    pub amplitude_uv: Estimate,
+    /// Its standard error; none for a peak that is not clear, or was placed by hand.
+    pub latency_error_ms: Option<f64>,
+    /// The tallest point of a noisy average is too tall, so no interval around it would hold.
+    pub amplitude_uv: f64,
     /// Whether it stands clear of the noise.
     pub is_clear: bool,
     /// The peak of a split P300 that was not measured.
@@ -134,6 +157,8 @@ pub struct WindowMeasures {
 
 /// What is kept of the leading channel alone.
 pub struct Detail {
+    /// How many standard errors a 95% band reaches to either side.
+    pub band_errors: f64,
     /// Standard errors, at each sample.
     pub target_error: Curve,
     pub standard_error: Option<Curve>,
@@ -180,6 +205,8 @@ pub struct ChannelChanges {
 
 #[derive(Clone, Copy)]
 pub struct PeakChange {
+    /// Whether both peaks are.
+    pub is_clear: bool,
     pub latency_ms: Change,
     pub amplitude_uv: Change,
 }

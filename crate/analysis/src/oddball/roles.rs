@@ -1,157 +1,253 @@
 //! Which markers are targets, standards and presses.
 
+use rolandic_common::labels::Labels;
 use rolandic_common::text::{listed, quoted};
 use rolandic_common::{Code, Error, Result};
-use rolandic_recording::{Event, Events};
-use rolandic_signal::moments::quantile;
+use rolandic_recording::Events;
 
 use super::OddballSettings;
+use super::markers::{FEWEST_EVENTS, Named, Sequence};
 use crate::log::Log;
-use crate::naming::{Vocabulary, word_in};
 use crate::pipeline::Run;
 
-const WORDS: Vocabulary = &[
-    ("target", &["target", "oddball", "deviant", "rare"]),
-    ("response", &["response", "press", "button", "rt"]),
-    (
-        "other",
-        &["release", "segment", "boundary", "time", "nontarget"],
-    ),
-];
-/// A label that comes less often is a note.
-const FEWEST: usize = 5;
+/// The count of a rare marker, as a share of the standard's. What is more frequent is another standard.
+const RARE: std::ops::RangeInclusive<f64> = 0.05..=0.6;
+/// A marker that is named as the target can be up to this many times as frequent as the standard.
+const MOST_NAMED_TARGETS: usize = 2;
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Roles {
     pub target: Vec<String>,
     pub standard: Vec<String>,
     pub response: Vec<String>,
-    pub release: Vec<String>,
+    /// Those that do not come among the standards.
+    pub other_blocks: Vec<String>,
     /// Whether another label could as well be the target.
     pub doubtful: bool,
 }
 
-/// For each of `labels`, how many of its events have an event `press` next, from 0.1 to 1.5 s later.
-fn followed(list: &[&Event], labels: &[(&str, usize)], press: &str) -> Vec<usize> {
-    let mut counts = vec![0; labels.len()];
-    for pair in list.windows(2).filter(|pair| {
-        pair[1].label == press && (0.1..=1.5).contains(&(pair[1].onset_s - pair[0].onset_s))
-    }) {
-        labels
-            .iter()
-            .zip(&mut counts)
-            .for_each(|((label, _), count)| {
-                *count += usize::from(*label == pair[0].label && *label != press)
-            });
+/// What speaks for a target, the weakest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Evidence {
+    OneOfSeveralRare,
+    OnlyRare,
+    Answered,
+    Name,
+}
+
+/// Frequent markers, with the rare ones that come among them.
+struct Task {
+    standards: Vec<usize>,
+    targets: Vec<usize>,
+    evidence: Evidence,
+}
+
+fn those(markers: &[usize], is_wanted: impl Fn(usize) -> bool) -> Vec<usize> {
+    markers
+        .iter()
+        .copied()
+        .filter(|&marker| is_wanted(marker))
+        .collect()
+}
+
+/// The targets of a `standard`, from the stimuli that come `among` it.
+fn targets_of(
+    sequence: &Sequence,
+    standard: usize,
+    among: &[usize],
+    followers: &[usize],
+) -> Option<(Vec<usize>, Evidence)> {
+    let markers = &sequence.markers;
+    let most = markers[standard].count();
+    for name in [Named::Target, Named::Deviant] {
+        let named = those(among, |at| {
+            markers[at].named == name && markers[at].count() <= MOST_NAMED_TARGETS * most
+        });
+        if !named.is_empty() {
+            return Some((named, Evidence::Name));
+        }
     }
-    counts
+    let others = those(among, |at| {
+        markers[at].named != Named::Standard && markers[at].count() >= FEWEST_EVENTS
+    });
+    let answered = those(&others, |at| {
+        markers[at].count() < most
+            && followers
+                .iter()
+                .any(|&follower| sequence.answers(follower, at))
+    });
+    if !answered.is_empty() {
+        return Some((answered, Evidence::Answered));
+    }
+    let rare = those(&others, |at| {
+        RARE.contains(&(markers[at].count() as f64 / most as f64))
+    });
+    let unnamed = those(&rare, |at| markers[at].named != Named::Distractor);
+    let rarest = *unnamed.last().or(rare.last())?;
+    let evidence = if unnamed.len() == 1 {
+        Evidence::OnlyRare
+    } else {
+        Evidence::OneOfSeveralRare
+    };
+    Some((vec![rarest], evidence))
+}
+
+/// Tries each marker as a standard: first those that are named so, and then the most frequent.
+fn tasks(sequence: &Sequence, followers: &[usize]) -> Vec<Task> {
+    let markers = &sequence.markers;
+    let mut stimuli: Vec<usize> = sequence
+        .all()
+        .filter(|at| !followers.contains(at))
+        .collect();
+    let mut candidates = those(&stimuli, |at| {
+        matches!(markers[at].named, Named::Standard | Named::Nothing)
+            && markers[at].count() >= FEWEST_EVENTS
+    });
+    candidates.sort_by_key(|&at| markers[at].named != Named::Standard);
+
+    let mut tasks = Vec::new();
+    let mut placed = Vec::new();
+    for standard in candidates {
+        if placed.contains(&standard) {
+            continue;
+        }
+        let is_named = markers[standard].named == Named::Standard;
+        let among = those(&stimuli, |at| {
+            at != standard && markers[at].interleaves_with(&markers[standard])
+        });
+        if !is_named && sequence.is_in_every_trial(standard, &among) {
+            stimuli.retain(|&at| at != standard);
+            continue;
+        }
+        let Some((targets, evidence)) = targets_of(sequence, standard, &among, followers) else {
+            continue;
+        };
+        let is_alike = |at: usize| {
+            let is_frequent =
+                markers[at].count() as f64 > RARE.end() * markers[standard].count() as f64;
+            markers[at].named == markers[standard].named && (is_named || is_frequent)
+        };
+        let mut standards = vec![standard];
+        standards.extend(those(&among, |at| is_alike(at) && !targets.contains(&at)));
+        placed.extend(among);
+        tasks.push(Task {
+            standards,
+            targets,
+            evidence,
+        });
+    }
+    tasks
+}
+
+/// The best attested task. Blocks with other codes join it if they share its target, or are as well attested by names
+/// or presses. The flag says whether the target is a toss-up.
+fn pooled(sequence: &Sequence, mut tasks: Vec<Task>) -> Option<(Task, bool)> {
+    tasks.sort_by_key(|task| {
+        (
+            task.evidence.max(Evidence::OnlyRare),
+            sequence.total(&task.standards),
+        )
+    });
+    let mut best = tasks.pop()?;
+    let is_attested = best.evidence >= Evidence::Answered;
+    let mut doubtful = best.evidence == Evidence::OneOfSeveralRare;
+    for task in tasks {
+        if task.targets == best.targets || is_attested && task.evidence == best.evidence {
+            best.standards.extend(task.standards);
+            best.targets.extend(task.targets);
+        } else {
+            doubtful |= !is_attested;
+        }
+    }
+    Some((best, doubtful))
 }
 
 pub fn guess(events: &Events) -> Roles {
-    let mut labels = events.counts();
-    let release = labels
-        .iter()
-        .filter(|(label, _)| label.to_lowercase().contains("release"))
-        .map(|(label, _)| label.to_string())
-        .collect();
-    labels.retain(|&(label, count)| count >= FEWEST && word_in(label, WORDS) != Some("other"));
-    labels.truncate(40);
-    let list: Vec<&Event> = events
-        .list
-        .iter()
-        .filter(|event| labels.iter().any(|(label, _)| *label == event.label))
-        .collect();
-    let answered = |press: &str| -> Vec<usize> {
-        let counts = followed(&list, &labels, press);
-        (0..labels.len())
-            .filter(|&at| 2 * counts[at] >= labels[at].1)
-            .collect()
-    };
-    // A press follows the rare labels, and little else. A stimulus follows every label alike.
-    let is_press = |&(press, presses): &(&str, usize)| {
-        let (counts, targets) = (followed(&list, &labels, press), answered(press));
-        let [explained, rare] = [
-            targets.iter().map(|&at| counts[at]).sum::<usize>(),
-            targets.iter().map(|&at| labels[at].1).sum(),
-        ];
-        word_in(press, WORDS) == Some("response")
-            || (10 * explained >= 7 * presses && 10 * rare <= 4 * (list.len() - presses))
-    };
-    // No hand is as punctual as the marker of the next stimulus, or of a feedback.
-    let is_punctual = |label: &str| {
-        let pairs = list.windows(2).filter(|pair| pair[1].label == label);
-        let delays_s: Vec<f64> = pairs
-            .map(|pair| pair[1].onset_s - pair[0].onset_s)
-            .collect();
-        word_in(label, WORDS) != Some("response")
-            && quantile(&delays_s, 0.75) - quantile(&delays_s, 0.25) < 0.005
-    };
-    let followers: Vec<&str> = labels
-        .iter()
-        .filter(|label| is_press(label))
-        .map(|(label, _)| *label)
-        .collect();
-    let response: Vec<String> = followers
-        .iter()
-        .filter(|label| !is_punctual(label))
-        .map(|&label| label.into())
-        .collect();
-    let stimuli: Vec<usize> = (0..labels.len())
-        .filter(|&at| !followers.contains(&labels[at].0))
-        .collect();
-    let Some(most) = stimuli.first().map(|&at| labels[at].1) else {
-        return Roles::default();
-    };
+    roles_in(&Sequence::new(events, Named::by))
+}
 
-    let mut targets: Vec<usize> = stimuli
-        .iter()
-        .copied()
-        .filter(|&at| word_in(labels[at].0, WORDS) == Some("target"))
-        .collect();
-    if targets.is_empty() {
-        targets = stimuli
-            .iter()
-            .copied()
-            .filter(|at| followers.iter().any(|press| answered(press).contains(at)))
-            .collect();
-    }
-    let rare: Vec<usize> = stimuli
-        .iter()
-        .copied()
-        .filter(|&at| (most / 20..=3 * most / 5).contains(&labels[at].1))
-        .collect();
-    let doubtful = targets.is_empty() && rare.len() > 1;
-    if targets.is_empty() {
-        targets.extend(rare.last());
-    }
-    let names = |indices: Vec<usize>| {
-        indices
-            .into_iter()
-            .map(|at| labels[at].0.to_owned())
-            .collect()
+fn roles_in(sequence: &Sequence) -> Roles {
+    let markers = &sequence.markers;
+    let labels = |is_wanted: &dyn Fn(usize) -> bool| -> Vec<String> {
+        let wanted = sequence.all().filter(|&at| is_wanted(at));
+        wanted.map(|at| markers[at].label.to_owned()).collect()
     };
-    let standards = stimuli
-        .into_iter()
-        .filter(|at| !targets.contains(at) && 5 * labels[*at].1 > 3 * most)
+    let followers: Vec<usize> = sequence
+        .all()
+        .filter(|&at| sequence.is_follower(at))
         .collect();
+    let Some((task, doubtful)) = pooled(sequence, tasks(sequence, &followers)) else {
+        // Targets without standards can still be averaged.
+        return Roles {
+            target: labels(&|at| {
+                matches!(markers[at].named, Named::Target | Named::Deviant)
+                    && markers[at].count() >= FEWEST_EVENTS
+            }),
+            response: labels(&|at| markers[at].named == Named::Press),
+            ..Roles::default()
+        };
+    };
+    let is_in_task = |at: usize| {
+        let mut standards = task.standards.iter();
+        standards
+            .any(|&standard| at == standard || markers[at].interleaves_with(&markers[standard]))
+    };
     Roles {
-        target: names(targets),
-        standard: names(standards),
-        response,
-        release,
+        target: labels(&|at| task.targets.contains(&at)),
+        standard: labels(&|at| task.standards.contains(&at) && !task.targets.contains(&at)),
+        response: labels(&|at| {
+            followers.contains(&at) && !markers[at].is_punctual() && is_in_task(at)
+        }),
+        other_blocks: labels(&|at| markers[at].count() >= FEWEST_EVENTS && !is_in_task(at)),
         doubtful,
     }
 }
 
-/// Guesses the roles that `settings` leave open.
-pub fn fill_in(runs: &[Run], settings: &mut OddballSettings, log: &mut Log) -> Result<()> {
-    if !settings.target.is_empty() {
-        return Ok(());
+/// The standards among which the targets of `settings` come.
+fn standards_for(events: &Events, settings: &OddballSettings) -> Vec<String> {
+    let counts = events.counts();
+    let labels = Labels::events(counts.iter().map(|(label, _)| label));
+    let mut given = Vec::new();
+    for (names, named) in [
+        (&settings.target, Named::Target),
+        (&settings.response, Named::Press),
+        (&settings.release, Named::Release),
+    ] {
+        let found = names.iter().filter_map(|name| labels.find(name).ok()?);
+        given.extend(found.map(|index| (counts[index].0, named)));
     }
+    let name = |label: &str| match (
+        given.iter().find(|(own, _)| *own == label),
+        Named::by(label),
+    ) {
+        (Some(&(_, named)), _) => named,
+        (None, Named::Target | Named::Deviant) => Named::Distractor,
+        (None, named) => named,
+    };
+    let roles = roles_in(&Sequence::new(events, name));
+    if roles
+        .target
+        .iter()
+        .all(|label| name(label) == Named::Target)
+    {
+        return roles.standard;
+    }
+    Vec::new()
+}
+
+/// Guesses the roles that `settings` leave open. Presses are guessed only with the targets, so that they can be cleared.
+pub fn fill_in(runs: &[Run], settings: &mut OddballSettings, log: &mut Log) -> Result<()> {
     let mut events = Events::default();
     for run in runs {
         events.list.extend_from_slice(&run.stimuli().list);
     }
+    if !settings.target.is_empty() {
+        if settings.standard.is_empty() {
+            settings.standard = standards_for(&events, settings);
+        }
+        return Ok(());
+    }
+
     let roles = guess(&events);
     if roles.target.is_empty() {
         return Err(no_targets(&events));
@@ -163,11 +259,20 @@ pub fn fill_in(runs: &[Run], settings: &mut OddballSettings, log: &mut Log) -> R
         );
         log.warn(Code::GuessedEvents, message);
     }
+    if !roles.other_blocks.is_empty() && settings.standard.is_empty() {
+        let names = listed(roles.other_blocks.iter().map(|label| quoted(label)));
+        log.warn(
+            Code::OtherBlock,
+            format!("Left out, for not coming among the standards: {names}."),
+        );
+    }
+    let labels = events.counts().into_iter().map(|(label, _)| label);
+    let releases = labels.filter(|label| Named::by(label) == Named::Release);
     settings.target = roles.target;
     for (given, guessed) in [
         (&mut settings.standard, roles.standard),
         (&mut settings.response, roles.response),
-        (&mut settings.release, roles.release),
+        (&mut settings.release, releases.map(str::to_owned).collect()),
     ] {
         if given.is_empty() {
             *given = guessed;
@@ -186,7 +291,7 @@ fn no_targets(events: &Events) -> Error {
     let remedy = if labels.is_empty() {
         "The recording has no events.".into()
     } else {
-        format!("Name the targets in target, from {labels}.")
+        format!("Choose the Targets from {labels}.")
     };
     Error::new(
         Code::NoTargets,

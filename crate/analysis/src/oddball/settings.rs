@@ -1,7 +1,9 @@
 //! The settings and presets of `oddball`.
 
-use rolandic_common::settings::{Control, Field, Gesture, Interval, Pairs, Scope};
-use rolandic_common::{choices, settings};
+use rolandic_common::settings::{
+    Control, Declared, Field, Gesture, Interval, Pairs, Scope, Settings,
+};
+use rolandic_common::{Error, Result, choices, settings};
 
 use crate::Preset;
 
@@ -19,9 +21,9 @@ fn time(label: &'static str) -> Field {
 
 settings! {
     pub struct OddballSettings {
-        /// The markers of the rare tone. When empty, all three roles are guessed from counts and from what follows what.
+        /// The markers of the rare tone. When empty, all three roles are guessed from their names and from how they interleave.
         target: Vec<String> = "", Field::new("Targets").control(Control::Events).main();
-        /// The markers of the frequent tone.
+        /// The markers of the frequent tone. When empty, those among which the targets come.
         standard: Vec<String> = "", Field::new("Standards").control(Control::Events).main();
         /// The markers of a button press. With them, only answered targets are averaged.
         response: Vec<String> = "", Field::new("Presses").control(Control::Events).main();
@@ -51,14 +53,44 @@ settings! {
         p200_ms: Interval = "140,250", time("P200 search");
         /// Where P300 is looked for, and its mean amplitude is taken.
         p300_ms: Interval = "250,550", time("P300 search");
+        /// The search for a late P300 goes on until here, while the mean amplitude keeps its window. It is off unless given when the P300 search has another end than 550 ms.
+        p300_latest_ms: Option<f64> = "700", time("P300 search, at the latest");
         /// When a press answers a stimulus, provided that it comes before the next one.
         answer_ms: Interval = "100,1500", time("A press answers");
         /// How much later than its marker a tone is heard. Latencies and reaction times count from the tone.
         delay_ms: f64 = "0", Field::new("Delay of the sound").within(-1000.0, 1000.0, "ms").scope(Scope::Setup);
         /// Peaks placed by hand, in ms, as in p300@Pz:340, or p300@Pz@on:340 with conditions.
         cursors: Pairs = "", Field::new("Moved cursors").set_by(Gesture::Cursors);
-        /// Starts the random numbers behind the intervals.
+        /// Starts the random numbers behind the test and the intervals.
         seed: u32 = "1", Field::new("Seed");
+    }
+}
+
+impl OddballSettings {
+    pub(super) fn checked(given: &Settings) -> Result<Self> {
+        let mut settings = Self::read(given)?;
+        if !settings.epoch_ms.covers(&settings.p300_ms) {
+            let problem = format!(
+                "reaches outside the epoch of {} ms. Change it, or epoch_ms.",
+                settings.epoch_ms
+            );
+            return Err(Error::setting("p300_ms", problem));
+        }
+        // Whoever moves the end of the search means it to end there.
+        let usual_end_ms = Self::read(&Settings::new())?.p300_ms.end;
+        if settings.p300_ms.end != usual_end_ms && !given.contains_key("p300_latest_ms") {
+            settings.p300_latest_ms = None;
+        }
+        Ok(settings)
+    }
+
+    /// Where the P300 is tested, and its peak is sought.
+    pub(super) fn p300_search_ms(&self) -> Interval {
+        let latest_ms = self.p300_latest_ms.unwrap_or(self.p300_ms.end);
+        Interval::new(
+            self.p300_ms.start,
+            latest_ms.min(self.epoch_ms.end).max(self.p300_ms.end),
+        )
     }
 }
 
@@ -71,6 +103,10 @@ pub const PRESETS: &[Preset] = &[
     Preset {
         name: "kovacs-2008",
         label: "Kovács 2008",
-        values: &[("causal", "on")],
+        values: &[
+            ("causal", "on"),
+            ("split", "later"),
+            ("p300_latest_ms", "off"),
+        ],
     },
 ];

@@ -2,6 +2,7 @@
 
 use ndarray::{Array2, Axis};
 use rolandic_common::settings::Interval;
+use rolandic_signal::distributions::student_quantile;
 use rolandic_signal::intervals::welch_interval;
 use rolandic_signal::moments::{Moments, running_sums};
 
@@ -28,6 +29,16 @@ pub fn standard_error(values: Moments) -> f64 {
     (values.sample_variance() / values.count as f64).sqrt()
 }
 
+/// How many standard errors a 95% interval reaches to either side. NaN without a degree of freedom.
+pub fn student_reach(freedom: usize) -> f64 {
+    student_quantile(0.975, freedom as f64)
+}
+
+pub fn student_interval(value: f64, error: f64, freedom: usize) -> (f64, f64) {
+    let reach = student_reach(freedom) * error;
+    (value - reach, value + reach)
+}
+
 /// The standard error of the average at each sample.
 pub fn errors(trials: &Array2<f64>) -> Vec<f64> {
     let columns = trials.columns().into_iter();
@@ -39,6 +50,10 @@ pub fn errors(trials: &Array2<f64>) -> Vec<f64> {
 impl Waves<'_> {
     pub fn curve(&self, values: &[f64]) -> Curve {
         Curve::new(self.times_ms, values)
+    }
+
+    pub fn step_ms(&self) -> f64 {
+        self.times_ms[1] - self.times_ms[0]
     }
 
     pub fn has_standards(&self) -> bool {
@@ -64,9 +79,11 @@ impl Waves<'_> {
         if targets.count == 0 {
             return None;
         }
+        let error_uv = standard_error(targets);
+        let interval = student_interval(targets.mean, error_uv, targets.count as usize - 1);
         Some(WindowMeasures {
-            mean_uv: targets.mean.into(),
-            error_uv: standard_error(targets),
+            mean_uv: Estimate::new(targets.mean, Some(interval)),
+            error_uv,
             area_latency_ms: self.area_latency_ms(window_ms),
             effect_uv: self.has_standards().then(|| {
                 Estimate::new(
@@ -90,6 +107,6 @@ impl Waves<'_> {
         // A sample stands for half a step to either side of its time.
         let step = sums.partition_point(|&sum| sum < half) - 1;
         let share = (half - sums[step]) / positive[step];
-        Some(self.times_ms[window[step]] + (share - 0.5) * (self.times_ms[1] - self.times_ms[0]))
+        Some(self.times_ms[window[step]] + (share - 0.5) * self.step_ms())
     }
 }

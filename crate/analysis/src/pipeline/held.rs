@@ -1,7 +1,7 @@
 //! Trials held whole in memory, for the steps that look across channels.
 
 use ndarray::{Array1, Array2, Array3, ArrayView1, ArrayView2, Axis, s};
-use rolandic_common::text::{brief, listed};
+use rolandic_common::text::{brief, counted, listed};
 use rolandic_common::{Error, Progress, Result};
 use rolandic_signal::components::pseudo_inverse;
 use rolandic_signal::peaks::largest;
@@ -11,7 +11,7 @@ use super::Trials;
 use crate::log::Log;
 
 /// The samples that can be held: 1.2 GB, of the 4 GB that WebAssembly can address.
-const MOST_VALUES: f64 = 3e8;
+const MOST_VALUES: usize = 300_000_000;
 /// A mix of the eye channels with less than this share of the largest variance is rounding, and is not regressed on.
 const LEAST_VARIANCE_SHARE: f64 = 1e-6;
 
@@ -59,6 +59,17 @@ pub struct HeldTrials {
     factors: Array2<f32>,
 }
 
+/// An array of NaN. None if it is over the limit, or the runs that are already held leave no room for it.
+fn missing_samples(shape: (usize, usize, usize)) -> Option<Array3<f32>> {
+    let count = shape.0.checked_mul(shape.1)?.checked_mul(shape.2)?;
+    let mut values = Vec::new();
+    if count > MOST_VALUES || values.try_reserve_exact(count).is_err() {
+        return None;
+    }
+    values.resize(count, f32::NAN);
+    Array3::from_shape_vec(shape, values).ok()
+}
+
 impl HeldTrials {
     pub fn new(
         trials: &Trials,
@@ -104,13 +115,16 @@ impl HeldTrials {
 
     fn read(trials: &Trials, progress: Progress) -> Result<Self> {
         let rows = trials.plan.channels.len();
-        if trials.count() as f64 * rows as f64 * trials.length() as f64 > MOST_VALUES {
-            return Err(Error::over_limit(
-                "The trials would not fit in memory. Mark channels or spans as bad, or convert a shorter part.",
-            ));
-        }
+        let shape = (trials.count(), rows, trials.length());
+        let mut samples_uv = missing_samples(shape).ok_or_else(|| {
+            Error::over_limit(format!(
+                "{} of {} samples in {} would not fit in memory. Shorten the Epoch (epoch_ms), or mark channels or spans as bad.",
+                counted(trials.count(), "trial"),
+                trials.length(),
+                counted(rows, "channel")
+            ))
+        })?;
         // A row that drops a trial does not hand it over, and so it stays missing.
-        let mut samples_uv = Array3::from_elem((trials.count(), rows, trials.length()), f32::NAN);
         trials.by_channel(progress, |trial, row, samples| {
             samples_uv
                 .slice_mut(s![trial, row, ..])

@@ -1,3 +1,7 @@
+mod coverage;
+mod markers;
+mod verdicts;
+
 use rolandic_analysis::Outcome;
 use rolandic_common::Code;
 use rolandic_simulate::eeg::Eeg;
@@ -157,7 +161,7 @@ fn each_kind_of_bad_input_is_named_and_the_rest_is_given() {
     let cases = [
         (
             unanswered,
-            ("ocular", "on"),
+            ("response", "Press"),
             "no_answered_targets",
             "valid_responses",
         ),

@@ -1,9 +1,8 @@
 //! The figures of the averages.
 
-use rolandic_analysis::oddball::{ChannelWaves, Condition, OddballResult};
+use rolandic_analysis::oddball::{ChannelWaves, Condition, Detail, OddballResult};
 use rolandic_analysis::{Cap, ChannelCurve, Curve, Qualifiers, cursor_key};
 use rolandic_common::text::{brief, capitalised};
-use rolandic_signal::distributions::Z_95;
 
 use super::potentials;
 use crate::plot::{
@@ -15,8 +14,25 @@ const TARGET: Ink = Ink::Series(0);
 const STANDARD: Ink = Ink::Muted;
 const DIFFERENCE: Ink = Ink::Series(2);
 
-/// Draws an average, over its 95% band if its standard errors are known.
-fn banded(chart: &mut Chart, wave: &Curve, errors: Option<&Curve>, label: &str, ink: Ink) {
+/// An average, with its standard errors if they are known.
+struct Banded<'a> {
+    wave: &'a Curve,
+    errors: Option<&'a Curve>,
+    label: &'a str,
+    ink: Ink,
+}
+
+/// Draws an average over its 95% band.
+fn draw(
+    chart: &mut Chart,
+    Banded {
+        wave,
+        errors,
+        label,
+        ink,
+    }: Banded,
+    detail: &Detail,
+) {
     if let Some(errors) = errors.filter(|errors| errors.x == wave.x) {
         let edge = |reach: f64| {
             let pairs = wave.y.iter().zip(&errors.y);
@@ -24,8 +40,8 @@ fn banded(chart: &mut Chart, wave: &Curve, errors: Option<&Curve>, label: &str, 
         };
         let ribbon = Layer::Ribbon {
             x: wave.x.clone(),
-            low: edge(-Z_95),
-            high: edge(Z_95),
+            low: edge(-detail.band_errors),
+            high: edge(detail.band_errors),
             ink,
         };
         chart.layers.insert(0, ribbon);
@@ -42,7 +58,7 @@ fn mark_peaks(chart: &mut Chart, waves: &ChannelWaves, of: &Qualifiers) {
         chart.layers.push(Layer::Marker(Marker {
             doubtful: !peak.is_clear,
             cursor: Some((cursor_key(&name.to_lowercase(), of), waves.target.step())),
-            ..Marker::new(label, (latency_ms, peak.amplitude_uv.value), TARGET)
+            ..Marker::new(label, (latency_ms, peak.amplitude_uv), TARGET)
         }));
         if let Some(other) = peak.alternative {
             chart.layers.push(Layer::Marker(Marker {
@@ -60,13 +76,13 @@ pub fn overlay(result: &OddballResult) -> Option<Figure> {
         let averages = condition.averages.as_ref()?;
         let label = capitalised(condition.of.condition.as_ref()?);
         let errors = Some(&averages.detail.target_error);
-        banded(
-            &mut chart,
-            &averages.leading().target,
+        let targets = Banded {
+            wave: &averages.leading().target,
             errors,
-            &label,
-            Ink::Series(index),
-        );
+            label: &label,
+            ink: Ink::Series(index),
+        };
+        draw(&mut chart, targets, &averages.detail);
     }
     let title = format!("Targets in each condition: {}", result.leading_channel);
     Some(Figure::new(title, Width::Full, Body::Chart(chart)).moving_cursor())
@@ -79,31 +95,48 @@ pub fn waves(condition: &Condition, is_alone: bool) -> Option<Figure> {
     let of = condition.of.channel(&waves.channel);
 
     let mut chart = potentials();
-    if let Some(standard) = &waves.standard {
-        banded(
-            &mut chart,
-            standard,
+    for (wave, errors, label, ink) in [
+        (
+            waves.standard.as_ref(),
             detail.standard_error.as_ref(),
             "Standard",
             STANDARD,
-        );
-    }
-    if let Some(difference) = &detail.difference {
-        banded(
-            &mut chart,
-            difference,
+        ),
+        (
+            detail.difference.as_ref(),
             detail.difference_error.as_ref(),
             "Difference",
             DIFFERENCE,
+        ),
+        (
+            Some(&waves.target),
+            Some(&detail.target_error),
+            "Target",
+            TARGET,
+        ),
+    ] {
+        if let Some(wave) = wave {
+            draw(
+                &mut chart,
+                Banded {
+                    wave,
+                    errors,
+                    label,
+                    ink,
+                },
+                detail,
+            );
+        }
+    }
+    if let Some(found) = condition.p300.present() {
+        chart.layers.insert(
+            0,
+            Layer::Band {
+                from: found.span_ms.start,
+                to: found.span_ms.end,
+            },
         );
     }
-    banded(
-        &mut chart,
-        &waves.target,
-        Some(&detail.target_error),
-        "Target",
-        TARGET,
-    );
     mark_peaks(&mut chart, waves, &of);
 
     let width = if is_alone {
@@ -113,7 +146,7 @@ pub fn waves(condition: &Condition, is_alone: bool) -> Option<Figure> {
     };
     let figure = Figure::new(titled("Averages", &of), width, Body::Chart(chart))
         .height(320.0)
-        .caption("Bands are 95% intervals. Drag a peak to move it; a hollow one is under three standard errors.")
+        .caption("Bands are 95% intervals, and the time of a P300 is shaded. Drag a peak to move it; a hollow one may be noise.")
         .moving_cursor();
     Some(figure)
 }
@@ -122,7 +155,10 @@ pub fn maps(condition: &Condition, cap: &Cap, is_alone: bool) -> Option<Figure> 
     let averages = condition.averages.as_ref()?;
     let leading = averages.leading();
     let peaks = [&leading.p200, &leading.p300].into_iter().flatten();
-    let times_ms: Vec<f64> = peaks.map(|peak| peak.latency_ms.value).collect();
+    let times_ms: Vec<f64> = peaks
+        .filter(|peak| peak.is_clear)
+        .map(|peak| peak.latency_ms.value)
+        .collect();
     if times_ms.is_empty() {
         return None;
     }

@@ -5,8 +5,9 @@ mod checks;
 mod panels;
 
 use rolandic_analysis::oddball::{Condition, OddballResult, Peak};
-use rolandic_analysis::{Estimate, Qualifiers};
+use rolandic_analysis::{Estimate, Finding, Qualifiers};
 use rolandic_common::Result;
+use rolandic_common::text::amount;
 
 use crate::plot::{Axis, Chart};
 use crate::{Card, Presentation};
@@ -62,6 +63,13 @@ fn peak_card(label: &str, value: Estimate, unit: &str, peak: &Peak, of: &Qualifi
         .doubted("split", peak.alternative.is_some())
 }
 
+fn not_found_card(detectable_uv: f64) -> Card {
+    let mut card = Card::new("P300", detectable_uv, "");
+    card.value = "Not found".into();
+    card.note = format!("{} would have shown", amount(detectable_uv, "uV"));
+    card
+}
+
 /// A condition that stands alone has room for more.
 fn cards(condition: &Condition, is_alone: bool) -> Vec<Card> {
     let mut cards = Vec::new();
@@ -70,11 +78,13 @@ fn cards(condition: &Condition, is_alone: bool) -> Vec<Card> {
         if is_alone && let Some(peak) = &waves.p200 {
             cards.push(peak_card("P200", peak.latency_ms, "ms", peak, &of));
         }
-        if let Some(peak) = &waves.p300 {
+        if let Finding::Absent(none) = &condition.p300 {
+            cards.push(not_found_card(none.detectable_uv).of(&of.words()));
+        } else if let Some(peak) = &waves.p300 {
             cards.push(peak_card("P300", peak.latency_ms, "ms", peak, &of));
             cards.push(peak_card(
                 "P300 amplitude",
-                peak.amplitude_uv,
+                peak.amplitude_uv.into(),
                 "uV",
                 peak,
                 &of,

@@ -41,12 +41,14 @@ pub fn differences(result: &OddballResult) -> Panel {
         "95% interval".into(),
     ];
     let mut panel = Panel::new("The two conditions", titles).leading().hint(
-        "The intervals are over this person's trials, and say nothing of another day or person.",
+        "The intervals are over this person's trials, and say nothing of another day or person. A peak is compared only if it is clear in both.",
     );
     let mut channels = comparison.channels.iter();
     if let Some(changes) = channels.find(|own| own.channel == result.leading_channel) {
         for (name, peak) in [("P200", changes.p200), ("P300", changes.p300)] {
-            let Some(peak) = peak else { continue };
+            let Some(peak) = peak.filter(|peak| peak.is_clear) else {
+                continue;
+            };
             add_change(
                 &mut panel,
                 &format!("{name} latency"),
@@ -78,14 +80,16 @@ pub fn split(result: &OddballResult) -> Panel {
     let mut panel = Panel::new("The P300 is split", ["Of", "Measured", "The other peak"]).leading();
     for condition in &result.conditions {
         let peak = condition.leading().and_then(|waves| waves.p300.as_ref());
-        let Some(peak) = peak else { continue };
+        let Some(peak) = peak.filter(|peak| peak.is_clear) else {
+            continue;
+        };
         let Some(other) = peak.alternative else {
             continue;
         };
 
         // A choice is offered if it would measure the other peak.
         let choice = match result.split {
-            Split::Later if other.amplitude_uv > peak.amplitude_uv.value => Some(Split::Taller),
+            Split::Later if other.amplitude_uv > peak.amplitude_uv => Some(Split::Taller),
             Split::Taller if other.latency_ms > peak.latency_ms.value => Some(Split::Later),
             _ => None,
         };
