@@ -57,7 +57,15 @@ fn of_peaks(peaks: [&Option<Peak>; 2]) -> Option<PeakChange> {
     let shift_ms = second.latency_ms.value - first.latency_ms.value;
     let errors_ms = first.latency_error_ms.zip(second.latency_error_ms);
     let reach_ms = errors_ms.map(|(first, second)| Z_95 * first.hypot(second));
-    let interval = reach_ms.map(|reach_ms| (shift_ms - reach_ms, shift_ms + reach_ms));
+    // Equal latencies round to the same sample, so their rounding errors are not independent. The interval is taken
+    // between the samples, and reaches at least to the value.
+    let refined_ms = second.refined_ms - first.refined_ms;
+    let interval = reach_ms.map(|reach_ms| {
+        (
+            shift_ms.min(refined_ms - reach_ms),
+            shift_ms.max(refined_ms + reach_ms),
+        )
+    });
     Some(PeakChange {
         is_clear: first.is_clear && second.is_clear,
         latency_ms: change(first.latency_ms.value, second.latency_ms.value, interval),

@@ -30,7 +30,12 @@ impl Montage {
         let is_wanted = |index: usize, channel: &Channel| {
             matches!(channel.kind, Kind::Eeg | Kind::Eog) || named_eyes.contains(&index)
         };
-        let leads = Leads::new(runs, is_wanted, log)?;
+        // Against another reference, the recording's own is an electrode like the rest.
+        let leads = if settings.reference.is_empty() {
+            Leads::new(runs, is_wanted, log)?
+        } else {
+            Leads::with_reference(runs, is_wanted, log)?
+        };
         leads.expect_microvolts(log);
 
         let mut eyes = leads.of_kind(Kind::Eog);

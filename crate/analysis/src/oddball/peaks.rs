@@ -99,10 +99,22 @@ impl Search {
         if is_clear && self.by_hand.is_none() {
             latency_error_ms = resampled_error_ms(waves, own_ms, draws);
         }
-        let interval = latency_error_ms
-            .map(|error_ms| student_interval(times_ms[at], error_ms, waves.targets.nrows() - 1));
+        // The latency is given on a sample, which adds a uniform error.
+        let rounding_ms = waves.step_ms() / 12f64.sqrt();
+        let interval = latency_error_ms.map(|error_ms| {
+            student_interval(
+                times_ms[at],
+                error_ms.hypot(rounding_ms),
+                waves.targets.nrows() - 1,
+            )
+        });
+        let refined_ms = match self.by_hand {
+            Some(_) => times_ms[at],
+            None => times_ms[0] + refine(&wave, at) * waves.step_ms(),
+        };
         Some(Peak {
             latency_ms: Estimate::new(times_ms[at], interval),
+            refined_ms,
             latency_error_ms,
             amplitude_uv: wave[at],
             is_clear,
@@ -135,7 +147,5 @@ fn resampled_error_ms(waves: &Waves, window_ms: Interval, draws: &Array2<f64>) -
     if latencies_ms.is_empty() || (latencies_ms.len() as f64) < FOUND_SHARE * draws.nrows() as f64 {
         return None;
     }
-    // The resamples were read between the samples. The latency is not, which adds the variance of a uniform error.
-    let rounding = waves.step_ms().powi(2) / 12.0;
-    Some((Moments::of(&latencies_ms).sample_variance() + rounding).sqrt())
+    Some(Moments::of(&latencies_ms).sample_variance().sqrt())
 }

@@ -128,7 +128,9 @@ pub struct ChannelWaves {
 /// A peak of the targets' average.
 pub struct Peak {
     pub latency_ms: Estimate,
-    /// Its standard error; none for a peak that is not clear, or was placed by hand.
+    /// As a parabola reads it between the samples.
+    pub refined_ms: f64,
+    /// The standard error of that; none for a peak that is not clear, or was placed by hand.
     pub latency_error_ms: Option<f64>,
     /// The tallest point of a noisy average is too tall, so no interval around it would hold.
     pub amplitude_uv: f64,
