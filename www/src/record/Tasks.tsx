@@ -7,6 +7,7 @@ import { report } from "../state/notices.ts";
 import { workspace } from "../state/workspace.ts";
 import { Check, Select, TextField } from "../ui/controls.tsx";
 import { FormDialog } from "../ui/FormDialog.tsx";
+import { onClock_s } from "./clock.ts";
 import { OddballTask } from "./oddball.ts";
 import { now_s, pause } from "./protocol.ts";
 import { rig } from "./rig.ts";
@@ -98,9 +99,9 @@ export function Tasks(): VNode {
   useEffect(() => {
     const onKey = (event: KeyboardEvent): void => {
       const isTyped =
-        (event.target as Element).closest("input[type=text], select, dialog") ??
+        (event.target as Element).closest("input:is([type=text], [type=date]), select, dialog") ??
         (event.repeat || event.ctrlKey || event.metaKey || event.altKey);
-      if (/^[1-9]$/.test(event.key) && !isTyped) rig.mark(`Marker ${event.key}`, event.timeStamp / 1000);
+      if (/^[1-9]$/.test(event.key) && !isTyped) rig.mark(`Marker ${event.key}`, onClock_s(event.timeStamp));
     };
     addEventListener("keydown", onKey);
     return () => removeEventListener("keydown", onKey);
