@@ -10,7 +10,7 @@ import { tremorTable } from "./support/tremor.js";
 const stats = (table, settings) => json("analyze", "stats", written("table.csv", table), ...set(settings));
 
 test("every test agrees with SciPy, with ties and without, on both sides of 50 cases", withPeers, () => {
-  for (const { columns, results, auc, shift, lilliefors } of peer("statistics_cases.py")) {
+  for (const { columns, results, auc, shift, lilliefors, sensitivity } of peer("statistics_cases.py")) {
     const wide = ["a,b", ...columns[0].map((a, at) => `${a},${columns[1][at]}`)].join("\n");
     const long = [
       "patient,group,x",
@@ -33,7 +33,11 @@ test("every test agrees with SciPy, with ties and without, on both sides of 50 c
     near(measure(found["mann-whitney"], "shift"), shift, 1e-12);
     // Both come from simulations; ours has a standard error of at most 0.005, and theirs is interpolated in a table.
     near(measure(found.normality, "p_lilliefors"), lilliefors, 0.03);
-    near(measure(stats(long, { test: "roc", positive: "g0", ...two }), "auc"), auc, 1e-12);
+    const roc = stats(long, { test: "roc", positive: "g0", cut_off: 0, ...two });
+    near(measure(roc, "auc"), auc, 1e-12);
+    const { low, high } = roc.measures.find(({ name, at }) => name === "sensitivity" && at === undefined);
+    near(low, sensitivity[0], 1e-8);
+    near(high, sensitivity[1], 1e-8);
     assert.equal(measure(stats(long, { test: "wilcoxon", ...two }), "p_value"), measure(found.wilcoxon, "p_value"));
     assert.ok(codes(found["mann-whitney"]).includes("shared_subjects"));
   }

@@ -1,8 +1,16 @@
-//! Rank tests, with two-sided p-values: exact for samples of up to 50 without ties, and otherwise approximate.
+//! Rank tests, with two-sided p-values: exact for small samples, and otherwise approximate.
 
-use crate::distributions::{Z_95, chi_squared_tail, normal_tail};
+mod effects;
 
+pub use self::effects::{
+    Shift, epsilon_squared, kendall_interval, paired_shift, shift, signed_rank_biserial,
+};
+use crate::distributions::{chi_squared_tail, normal_tail};
+
+/// The size of a sample without ties, up to which a p-value is exact.
 const MOST_EXACT: usize = 50;
+/// The same with ties, in values of both groups together or in pairs that differ.
+const MOST_EXACT_TIED: usize = 30;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tested {
@@ -82,36 +90,72 @@ fn u_counts(first: usize, second: usize) -> Vec<f64> {
     by_first.swap_remove(first)
 }
 
-/// The number of subsets of 1 to `count` with each sum.
-fn rank_sum_counts(count: usize) -> Vec<f64> {
-    let mut counts = vec![0.0; count * (count + 1) / 2 + 1];
+/// The number of subsets of `items` with each sum.
+fn subset_counts(items: impl Iterator<Item = usize> + Clone) -> Vec<f64> {
+    let mut counts = vec![0.0; items.clone().sum::<usize>() + 1];
     counts[0] = 1.0;
-    for rank in 1..=count {
-        (rank..counts.len())
-            .rev()
-            .for_each(|sum| counts[sum] += counts[sum - rank]);
+    for item in items {
+        for sum in (item..counts.len()).rev() {
+            counts[sum] += counts[sum - item];
+        }
     }
     counts
 }
 
+/// Mid-ranks are halves, so twice each is a whole number.
+fn doubled_ranks(values: &[f64]) -> Vec<usize> {
+    let doubled = |rank: f64| (2.0 * rank) as usize;
+    ranks(values).into_iter().map(doubled).collect()
+}
+
+/// Over every way to deal the mid-ranks into two groups. With ties the two tails differ, and the smaller is doubled.
+fn permuted_rank_sum_p(first: &[f64], second: &[f64]) -> f64 {
+    let ranks = doubled_ranks(&[first, second].concat());
+    let total: usize = ranks.iter().sum();
+    let mut by_size = vec![vec![0.0; total + 1]; first.len() + 1];
+    by_size[0][0] = 1.0;
+    for &rank in &ranks {
+        for size in (1..=first.len()).rev() {
+            for sum in rank..=total {
+                by_size[size][sum] += by_size[size - 1][sum - rank];
+            }
+        }
+    }
+    let counts = &by_size[first.len()];
+    let found: usize = ranks[..first.len()].iter().sum();
+    let below: f64 = counts[..=found].iter().sum();
+    let above: f64 = counts[found..].iter().sum();
+    (2.0 * below.min(above) / counts.iter().sum::<f64>()).min(1.0)
+}
+
 /// The statistic is the smaller U. The approximation corrects for ties and for continuity.
 pub fn mann_whitney(first: &[f64], second: &[f64]) -> Tested {
-    let (m, n, order) = (first.len() as f64, second.len() as f64, sorted(second));
+    let m = first.len() as f64;
+    let n = second.len() as f64;
+    let order = sorted(second);
     let u: f64 = first.iter().map(|&value| placement(&order, value)).sum();
-    let (statistic, ties) = (u.min(m * n - u), cubic_ties(&[first, second].concat()));
-    let is_exact = ties == 0.0 && first.len().max(second.len()) <= MOST_EXACT;
-    let p_value = if is_exact {
-        exact_p(&u_counts(first.len(), second.len()), statistic)
+    let statistic = u.min(m * n - u);
+    let all = [first, second].concat();
+    let ties = cubic_ties(&all);
+    let varies = all.iter().any(|&value| value != all[0]);
+
+    let exact = if ties == 0.0 && first.len().max(second.len()) <= MOST_EXACT {
+        Some(exact_p(&u_counts(first.len(), second.len()), statistic))
+    } else if varies && all.len() <= MOST_EXACT_TIED {
+        Some(permuted_rank_sum_p(first, second))
     } else {
-        normal_p(
-            m * n / 2.0 - statistic - 0.5,
-            m * n / 12.0 * (m + n + 1.0 - ties / ((m + n) * (m + n - 1.0))),
-        )
+        None
+    };
+    let variance = m * n / 12.0 * (m + n + 1.0 - ties / ((m + n) * (m + n - 1.0)));
+    let approximate = if varies {
+        normal_p(m * n / 2.0 - statistic - 0.5, variance)
+    } else {
+        f64::NAN
     };
     Tested {
         statistic,
-        p_value,
-        is_exact,
+        p_value: exact.unwrap_or(approximate),
+        is_exact: exact.is_some(),
     }
 }
 
@@ -135,34 +179,55 @@ pub fn kruskal_wallis(groups: &[Vec<f64>]) -> Tested {
     }
 }
 
-/// The rank sums of the rises and of the falls among [`tidy`] differences, and their sizes without the zeros.
-fn signed_ranks(differences: &[f64]) -> (f64, f64, Vec<f64>) {
-    let changes = || differences.iter().filter(|&&difference| difference != 0.0);
-    let sizes: Vec<f64> = changes().map(|difference| difference.abs()).collect();
-    let rises: f64 = changes()
-        .zip(ranks(&sizes))
-        .filter(|(change, _)| **change > 0.0)
-        .map(|(_, rank)| rank)
-        .sum();
-    (
-        rises + 0.0,
-        sizes.len() as f64 * (sizes.len() as f64 + 1.0) / 2.0 - rises,
-        sizes,
-    )
+/// The ranks of the sizes of [`tidy`] differences, without the zeros.
+struct SignedRanks {
+    sizes: Vec<f64>,
+    /// The sums of the ranks of the positive and of the negative differences.
+    rises: f64,
+    falls: f64,
+    /// Of either sum, if the signs are chance.
+    variance: f64,
+}
+
+impl SignedRanks {
+    fn of(differences: &[f64]) -> Self {
+        let changes = || differences.iter().filter(|&&difference| difference != 0.0);
+        let sizes: Vec<f64> = changes().map(|change| change.abs()).collect();
+        let mut rises = 0.0;
+        let mut falls = 0.0;
+        let mut variance = 0.0;
+        for (&change, rank) in changes().zip(ranks(&sizes)) {
+            if change > 0.0 {
+                rises += rank;
+            } else {
+                falls += rank;
+            }
+            variance += rank * rank / 4.0;
+        }
+        Self {
+            sizes,
+            rises,
+            falls,
+            variance,
+        }
+    }
 }
 
 /// Of [`tidy`] differences. Zeros are dropped, and the statistic is the smaller rank sum.
 pub fn wilcoxon(differences: &[f64]) -> Tested {
-    let (rises, falls, sizes) = signed_ranks(differences);
-    let (statistic, n, ties) = (rises.min(falls), sizes.len() as f64, cubic_ties(&sizes));
-    let is_exact = ties == 0.0 && (1..=MOST_EXACT).contains(&sizes.len());
-    let p_value = if is_exact {
-        exact_p(&rank_sum_counts(sizes.len()), statistic)
+    let signed = SignedRanks::of(differences);
+    let statistic = signed.rises.min(signed.falls);
+    let most_exact = if cubic_ties(&signed.sizes) == 0.0 {
+        MOST_EXACT
     } else {
-        normal_p(
-            n * (n + 1.0) / 4.0 - statistic,
-            n * (n + 1.0) * (2.0 * n + 1.0) / 24.0 - ties / 48.0,
-        )
+        MOST_EXACT_TIED
+    };
+    let is_exact = (1..=most_exact).contains(&signed.sizes.len());
+    let p_value = if is_exact {
+        let counts = subset_counts(doubled_ranks(&signed.sizes).into_iter());
+        exact_p(&counts, 2.0 * statistic)
+    } else {
+        normal_p((signed.rises - signed.falls).abs() / 2.0, signed.variance)
     };
     Tested {
         statistic,
@@ -171,46 +236,49 @@ pub fn wilcoxon(differences: &[f64]) -> Tested {
     }
 }
 
-/// The matched-pairs rank-biserial correlation: 1 if all differences are positive, and −1 if all are negative.
-pub fn signed_rank_biserial(differences: &[f64]) -> f64 {
-    let (rises, falls, _) = signed_ranks(differences);
-    (rises - falls) / (rises + falls)
+/// The sign of `a − b`.
+fn order_of(a: f64, b: f64) -> i32 {
+    i32::from(a > b) - i32::from(a < b)
+}
+
+/// The number of orders of `count` items with each number of inversions.
+fn inversion_counts(count: usize) -> Vec<f64> {
+    let mut counts = vec![1.0];
+    for size in 2..=count {
+        let mut next = vec![0.0; counts.len() + size - 1];
+        for (before, ways) in counts.iter().enumerate() {
+            for total in &mut next[before..before + size] {
+                *total += ways;
+            }
+        }
+        counts = next;
+    }
+    counts
 }
 
 /// The statistic is tau-b. The time grows with the square of the length.
 pub fn kendall(x: &[f64], y: &[f64]) -> Tested {
-    let sign = |a: f64, b: f64| i64::from(a > b) - i64::from(a < b);
-    let agreement = |at: usize| {
-        x[..at]
-            .iter()
-            .zip(y)
-            .map(|(&a, &b)| sign(x[at], a) * sign(y[at], b))
-            .sum::<i64>()
-    };
-    let (score, n) = (
-        (0..x.len()).map(agreement).sum::<i64>() as f64,
-        x.len() as f64,
-    );
-    let both = |term: fn(f64) -> f64| (over_ties(x, term), over_ties(y, term));
-    let (all, tied) = (n * (n - 1.0), both(|t| t * (t - 1.0)));
+    // The pairs that agree in their order, less those that disagree.
+    let mut score = 0.0;
+    for at in 0..x.len() {
+        let earlier = x[..at].iter().zip(y);
+        let agreements = earlier.map(|(&a, &b)| order_of(x[at], a) * order_of(y[at], b));
+        score += f64::from(agreements.sum::<i32>());
+    }
+
+    // Pairs are counted in both orders.
+    let n = x.len() as f64;
+    let all = n * (n - 1.0);
+    let of_both = |term: fn(f64) -> f64| (over_ties(x, term), over_ties(y, term));
+    let tied = of_both(|t| t * (t - 1.0));
     let is_exact = tied == (0.0, 0.0) && x.len() <= MOST_EXACT;
     let p_value = if is_exact {
-        let inversions = (2..=x.len()).fold(vec![1.0], |counts: Vec<f64>, size| {
-            let ways = |total: usize| {
-                counts
-                    .iter()
-                    .take(total + 1)
-                    .skip((total + 1).saturating_sub(size))
-                    .sum()
-            };
-            (0..counts.len() + size - 1).map(ways).collect()
-        });
-        exact_p(&inversions, (all / 2.0 - score.abs()) / 2.0)
+        exact_p(&inversion_counts(x.len()), (all / 2.0 - score.abs()) / 2.0)
+    } else if tied.0 == all || tied.1 == all {
+        f64::NAN
     } else {
-        let (spread, triples) = (
-            both(|t| t * (t - 1.0) * (2.0 * t + 5.0)),
-            both(|t| t * (t - 1.0) * (t - 2.0)),
-        );
+        let spread = of_both(|t| t * (t - 1.0) * (2.0 * t + 5.0));
+        let triples = of_both(|t| t * (t - 1.0) * (t - 2.0));
         let variance = (all * (2.0 * n + 5.0) - spread.0 - spread.1) / 18.0
             + tied.0 * tied.1 / (2.0 * all)
             + triples.0 * triples.1 / (9.0 * all * (n - 2.0));
@@ -221,13 +289,6 @@ pub fn kendall(x: &[f64], y: &[f64]) -> Tested {
         p_value,
         is_exact,
     }
-}
-
-/// The 95% interval of tau from `count` pairs (Fieller, Hartley and Pearson 1957).
-pub fn kendall_interval(tau: f64, count: usize) -> Option<(f64, f64)> {
-    let reach = Z_95 * (0.437 / (count as f64 - 4.0)).sqrt();
-    (count > 4 && tau.abs() < 1.0)
-        .then(|| ((tau.atanh() - reach).tanh(), (tau.atanh() + reach).tanh()))
 }
 
 /// Holm's step-down correction, in the order of `p_values`.
@@ -241,78 +302,6 @@ pub fn holm(p_values: &[f64]) -> Vec<f64> {
             .min(1.0)
     };
     p_values.iter().map(|&p| up_to(p)).collect()
-}
-
-/// A median of many pairwise values, with its 95% interval where the sample is large enough to have one.
-pub type Shift = (f64, Option<(f64, f64)>);
-
-/// Hodges and Lehmann's estimate from `total` pairwise values, of which `up_to` counts those at or below a bound.
-/// `null` is the exact distribution of the test's statistic; without it, `variance` gives the interval.
-fn pairwise_median(
-    total: usize,
-    up_to: impl Fn(f64) -> usize,
-    null: Option<Vec<f64>>,
-    variance: f64,
-) -> Shift {
-    // Floats are in the order of these integers, so 64 halvings find a value exactly, and no list of pairs is made.
-    let flip = |bits: i64| if bits < 0 { bits ^ i64::MAX } else { bits };
-    let nth = |rank: usize| {
-        let (mut low, mut high) = (flip(f64::MIN.to_bits() as i64), f64::MAX.to_bits() as i64);
-        while low + 1 < high {
-            let middle = low.midpoint(high);
-            *(if up_to(f64::from_bits(flip(middle) as u64)) >= rank {
-                &mut high
-            } else {
-                &mut low
-            }) = middle;
-        }
-        f64::from_bits(flip(high) as u64) + 0.0
-    };
-    let rank = null.map_or(
-        (total as f64 / 2.0 + 0.5 - Z_95 * variance.sqrt()) as usize,
-        |counts| {
-            (0..total / 2)
-                .take_while(|&statistic| exact_p(&counts, statistic as f64) <= 0.05)
-                .count()
-        },
-    );
-    (
-        nth(total.div_ceil(2)).midpoint(nth(total / 2 + 1)),
-        (rank > 0).then(|| (nth(rank), nth(total + 1 - rank))),
-    )
-}
-
-/// The median of all differences `first − second`. Their number has to fit a `usize`.
-pub fn shift(first: &[f64], second: &[f64]) -> Shift {
-    let (m, n, order) = (first.len(), second.len(), sorted(second));
-    let up_to = |bound: f64| {
-        first
-            .iter()
-            .map(|a| n - order.partition_point(|b| a - b > bound))
-            .sum()
-    };
-    let null = (m.max(n) <= MOST_EXACT).then(|| u_counts(m, n));
-    pairwise_median(
-        m * n,
-        up_to,
-        null,
-        (m * n) as f64 * (m + n + 1) as f64 / 12.0,
-    )
-}
-
-/// The median of the means of every two differences.
-pub fn paired_shift(differences: &[f64]) -> Shift {
-    let (n, order) = (differences.len(), sorted(differences));
-    let up_to = |bound: f64| {
-        (0..n)
-            .map(|at| order[at..].partition_point(|b| order[at].midpoint(*b) <= bound))
-            .sum()
-    };
-    let (total, null) = (
-        n * (n + 1) / 2,
-        (n <= MOST_EXACT).then(|| rank_sum_counts(n)),
-    );
-    pairwise_median(total, up_to, null, total as f64 * (2 * n + 1) as f64 / 12.0)
 }
 
 #[cfg(test)]

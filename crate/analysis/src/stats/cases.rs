@@ -27,6 +27,11 @@ fn fewest_values(test: Test) -> usize {
 
 impl Cases<'_> {
     pub fn groups_to_test(&mut self, rows: &Rows) -> Result<Vec<Group>> {
+        let mut of_numbers = Vec::new();
+        for title in [&self.settings.value, &self.settings.other] {
+            of_numbers.extend(rows.table.find(title).ok().flatten());
+        }
+        let rows = &rows.taking_numbers_from(&of_numbers);
         let groups = match self.settings.test {
             _ if self.settings.takes_two_columns() => self.two_columns(rows)?,
             Test::Wilcoxon => self.two_occasions(rows)?,
@@ -38,7 +43,7 @@ impl Cases<'_> {
         let fewest = fewest_values(self.settings.test);
         if let Some(small) = groups.iter().find(|group| group.values.len() < fewest) {
             let message = format!(
-                "{} has {}, and this test needs at least {fewest}. Add cases, or leave it out with where.",
+                "{} has {}, and this test needs at least {fewest}. Add cases, or leave it out under \"Only rows where\".",
                 quoted(&small.name),
                 counted(small.values.len(), "value")
             );
@@ -75,7 +80,7 @@ impl Cases<'_> {
             return Ok(levels);
         }
         let wanted = if most == 2 {
-            "two. Choose them with where, or take kruskal-wallis".into()
+            "two. Choose them under \"Only rows where\", or take the Kruskal-Wallis test".into()
         } else {
             format!("2 to {most}")
         };
@@ -155,7 +160,7 @@ impl Cases<'_> {
             let occasions = patient.rows.by(group);
             if occasions.len() < patient.rows.kept.len() {
                 let message = format!(
-                    "{} has several rows for one occasion. Keep one with where, or part them with by.",
+                    "{} has several rows for one occasion. Keep one under \"Only rows where\", or part them under \"For each\".",
                     quoted(&patient.name)
                 );
                 return Err(Error::new(Code::WrongGroups, message));

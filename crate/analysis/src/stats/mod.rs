@@ -26,6 +26,10 @@ use crate::{Analysis, AnalysisResult, Preset, Qualifiers, Takes};
 
 /// Kendall's test compares every two rows, and so does a shift's count.
 const MOST_ROWS: usize = 50_000;
+/// Enough for every channel of the largest recording.
+const MOST_TESTS: usize = 2000;
+/// In all ROC curves together. Each is two measures, which all have to fit in a browser's memory.
+const MOST_CUT_OFFS_IN_ALL: usize = 50_000;
 
 pub const ANALYSIS: Analysis = Analysis {
     takes: Takes::Table,
@@ -53,9 +57,7 @@ fn run(job: Job, log: &mut Log) -> Result<StatsResult> {
 
     // 1. The rows that the question is about.
     let mut rows = Rows::all(&table);
-    for condition in &settings.r#where {
-        rows.keep(condition)?;
-    }
+    rows.keep(&settings.r#where, log)?;
     if !settings.r#where.is_empty() {
         let conditions = listed(&settings.r#where);
         log.did(format!("Only rows with {conditions} were used."));
@@ -65,6 +67,7 @@ fn run(job: Job, log: &mut Log) -> Result<StatsResult> {
 
     // 2. The test, once or for each value of a column.
     let divided = divide(rows, &settings.by, log)?;
+    check_size(&divided, &settings)?;
     let mut parts = test_each(job, &divided, &settings, log)?;
 
     // 3. The correction for having repeated it.
@@ -110,6 +113,42 @@ fn divide<'a>(rows: Rows<'a>, by: &str, log: &mut Log) -> Result<Vec<(Qualifiers
         .collect())
 }
 
+fn check_size(divided: &[(Qualifiers, Rows)], settings: &StatsSettings) -> Result<()> {
+    let refuse = |problem: String| {
+        Err(Error::over_limit(format!(
+            "{problem} Choose fewer rows under \"Only rows where\", or another column under \"For each\"."
+        )))
+    };
+    let mut tests = 0;
+    let mut cut_offs = 0;
+    for (_, rows) in divided {
+        if rows.kept.len() > MOST_ROWS {
+            let rows = counted(rows.kept.len(), "row");
+            return refuse(format!(
+                "A test takes at most 50,000 rows, and this has {rows}."
+            ));
+        }
+        tests += match settings.test {
+            Test::Normality if divided.len() > 1 && !settings.group.is_empty() => {
+                rows.by(rows.table.require(&settings.group)?).len()
+            }
+            _ => 1,
+        };
+        cut_offs += rows.kept.len().min(procedures::MOST_CUT_OFFS);
+    }
+    if tests > MOST_TESTS {
+        return refuse(format!(
+            "At most 2,000 tests are made at once, and this asks for {tests}."
+        ));
+    }
+    if settings.test == Test::Roc && cut_offs > MOST_CUT_OFFS_IN_ALL {
+        return refuse(format!(
+            "The ROC curves can have 50,000 points in all, and these would have up to {cut_offs}."
+        ));
+    }
+    Ok(())
+}
+
 /// A part that cannot be tested becomes a warning, unless none can.
 fn test_each(
     job: Job,
@@ -121,12 +160,6 @@ fn test_each(
     let mut failures = Vec::new();
     for (index, (of, rows)) in divided.iter().enumerate() {
         job.progress.report(index as u64, divided.len() as u64)?;
-        if rows.kept.len() > MOST_ROWS {
-            let rows = counted(rows.kept.len(), "row");
-            return Err(Error::over_limit(format!(
-                "A test takes at most 50,000 rows, and this has {rows}. Use where or by."
-            )));
-        }
         let mut cases = Cases { settings, of, log };
         let groups = match cases.groups_to_test(rows) {
             Ok(groups) => groups,
@@ -154,7 +187,7 @@ fn test_each(
             Some((_, error)) => error,
             None => Error::new(
                 Code::SmallGroup,
-                "No row is left to test. Check where and by.",
+                "No row is left to test. Check \"Only rows where\" and \"For each\".",
             ),
         });
     }

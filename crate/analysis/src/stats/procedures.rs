@@ -2,8 +2,7 @@
 
 use rolandic_common::text::{brief, quoted};
 use rolandic_common::{Code, Error, Result};
-use rolandic_signal::distributions::wilson_interval;
-use rolandic_signal::intervals::{self, RESAMPLES, middle_95};
+use rolandic_signal::distributions::exact_share_interval;
 use rolandic_signal::normality;
 use rolandic_signal::peaks::largest;
 use rolandic_signal::random::Random;
@@ -16,7 +15,7 @@ use super::{
 use crate::log::Log;
 use crate::{Estimate, Qualifiers};
 
-const MOST_CUT_OFFS: usize = 2000;
+pub const MOST_CUT_OFFS: usize = 2000;
 /// The area under the curve of a value that tells nothing.
 const CHANCE_AREA: f64 = 0.5;
 const RANK_BISERIAL: &str = "rank-biserial correlation";
@@ -46,21 +45,24 @@ pub fn test(
     }
 }
 
-fn effect(meaning: &str, value: f64, interval: Option<(f64, f64)>) -> Option<Effect> {
+fn effect(meaning: &str, (value, interval): Shift) -> Option<Effect> {
     Some(Effect {
         estimate: Estimate::new(value, interval),
         meaning: meaning.into(),
     })
 }
 
-fn shift(first: &Group, second: &Group, (value, interval): Shift) -> Option<Effect> {
-    let meaning = format!("{} minus {}", first.name, second.name);
-    effect(&meaning, value, interval)
+fn shift(first: &Group, second: &Group, shift: Shift) -> Option<Effect> {
+    effect(&format!("{} minus {}", first.name, second.name), shift)
 }
 
 fn share(correct: usize, all: usize) -> Estimate {
-    let interval = wilson_interval(correct as f64, all as f64);
-    Estimate::new(correct as f64 / all as f64, Some(interval))
+    Estimate::from(correct as f64 / all as f64)
+}
+
+fn share_with_interval(correct: usize, all: usize) -> Estimate {
+    let interval = exact_share_interval(correct, all);
+    Estimate::new(share(correct, all).value, Some(interval))
 }
 
 impl Procedure<'_> {
@@ -100,16 +102,17 @@ impl Procedure<'_> {
         let tested = ranks::mann_whitney(&first.values, &second.values);
         let test = self.ranked(tested, "U", PMethod::Normal)?;
 
-        let (area, interval) = Roc::new(&first.values, &second.values).area();
+        let area = Roc::new(&first.values, &second.values).area();
         let biserial = |area: f64| 2.0 * area - 1.0;
-        let interval = interval.map(|(low, high)| (biserial(low), biserial(high)));
-        self.log.did(
-            "The shift is Hodges and Lehmann's, and the effect size the rank-biserial correlation with DeLong's 95% interval.",
-        );
+        let interval = (biserial(area.interval.0), biserial(area.interval.1));
+        self.log.did(format!(
+            "The shift is Hodges and Lehmann's, and the effect size the rank-biserial correlation with {}'s 95% interval.",
+            area.author
+        ));
         Ok(Answer {
             tests: vec![test],
             shift: shift(first, second, ranks::shift(&first.values, &second.values)),
-            effect_size: effect(RANK_BISERIAL, biserial(area), interval),
+            effect_size: effect(RANK_BISERIAL, (biserial(area.value), Some(interval))),
             ..Answer::default()
         })
     }
@@ -119,28 +122,14 @@ impl Procedure<'_> {
         let tested = ranks::kruskal_wallis(&values);
         let test = self.ranked(tested, "H", PMethod::ChiSquared)?;
 
-        let total = values.iter().map(Vec::len).sum::<usize>() as f64;
-        let mut random = Random::new(self.settings.seed);
-        let mut resampled = Vec::new();
-        for _ in 0..RESAMPLES {
-            let draw = |group: &Vec<f64>| {
-                group
-                    .iter()
-                    .map(|_| group[random.below(group.len())])
-                    .collect()
-            };
-            let drawn: Vec<Vec<f64>> = values.iter().map(draw).collect();
-            resampled.push(ranks::kruskal_wallis(&drawn).statistic / (total - 1.0));
-        }
-        self.log
-            .did("The effect size is epsilon squared, with a 95% interval by the bootstrap.");
+        let count = values.iter().map(Vec::len).sum();
+        let epsilon_squared = ranks::epsilon_squared(tested.statistic, count, groups.len());
+        self.log.did(
+            "The effect size is epsilon squared, with a 95% interval from the non-central chi-squared distribution.",
+        );
         Ok(Answer {
             tests: vec![test],
-            effect_size: effect(
-                "epsilon squared",
-                tested.statistic / (total - 1.0),
-                middle_95(&resampled),
-            ),
+            effect_size: effect("epsilon squared", epsilon_squared),
             ..Answer::default()
         })
     }
@@ -155,17 +144,13 @@ impl Procedure<'_> {
                 .did("Pairs without a difference were left out of the test.");
         }
 
-        let biserial = ranks::signed_rank_biserial;
-        let mut random = Random::new(self.settings.seed);
-        let resampled = intervals::statistic(&differences, biserial, &mut random);
-        let interval = middle_95(&resampled).filter(|(low, high)| low < high);
         self.log.did(
-            "The shift is Hodges and Lehmann's, and the effect size the rank-biserial correlation with a 95% interval by the bootstrap.",
+            "The shift is Hodges and Lehmann's, and the effect size the rank-biserial correlation with a 95% score interval.",
         );
         Ok(Answer {
             tests: vec![test],
             shift: shift(first, second, ranks::paired_shift(&differences)),
-            effect_size: effect(RANK_BISERIAL, biserial(&differences), interval),
+            effect_size: effect(RANK_BISERIAL, ranks::signed_rank_biserial(&differences)),
             equal_pairs: Some(equal_pairs),
             ..Answer::default()
         })
@@ -174,11 +159,15 @@ impl Procedure<'_> {
     fn kendall(&mut self, first: &Group, second: &Group) -> Result<Answer> {
         let tested = ranks::kendall(&first.values, &second.values);
         let test = self.ranked(tested, "tau-b", PMethod::Normal)?;
-        let interval = ranks::kendall_interval(tested.statistic, first.values.len());
-        self.log.did("The 95% interval of tau-b is Fieller's.");
+        let interval = ranks::kendall_interval(&first.values, &second.values, tested.statistic);
+        if interval.is_some() {
+            self.log.did(
+                "The 95% interval of tau-b is Fieller's, or the jackknife's where ties make that wider.",
+            );
+        }
         Ok(Answer {
             tests: vec![test],
-            effect_size: effect("tau-b", tested.statistic, interval),
+            effect_size: effect("tau-b", (tested.statistic, interval)),
             ..Answer::default()
         })
     }
@@ -232,19 +221,19 @@ impl Procedure<'_> {
         let all_turned =
             |group: &Group| -> Vec<f64> { group.values.iter().copied().map(turned).collect() };
         let roc = Roc::new(&all_turned(positive), &all_turned(negative));
-        let (area, interval) = roc.area();
+        let area = roc.area();
         self.log.did(format!(
-            "The positive group was {}, with {direction} values. The 95% interval of the area is DeLong's, and those of the shares are Wilson's.",
-            positive.name
+            "The positive group was {}, with {direction} values. The 95% interval of the area is {}'s, and those of the shares are Clopper and Pearson's.",
+            positive.name, area.author
         ));
-        if area < CHANCE_AREA {
+        if area.value < CHANCE_AREA {
             let message = format!(
-                "The positive group's values are not the {direction} ones. Change direction if you expected that."
+                "The positive group's values are not the {direction} ones. Change \"Its values are\" if you expected that."
             );
             self.log.warn_of(self.of, Code::ReversedRoc, message);
         }
 
-        let cut_off = |value: f64| {
+        let shares = |value: f64, share: fn(usize, usize) -> Estimate| {
             let (found, cleared) = roc.correct(turned(value));
             CutOff {
                 value,
@@ -252,13 +241,22 @@ impl Procedure<'_> {
                 specificity: share(cleared, negative.values.len()),
             }
         };
+        let cut_off = |value: f64| shares(value, share_with_interval);
         let values: Vec<f64> = roc.cut_offs().into_iter().map(turned).collect();
-        let chosen = self.chosen_cut_off(&values, cut_off);
+        let chosen = match self.settings.cut_off {
+            Some(value) => {
+                self.log
+                    .did(format!("The cut-off was set to {}.", brief(value)));
+                cut_off(value)
+            }
+            // Shares at a cut-off that was chosen for being the best are too high, and no interval would hold the truth.
+            None => self.best_cut_off(&values, |value| shares(value, share)),
+        };
         let listed = values.iter().step_by(values.len().div_ceil(MOST_CUT_OFFS));
         Ok(Answer {
             tests: vec![test],
             roc: Some(RocCurve {
-                area: Estimate::new(area, interval),
+                area: Estimate::new(area.value, Some(area.interval)),
                 chosen,
                 cut_offs: listed.copied().map(cut_off).collect(),
             }),
@@ -266,17 +264,12 @@ impl Procedure<'_> {
         })
     }
 
-    fn chosen_cut_off(&mut self, values: &[f64], cut_off: impl Fn(f64) -> CutOff) -> CutOff {
-        if let Some(value) = self.settings.cut_off {
-            self.log
-                .did(format!("The cut-off was set to {}.", brief(value)));
-            return cut_off(value);
-        }
+    fn best_cut_off(&mut self, values: &[f64], cut_off: impl Fn(f64) -> CutOff) -> CutOff {
         self.log
             .did("The cut-off is the value with the largest sum of sensitivity and specificity.");
         self.log.warn(
             Code::ChosenCutOff,
-            "The cut-off is the best one for these very cases, so it will do less well on new ones.",
+            "The cut-off is the best one for these very cases, so it will do less well on new ones, and its shares have no interval.",
         );
         let best = largest(0..values.len(), |at| {
             let tried = cut_off(values[at]);

@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use rolandic_common::labels::plain;
 use rolandic_common::text::{counted, listed, number, quoted};
@@ -10,6 +11,9 @@ use rolandic_recording::table::Table;
 
 use crate::Qualifiers;
 use crate::log::Log;
+
+/// The squares of larger values, summed, would overflow.
+const LARGEST_VALUE: f64 = 1e150;
 
 /// The signs of a filter, the longer first, each with the orders of cell and value that meet it.
 const RELATIONS: [(&str, &[Ordering]); 6] = [
@@ -25,6 +29,8 @@ const RELATIONS: [(&str, &[Ordering]); 6] = [
 pub struct Rows<'a> {
     pub table: &'a Table,
     pub kept: Vec<usize>,
+    /// For each column, whether any of its cells is a word.
+    has_words: Rc<[bool]>,
 }
 
 /// The rows that share a value in one column.
@@ -53,10 +59,22 @@ pub fn names(levels: &[Level]) -> String {
 
 impl<'a> Rows<'a> {
     pub fn all(table: &'a Table) -> Self {
+        let rows = 0..table.rows.len();
+        let has_words = |column: usize| rows.clone().any(|row| table.number(row, column).is_err());
         Self {
             table,
-            kept: (0..table.rows.len()).collect(),
+            has_words: (0..table.titles.len()).map(has_words).collect(),
+            kept: rows.collect(),
         }
+    }
+
+    /// None for a missing value. Among numbers "None" is one, but among words it is a name, as of those without treatment.
+    fn cell(&self, row: usize, column: usize) -> Option<&'a str> {
+        let written = self.table.rows[row].1[column].as_str();
+        if self.has_words[column] && written.eq_ignore_ascii_case("none") {
+            return Some(written);
+        }
+        self.table.text(row, column)
     }
 
     /// The column that the setting `key` names.
@@ -71,8 +89,27 @@ impl<'a> Rows<'a> {
         self.table.require(title)
     }
 
-    /// Keeps the rows that meet `condition`, such as `group=PD|ET`, `group!=control` or `age>=50`.
-    pub fn keep(&mut self, condition: &str) -> Result<()> {
+    /// Keeps the rows that meet all `conditions`, such as `group=PD|ET`, `group!=control` or `age>=50`. Those that lack
+    /// the value to be judged by are left out, and named in a warning.
+    pub fn keep(&mut self, conditions: &[String], log: &mut Log) -> Result<()> {
+        let mut columns = Vec::new();
+        for condition in conditions {
+            columns.push(self.drop_those_that_fail(condition)?);
+        }
+        let (kept, unjudged) = self.with_and_without(&columns);
+        if !unjudged.is_empty() {
+            let message = format!(
+                "Left out for lacking a value that \"Only rows where\" asks about: {}.",
+                self.lines(&unjudged)
+            );
+            log.warn(Code::MissingValues, message);
+        }
+        self.kept = kept;
+        Ok(())
+    }
+
+    /// Gives the column that `condition` is about. Rows with no value there stay.
+    fn drop_those_that_fail(&mut self, condition: &str) -> Result<usize> {
         let malformed = || {
             let problem = format!(
                 "has {}, but takes column=value, or !=, <, <=, > or >=.",
@@ -94,13 +131,13 @@ impl<'a> Rows<'a> {
             "!=" => self.among(column, wanted, false)?,
             _ => self.compared(column, number(wanted).ok_or_else(malformed)?, orders)?,
         };
-        Ok(())
+        Ok(column)
     }
 
     /// The rows whose cell is, or is not, one of `values`, which bars part.
     fn among(&self, column: usize, values: &str, is_wanted: bool) -> Result<Vec<usize>> {
         // A misspelt value would keep every row, or none, without a word.
-        let levels = Self::all(self.table).by(column);
+        let levels = self.with((0..self.table.rows.len()).collect()).by(column);
         for value in values.split('|') {
             if !levels.iter().any(|level| same(&level.name, value)) {
                 let problem = format!(
@@ -114,8 +151,8 @@ impl<'a> Rows<'a> {
         }
         let keys: Vec<String> = values.split('|').map(key).collect();
         let meets = |&row: &usize| {
-            let cell = self.table.text(row, column);
-            cell.is_some_and(|cell| keys.contains(&key(cell)) == is_wanted)
+            let cell = self.cell(row, column);
+            cell.is_none_or(|cell| keys.contains(&key(cell)) == is_wanted)
         };
         Ok(self.kept.iter().copied().filter(meets).collect())
     }
@@ -125,7 +162,7 @@ impl<'a> Rows<'a> {
         for &row in &self.kept {
             let value = self.table.number(row, column)?;
             let order = value.and_then(|value| value.partial_cmp(&bound));
-            if order.is_some_and(|order| orders.contains(&order)) {
+            if order.is_none_or(|order| orders.contains(&order)) {
                 kept.push(row);
             }
         }
@@ -137,7 +174,7 @@ impl<'a> Rows<'a> {
         let mut levels: Vec<Level> = Vec::new();
         let mut places = HashMap::new();
         for &row in &self.kept {
-            let Some(cell) = self.table.text(row, column) else {
+            let Some(cell) = self.cell(row, column) else {
                 continue;
             };
             let place = *places.entry(key(cell)).or_insert(levels.len());
@@ -156,17 +193,23 @@ impl<'a> Rows<'a> {
         Self {
             table: self.table,
             kept,
+            has_words: self.has_words.clone(),
         }
+    }
+
+    /// The rows that have a value in each of `columns`, and the others.
+    fn with_and_without(&self, columns: &[usize]) -> (Vec<usize>, Vec<usize>) {
+        let is_complete = |row: usize| {
+            columns
+                .iter()
+                .all(|&column| self.cell(row, column).is_some())
+        };
+        self.kept.iter().partition(|&&row| is_complete(row))
     }
 
     /// Without the rows that lack a value in any of `columns`, which are named in a warning.
     pub fn complete(&self, columns: &[usize], of: &Qualifiers, log: &mut Log) -> Self {
-        let is_complete = |row: usize| {
-            let has_cell = |&column: &usize| self.table.text(row, column).is_some();
-            columns.iter().all(has_cell)
-        };
-        let (kept, lacking): (Vec<usize>, Vec<usize>) =
-            self.kept.iter().partition(|&&row| is_complete(row));
+        let (kept, lacking) = self.with_and_without(columns);
         if !lacking.is_empty() {
             let message = format!("Left out for a missing value: {}.", self.lines(&lacking));
             log.warn_of(of, Code::MissingValues, message);
@@ -180,11 +223,35 @@ impl<'a> Rows<'a> {
         format!("{} (line {lines})", counted(rows.len(), "row"))
     }
 
+    /// The same rows, with "None" as a missing value in `columns`, which may have had words in rows that were dropped.
+    pub fn taking_numbers_from(&self, columns: &[usize]) -> Self {
+        let mut has_words = self.has_words.to_vec();
+        for &column in columns {
+            has_words[column] = false;
+        }
+        Self {
+            has_words: has_words.into(),
+            ..self.clone()
+        }
+    }
+
     pub fn numbers(&self, column: usize) -> Result<Vec<f64>> {
-        self.kept
-            .iter()
-            .filter_map(|&row| self.table.number(row, column).transpose())
-            .collect()
+        let mut numbers = Vec::new();
+        for &row in &self.kept {
+            match self.table.number(row, column)? {
+                Some(value) if value.abs() > LARGEST_VALUE => {
+                    let message = format!(
+                        "The column {} has a value too large to compute with: {}. Correct it, or empty the cell.",
+                        quoted(&self.table.titles[column]),
+                        self.lines(&[row])
+                    );
+                    return Err(Error::over_limit(message));
+                }
+                Some(value) => numbers.push(value),
+                None => {}
+            }
+        }
+        Ok(numbers)
     }
 
     /// Whether `column` holds numbers, and nothing else.

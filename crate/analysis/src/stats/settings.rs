@@ -65,7 +65,7 @@ settings! {
         by: String = "", column("For each");
         /// The column that names the patient. When empty, one called subject or patient.
         subject: String = "", Field::new("Patients").control(Control::Column);
-        /// Starts the random numbers of the bootstrap and of Lilliefors' test.
+        /// Starts the random numbers of Lilliefors' test.
         seed: u32 = "1", Field::new("Seed");
     }
 }
