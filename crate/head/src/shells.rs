@@ -31,6 +31,12 @@ impl Default for Shells {
 }
 
 impl Shells {
+    /// The standard head with another skull, in S/m.
+    pub fn with_skull(conductivity: f64) -> Self {
+        let [brain, fluid, _, scalp] = CONDUCTIVITIES;
+        Self::new([brain, fluid, conductivity, scalp])
+    }
+
     /// Carries each term inward from the scalp, where no current leaves, keeping potential and current continuous.
     pub fn new(conductivities: [f64; 4]) -> Self {
         let gain = |n: f64| {

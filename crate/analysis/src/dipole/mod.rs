@@ -1,30 +1,31 @@
 //! One source for one map of an average.
 
+mod average;
+mod noise;
 mod publish;
 mod settings;
 
 use rolandic_common::settings::{Declared, Interval};
-use rolandic_common::text::{brief, listed};
-use rolandic_common::{Code, Error, Progress, Result};
+use rolandic_common::text::brief;
+use rolandic_common::{Code, Error, Result};
 use rolandic_recording::{Events, Kind, Layout, Recording};
-use rolandic_signal::moments::{Moments, median};
+use rolandic_signal::moments::rms;
 use rolandic_signal::peaks::largest;
+use rolandic_signal::random::Random;
 
+pub use self::noise::NoiseFrom;
+use self::noise::{Noise, field_uv};
 pub use self::settings::DipoleSettings;
 use crate::catalogue::Job;
 use crate::log::Log;
-use crate::pipeline::{
-    Average, Filtering, Leads, PrepareSettings, Prepared, Rejection, Run, TrialPlan, Trials,
-    has_trials, lags,
+use crate::pipeline::{Average, Leads, PrepareSettings, Prepared, has_trials};
+use crate::source::{
+    Anatomy, FEWEST_ELECTRODES, Localiser, MirroredPair, SourceFit, SourceSettings,
 };
-use crate::source::{Anatomy, FEWEST_ELECTRODES, Localiser, SourceFit, SourceSettings};
-use crate::{Analysis, AnalysisResult, Cap, ChannelCurve, Qualifiers, Takes};
+use crate::{Analysis, AnalysisResult, Cap, ChannelCurve, Curve, Finding, Qualifiers, Takes};
 
 /// Before this, the strongest field is that of the stimulus artefact.
 const AFTER_ARTEFACT_MS: f64 = 5.0;
-/// When the usual channel keeps less than this share of its trials, the limit meets drift or the stimulus artefact,
-/// which every trial has, and no stray events.
-const LEAST_KEPT_SHARE: f64 = 0.5;
 
 pub const ANALYSIS: Analysis = Analysis {
     takes: Takes::Runs,
@@ -54,7 +55,26 @@ pub struct DipoleResult {
     pub cap: Cap,
     /// The time of the map.
     pub latency_ms: f64,
+    /// The strength of the map at each time, in µV over ms.
+    pub fields: Curve,
+    /// The strength that it has to exceed, if the noise is known.
+    pub limits: Option<Curve>,
+    /// The strength at the time of the map.
+    pub field_uv: f64,
+    /// Whether the map exceeds its noise. It is undecided where the noise is unknown.
+    pub above_noise: Finding<MapNoise, MapNoise>,
     pub fit: SourceFit,
+    /// Present if two sources explain the map clearly better. One is then not named.
+    pub mirrored_pair: Finding<MirroredPair>,
+}
+
+/// The noise at the time of the map.
+pub struct MapNoise {
+    pub from: NoiseFrom,
+    /// The usual strength of a map of noise.
+    pub usual_uv: f64,
+    /// The strength that noise passes, at any time, in one average of twenty.
+    pub limit_uv: f64,
 }
 
 fn obstacle(recording: &Recording, events: &Events) -> Option<&'static str> {
@@ -76,10 +96,11 @@ fn run(job: Job, log: &mut Log) -> Result<DipoleResult> {
 
     // 1. The average, less its mean before the stimulus.
     let is_raw = prepared.runs.iter().all(|run| run.layout() == Layout::Raw);
-    let average = if is_raw {
-        of_trials(&prepared.runs, &leads, &mut settings, log, job.progress)?
+    let (average, blocks) = if is_raw {
+        let progress = job.progress.between(0.0, 0.8);
+        average::of_trials(&prepared.runs, &leads, &mut settings, log, progress)?
     } else {
-        stored(&prepared.runs, &leads, log)?
+        (average::stored(&prepared.runs, &leads, log)?, None)
     };
     average.account(&leads, Qualifiers::NONE, log)?;
     let rows: Vec<usize> = average
@@ -88,16 +109,40 @@ fn run(job: Job, log: &mut Log) -> Result<DipoleResult> {
         .collect();
     let localiser = Localiser::new(&leads, &rows, log)?;
 
-    // 2. Its map at one time.
-    let at = chosen_sample(&average, &rows, settings.at_ms, leads.rate_hz(), log)?;
-    let latency_ms = average.times_ms[at];
+    // 2. Its noise: from the trials if there are enough, or else from the baseline.
+    let mut random = Random::new(settings.seed);
+    let mut noise = None;
+    if let Some(blocks) = blocks {
+        let progress = job.progress.between(0.8, 1.0);
+        noise = Noise::of_trials(blocks, &average, &rows, &mut random, progress)?;
+    }
+    let noise = noise.or_else(|| Noise::of_baseline(&average, &rows));
+
+    // 3. Its map at one time, and whether that exceeds the noise.
+    let times_ms = &average.times_ms;
+    let fields_uv: Vec<f64> = (0..times_ms.len())
+        .map(|at| field_uv(&map_at(&average, &rows, at)))
+        .collect();
+    let at = match settings.at_ms {
+        Some(at_ms) => nearest_sample(times_ms, at_ms, leads.rate_hz())?,
+        None => strongest_sample(times_ms, &fields_uv, noise.as_ref()),
+    };
+    let latency_ms = times_ms[at];
+    log.did(format!("The map at {} ms was analysed.", brief(latency_ms)));
     settings.at_ms.get_or_insert(latency_ms);
     log.used(&settings);
+    let map = Map {
+        values_uv: map_at(&average, &rows, at),
+        noise_uv: noise
+            .as_ref()
+            .map_or_else(Vec::new, |noise| noise.maps_uv(at, &mut random)),
+    };
+    let above_noise = against_noise(&map, at, noise.as_ref(), log);
 
-    // 3. The dipole that explains it best.
+    // 4. The dipole that explains it best, unless it is noise or comes from both hemispheres.
     let anatomy = Anatomy::new(job, log)?;
-    let fit = localiser.fit(&map_at(&average, &rows, at), &anatomy, log);
-    fit.warn_if_none(Qualifiers::NONE, log);
+    let is_noise = above_noise.decided() == Some(false);
+    let (fit, mirrored_pair) = localise(&map, is_noise, &localiser, &anatomy, log);
 
     let curve = |&row: &usize| {
         ChannelCurve::new(
@@ -111,116 +156,119 @@ fn run(job: Job, log: &mut Log) -> Result<DipoleResult> {
         averages: rows.iter().map(curve).collect(),
         cap: leads.cap(),
         latency_ms,
+        fields: Curve::new(times_ms, &fields_uv),
+        limits: noise.map(|noise| Curve::new(times_ms, &noise.limits_uv)),
+        field_uv: fields_uv[at],
+        above_noise,
         fit,
+        mirrored_pair,
     })
 }
 
-fn stored(runs: &[Run], leads: &Leads, log: &mut Log) -> Result<Average> {
-    let [run] = runs else {
-        return Err(Error::new(
-            Code::RunsDiffer,
-            "A dipole is fitted to one stored average at a time. Give one file.",
-        ));
-    };
-    let mut average = Average::stored(run, &leads.indices[0], None, log)?;
-    average.subtract_baseline(Interval::new(f64::MIN, 0.0), log);
-    Ok(average)
-}
-
-/// Fills in the guessed marker.
-fn of_trials(
-    runs: &[Run],
-    leads: &Leads,
-    settings: &mut DipoleSettings,
-    log: &mut Log,
-    progress: Progress,
-) -> Result<Average> {
-    if settings.trigger.is_empty() {
-        settings.trigger = runs[0].guessed_trigger(log)?;
-    }
-    log.did(format!(
-        "Trials around the markers {} were averaged.",
-        listed(&settings.trigger)
-    ));
-    let epoch = lags(settings.epoch_ms, leads.rate_hz());
-    let mut averages = Vec::new();
-    for (run, channels) in runs.iter().zip(&leads.indices) {
-        let plan = TrialPlan {
-            channels: channels.clone(),
-            blanking: None,
-            filtering: settings
-                .band_hz
-                .map_or(Filtering::None, |band_hz| Filtering::Band {
-                    band_hz,
-                    causal: false,
-                }),
-            onsets_s: run.onsets_s(&settings.trigger)?,
-            epoch: epoch.clone(),
-            baseline: (epoch.start < 0).then_some(epoch.start..0),
-            rejection: settings.reject_uv.map_or(Rejection::None, |limit_uv| {
-                Rejection::BeyondBaseline { limit_uv }
-            }),
-        };
-        averages.push(of_run(
-            run,
-            plan,
-            log,
-            progress.part(run.index, runs.len()),
-        )?);
-    }
-    Average::pooled(&averages.iter().collect::<Vec<_>>())
-}
-
-fn of_run(run: &Run, mut plan: TrialPlan, log: &mut Log, progress: Progress) -> Result<Average> {
-    // A first try tells whether the rejection can be used, and so stays out of the methods. Its sums are kept.
-    let tried = Trials::new(run, plan.clone(), Qualifiers::NONE, &mut Log::default())?;
-    let kept = tried.groups(progress)?.average(tried.times_ms()).trials;
-    if plan.rejection != Rejection::None && median(&kept) < LEAST_KEPT_SHARE * tried.count() as f64
-    {
-        plan.rejection = Rejection::None;
-        let message = "Most trials pass the limit for rejection, so none was rejected. Filter them, shorten the epoch, or raise the limit.";
-        log.warn(Code::ManyRejected, message);
-    }
-    let trials = Trials::new(run, plan, Qualifiers::NONE, log)?;
-    Ok(trials.groups(progress)?.average(trials.times_ms()))
+struct Map {
+    values_uv: Vec<f64>,
+    /// Maps that noise could have added to it; none where the noise is unknown.
+    noise_uv: Vec<Vec<f64>>,
 }
 
 fn map_at(average: &Average, rows: &[usize], at: usize) -> Vec<f64> {
     rows.iter().map(|&row| average.waves[(row, at)]).collect()
 }
 
-/// The sample nearest to `at_ms`, or else that of the strongest field.
-fn chosen_sample(
-    average: &Average,
-    rows: &[usize],
-    at_ms: Option<f64>,
-    rate_hz: f64,
-    log: &mut Log,
-) -> Result<usize> {
-    let times_ms = &average.times_ms;
-    let samples = 0..times_ms.len();
+fn nearest_sample(times_ms: &[f64], at_ms: f64, rate_hz: f64) -> Result<usize> {
     let held = Interval::new(times_ms[0], times_ms[times_ms.len() - 1]);
     let half_step_ms = 500.0 / rate_hz;
-    let at = match at_ms {
-        Some(at_ms) if at_ms < held.start - half_step_ms || at_ms > held.end + half_step_ms => {
-            return Err(Error::setting(
-                "at_ms",
-                format!("is {}, but the average runs from {held} ms.", brief(at_ms)),
-            ));
-        }
-        Some(at_ms) => largest(samples, |at| -(times_ms[at] - at_ms).abs()),
-        None => {
-            let is_late =
-                |&at: &usize| times_ms[at] >= AFTER_ARTEFACT_MS || held.end < AFTER_ARTEFACT_MS;
-            largest(samples.filter(is_late), |at| {
-                Moments::of(&map_at(average, rows, at)).population_sd()
-            })
-        }
+    if at_ms < held.start - half_step_ms || at_ms > held.end + half_step_ms {
+        return Err(Error::setting(
+            "at_ms",
+            format!("is {}, but the average runs from {held} ms.", brief(at_ms)),
+        ));
+    }
+    let nearest = largest(0..times_ms.len(), |at| -(times_ms[at] - at_ms).abs());
+    Ok(nearest.unwrap_or(0))
+}
+
+/// Among those that exceed the noise if any does, since a late drift can be stronger than an early response.
+fn strongest_sample(times_ms: &[f64], fields_uv: &[f64], noise: Option<&Noise>) -> usize {
+    let mut samples =
+        times_ms.partition_point(|&time_ms| time_ms < AFTER_ARTEFACT_MS)..times_ms.len();
+    if samples.is_empty() {
+        samples = 0..times_ms.len();
+    }
+    let is_clear = |&at: &usize| noise.is_some_and(|noise| fields_uv[at] > noise.limits_uv[at]);
+    largest(samples.clone().filter(is_clear), |at| fields_uv[at])
+        .or_else(|| largest(samples, |at| fields_uv[at]))
+        .unwrap_or(0)
+}
+
+/// The limit allows for all times even when the user chose one, since that choice was made by looking at them all.
+fn against_noise(
+    map: &Map,
+    at: usize,
+    noise: Option<&Noise>,
+    log: &mut Log,
+) -> Finding<MapNoise, MapNoise> {
+    let Some(noise) = noise else {
+        let why =
+            "the average has too few single trials at hand, and under 40 ms before the stimulus";
+        log.warn(
+            Code::UnknownNoise,
+            format!("Whether the map is more than noise cannot be checked, because {why}. Noise too can fit a dipole well."),
+        );
+        return Finding::Undecided(why.into());
     };
-    let at = at.unwrap_or(0);
-    log.did(format!(
-        "The map at {} ms was analysed.",
-        brief(times_ms[at])
-    ));
-    Ok(at)
+    noise.tell(log);
+    let fields_uv: Vec<f64> = map.noise_uv.iter().map(|noise| field_uv(noise)).collect();
+    let found = MapNoise {
+        from: noise.origin(),
+        usual_uv: rms(&fields_uv),
+        limit_uv: noise.limits_uv[at],
+    };
+    if field_uv(&map.values_uv) > found.limit_uv {
+        Finding::Present(found)
+    } else {
+        Finding::Absent(found)
+    }
+}
+
+fn localise(
+    map: &Map,
+    is_noise: bool,
+    localiser: &Localiser,
+    anatomy: &Anatomy,
+    log: &mut Log,
+) -> (SourceFit, Finding<MirroredPair>) {
+    let Map {
+        values_uv,
+        noise_uv,
+    } = map;
+    let dipole = localiser.best_dipole(values_uv, anatomy, log);
+    if is_noise {
+        let why = "the map does not exceed its noise";
+        let fit = SourceFit {
+            dipole,
+            source: Finding::Absent(why.into()),
+        };
+        fit.warn_if_none(Qualifiers::NONE, log);
+        return (fit, Finding::Undecided(why.into()));
+    }
+
+    let pair = dipole
+        .and_then(|single| localiser.mirrored_pair(&single, values_uv, noise_uv, anatomy, log));
+    if let Some(pair) = pair {
+        let why = "two mirrored sources fit the map clearly better";
+        log.warn(
+            Code::MirroredPair,
+            format!("No single source is named, because {why}. One dipole would lie between them, where there may be none."),
+        );
+        let fit = SourceFit {
+            dipole,
+            source: Finding::Undecided(why.into()),
+        };
+        return (fit, Finding::Present(pair));
+    }
+
+    let fit = localiser.judge(dipole, values_uv, noise_uv, anatomy, log);
+    fit.warn_if_none(Qualifiers::NONE, log);
+    (fit, Finding::Absent(()))
 }

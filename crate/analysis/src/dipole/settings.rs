@@ -7,7 +7,7 @@ use crate::Preset;
 
 settings! {
     pub struct DipoleSettings {
-        /// The time of the map. When off, where the field is strongest from 5 ms on.
+        /// The time of the map. When off, where the field is strongest from 5 ms on, among the times at which it exceeds the noise.
         at_ms: Option<f64> = "off", Field::new("Time").within(-1e6, 1e6, "ms").main();
         /// For single trials: the markers to average around. When empty, the most frequent one.
         trigger: Vec<String> = "", Field::new("Marker").control(Control::Events).main();
@@ -17,6 +17,8 @@ settings! {
         band_hz: Option<Interval> = "off", Field::new("Band-pass of single trials").within(0.05, 1e5, "Hz");
         /// A trial that goes this far from its baseline drops out of that channel alone, unless most trials do.
         reject_uv: Option<f64> = "100", Field::new("Reject beyond ±").within(0.1, 1e7, "µV");
+        /// Starts the random numbers by which the trials' noise is judged.
+        seed: u32 = "1", Field::new("Seed");
     }
 }
 

@@ -3,24 +3,23 @@
 use rolandic_common::text::{brief, listed};
 use rolandic_common::{Code, Error, Result};
 use rolandic_head::dipole::{Dipole, Fitter};
-use rolandic_head::shells::dot;
+use rolandic_head::shells::{Shells, dot};
 use rolandic_head::spaces::{Affine, sphere_to_mni};
 use rolandic_head::{Point, electrodes};
 
-use super::{Anatomy, FEWEST_ELECTRODES, Place};
+use super::uncertainty::{Fitted, shape_allowance_mm};
+use super::{Anatomy, FEWEST_ELECTRODES, MirroredPair, PairedSource, Place, mirror};
 use crate::log::Log;
 use crate::pipeline::Leads;
 use crate::{Finding, Qualifiers};
-
-/// What a sphere and standard conductivities cost even a perfect map, in mm: with few electrodes, and with many.
-const SPARSE_MODEL_ERROR_MM: f64 = 15.0;
-const DENSE_MODEL_ERROR_MM: f64 = 10.0;
-const DENSE_ELECTRODES: usize = 32;
 
 /// A dipole that was accepted.
 #[derive(Clone, Debug)]
 pub struct Source {
     pub dipole: Dipole,
+    /// The radius that holds the source 95 times in 100 in a spherical head, given the noise and any skull.
+    pub scatter_mm: f64,
+    /// The same, with an allowance for the true shape of the head.
     pub uncertainty_mm: f64,
     /// Of the current, as a unit vector in MNI space.
     pub direction: Point,
@@ -141,16 +140,44 @@ impl Localiser {
         })
     }
 
-    /// `map_uv` has one value for each of the rows.
+    fn of_placed(&self, map_uv: &[f64]) -> Vec<f64> {
+        self.placed.iter().map(|&at| map_uv[at]).collect()
+    }
+
+    /// `map_uv` has one value for each of the rows. What the dipole leaves unexplained is taken as the map's noise.
     pub fn fit(&self, map_uv: &[f64], anatomy: &Anatomy, log: &mut Log) -> SourceFit {
-        let map: Vec<f64> = self.placed.iter().map(|&at| map_uv[at]).collect();
-        let most_percent = anatomy.settings.max_residual;
+        self.judge(
+            self.best_dipole(map_uv, anatomy, log),
+            map_uv,
+            &[],
+            anatomy,
+            log,
+        )
+    }
+
+    /// None for a flat map.
+    pub fn best_dipole(&self, map_uv: &[f64], anatomy: &Anatomy, log: &mut Log) -> Option<Dipole> {
+        let settings = &anatomy.settings;
         log.did(format!(
-            "Dipoles were fitted to the average-referenced potentials of {} electrodes in a head of four concentric shells, and accepted up to a residual variance of {}%.",
-            map.len(),
-            brief(most_percent)
+            "Dipoles were fitted to the average-referenced potentials of {} electrodes in a head of four concentric shells with a skull of {} S/m, and accepted up to a residual variance of {}%.",
+            self.placed.len(),
+            brief(settings.skull_conductivity),
+            brief(settings.max_residual)
         ));
-        let dipole = self.fitter.fit(&map);
+        let shells = Shells::with_skull(settings.skull_conductivity);
+        self.fitter.fit_in(&shells, &self.of_placed(map_uv))
+    }
+
+    /// Whether the best `dipole` of a map is a source. Each of `noise_uv` is a map that noise could have added.
+    pub fn judge(
+        &self,
+        dipole: Option<Dipole>,
+        map_uv: &[f64],
+        noise_uv: &[Vec<f64>],
+        anatomy: &Anatomy,
+        log: &mut Log,
+    ) -> SourceFit {
+        let most_percent = anatomy.settings.max_residual;
         let source = match dipole {
             None => Finding::Absent("the map is flat".into()),
             Some(dipole) if !dipole.is_inside => {
@@ -162,26 +189,75 @@ impl Localiser {
                     brief(most_percent)
                 ))
             }
-            Some(dipole) => Finding::Present(self.source(dipole, anatomy, log)),
+            Some(dipole) => {
+                let fitted = Fitted {
+                    fitter: &self.fitter,
+                    dipole,
+                    map_uv: &self.of_placed(map_uv),
+                    skull_s_per_m: anatomy.settings.skull_conductivity,
+                };
+                let scatter_mm = fitted.scatter_mm(&self.all_of_placed(noise_uv));
+                Finding::Present(self.source(dipole, scatter_mm, anatomy, log))
+            }
         };
         SourceFit { dipole, source }
     }
 
-    fn source(&self, dipole: Dipole, anatomy: &Anatomy, log: &mut Log) -> Source {
-        let is_dense = self.placed.len() >= DENSE_ELECTRODES;
-        let model_mm = if is_dense {
-            DENSE_MODEL_ERROR_MM
-        } else {
-            SPARSE_MODEL_ERROR_MM
-        };
-        let size_nam = dot(dipole.moment_nam, dipole.moment_nam).sqrt();
+    fn all_of_placed(&self, maps_uv: &[Vec<f64>]) -> Vec<Vec<f64>> {
+        maps_uv.iter().map(|map| self.of_placed(map)).collect()
+    }
+
+    fn direction(&self, moment_nam: Point) -> Point {
+        let size_nam = dot(moment_nam, moment_nam).sqrt();
+        self.to_mni.turn(moment_nam.map(|part| part / size_nam))
+    }
+
+    fn source(&self, dipole: Dipole, scatter_mm: f64, anatomy: &Anatomy, log: &mut Log) -> Source {
+        let shape_mm = shape_allowance_mm(self.placed.len());
+        log.did(format!(
+            "The uncertainty of a position allows for its noise, for skulls that conduct from a twentieth to an eightieth as well as the brain, and {} mm for the shape of the head.",
+            brief(shape_mm)
+        ));
         Source {
             dipole,
-            uncertainty_mm: dipole.scatter_mm.hypot(model_mm),
-            direction: self
-                .to_mni
-                .turn(dipole.moment_nam.map(|part| part / size_nam)),
+            scatter_mm,
+            uncertainty_mm: scatter_mm.hypot(shape_mm),
+            direction: self.direction(dipole.moment_nam),
             place: anatomy.place(self.to_mni.apply(dipole.position_mm), log),
         }
+    }
+
+    /// Two sources at mirrored places, if they explain the map clearly better than its best `single` dipole.
+    pub fn mirrored_pair(
+        &self,
+        single: &Dipole,
+        map_uv: &[f64],
+        noise_uv: &[Vec<f64>],
+        anatomy: &Anatomy,
+        log: &mut Log,
+    ) -> Option<MirroredPair> {
+        log.did("A pair of dipoles, mirrored between the hemispheres, was fitted for comparison.");
+        let map = self.of_placed(map_uv);
+        let shells = Shells::with_skull(anatomy.settings.skull_conductivity);
+        let pair = self.fitter.fit_pair(&shells, &map)?;
+        let residual_percent = 100.0 * pair.residual_variance;
+        if residual_percent > anatomy.settings.max_residual
+            || !mirror::is_clearly_better(&pair, single, &map, &self.all_of_placed(noise_uv))
+        {
+            return None;
+        }
+        let [right, left] = [0, 1].map(|side| {
+            let moment_nam = pair.moments_nam[side];
+            PairedSource {
+                moment_nam: dot(moment_nam, moment_nam).sqrt(),
+                direction: self.direction(moment_nam),
+                place: anatomy.place(self.to_mni.apply(pair.positions_mm[side]), log),
+            }
+        });
+        Some(MirroredPair {
+            residual_percent,
+            right,
+            left,
+        })
     }
 }

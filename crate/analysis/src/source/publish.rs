@@ -34,6 +34,7 @@ impl SourceFit {
         sheet.optional("moment", of, self.moment_nam(), "nAm");
         if let Some(source) = self.source.present() {
             sheet.measure("dipole_uncertainty", of, source.uncertainty_mm, "mm");
+            sheet.measure("dipole_scatter", of, source.scatter_mm, "mm");
             source.place.publish(of, sheet);
             sheet.direction("mni_direction", of, source.direction);
         }
@@ -46,6 +47,7 @@ pub fn label(name: &str) -> Option<String> {
         "residual_variance" => "Residual variance",
         "moment" => "Dipole moment",
         "dipole_uncertainty" => "Uncertainty of the position",
+        "dipole_scatter" => "Uncertainty from noise and the skull alone",
         "atlas_distance" => "Atlas labels, by distance",
         "brodmann_area" => "Brodmann area",
         _ => return coordinate_label(name),
