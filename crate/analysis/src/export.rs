@@ -12,7 +12,10 @@ use crate::Measure;
 
 pub type Rows = Vec<Vec<String>>;
 
-const TITLES: [&str; 11] = [
+/// The title of the column that says why a value may mean nothing, and the ending of such a title in a wide table.
+pub const DOUBT: &str = "doubt";
+
+const TITLES: [&str; 12] = [
     "name",
     "channel",
     "at",
@@ -24,6 +27,7 @@ const TITLES: [&str; 11] = [
     "high",
     "unit",
     "label",
+    DOUBT,
 ];
 
 /// One examination, or one file of a batch.
@@ -35,40 +39,25 @@ pub struct Case {
     pub results: Vec<(String, Vec<Measure>)>,
 }
 
-fn cells(
-    Measure {
-        name,
-        of,
-        value,
-        low,
-        high,
-        unit,
-        label,
-        ..
-    }: &Measure,
-) -> Vec<String> {
+fn cells(measure: &Measure) -> Vec<String> {
     fn cell(value: &Option<impl ToString>) -> String {
         value.as_ref().map(ToString::to_string).unwrap_or_default()
     }
-    let qualifiers = [
+    let of = &measure.of;
+    vec![
+        measure.name.clone(),
         cell(&of.channel),
         cell(&of.at),
         cell(&of.run),
         cell(&of.condition),
         cell(&of.component),
-    ];
-    [
-        &[name.clone()][..],
-        &qualifiers,
-        &[
-            value.to_string(),
-            cell(low),
-            cell(high),
-            unit.clone(),
-            cell(label),
-        ],
+        measure.value.to_string(),
+        cell(&measure.low),
+        cell(&measure.high),
+        measure.unit.clone(),
+        cell(&measure.label),
+        cell(&measure.doubt),
     ]
-    .concat()
 }
 
 /// One row for each measure, at full precision.
@@ -113,26 +102,48 @@ pub fn wide_title(analysis: &str, measure: &Measure) -> String {
         .join(" ")
 }
 
+fn measures(case: &Case) -> impl Iterator<Item = (&String, &Measure)> {
+    case.results
+        .iter()
+        .flat_map(|(analysis, measures)| measures.iter().map(move |measure| (analysis, measure)))
+}
+
 /// A wide table has a row for each case and a column for each measure. A long one has a row for each measure.
 pub fn case_rows(cases: &[Case], wide: bool) -> Rows {
-    fn measures(case: &Case) -> impl Iterator<Item = (&String, &Measure)> {
-        case.results.iter().flat_map(|(analysis, measures)| {
-            measures.iter().map(move |measure| (analysis, measure))
-        })
-    }
     let facts = aligned(cases.iter().map(|case| case.facts.clone()));
     if wide {
-        let titled = |case| {
-            measures(case)
-                .map(|(analysis, row)| (wide_title(analysis, row), row.value.to_string()))
-                .collect()
-        };
-        return facts
-            .into_iter()
-            .zip(aligned(cases.iter().map(titled)))
-            .map(|(facts, values)| [facts, values].concat())
-            .collect();
+        wide_rows(cases, facts)
+    } else {
+        long_rows(cases, &facts)
     }
+}
+
+/// After all values comes a column for each measure that is doubtful in some case.
+fn wide_rows(cases: &[Case], mut rows: Rows) -> Rows {
+    let values = |case| {
+        measures(case)
+            .map(|(analysis, row)| (wide_title(analysis, row), row.value.to_string()))
+            .collect()
+    };
+    let doubts = |case| {
+        let titled = |(analysis, row): (&String, &Measure)| {
+            let doubt = row.doubt.clone()?;
+            Some((format!("{} {DOUBT}", wide_title(analysis, row)), doubt))
+        };
+        measures(case).filter_map(titled).collect()
+    };
+    for columns in [
+        aligned(cases.iter().map(values)),
+        aligned(cases.iter().map(doubts)),
+    ] {
+        for (row, cells) in rows.iter_mut().zip(columns) {
+            row.extend(cells);
+        }
+    }
+    rows
+}
+
+fn long_rows(cases: &[Case], facts: &Rows) -> Rows {
     // A measure's condition, such as a hand, is not the examination's.
     let own = |title: &str| {
         if facts[0].iter().any(|fact| fact == title) {

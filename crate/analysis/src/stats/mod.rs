@@ -1,6 +1,7 @@
 //! The papers' statistics, on any table.
 
 mod cases;
+mod doubts;
 mod procedures;
 mod publish;
 mod result;
@@ -14,6 +15,7 @@ use rolandic_recording::table::Table;
 use rolandic_signal::ranks::holm;
 
 use self::cases::Cases;
+pub use self::doubts::Doubtful;
 pub use self::publish::p_text;
 pub use self::result::{
     Answer, CutOff, Effect, Group, PMethod, Part, RocCurve, StatsResult, TestResult,
@@ -64,11 +66,18 @@ fn run(job: Job, log: &mut Log) -> Result<StatsResult> {
     }
     settings.guess(&rows, log)?;
     log.used(&settings);
+    let doubtful = doubts::set_aside(&mut rows, &settings, log);
 
     // 2. The test, once or for each value of a column.
     let divided = divide(rows, &settings.by, log)?;
     check_size(&divided, &settings)?;
-    let mut parts = test_each(job, &divided, &settings, log)?;
+    let mut parts = test_each(job, &divided, &settings, log).map_err(|mut error| {
+        // A failure shows no warnings, and this may be why too few values are left.
+        if let Doubtful::LeftOut(_) = doubtful {
+            error.message += &format!(" {}", doubtful.sentence().unwrap_or_default());
+        }
+        error
+    })?;
 
     // 3. The correction for having repeated it.
     if !settings.by.is_empty() {
@@ -78,7 +87,11 @@ fn run(job: Job, log: &mut Log) -> Result<StatsResult> {
             settings.by
         ));
     }
-    Ok(StatsResult { settings, parts })
+    Ok(StatsResult {
+        settings,
+        parts,
+        doubtful,
+    })
 }
 
 fn read_table(job: Job, log: &mut Log) -> Result<Table> {

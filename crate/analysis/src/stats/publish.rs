@@ -34,10 +34,14 @@ pub fn question(settings: &StatsSettings) -> String {
 impl Publish for StatsResult {
     fn summary(&self) -> String {
         let question = question(&self.settings);
-        match self.overall().map(|(_, test)| test.leading_p()) {
+        let answer = match self.overall().map(|(_, test)| test.leading_p()) {
             Some(p) if p < SMALLEST_SHOWN_P => format!("{question}: p {}.", p_text(p)),
             Some(p) => format!("{question}: p = {}.", p_text(p)),
             None => format!("{question}."),
+        };
+        match self.doubtful.sentence() {
+            Some(doubts) => format!("{answer} {doubts}"),
+            None => answer,
         }
     }
 

@@ -3,7 +3,7 @@
 use rolandic_signal::moments::{Moments, median, quantile};
 use rolandic_signal::normality;
 
-use super::StatsSettings;
+use super::{Doubtful, StatsSettings};
 use crate::{Estimate, Qualifiers};
 
 pub struct StatsResult {
@@ -11,6 +11,7 @@ pub struct StatsResult {
     pub settings: StatsSettings,
     /// One for the table, or one for each value of the column that divides it.
     pub parts: Vec<Part>,
+    pub doubtful: Doubtful,
 }
 
 impl StatsResult {

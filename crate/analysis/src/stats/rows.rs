@@ -218,7 +218,7 @@ impl<'a> Rows<'a> {
     }
 
     /// "2 rows (line 4, 9)".
-    fn lines(&self, rows: &[usize]) -> String {
+    pub fn lines(&self, rows: &[usize]) -> String {
         let lines = listed(rows.iter().map(|&row| self.table.rows[row].0.to_string()));
         format!("{} (line {lines})", counted(rows.len(), "row"))
     }

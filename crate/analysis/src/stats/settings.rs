@@ -3,6 +3,7 @@
 use rolandic_common::settings::{Control, Field};
 use rolandic_common::{Code, Result, choices, settings};
 
+use super::doubts::holds_doubts;
 use super::rows::Rows;
 use crate::log::Log;
 
@@ -65,6 +66,8 @@ settings! {
         by: String = "", column("For each");
         /// The column that names the patient. When empty, one called subject or patient.
         subject: String = "", Field::new("Patients").control(Control::Column);
+        /// Takes in values that their analysis marked as doubtful, such as the frequency of a hand without tremor.
+        doubtful: bool = "off", Field::new("Include doubtful values").main();
         /// Starts the random numbers of Lilliefors' test.
         seed: u32 = "1", Field::new("Seed");
     }
@@ -125,6 +128,7 @@ impl StatsSettings {
 fn names_groups(rows: &Rows, column: usize) -> bool {
     let groups = rows.by(column);
     !rows.is_numeric(column)
+        && !holds_doubts(rows.table, column)
         && (2..=MOST_GUESSED_GROUPS).contains(&groups.len())
         && groups.iter().all(|group| group.rows.kept.len() > 1)
 }

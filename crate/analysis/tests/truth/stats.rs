@@ -1,6 +1,7 @@
 //! The statistics, on tables whose truth is known.
 
-use rolandic_analysis::{Outcome, Qualifiers};
+use rolandic_analysis::export::{Case, case_rows, csv};
+use rolandic_analysis::{Measure, Outcome, Qualifiers};
 use rolandic_common::settings::Settings;
 use rolandic_common::{Code, Progress};
 use rolandic_recording::{File, Recording};
@@ -17,12 +18,15 @@ fn table(titles: &str, rows: impl IntoIterator<Item = String>) -> [Recording; 1]
         rows.into_iter().collect::<Vec<_>>().join("\n")
     );
     let file = File::new("simulated-table.csv", text.into_bytes());
-    [Recording::open(&file, &Vec::new(), &Settings::new(), Progress::silent()).unwrap()]
+    [
+        Recording::open(&file, &Vec::new(), &Settings::new(), Progress::silent())
+            .expect("the file is whole"),
+    ]
 }
 
 fn counts(outcome: &Outcome) -> Vec<(&str, f64)> {
     let rows = outcome.measures_named("count");
-    rows.map(|row| (row.of.condition.as_deref().unwrap(), row.value))
+    rows.map(|row| (row.of.condition.as_deref().unwrap_or(""), row.value))
         .collect()
 }
 
@@ -166,6 +170,36 @@ fn what_is_too_large_is_refused_by_name() {
             error.code == Code::OverLimit && error.message.contains(told),
             "{error}"
         );
+    }
+}
+
+#[test]
+fn doubtful_values_of_a_wide_and_of_a_long_table_are_left_out_unless_they_are_asked_for() {
+    let case = |hz: u32| {
+        let frequency = Measure {
+            name: "frequency".into(),
+            of: Qualifiers::default(),
+            value: hz.into(),
+            low: None,
+            high: None,
+            unit: "Hz".into(),
+            label: None,
+            doubt: (hz > 8).then(|| "no tremor, only noise".into()),
+        };
+        Case {
+            facts: vec![("subject".into(), format!("P{hz}"))],
+            results: vec![("tremor".into(), vec![frequency])],
+        }
+    };
+    let cases = [4, 5, 6, 7, 8, 13, 14].map(case);
+    for (is_wide, title) in [(true, "tremor.frequency (Hz)"), (false, "value")] {
+        let rows = table(&csv(case_rows(&cases, is_wide)), []);
+        let firm = analyze("stats", &rows, &[("value", title)]);
+        assert_eq!(counts(&firm), [(title, 5.0)]);
+        assert!(firm.summary.ends_with("2 doubtful values were left out."));
+        let all = analyze("stats", &rows, &[("value", title), ("doubtful", "on")]);
+        assert_eq!(counts(&all), [(title, 7.0)]);
+        assert!(firm.warns(Code::DoubtfulValues) && all.warns(Code::DoubtfulValues));
     }
 }
 
