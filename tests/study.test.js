@@ -39,6 +39,12 @@ function itemsOf(buffer) {
   return JSON.parse(gunzipSync(buffer.subarray(end, end + JSON.parse(buffer.subarray(0, end)).parts[0])));
 }
 
+function studyFile(items) {
+  const list = gzipSync(JSON.stringify(items));
+  const header = Buffer.from(`{"rolandic_study":1,"lock":null,"parts":[${list.length}]}\n`);
+  return asFile("made.rolandic", Buffer.concat([header, list]));
+}
+
 async function examine(page, file, texts, include = false) {
   await give(page, file);
   await traces(page, /^Traces from/);
@@ -87,9 +93,9 @@ test("a study is built, saved, and found equal in a fresh profile, where a resul
   await build(page);
   await click(page, "Rating scales…");
   await choose(page, "Scale", "UPDRS I");
-  await fill(page, { "Score 1": "1", "Score 2": "5", "Score 3": "3", "Score 4": "0" });
-  await page.getByRole("alert").getByText("Not kept: score 2").waitFor();
-  await fill(page, { "Score 2": "2" });
+  await fill(page, { Memory: "1", Thinking: "5", Mood: "3", Drive: "0" });
+  await page.getByRole("alert").getByText("Not kept: Thinking").waitFor();
+  await fill(page, { Thinking: "2" });
   await page.getByText("Total: 6 of 16").waitFor();
   await click(page, "Close");
   await choose(page, "Measure", "tremor.frequency right (Hz)");
@@ -139,6 +145,95 @@ test("studies of format 1 open, and a wrong passphrase, damage and a newer forma
   assert.deepEqual(itemsOf((await saved(page, "Save as a file")).buffer), itemsOf(plain));
   await click(page, "Run again");
   near(await card(page, "Frequency"), 5, 0.05);
+});
+
+test("results that the first release stored, without summary or methods, show, are reported and run again", async (t) => {
+  const { outcome, lead } = itemsOf(readFileSync(stored("study-1.rolandic"))).find(({ date }) => date === "2024-03-01")
+    .open.results[0];
+  assert.deepEqual([outcome.summary, outcome.methods], [undefined, undefined]);
+  const page = await start(t, stored("study-1.rolandic"));
+  await page.getByText(lead).waitFor();
+  await page.getByText("An earlier Rolandic made 2 results here").waitFor();
+  const report = String((await saved(page, "Report")).buffer);
+  for (const part of [lead, "Tremor at 7.0 Hz", "7 of 16"]) assert.ok(report.includes(part), part);
+  await click(page, "Run again");
+  await settled(page);
+  const again = JSON.parse((await saved(page, "Outcome as JSON")).buffer);
+  assert.deepEqual(again.inputs, outcome.inputs);
+  assert.ok(again.summary && again.methods);
+  near(await card(page, "Frequency"), 5, 0.05);
+});
+
+test("scales have named boxes and totals, and a sheet of the first release keeps its scores", async (t) => {
+  const items = itemsOf(readFileSync(stored("study-1.rolandic"))).filter(({ kind }) => kind !== "file");
+  const numbered = [0, 1, 2, 3, 4, 0, 1, 2, 3];
+  items.find(({ date }) => date === "2024-03-01").open.scales.ftm_b = numbered;
+  const page = await start(t, studyFile(items));
+  const boxes = page.getByRole("dialog").getByRole("textbox");
+  const scores = () => boxes.evaluateAll((inputs) => inputs.map(({ value }) => Number(value)));
+  await click(page, "Rating scales…");
+  await choose(page, "Scale", "UPDRS I");
+  await holds(page, "Drive", "4");
+  assert.deepEqual(await scores(), [1, 2, 0, 4]);
+
+  // Its order was the examiner's own, so no box is given a side until someone says so.
+  await choose(page, "Scale", "Fahn-Tolosa-Marin B");
+  await holds(page, "Score 5", "4");
+  await click(page, "The order is this one: name the boxes");
+  await holds(page, "Small spiral, left", "4");
+  assert.deepEqual(await scores(), numbered);
+
+  const maxima = {
+    "Fahn-Tolosa-Marin A": 80,
+    "Fahn-Tolosa-Marin C": 28,
+    "UPDRS II": 52,
+    "UPDRS III": 108,
+    "UPDRS IV": 23,
+    MMSE: 30,
+  };
+  for (const [scale, most] of Object.entries(maxima)) {
+    await choose(page, "Scale", scale);
+    await page.getByText("Total: no scores yet").waitFor();
+    for (const box of await boxes.all()) await box.fill((await box.getAttribute("placeholder")).slice(2));
+    await page.getByText(`Total: ${most} of ${most}`).waitFor();
+  }
+  await choose(page, "Scale", "UPDRS IV");
+  await fill(page, { Sleep: "2" });
+  await page.getByRole("alert").getByText("from 0 to 1").waitFor();
+  await fill(page, { Sleep: "0" });
+  await page.getByRole("dialog").getByText("UPDRS, I to IV: 189 of 199").waitFor();
+  await choose(page, "Scale", "Fahn-Tolosa-Marin A");
+  await fill(page, { "Left arm, posture": "1" });
+  await page.getByRole("dialog").getByText("A to C: 121 of 144").waitFor();
+  await accessible(page);
+  await click(page, "Close");
+  assert.match(String((await saved(page, "Save CSV")).buffer), /scales\.ftm_total,[^]*,121,189,/);
+});
+
+test("a study leaves doubtful values out of its statistics and says so, unless they are asked for", async (t) => {
+  const items = itemsOf(readFileSync(stored("study-1.rolandic")));
+  const [about, subject, examination] = ["about", "subject", "examination"].map((wanted) =>
+    items.find(({ kind }) => kind === wanted),
+  );
+  const [result] = examination.open.results;
+  const patients = [4, 5, 6, 7, 8, 14].flatMap((hz, at) => {
+    const doubt = hz === 14 ? "no tremor was found" : undefined;
+    const measures = [{ name: "frequency", channel: "right", value: hz, unit: "Hz", doubt }];
+    const open = { notes: "", scales: {}, results: [{ ...result, outcome: { ...result.outcome, measures } }] };
+    return [
+      { ...subject, id: `s${at}`, code: `P${at}` },
+      { ...examination, id: `e${at}`, subject: `s${at}`, open },
+    ];
+  });
+  const page = await start(t, studyFile([about, ...patients]));
+  const group = (name) => page.getByRole("region", { name: "Groups" }).getByRole("row", { name }).waitFor();
+  await click(page, "Compare");
+  await page.getByRole("heading", { name: /1 doubtful value was left out/ }).waitFor();
+  await page.locator('[data-code="doubtful_values"]').getByText("no tremor was found").waitFor();
+  await group(/\(Hz\) 5 6 /);
+  await page.getByLabel("Include doubtful values").check();
+  await page.getByRole("heading", { name: /includes 1 doubtful value/ }).waitFor();
+  await group(/\(Hz\) 6 6\.5 /);
 });
 
 test("a kept study survives a killed browser, merges two tabs, and is erased by one action", async (t) => {
@@ -319,14 +414,7 @@ test("a study of 1,000 examinations opens, filters and saves whole", async (t) =
     ...(at % 2 ? [] : [{ ...subject, id: `s${at >> 1}`, code: `P${at >> 1}x` }]),
     { ...examination, id: `e${at}`, subject: `s${at >> 1}` },
   ]);
-  const list = gzipSync(JSON.stringify([about, ...many.flat()]));
-  const page = await start(
-    t,
-    asFile(
-      "large.rolandic",
-      Buffer.concat([Buffer.from(`{"rolandic_study":1,"lock":null,"parts":[${list.length}]}\n`), list]),
-    ),
-  );
+  const page = await start(t, studyFile([about, ...many.flat()]));
   await page.getByText("1,000 examinations in view").waitFor();
   await keep(page);
   await fill(page, { Search: "p317x" });

@@ -6,7 +6,7 @@ import { FilesButton, TextField, Warnings } from "../ui/controls.tsx";
 import { type Evaluation, type Examination, FACTS, type Result, withRecordings } from "./model.ts";
 import { contentOf, include, namedInputs, openExamination, remember, runAgain } from "./recordings.ts";
 import { ScaleDialog } from "./ScaleDialog.tsx";
-import { SCALES, standing } from "./scales.ts";
+import { standings } from "./scales.ts";
 import type { Study } from "./study.ts";
 import { titleOf } from "./tables.ts";
 
@@ -76,9 +76,7 @@ function Judged({ study, examination, part }: Props & { part: "open" | "blind" }
   const isClosed = part === "blind" && !study.about.value.blind;
   const edit = (update: (evaluation: Evaluation) => Partial<Evaluation>): void =>
     study.edit(examination, (now) => ({ [part]: { ...now[part], ...update(now[part]) } }));
-  const scores = SCALES.filter((scale) => standing(scale, evaluation)).map(
-    (scale) => `${scale.title}: ${standing(scale, evaluation)}`,
-  );
+  const scores = standings(evaluation).map((line) => line.join(": "));
   return (
     <>
       {isClosed && (scores.length + evaluation.results.length > 0 || evaluation.notes) && <h3>Judged blind</h3>}

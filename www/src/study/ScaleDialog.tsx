@@ -1,8 +1,9 @@
 import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
-import { Dialog, Select, TextField } from "../ui/controls.tsx";
+import { Dialog, Select } from "../ui/controls.tsx";
+import { type Box, type Scale, SCALES, SUMS } from "./boxes.ts";
 import type { Evaluation } from "./model.ts";
-import { allows, type Scale, SCALES, standing } from "./scales.ts";
+import { asNamed, isNumbered, scoreIn, standing, standings, withScore } from "./scales.ts";
 
 interface Props {
   evaluation: Evaluation;
@@ -10,43 +11,84 @@ interface Props {
   onClose: () => void;
 }
 
+/** A box with its place among the stored scores. */
+interface Placed extends Box {
+  place: number;
+}
+
+function nameOf({ row, column }: Box): string {
+  return column ? `${row}, ${column}` : row;
+}
+
+function rowsOf(boxes: readonly Placed[]): [string, Placed[]][] {
+  const names = [...new Set(boxes.map(({ row }) => row))];
+  return names.map((name) => [name, boxes.filter(({ row }) => row === name)]);
+}
+
 function Sheet({ scale, evaluation, onEdit }: Omit<Props, "onClose"> & { scale: Scale }): VNode {
   /** What was typed, which may be no score. */
   const drafts = useSignal<Readonly<Record<number, string>>>({});
-  const places = Array.from({ length: scale.scores }, (_, place) => place);
-  const scoreIn = (text: string): number | null => {
-    const score = Number(text.replace(",", "."));
-    return text.trim() !== "" && allows(scale, score) ? score : null;
+  const numbered = isNumbered(scale, evaluation);
+  const boxes = scale.boxes.map((box, place): Placed => ({ ...box, place }));
+  const labelOf = (box: Placed): string => (numbered ? `Score ${box.place + 1}` : nameOf(box));
+  const enter = (box: Placed, text: string): void => {
+    drafts.value = { ...drafts.value, [box.place]: text };
+    onEdit((now) => withScore(scale, now, box.place, scoreIn(text, scale, box)));
   };
-  const enter = (place: number, text: string): void => {
-    drafts.value = { ...drafts.value, [place]: text };
-    onEdit(({ scales }) => ({
-      scales: {
-        ...scales,
-        [scale.key]: places.map((other) => (other === place ? scoreIn(text) : (scales[scale.key]?.[other] ?? null))),
-      },
-    }));
-  };
-  const refused = places.filter((place) => drafts.value[place]?.trim() && scoreIn(drafts.value[place]) === null);
+  const refused = boxes.filter((box) => {
+    const text = drafts.value[box.place] ?? "";
+    return text.trim() !== "" && scoreIn(text, scale, box) === null;
+  });
+  const field = (box: Placed, caption: string): VNode => (
+    <label key={box.place} class="score">
+      <input
+        type="text"
+        inputMode="decimal"
+        autocomplete="off"
+        aria-label={labelOf(box)}
+        aria-invalid={refused.includes(box)}
+        placeholder={`0–${box.most}`}
+        value={drafts.value[box.place] ?? String(evaluation.scales[scale.key]?.[box.place] ?? "")}
+        onInput={(event) => enter(box, event.currentTarget.value)}
+      />
+      <span>{caption}</span>
+    </label>
+  );
   return (
     <>
-      <div class="scores">
-        {places.map((place) => (
-          <TextField
-            label={scale.unit ? "Seconds" : `Score ${place + 1}`}
-            value={drafts.value[place] ?? String(evaluation.scales[scale.key]?.[place] ?? "")}
-            onInput={(text) => enter(place, text)}
-          />
-        ))}
-      </div>
-      {refused.length > 0 && (
-        <p class="notice failure" role="alert">
-          Not kept: score {refused.map((place) => place + 1).join(", ")}. It has to be a {scale.unit ? "" : "whole "}
-          number from 0 to {scale.most}.
+      {numbered && (
+        <p class="buttons">
+          <span>These scores were entered by number, in the order of the examiner’s own copy of the scale.</span>
+          <button class="small" onClick={() => onEdit((now) => asNamed(scale, now))}>
+            The order is this one: name the boxes
+          </button>
         </p>
       )}
-      <p role="status">Total: {standing(scale, evaluation) || "no scores yet"}</p>
+      <div class="scores">
+        {rowsOf(boxes).map(([name, own]) => (
+          <div key={name} class="score-row">
+            <b>{numbered ? `${name}?` : name}</b>
+            <div>{own.map((box) => field(box, numbered ? `${box.place + 1}. ${box.column}` : box.column))}</div>
+          </div>
+        ))}
+      </div>
+      {refused.map((box) => (
+        <p key={box.place} class="notice failure" role="alert">
+          Not kept: {labelOf(box)}. It has to be a {scale.unit ? "" : "whole "}number from 0 to {box.most}.
+        </p>
+      ))}
     </>
+  );
+}
+
+function Totals({ scale, evaluation }: { scale: Scale; evaluation: Evaluation }): VNode {
+  const whole = SUMS.find(({ parts }) => parts.includes(scale.key));
+  const ofWhole = standings(evaluation).find(([title]) => title === whole?.title);
+  return (
+    <p role="status">
+      <b>Total: {standing(scale, evaluation) || "no scores yet"}</b>
+      {ofWhole && ` · ${ofWhole.join(": ")}`}
+    </p>
   );
 }
 
@@ -61,7 +103,8 @@ export function ScaleDialog({ onClose, ...props }: Props): VNode {
         onChange={(chosen) => (scale.value = chosen)}
       />
       {scale.value && <Sheet key={scale.value} scale={scale.value} {...props} />}
-      <p class="hint">Enter the scores in the order of your own copy of the scale.</p>
+      {scale.value && <Totals scale={scale.value} evaluation={props.evaluation} />}
+      <p class="hint">Score by your own copy of the scale. Only a full sheet has a total.</p>
     </Dialog>
   );
 }

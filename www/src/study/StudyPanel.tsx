@@ -69,6 +69,9 @@ export function StudyPanel({ selection }: { selection: Selection }): VNode {
   const { study } = selection;
   const [about, examinations, asking] = [study.about.value, selection.examinations.value, useSignal(false)];
   const cases = (): ReturnType<typeof caseOf>[] => examinations.map((examination) => caseOf(study, examination));
+  const unflagged = examinations
+    .flatMap(({ open, blind }) => [...open.results, ...blind.results])
+    .filter(({ outcome }) => !outcome.summary);
   const statistics = async (): Promise<void> => {
     const table = cases();
     const simulated = table.some(({ facts }) => facts.some(([title]) => title === "data"));
@@ -116,6 +119,12 @@ export function StudyPanel({ selection }: { selection: Selection }): VNode {
         </button>
         <button onClick={() => void saveReport()}>Report</button>
       </div>
+      {!about.blind && unflagged.length > 0 && (
+        <p class="hint">
+          An earlier Rolandic made {counted(unflagged.length, "result")} here, and marked no value as doubtful. Run such
+          results again before you compare them.
+        </p>
+      )}
       {!about.blind && (
         <TextField
           label="Conclusion of the study"

@@ -13,7 +13,7 @@ import { useSize } from "../ui/size.ts";
 import { ExaminationSheet } from "./ExaminationSheet.tsx";
 import { type Examination, newExamination, type Subject } from "./model.ts";
 import type { Study } from "./study.ts";
-import { type Courses, coursesOf, fieldOf, isFreeTitle } from "./tables.ts";
+import { caseOf, type Courses, coursesOf, fieldOf, isFreeTitle } from "./tables.ts";
 
 interface Props {
   study: Study;
@@ -40,6 +40,9 @@ function CourseSheet({
     () => void coursesOf(study, examinations).then((found) => (courses.value = found), report),
     [study.items.value],
   );
+  const hasDoubts = examinations
+    .flatMap((examination) => caseOf(study, examination).results)
+    .some(([, measures]) => measures.some(({ doubt }) => doubt));
   const titles = courses.value?.measures ?? [];
   const shown = titles.includes(measure.value) ? measure.value : "";
   const course = courses.value?.of(shown, subject);
@@ -87,6 +90,7 @@ function CourseSheet({
       ) : (
         <p class="hint">It shows the examinations that have a date and the measure.</p>
       )}
+      {hasDoubts && <p class="hint">Doubtful values, such as the frequency of a hand without tremor, are left out.</p>}
     </section>
   );
 }

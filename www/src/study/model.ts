@@ -35,6 +35,8 @@ export interface Evaluation {
   notes: string;
   /** By the scale's key; null for a score that is not given. */
   scales: Readonly<Record<string, readonly (number | null)[]>>;
+  /** The keys of the scales that were scored in named boxes. The others' boxes were numbered. */
+  named?: readonly string[];
   results: readonly Result[];
 }
 

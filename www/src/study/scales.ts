@@ -1,52 +1,86 @@
-/** The rating scales, as numbered scores. Their wording belongs to their authors, and is not shipped. */
+/** The scores of the rating scales, and their totals. */
 
 import type { Measure } from "rolandic";
+import { type Box, type Scale, SCALES, type Sum, SUMS } from "./boxes.ts";
 import type { Evaluation } from "./model.ts";
 
-export interface Scale {
-  key: string;
-  title: string;
-  scores: number;
-  /** Of each score. The least is 0. */
-  most: number;
-  /** A time may have decimals. */
-  unit?: "s";
+function added(numbers: readonly number[]): number {
+  return numbers.reduce((sum, number) => sum + number, 0);
 }
 
-export const SCALES: readonly Scale[] = [
-  { key: "ftm_a", title: "Fahn-Tolosa-Marin A", scores: 20, most: 4 },
-  { key: "ftm_b", title: "Fahn-Tolosa-Marin B", scores: 9, most: 4 },
-  { key: "ftm_c", title: "Fahn-Tolosa-Marin C", scores: 7, most: 4 },
-  { key: "updrs_1", title: "UPDRS I", scores: 4, most: 4 },
-  { key: "updrs_2", title: "UPDRS II", scores: 13, most: 4 },
-  { key: "updrs_3", title: "UPDRS III", scores: 27, most: 4 },
-  { key: "writing_time", title: "Timed writing", scores: 1, most: 600, unit: "s" },
-  { key: "spiral_time", title: "Timed spiral", scores: 1, most: 600, unit: "s" },
-];
-
-export function allows(scale: Scale, score: number): boolean {
-  return score >= 0 && score <= scale.most && (scale.unit !== undefined || Number.isInteger(score));
+/** Null for text that is no score of this box. */
+export function scoreIn(text: string, scale: Scale, box: Box): number | null {
+  const score = Number(text.replace(",", "."));
+  const isAllowed = score >= 0 && score <= box.most && (scale.unit !== undefined || Number.isInteger(score));
+  return text.trim() !== "" && isAllowed ? score : null;
 }
 
-export function given(scale: Scale, { scales }: Evaluation): number[] {
+function given(scale: Scale, { scales }: Evaluation): number[] {
   return (scales[scale.key] ?? []).filter((score) => score !== null);
 }
 
-/** A sum of some of the scores would pass for a milder case, so only a full sheet has one. */
-export function total(scale: Scale, evaluation: Evaluation): number | undefined {
-  const scores = given(scale, evaluation);
-  return scores.length === scale.scores ? scores.reduce((sum, score) => sum + score, 0) : undefined;
+/** Whether the scores were entered in numbered boxes, in an order that only their examiner knows. */
+export function isNumbered(scale: Scale, evaluation: Evaluation): boolean {
+  return scale.orderVaries === true && given(scale, evaluation).length > 0 && !evaluation.named?.includes(scale.key);
 }
 
+export function asNamed(scale: Scale, { named = [] }: Evaluation): Partial<Evaluation> {
+  return { named: [...new Set([...named, scale.key])] };
+}
+
+export function withScore(
+  scale: Scale,
+  evaluation: Evaluation,
+  place: number,
+  score: number | null,
+): Partial<Evaluation> {
+  const before = evaluation.scales[scale.key] ?? [];
+  const scores = scale.boxes.map((_, other) => (other === place ? score : (before[other] ?? null)));
+  const scales = { ...evaluation.scales, [scale.key]: scores };
+  return isNumbered(scale, evaluation) ? { scales } : { scales, ...asNamed(scale, evaluation) };
+}
+
+/** A sum of some of the scores would pass for a milder case, so only a full sheet has one. */
+function total(scale: Scale, evaluation: Evaluation): number | undefined {
+  const scores = given(scale, evaluation);
+  return scores.length === scale.boxes.length ? added(scores) : undefined;
+}
+
+function mostOf(scale: Scale): number {
+  return added(scale.boxes.map(({ most }) => most));
+}
+
+function partsOf({ parts }: Sum): Scale[] {
+  return SCALES.filter(({ key }) => parts.includes(key));
+}
+
+function grandTotal(sum: Sum, evaluation: Evaluation): number | undefined {
+  const totals = partsOf(sum).map((scale) => total(scale, evaluation));
+  return totals.every((part) => part !== undefined) ? added(totals) : undefined;
+}
+
+/** "6 of 16", "3 of 4 scores given", or nothing. */
 export function standing(scale: Scale, evaluation: Evaluation): string {
-  const [sum, count] = [total(scale, evaluation), given(scale, evaluation).length];
-  if (sum === undefined) return count === 0 ? "" : `${count} of ${scale.scores} scores given`;
-  return scale.unit ? `${sum} ${scale.unit}` : `${sum} of ${scale.scores * scale.most}`;
+  const sum = total(scale, evaluation);
+  if (sum !== undefined) return scale.unit ? `${sum} ${scale.unit}` : `${sum} of ${mostOf(scale)}`;
+  const count = given(scale, evaluation).length;
+  return count === 0 ? "" : `${count} of ${scale.boxes.length} scores given`;
+}
+
+/** The title and the standing of each scale that was begun, and of each whole whose parts are full. */
+export function standings(evaluation: Evaluation): [string, string][] {
+  const lines = SCALES.map((scale): [string, string] => [scale.title, standing(scale, evaluation)]);
+  for (const sum of SUMS) {
+    const value = grandTotal(sum, evaluation);
+    if (value !== undefined) lines.push([sum.title, `${value} of ${added(partsOf(sum).map(mostOf))}`]);
+  }
+  return lines.filter(([, text]) => text !== "");
 }
 
 export function scaleMeasures(evaluation: Evaluation): Measure[] {
-  return SCALES.flatMap((scale) => {
-    const value = total(scale, evaluation);
-    return value === undefined ? [] : [{ name: scale.key, value, unit: scale.unit ?? "" }];
-  });
+  const totals = [
+    ...SCALES.map((scale) => ({ name: scale.key, value: total(scale, evaluation), unit: scale.unit ?? "" })),
+    ...SUMS.map((sum) => ({ name: sum.key, value: grandTotal(sum, evaluation), unit: "" })),
+  ];
+  return totals.flatMap(({ name, value, unit }) => (value === undefined ? [] : [{ name, value, unit }]));
 }

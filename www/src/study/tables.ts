@@ -2,7 +2,7 @@
 
 import { type Case, caseRows, type Chapter, type Course, type Cover, type Entry } from "rolandic/internal";
 import { type Evaluation, type Examination, FACTS, type Subject } from "./model.ts";
-import { scaleMeasures, SCALES, standing } from "./scales.ts";
+import { scaleMeasures, standings } from "./scales.ts";
 import type { Study } from "./study.ts";
 
 type Facts = [string, string][];
@@ -73,6 +73,12 @@ export function caseOf(study: Study, examination: Examination): Case {
   };
 }
 
+/** For a course over time, where a doubtful value would look like any other. */
+function firmMeasures({ results }: Case): Case {
+  const firm = results.map(([name, measures]): Case["results"][0] => [name, measures.filter(({ doubt }) => !doubt)]);
+  return { facts: [], results: firm };
+}
+
 export interface Courses {
   /** The titles of the measures that the examinations have. */
   measures: string[];
@@ -82,7 +88,7 @@ export interface Courses {
 
 export async function coursesOf(study: Study, examinations: readonly Examination[]): Promise<Courses> {
   const [titles = [], ...rows] = await caseRows(
-    examinations.map((examination) => ({ ...caseOf(study, examination), facts: [] })),
+    examinations.map((examination) => firmMeasures(caseOf(study, examination))),
   );
   const of: Courses["of"] = (measure, subject) => {
     const column = titles.indexOf(measure);
@@ -111,13 +117,10 @@ export function cover(facts: Facts, conclusion = "", simulated = false): Cover {
 function entriesOf(study: Study, examination: Examination): Entry[] {
   const title = study.about.value.blind ? study.codeOf(examination) : titleOf(examination);
   const entries = evaluations(study, examination).map(([prefix, evaluation]) => {
-    const scores = SCALES.map((scale): Facts[0] => [scale.title, standing(scale, evaluation)]).filter(
-      ([, text]) => text,
-    );
     return {
       title: prefix ? `${title}, judged blind` : title,
       cover: cover(
-        scores,
+        standings(evaluation),
         evaluation.notes,
         evaluation.results.some(({ simulated }) => simulated),
       ),
