@@ -1,12 +1,13 @@
 /** A video that follows the cursor on the traces, and moves it while it plays. */
 
 import type { VNode } from "preact";
-import { useEffect, useMemo, useRef } from "preact/hooks";
-import { useSignalEffect } from "@preact/signals";
-import { notify } from "../state/notices.ts";
+import { useEffect, useLayoutEffect, useMemo, useRef } from "preact/hooks";
+import { useSignal, useSignalEffect } from "@preact/signals";
+import { notify, report } from "../state/notices.ts";
 import { FilesButton } from "../ui/controls.tsx";
 import { download, stem } from "../ui/download.ts";
 import { SettingField } from "../ui/SettingField.tsx";
+import { Frames } from "./frames.ts";
 import type { TraceView } from "./view.ts";
 
 const OFFSET = {
@@ -22,7 +23,10 @@ const OFFSET = {
 } as const;
 
 function Player({ view, content }: { view: TraceView; content: Blob }): VNode {
-  const [element, address] = [useRef<HTMLVideoElement>(null), useMemo(() => URL.createObjectURL(content), [content])];
+  const element = useRef<HTMLVideoElement>(null);
+  const frames = useRef<Frames | undefined>(undefined);
+  const address = useMemo(() => URL.createObjectURL(content), [content]);
+  const isReady = useSignal(false);
   const offset_s = (): number => view.doc.video.value?.offset_s ?? 0;
   const seek = (): void => {
     const wanted_s = Math.max(0, (view.selection.value?.to_s ?? view.start_s.value) - offset_s());
@@ -30,29 +34,50 @@ function Player({ view, content }: { view: TraceView; content: Blob }): VNode {
     if (element.current && Math.abs(element.current.currentTime - wanted_s) > (element.current.paused ? 0.001 : 0.3))
       element.current.currentTime = wanted_s;
   };
-  const lead = (): void => {
-    const [video, trace] = [element.current, view.selection.peek()?.trace ?? view.layout.peek().rows[0]?.trace];
-    if (!video || !trace || video.paused) return;
-    const at_s = video.currentTime + offset_s();
+  const moveCursor = (video_s: number): void => {
+    const trace = view.selection.peek()?.trace ?? view.layout.peek().rows[0]?.trace;
+    if (!trace) return;
+    const at_s = video_s + offset_s();
     view.selection.value = { trace, from_s: at_s, to_s: at_s };
     if (at_s < view.start_s.value || at_s > view.start_s.value + view.page_s.value) view.goTo(at_s);
+  };
+  const lead = (): void => {
+    if (!element.current || element.current.paused) return;
+    moveCursor(element.current.currentTime);
     requestAnimationFrame(lead);
   };
+  const step = (direction: 1 | -1): void => {
+    frames.current?.step(direction).then(moveCursor, report);
+  };
   useSignalEffect(seek);
+  useLayoutEffect(() => {
+    if (element.current) frames.current = new Frames(element.current);
+  }, []);
   useEffect(() => () => URL.revokeObjectURL(address), [address]);
   const refused = (): void =>
     notify("This browser cannot play that video. Convert it to WebM or to MP4 with H.264.", true);
   return (
-    <video
-      ref={element}
-      src={address}
-      controls
-      playsinline
-      aria-label="Video"
-      onLoadedMetadata={seek}
-      onPlay={lead}
-      onError={refused}
-    />
+    <>
+      <video
+        ref={element}
+        src={address}
+        controls
+        playsinline
+        aria-label="Video"
+        onLoadedMetadata={seek}
+        onPlay={lead}
+        onLoadedData={() => (isReady.value = true)}
+        onError={refused}
+      />
+      <div class="pair">
+        <button disabled={!isReady.value} onClick={() => step(-1)}>
+          Previous frame
+        </button>
+        <button disabled={!isReady.value} onClick={() => step(1)}>
+          Next frame
+        </button>
+      </div>
+    </>
   );
 }
 
@@ -80,8 +105,8 @@ export function VideoTab({ view }: { view: TraceView }): VNode {
         Choose a video…
       </FilesButton>
       <p class="hint">
-        A click on the traces shows that moment, and playing moves the cursor. A camera lags the signals by about a
-        tenth of a second.
+        A click on the traces shows that moment, and playing or stepping moves the cursor. A camera lags the signals by
+        about a tenth of a second.
       </p>
     </>
   );
