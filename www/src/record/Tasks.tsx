@@ -4,45 +4,17 @@ import { signal, useSignal } from "@preact/signals";
 import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
 import { report } from "../state/notices.ts";
-import { workspace } from "../state/workspace.ts";
 import { Check, Select, TextField } from "../ui/controls.tsx";
 import { FormDialog } from "../ui/FormDialog.tsx";
 import { onClock_s } from "./clock.ts";
 import { OddballTask } from "./oddball.ts";
-import { now_s, pause } from "./protocol.ts";
 import { rig } from "./rig.ts";
+import { LENGTHS_S, STEPS } from "./steps.ts";
+import { Workup, workup } from "./workup.ts";
+import { guidance, WorkupControls, WorkupDialog } from "./WorkupGuide.tsx";
 
-const READY_S = 3;
-const INSTRUCTIONS: Readonly<Record<string, string>> = {
-  rest: "Let the hands lie supported and relaxed",
-  posture: "Hold the arms out",
-  "posture-500g": "Hold the arms out, with 500 g",
-  "posture-1000g": "Hold the arms out, with 1,000 g",
-  kinetic: "Move slowly to and fro",
-  intention: "Move the finger from the nose to a target",
-};
-
-/** These go on while another screen is in view. */
-const guide = signal<string | undefined>(undefined);
+/** It goes on while another screen is in view. */
 const task = signal<OddballTask | undefined>(undefined);
-
-/** The span is marked when it is over, and as far as it got. */
-async function timeCondition(condition: string, seconds: number): Promise<void> {
-  const [start_s, taking] = [now_s() + READY_S, rig.taking.value];
-  const stop = rig.taking.subscribe(
-    (now) => now !== taking && now_s() > start_s && rig.mark(`Condition/${condition}`, start_s, now_s() - start_s),
-  );
-  for (; rig.taking.value === taking && now_s() < start_s + seconds; await pause(0.1)) {
-    const words = INSTRUCTIONS[condition] ?? condition;
-    guide.value =
-      now_s() < start_s
-        ? `${words}, in ${Math.ceil(start_s - now_s())} s`
-        : `${words}: ${Math.ceil(start_s + seconds - now_s())} s left`;
-  }
-  stop();
-  if (rig.taking.value === taking) rig.mark(`Condition/${condition}`, start_s, seconds);
-  guide.value = undefined;
-}
 
 function OddballDialog({ onClose }: { onClose: () => void }): VNode {
   const fields = [
@@ -90,12 +62,40 @@ function OddballDialog({ onClose }: { onClose: () => void }): VNode {
   );
 }
 
+/** One condition by itself. */
+function Timer({ isIdle }: { isIdle: boolean }): VNode {
+  const condition = useSignal("rest");
+  const length_s = useSignal(60);
+  const start = (): void => {
+    const steps = STEPS.filter(({ name }) => name === condition.value);
+    workup.value = new Workup(steps, length_s.value);
+    workup.value.begin();
+  };
+  return (
+    <>
+      <Select
+        label="Condition"
+        value={condition.value}
+        options={STEPS.map(({ name, title }) => [name, title])}
+        onChange={(name) => (condition.value = name)}
+      />
+      <Select
+        label="For"
+        value={length_s.value}
+        options={LENGTHS_S.map((length) => [length, `${length} s`])}
+        onChange={(length) => (length_s.value = length)}
+      />
+      <button disabled={!isIdle} onClick={start}>
+        Time it
+      </button>
+    </>
+  );
+}
+
 export function Tasks(): VNode {
-  const conditions =
-    workspace.catalogue.value.analyses.flatMap(({ fields }) => fields).find(({ key }) => key === "condition_spans_s")
-      ?.choices ?? [];
-  const [condition, seconds, asking] = [useSignal("rest"), useSignal(60), useSignal(false)];
-  const isIdle = rig.taking.value !== undefined && !guide.value && !task.value;
+  const asking = useSignal<"oddball" | "workup" | undefined>(undefined);
+  const running = workup.value;
+  const isIdle = rig.taking.value !== undefined && !running && !task.value;
   useEffect(() => {
     const onKey = (event: KeyboardEvent): void => {
       const isTyped =
@@ -108,35 +108,29 @@ export function Tasks(): VNode {
   }, []);
   return (
     <>
-      <Select
-        label="Condition"
-        value={condition.value}
-        options={conditions.map((name) => [name, name])}
-        onChange={(name) => (condition.value = name)}
-      />
-      <Select
-        label="For"
-        value={seconds.value}
-        options={[10, 20, 30, 60, 120, 300, 900].map((length) => [length, `${length} s`])}
-        onChange={(length) => (seconds.value = length)}
-      />
-      <button disabled={!isIdle} onClick={() => void timeCondition(condition.value, seconds.value)}>
-        Time it
-      </button>
+      <Timer isIdle={isIdle} />
+      {running ? (
+        <WorkupControls running={running} />
+      ) : (
+        <button disabled={!isIdle} onClick={() => (asking.value = "workup")}>
+          Tremor protocol…
+        </button>
+      )}
       {task.value ? (
         <button onClick={() => task.value?.stop()}>End the task</button>
       ) : (
-        <button disabled={!isIdle} onClick={() => (asking.value = true)}>
+        <button disabled={!isIdle} onClick={() => (asking.value = "oddball")}>
           Oddball task…
         </button>
       )}
       <b class="guide" role="status">
-        {guide.value}
+        {running && guidance(running)}
         {task.value &&
           `${task.value.isPaused.value ? "Paused while the page is hidden or no samples come. " : ""}${task.value.answered.value} of ${task.value.options.targets} targets answered`}
-        {!guide.value && !task.value && <small>The keys 1 to 9 set markers.</small>}
+        {!running && !task.value && <small>The keys 1 to 9 set markers.</small>}
       </b>
-      {asking.value && <OddballDialog onClose={() => (asking.value = false)} />}
+      {asking.value === "oddball" && <OddballDialog onClose={() => (asking.value = undefined)} />}
+      {asking.value === "workup" && <WorkupDialog onClose={() => (asking.value = undefined)} />}
     </>
   );
 }
