@@ -268,7 +268,12 @@ fn localise(
         return (fit, Finding::Present(pair));
     }
 
-    let fit = localiser.judge(dipole, values_uv, noise_uv, anatomy, log);
+    let mut fit = localiser.judge(dipole, values_uv, noise_uv, anatomy, log);
+    let is_outside = dipole.is_some_and(|dipole| !dipole.is_inside);
+    if is_outside && localiser.fits_under_thin_skull(values_uv, anatomy) {
+        let why = "the dipole lies outside the brain, though it would lie within if the skull conducts well. Raise \"Conductivity of the skull\" to see where";
+        fit.source = Finding::Undecided(why.into());
+    }
     fit.warn_if_none(Qualifiers::NONE, log);
     (fit, Finding::Absent(()))
 }

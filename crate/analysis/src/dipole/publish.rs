@@ -36,18 +36,23 @@ impl Publish for DipoleResult {
                 amount(noise.limit_uv, "uV")
             );
         }
-        let found = match (self.mirrored_pair.present(), self.fit.source.present()) {
+        let found = match (self.mirrored_pair.present(), &self.fit.source) {
             (Some(pair), _) => format!(
                 "Two mirrored sources explain the map at {time} clearly better than one. They lie near: {}; and {}.",
                 pair.right.place.region(),
                 pair.left.place.region()
             ),
-            (None, Some(source)) => format!(
+            (None, Finding::Present(source)) => format!(
                 "The map at {time} fits one source: {}, give or take {:.0} mm.",
                 source.place.region(),
                 source.uncertainty_mm
             ),
-            (None, None) => return format!("One dipole does not explain the map at {time}."),
+            (None, Finding::Absent(_)) => {
+                return format!("No single dipole within the brain explains the map at {time}.");
+            }
+            (None, Finding::Undecided(why)) => {
+                return format!("No source is given for the map at {time}, because {why}.");
+            }
         };
         if self.noise().is_none() {
             return format!(

@@ -7,7 +7,7 @@ use rolandic_head::shells::{Shells, dot};
 use rolandic_head::spaces::{Affine, sphere_to_mni};
 use rolandic_head::{Point, electrodes};
 
-use super::uncertainty::{Fitted, shape_allowance_mm};
+use super::uncertainty::{Fitted, SKULLS_S_PER_M, shape_allowance_mm};
 use super::{Anatomy, FEWEST_ELECTRODES, MirroredPair, PairedSource, Place, mirror};
 use crate::log::Log;
 use crate::pipeline::Leads;
@@ -201,6 +201,16 @@ impl Localiser {
             }
         };
         SourceFit { dipole, source }
+    }
+
+    /// Whether the map would have a source under the skull that conducts best. Such a skull blurs a map less, so in the
+    /// standard head its source looks too shallow.
+    pub fn fits_under_thin_skull(&self, map_uv: &[f64], anatomy: &Anatomy) -> bool {
+        let shells = Shells::with_skull(SKULLS_S_PER_M[0]);
+        let dipole = self.fitter.fit_in(&shells, &self.of_placed(map_uv));
+        dipole.is_some_and(|dipole| {
+            dipole.is_inside && 100.0 * dipole.residual_variance <= anatomy.settings.max_residual
+        })
     }
 
     fn all_of_placed(&self, maps_uv: &[Vec<f64>]) -> Vec<Vec<f64>> {

@@ -6,7 +6,7 @@ use rolandic_signal::clusters::distance;
 use rolandic_signal::moments::quantile;
 
 /// The ends of what has been measured for a skull, in S/m: a twentieth and an eightieth of the brain's conductivity.
-const SKULLS_S_PER_M: [f64; 2] = [0.33 / 20.0, 0.33 / 80.0];
+pub const SKULLS_S_PER_M: [f64; 2] = [0.33 / 20.0, 0.33 / 80.0];
 /// A skull within this share of the fitted one moves a dipole by well under a millimetre.
 const SAME_SKULL: f64 = 0.02;
 /// What a sphere and a template's anatomy cost even a perfect map, in mm: with few electrodes, and with many. They are

@@ -130,13 +130,18 @@ fn a_map_whose_noise_is_unknown_is_fitted_and_says_so() {
 }
 
 #[test]
-fn the_true_skull_as_a_setting_removes_the_error_in_depth() {
-    let error_mm = |skull: &str| {
-        let (eeg, truth) = one_source(0.0165, 40.0);
-        let outcome = of(eeg, &[("at_ms", "100"), ("skull_conductivity", skull)]);
-        distance(outcome.point("dipole", ALL).unwrap(), truth)
-    };
-    assert!(error_mm("0.0042") > 8.0 && error_mm("0.0165") < 2.0);
+fn a_shallow_source_under_a_thin_skull_is_undecided_until_the_skull_is_set() {
+    let (eeg, truth) = one_source(0.0165, 40.0);
+    let runs = [eeg.recording("simulated")];
+    let standard = analyze("dipole", &runs, AT_THE_PEAK);
+    assert!(standard.value("mni_x", ALL).is_none());
+    assert!(standard.summary.contains("Conductivity of the skull"));
+    let set = analyze(
+        "dipole",
+        &runs,
+        &[("at_ms", "100"), ("skull_conductivity", "0.0165")],
+    );
+    assert!(distance(set.point("dipole", ALL).unwrap(), truth) < 2.0);
 }
 
 #[test]
