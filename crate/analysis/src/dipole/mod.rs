@@ -9,7 +9,6 @@ use rolandic_common::settings::{Declared, Interval};
 use rolandic_common::text::brief;
 use rolandic_common::{Code, Error, Result};
 use rolandic_recording::{Events, Kind, Layout, Recording};
-use rolandic_signal::moments::rms;
 use rolandic_signal::peaks::largest;
 use rolandic_signal::random::Random;
 
@@ -218,10 +217,9 @@ fn against_noise(
         return Finding::Undecided(why.into());
     };
     noise.tell(log);
-    let fields_uv: Vec<f64> = map.noise_uv.iter().map(|noise| field_uv(noise)).collect();
     let found = MapNoise {
         from: noise.origin(),
-        usual_uv: rms(&fields_uv),
+        usual_uv: noise.usual_uv(&map.noise_uv),
         limit_uv: noise.limits_uv[at],
     };
     if field_uv(&map.values_uv) > found.limit_uv {

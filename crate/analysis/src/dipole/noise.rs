@@ -25,6 +25,9 @@ const SHORTEST_BASELINE_MS: f64 = 40.0;
 const OVER_SHORT_BASELINE: f64 = 3.5;
 const OVER_LONG_BASELINE: f64 = 2.8;
 const LONG_BASELINE_MS: f64 = 100.0;
+/// A baseline shows few of the maps that noise can take. Without this widening of them, the scatter missed one source in
+/// seven under a thin skull, in healthy EEG.
+const BASELINE_WIDENING: f64 = 1.5;
 
 /// The strength of a map: the SD over its electrodes, which is the same against any reference.
 pub fn field_uv(map_uv: &[f64]) -> f64 {
@@ -190,6 +193,15 @@ impl Noise {
         }
     }
 
+    /// The usual strength of the noise, from what [`maps_uv`](Self::maps_uv) gave.
+    pub fn usual_uv(&self, maps_uv: &[Vec<f64>]) -> f64 {
+        let fields_uv: Vec<f64> = maps_uv.iter().map(|map| field_uv(map)).collect();
+        match self.evidence {
+            Evidence::Trials(_) => rms(&fields_uv),
+            Evidence::Baseline(_) => rms(&fields_uv) / BASELINE_WIDENING,
+        }
+    }
+
     pub fn tell(&self, log: &mut Log) {
         log.did(match &self.evidence {
             Evidence::Trials(blocks) => format!(
@@ -216,7 +228,7 @@ impl Noise {
             }
             Evidence::Baseline(baseline) => {
                 let step = baseline.ncols().div_ceil(RESAMPLES / 2);
-                let grown = drift(self.times_ms[at], -self.times_ms[0]);
+                let grown = BASELINE_WIDENING * drift(self.times_ms[at], -self.times_ms[0]);
                 let some = baseline.slice(s![.., ..;step]);
                 // Each counts with both signs.
                 Array2::from_shape_fn((2 * some.ncols(), some.nrows()), |(map, row)| {
