@@ -19,7 +19,15 @@ use crate::pipeline::{
 /// which every trial has, and no stray events.
 const LEAST_KEPT_SHARE: f64 = 0.5;
 
-pub fn stored(runs: &[Run], leads: &Leads, log: &mut Log) -> Result<Average> {
+pub struct Averaged {
+    pub average: Average,
+    /// None for a stored average.
+    pub blocks: Option<Blocks>,
+    /// The usual time from one marker to the next. Infinite where that is unknown.
+    pub next_stimulus_ms: f64,
+}
+
+pub fn stored(runs: &[Run], leads: &Leads, log: &mut Log) -> Result<Averaged> {
     let [run] = runs else {
         return Err(Error::new(
             Code::RunsDiffer,
@@ -28,7 +36,11 @@ pub fn stored(runs: &[Run], leads: &Leads, log: &mut Log) -> Result<Average> {
     };
     let mut average = Average::stored(run, &leads.indices[0], None, log)?;
     average.subtract_baseline(Interval::new(f64::MIN, 0.0), log);
-    Ok(average)
+    Ok(Averaged {
+        average,
+        blocks: None,
+        next_stimulus_ms: f64::INFINITY,
+    })
 }
 
 /// Fills in the guessed marker.
@@ -38,7 +50,7 @@ pub fn of_trials(
     settings: &mut DipoleSettings,
     log: &mut Log,
     progress: Progress,
-) -> Result<(Average, Option<Blocks>)> {
+) -> Result<Averaged> {
     if settings.trigger.is_empty() {
         settings.trigger = runs[0].guessed_trigger(log)?;
     }
@@ -49,6 +61,7 @@ pub fn of_trials(
     let epoch = lags(settings.epoch_ms, leads.rate_hz());
     let mut averages = Vec::new();
     let mut blocks = None;
+    let mut intervals_ms = Vec::new();
     for (run, channels) in runs.iter().zip(&leads.indices) {
         let plan = TrialPlan {
             channels: channels.clone(),
@@ -66,14 +79,27 @@ pub fn of_trials(
                 Rejection::BeyondBaseline { limit_uv }
             }),
         };
+        intervals_ms.extend(
+            plan.onsets_s
+                .windows(2)
+                .map(|two| 1000.0 * (two[1] - two[0])),
+        );
         let (groups, times_ms) = of_run(run, plan, log, progress.part(run.index, runs.len()))?;
         averages.push(groups.average(times_ms));
         blocks
             .get_or_insert_with(|| Blocks::like(&groups))
             .add(&groups);
     }
-    let average = Average::pooled(&averages.iter().collect::<Vec<_>>())?;
-    Ok((average, blocks))
+    let next_stimulus_ms = if intervals_ms.is_empty() {
+        f64::INFINITY
+    } else {
+        median(&intervals_ms)
+    };
+    Ok(Averaged {
+        average: Average::pooled(&averages.iter().collect::<Vec<_>>())?,
+        blocks,
+        next_stimulus_ms,
+    })
 }
 
 /// The trials, and the times of their samples in ms.

@@ -12,6 +12,7 @@ use rolandic_recording::{Events, Kind, Layout, Recording};
 use rolandic_signal::peaks::largest;
 use rolandic_signal::random::Random;
 
+use self::average::Averaged;
 pub use self::noise::NoiseFrom;
 use self::noise::{Noise, field_uv};
 pub use self::settings::DipoleSettings;
@@ -95,11 +96,15 @@ fn run(job: Job, log: &mut Log) -> Result<DipoleResult> {
 
     // 1. The average, less its mean before the stimulus.
     let is_raw = prepared.runs.iter().all(|run| run.layout() == Layout::Raw);
-    let (average, blocks) = if is_raw {
+    let Averaged {
+        average,
+        blocks,
+        next_stimulus_ms,
+    } = if is_raw {
         let progress = job.progress.between(0.0, 0.8);
         average::of_trials(&prepared.runs, &leads, &mut settings, log, progress)?
     } else {
-        (average::stored(&prepared.runs, &leads, log)?, None)
+        average::stored(&prepared.runs, &leads, log)?
     };
     average.account(&leads, Qualifiers::NONE, log)?;
     let rows: Vec<usize> = average
@@ -124,10 +129,21 @@ fn run(job: Job, log: &mut Log) -> Result<DipoleResult> {
         .collect();
     let at = match settings.at_ms {
         Some(at_ms) => nearest_sample(times_ms, at_ms, leads.rate_hz())?,
-        None => strongest_sample(times_ms, &fields_uv, noise.as_ref()),
+        None => {
+            // The strongest map could otherwise be the artefact of the next stimulus, or the response to it.
+            let own =
+                times_ms.partition_point(|&time_ms| time_ms < next_stimulus_ms - AFTER_ARTEFACT_MS);
+            strongest_sample(&times_ms[..own.max(1)], &fields_uv, noise.as_ref())
+        }
     };
     let latency_ms = times_ms[at];
     log.did(format!("The map at {} ms was analysed.", brief(latency_ms)));
+    if latency_ms >= next_stimulus_ms {
+        let message = format!(
+            "The next stimulus usually comes after {next_stimulus_ms:.0} ms, so the map may belong to that one."
+        );
+        log.warn(Code::OverlappingEpochs, message);
+    }
     settings.at_ms.get_or_insert(latency_ms);
     log.used(&settings);
     let map = Map {

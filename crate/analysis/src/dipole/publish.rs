@@ -4,7 +4,7 @@ use rolandic_common::text::amount;
 
 use super::{DipoleResult, MapNoise};
 use crate::sheet::{Publish, Sheet, Units};
-use crate::source::MirroredPair;
+use crate::source::{MirroredPair, Place};
 use crate::{Finding, Qualifiers, source};
 
 impl DipoleResult {
@@ -26,6 +26,14 @@ impl DipoleResult {
     }
 }
 
+/// Without its distance, which is small beside the uncertainty.
+fn nearest_region(place: &Place) -> &str {
+    place
+        .labels
+        .first()
+        .map_or("far from any labelled region", |label| &label.name)
+}
+
 impl Publish for DipoleResult {
     fn summary(&self) -> String {
         let time = amount(self.latency_ms, "ms");
@@ -38,13 +46,13 @@ impl Publish for DipoleResult {
         }
         let found = match (self.mirrored_pair.present(), &self.fit.source) {
             (Some(pair), _) => format!(
-                "Two mirrored sources explain the map at {time} clearly better than one. They lie near: {}; and {}.",
-                pair.right.place.region(),
-                pair.left.place.region()
+                "Two mirrored sources explain the map at {time} clearly better than one. They lie near these: {} and {}.",
+                nearest_region(&pair.right.place),
+                nearest_region(&pair.left.place)
             ),
             (None, Finding::Present(source)) => format!(
                 "The map at {time} fits one source: {}, give or take {:.0} mm.",
-                source.place.region(),
+                nearest_region(&source.place),
                 source.uncertainty_mm
             ),
             (None, Finding::Absent(_)) => {

@@ -7,7 +7,7 @@ use crate::Preset;
 
 settings! {
     pub struct DipoleSettings {
-        /// The time of the map. When off, where the field is strongest from 5 ms on, among the times at which it exceeds the noise.
+        /// The time of the map. When off, where the field is strongest between 5 ms and the next stimulus, among the times at which it exceeds the noise.
         at_ms: Option<f64> = "off", Field::new("Time").within(-1e6, 1e6, "ms").main();
         /// For single trials: the markers to average around. When empty, the most frequent one.
         trigger: Vec<String> = "", Field::new("Marker").control(Control::Events).main();

@@ -10,7 +10,7 @@ use rolandic_signal::clusters::distance;
 use rolandic_signal::moments::{Moments, median};
 use rolandic_simulate::eeg::{Eeg, TEN_TWENTY};
 
-use crate::{ALL, analyze, near, refusal, value};
+use crate::{ALL, analyze, near, refusal, sample, value};
 
 const RATE_HZ: f64 = 100.0;
 const TRIALS: u32 = 40;
@@ -117,6 +117,17 @@ fn a_response_is_found_at_its_time_from_trials_and_from_a_stored_average() {
             outcome.summary
         );
     }
+}
+
+#[test]
+fn the_response_to_the_next_stimulus_is_not_taken_for_a_late_one() {
+    let runs = &sample("Median SEP of both hands")[..1];
+    near(
+        value(&analyze("dipole", runs, &[]), "latency", ALL),
+        29.0,
+        2.0,
+    );
+    assert!(analyze("dipole", runs, &[("at_ms", "241")]).warns(Code::OverlappingEpochs));
 }
 
 #[test]
