@@ -108,7 +108,7 @@ export function Tasks(): VNode {
   }, []);
   return (
     <>
-      <Timer isIdle={isIdle} />
+      {(running?.steps.length ?? 1) === 1 && <Timer isIdle={isIdle} />}
       {running ? (
         <WorkupControls running={running} />
       ) : (
