@@ -103,6 +103,7 @@ test("the video steps frame by frame in both directions, and the cursor goes wit
     document.body.append(copy);
     const times_s = new Set();
     await new Promise((resolve) => {
+      copy.onended = resolve;
       const note = (_, { mediaTime }) =>
         times_s.add(mediaTime).size < 6 ? copy.requestVideoFrameCallback(note) : resolve();
       copy.requestVideoFrameCallback(note);
@@ -112,11 +113,20 @@ test("the video steps frame by frame in both directions, and the cursor goes wit
     return [...times_s];
   });
 
+  assert.equal(frames_s.length, 6);
+
   const cursor_s = async () => Number(/0:(\d\d\.\d+)/.exec(await page.locator(".status").innerText())?.[1]);
   const offset_s = Number(await page.getByLabel("The video begins at").inputValue());
+  await video.evaluate((element) => {
+    const note = (_, { mediaTime }) => {
+      element.dataset.shown = mediaTime;
+      element.requestVideoFrameCallback(note);
+    };
+    element.requestVideoFrameCallback(note);
+  });
   const shows = async (frame) => {
     await until(async () => Math.abs((await cursor_s()) - offset_s - frames_s[frame]) < 0.006);
-    near(await video.evaluate(({ currentTime }) => currentTime), frames_s[frame], 0.002);
+    near(Number(await video.getAttribute("data-shown")), frames_s[frame], 1e-6);
   };
   for (const frame of [1, 2]) {
     await click(page, "Next frame");

@@ -30,6 +30,8 @@ function Player({ view, content }: { view: TraceView; content: Blob }): VNode {
   const offset_s = (): number => view.doc.video.value?.offset_s ?? 0;
   const seek = (): void => {
     const wanted_s = Math.max(0, (view.selection.value?.to_s ?? view.start_s.value) - offset_s());
+    // A step has put the cursor on the frame in view.
+    if (Math.abs((frames.current?.shown_s ?? Infinity) - wanted_s) < 1e-6) return;
     // While it plays, the cursor is its own doing unless it has jumped.
     if (element.current && Math.abs(element.current.currentTime - wanted_s) > (element.current.paused ? 0.001 : 0.3))
       element.current.currentTime = wanted_s;
