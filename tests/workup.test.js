@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { accessible, choose, click, exported, profile, start, traces, until, visit } from "./support/browser.js";
+import { accessible, choose, click, exported, start, traces, until } from "./support/browser.js";
 import { json, near, written } from "./support/program.js";
+import { tremorFile } from "./support/tremor.js";
+import { GREY_STEP, greyVideo } from "./support/video.js";
 
 const NAMES = [
   "rest",
@@ -82,61 +84,34 @@ test("the protocol leads through its steps with a metronome and cues, and marks 
     near(onset_s - steps[2].onset_s, tones[index].at_s - opening.at_s, 0.05);
 });
 
-test("the video steps frame by frame in both directions, and the cursor goes with it", async (t) => {
-  const context = await profile(t, {
-    args: ["--use-fake-device-for-media-stream", "--use-fake-ui-for-media-stream"],
-  })();
-  const page = await visit(t, context);
-  await connect(page, "Lines of text (Arduino)");
-  await page.getByLabel("Video from the camera").click();
-  await page.getByLabel("The camera's picture").waitFor();
-  await click(page, "Start recording");
-  await until(async () => Number((await page.getByRole("timer").innerText()).split(":")[1]) >= 4);
-  await click(page, "Stop recording");
+test("a video with frames of uneven length steps through each, and the cursor goes with it", async (t) => {
+  const frames_ms = [0, 33, 70, 100, 125, 190, 700, 733, 766];
+  const page = await start(t, tremorFile("hand.csv", 5));
   await traces(page, /^Traces from/);
-  const video = page.getByLabel("Video", { exact: true });
+  await click(page, "Video");
+  await page.getByLabel("Choose a video…").setInputFiles(await greyVideo(page, frames_ms));
 
-  // The frames' times, from a copy that is played slowly enough to show every one.
-  const frames_s = await video.evaluate(async ({ src }) => {
-    const copy = Object.assign(document.createElement("video"), { src, muted: true, playbackRate: 0.1 });
-    Object.assign(copy.style, { position: "fixed", top: 0, width: "80px" });
-    document.body.append(copy);
-    const times_s = new Set();
-    await new Promise((resolve) => {
-      copy.onended = resolve;
-      const note = (_, { mediaTime }) =>
-        times_s.add(mediaTime).size < 6 ? copy.requestVideoFrameCallback(note) : resolve();
-      copy.requestVideoFrameCallback(note);
-      void copy.play();
+  const grey = () =>
+    page.getByLabel("Video", { exact: true }).evaluate((video) => {
+      const context = new OffscreenCanvas(1, 1).getContext("2d");
+      context.drawImage(video, 0, 0, 1, 1);
+      return context.getImageData(0, 0, 1, 1).data[1];
     });
-    copy.remove();
-    return [...times_s];
-  });
-
-  assert.equal(frames_s.length, 6);
-
   const cursor_s = async () => Number(/0:(\d\d\.\d+)/.exec(await page.locator(".status").innerText())?.[1]);
-  const offset_s = Number(await page.getByLabel("The video begins at").inputValue());
-  await video.evaluate((element) => {
-    const note = (_, { mediaTime }) => {
-      element.dataset.shown = mediaTime;
-      element.requestVideoFrameCallback(note);
-    };
-    element.requestVideoFrameCallback(note);
-  });
+  // The cursor is shown at the nearest of 100 samples a second.
   const shows = async (frame) => {
-    await until(async () => Math.abs((await cursor_s()) - offset_s - frames_s[frame]) < 0.006);
-    near(Number(await video.getAttribute("data-shown")), frames_s[frame], 1e-6);
+    await until(async () => Math.abs(1000 * (await cursor_s()) - frames_ms[frame]) < 6);
+    assert.equal(Math.round((await grey()) / GREY_STEP), frame);
   };
-  for (const frame of [1, 2]) {
+  for (const frame of [1, 2, 3, 4, 5, 6]) {
     await click(page, "Next frame");
     await shows(frame);
   }
-  await page.getByRole("button", { name: "Next frame" }).click({ clickCount: 3 });
-  await shows(5);
-  for (const frame of [4, 3]) {
+  for (const frame of [5, 4, 3]) {
     await click(page, "Previous frame");
     await shows(frame);
   }
+  await page.getByRole("button", { name: "Previous frame" }).click({ clickCount: 3 });
+  await shows(0);
   await accessible(page);
 });
