@@ -220,7 +220,7 @@ test("two hands are recorded at once, with a live frequency, a timed condition a
   await click(page, "Connect");
   await traces(page, /Right acc X.*Left acc Z/);
   await click(page, "Start recording");
-  await choose(page, "For", "10 s");
+  await choose(page, "For", "15 s");
   await click(page, "Time it");
   await choose(page, "Live analysis", "Tremor, the last 30 s");
   await page.getByText(/relaxed: \d+ s left/).waitFor();

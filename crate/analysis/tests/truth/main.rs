@@ -1,10 +1,12 @@
 //! The analyses, on simulated recordings whose truth is known.
 
 mod detection;
+mod dipole;
 mod discharges;
 mod oddball;
 mod preparation;
 mod sep;
+mod stats;
 mod tremor;
 
 use rolandic_analysis::{Outcome, Qualifiers};
