@@ -1,5 +1,8 @@
 //! k-means of points in space, and how well a partition repeats.
 
+use ndarray::{Array2, Axis};
+
+use crate::components::eigen;
 use crate::moments::Moments;
 use crate::peaks::largest;
 use crate::random::Random;
@@ -118,6 +121,80 @@ pub fn stability(points: &[Point], centres: &[Point], random: &mut Random) -> f6
         )
     };
     (0..DRAWS).map(agreement).sum::<f64>() / DRAWS as f64
+}
+
+/// The logarithm of the share of the points' variance that is left within k clusters, for each of `ks`.
+fn left_within(points: &[Point], ks: &[usize], random: &mut Random) -> Vec<f64> {
+    // Few starts do, since the scatters are treated alike.
+    const STARTS: usize = 4;
+    let mut squares = |k: usize| -> f64 {
+        let centres = k_means(points, k, STARTS, random);
+        points
+            .iter()
+            .map(|&point| to_nearest(&centres, point).powi(2))
+            .sum()
+    };
+    let all = squares(1);
+    ks.iter()
+        .map(|&k| (squares(k) / all).max(f64::EPSILON).ln())
+        .collect()
+}
+
+/// The SDs of the points along their principal axes.
+fn principal_sds(points: &[Point]) -> Point {
+    let mut centred = Array2::from(points.to_vec());
+    centred -= &(centred.sum_axis(Axis(0)) / points.len() as f64);
+    let (squares, _) = eigen(&centred.t().dot(&centred));
+    std::array::from_fn(|axis| (squares[axis].max(0.0) / points.len() as f64).sqrt())
+}
+
+fn uniform_in_ellipsoid(radii: Point, random: &mut Random) -> Point {
+    loop {
+        let point = [(); 3].map(|()| 2.0 * random.uniform() - 1.0);
+        if distance(point, [0.0; 3]) <= 1.0 {
+            return std::array::from_fn(|axis| point[axis] * radii[axis]);
+        }
+    }
+}
+
+/// For each of `ks`, the chance that a uniform scatter falls into clusters as tight as these points do, for any of `ks`.
+/// The scatters fill an ellipsoid of the points' own proportions, as in the gap statistic (Tibshirani and others 2001).
+pub fn chance_of_scatter(points: &[Point], ks: &[usize], random: &mut Random) -> Vec<f64> {
+    const SCATTERS: usize = 99;
+    // More points take long, and only make slight unevenness count.
+    const MOST_POINTS: usize = 120;
+    let mut points = points.to_vec();
+    random.shuffle(&mut points);
+    points.truncate(MOST_POINTS);
+    let radii = principal_sds(&points);
+    let mut sets = vec![left_within(&points, ks, random)];
+    for _ in 0..SCATTERS {
+        let scatter: Vec<Point> = points
+            .iter()
+            .map(|_| uniform_in_ellipsoid(radii, random))
+            .collect();
+        sets.push(left_within(&scatter, ks, random));
+    }
+
+    // Each k has its own scale, so tightness is counted in SDs of that k.
+    let scales: Vec<Moments> = (0..ks.len())
+        .map(|index| Moments::of(&sets.iter().map(|set| set[index]).collect::<Vec<_>>()))
+        .collect();
+    let tightness = |set: &Vec<f64>| -> Vec<f64> {
+        let scaled = set.iter().zip(&scales);
+        scaled
+            .map(|(left, scale)| (scale.mean - left) / scale.population_sd().max(f64::EPSILON))
+            .collect()
+    };
+    let tightest: Vec<f64> = sets[1..]
+        .iter()
+        .map(|set| tightness(set).into_iter().fold(f64::MIN, f64::max))
+        .collect();
+    let chance = |own: f64| {
+        let as_tight = tightest.iter().filter(|&&other| other >= own).count();
+        (as_tight + 1) as f64 / (SCATTERS + 1) as f64
+    };
+    tightness(&sets[0]).into_iter().map(chance).collect()
 }
 
 #[cfg(test)]

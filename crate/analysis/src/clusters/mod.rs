@@ -12,7 +12,9 @@ use rolandic_common::text::{brief, counted};
 use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_head::Point;
 use rolandic_recording::{Events, Recording};
-use rolandic_signal::clusters::{distance, k_means, nearest, outliers, stability};
+use rolandic_signal::clusters::{
+    chance_of_scatter, distance, k_means, nearest, outliers, stability,
+};
 use rolandic_signal::moments::{Moments, mean, rms};
 use rolandic_signal::random::Random;
 
@@ -21,7 +23,7 @@ pub use self::settings::ClusterSettings;
 use crate::catalogue::Job;
 use crate::log::Log;
 use crate::source::{Anatomy, Place, SourceSettings};
-use crate::{Analysis, AnalysisResult, Cap, ChannelCurve, Curve, Takes, discharges};
+use crate::{Analysis, AnalysisResult, Cap, ChannelCurve, Curve, Finding, Takes, discharges};
 
 /// The paper's first k.
 const MOST_K: usize = 12;
@@ -32,6 +34,8 @@ const MOST_MEMBERS: usize = 1000;
 const STARTS: usize = 200;
 /// Clusters that repeat less well than this are not stable (Hennig 2007 has the same limit for his index).
 const STABLE: f64 = 0.75;
+/// The chance of a uniform scatter at which clusters count as real.
+const ALPHA: f64 = 0.05;
 
 pub const ANALYSIS: Analysis = Analysis {
     takes: Takes::Patients,
@@ -52,6 +56,10 @@ pub struct ClusterResult {
     pub clusters: Vec<Cluster>,
     /// Over the number of clusters.
     pub stability: Curve,
+    /// That a uniform scatter is as tightly clustered.
+    pub scatter_chance: f64,
+    /// Whether the dipoles really fall into these groups. Otherwise, the reason.
+    pub grouping: Finding<(), String>,
     /// None for a table that names no patient.
     pub patients: Option<usize>,
     /// The paper's two summaries.
@@ -131,14 +139,11 @@ fn run(job: Job, log: &mut Log) -> Result<ClusterResult> {
     let stability = stabilities(&points, settings.seed, job.progress)?;
     let k = *settings.k.get_or_insert_with(|| most_stable(&stability)) as usize;
     log.used(&settings);
-    if k > 1
-        && stability
-            .y
-            .get(k - 2)
-            .is_some_and(|&agreement| agreement < STABLE)
-    {
+    let scatter_chance = chance_for(&points, k, settings.seed, log);
+    let grouping = judge(k, &stability, scatter_chance);
+    if let Finding::Absent(why) | Finding::Undecided(why) = &grouping {
         let message = format!(
-            "With k = {k} the clusters change when a fifth of the dipoles is left out. Take them as one of several ways to group these."
+            "The clusters may be chance: {why}. Take them as one of several ways to group these."
         );
         log.warn(Code::UnstableClusters, message);
     }
@@ -167,6 +172,8 @@ fn run(job: Job, log: &mut Log) -> Result<ClusterResult> {
         dipoles,
         clusters,
         stability,
+        scatter_chance,
+        grouping,
         patients: (!counts.is_empty()).then_some(counts.len()),
         components_per_patient: OverPatients::of(&counts),
         residual_percent: OverPatients::of(&residuals),
@@ -217,6 +224,36 @@ fn most_stable(stability: &Curve) -> u32 {
         }
     }
     best.0
+}
+
+/// The chance that a uniform scatter is as tightly clustered. It allows for k having been picked from the stabilities,
+/// whoever picked it. For one cluster, it is that of the best k.
+fn chance_for(points: &[Point], k: usize, seed: u32, log: &mut Log) -> f64 {
+    let mut ks: Vec<usize> = (2..=MOST_K.min(points.len() / 2)).collect();
+    if k > 1 && !ks.contains(&k) {
+        ks.push(k);
+    }
+    log.did("The tightness of the clusters was compared with that of uniform scatters of the same proportions, over every k.");
+    let chances = chance_of_scatter(points, &ks, &mut Random::new(seed));
+    match ks.iter().position(|&own| own == k) {
+        Some(index) => chances[index],
+        None => chances.into_iter().fold(1.0, f64::min),
+    }
+}
+
+fn judge(k: usize, stability: &Curve, scatter_chance: f64) -> Finding<(), String> {
+    if scatter_chance > ALPHA {
+        return Finding::Absent(format!(
+            "the dipoles group no better than a uniform scatter (p = {scatter_chance:.2})"
+        ));
+    }
+    let of_k = stability.x.iter().position(|&own| own == k as f64);
+    if of_k.is_some_and(|index| stability.y[index] < STABLE) {
+        return Finding::Undecided(
+            "the groups change when a fifth of the dipoles is left out".into(),
+        );
+    }
+    Finding::Present(())
 }
 
 /// The centres from the front to the back, and the number of each point's own.

@@ -4,23 +4,29 @@ use rolandic_common::text::counted;
 
 use super::{Cluster, ClusterResult, OverPatients};
 use crate::sheet::{Publish, Sheet, Units};
-use crate::{Qualifiers, naming, source};
+use crate::{Finding, Qualifiers, naming, source};
 
 const ALL: &Qualifiers = Qualifiers::NONE;
 
 impl Publish for ClusterResult {
     fn summary(&self) -> String {
-        format!(
-            "{} in {}.",
+        let sorted = format!(
+            "{} in {}",
             counted(self.dipoles.len(), "dipole"),
             counted(self.clusters.len(), "cluster")
-        )
+        );
+        match &self.grouping {
+            Finding::Present(()) => format!("{sorted}."),
+            Finding::Absent(why) | Finding::Undecided(why) => format!("{sorted}, but {why}."),
+        }
     }
 
     fn publish(&self, sheet: &mut Sheet) {
         for (&k, &agreement) in self.stability.x.iter().zip(&self.stability.y) {
             sheet.measure("stability", &ALL.at(k), agreement, "");
         }
+        sheet.finding("clustered", ALL, &self.grouping);
+        sheet.measure("scatter_p_value", ALL, self.scatter_chance, "");
         sheet.count("dipoles", ALL, self.dipoles.len());
         sheet.count("clusters", ALL, self.clusters.len());
         sheet.count("outliers", ALL, self.outliers());
@@ -62,6 +68,8 @@ pub fn label(name: &str) -> String {
     match name {
         "stability" => "Stability of each k".into(),
         "cluster" => "Cluster (0 is an outlier)".into(),
+        "clustered" => "Better than a uniform scatter, and stable (1 is yes)".into(),
+        "scatter_p_value" => "Chance that a uniform scatter is as tight".into(),
         "spread" => "RMS distance to the centroid".into(),
         _ => source::label(name).unwrap_or_else(|| naming::spelt(name).replace(" sd", ", SD")),
     }
