@@ -3,13 +3,17 @@
 use std::io::Read;
 
 use nalgebra::{Quaternion, UnitQuaternion};
-use rolandic_common::{Error, Result};
+use rolandic_common::{Code, Error, Result};
 
 use crate::Point;
 use crate::spaces::Affine;
 
 /// A whole head at 0.5 mm has fewer.
 const MOST_VOXELS: f64 = 7e7;
+
+/// In an atlas, a labelled voxel mostly has the label of its neighbour: 0.9 do in AAL. In an image few do: 0.25 even in
+/// the template, which has only 32 shades.
+const LEAST_LIKE_NEIGHBOURS: f64 = 0.5;
 
 pub struct Volume {
     size: [usize; 3],
@@ -197,6 +201,33 @@ impl Volume {
             to_voxel,
             is_talairach: code == 3.0,
         })
+    }
+
+    /// Refuses an image of whole numbers, such as an MRI, whose brightness would be read as labels.
+    pub fn of_labels(self) -> Result<Self> {
+        let mut labelled = 0;
+        let mut alike = 0;
+        for pair in self
+            .values
+            .chunks(self.size[0])
+            .flat_map(|line| line.windows(2))
+        {
+            if pair[0] > 0 && pair[1] > 0 {
+                labelled += 1;
+                alike += u32::from(pair[0] == pair[1]);
+            }
+        }
+        if labelled == 0 {
+            return Err(Error::new(
+                Code::BadAtlas,
+                "It holds no labelled region. Give a volume of labels.",
+            ));
+        }
+        if f64::from(alike) < LEAST_LIKE_NEIGHBOURS * f64::from(labelled) {
+            let message = "Its values change from voxel to voxel, so it is an image and no atlas. Give a volume of labels.";
+            return Err(Error::new(Code::BadAtlas, message));
+        }
+        Ok(self)
     }
 
     /// The value of the voxel nearest to a point in millimetres; 0 outside.

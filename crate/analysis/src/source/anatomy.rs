@@ -78,6 +78,7 @@ impl Anatomy {
         let mut own = None;
         if let Some(file) = job.file(&settings.atlas, log)? {
             let volume = Volume::read(&file.read(0..file.size())?)
+                .and_then(Volume::of_labels)
                 .map_err(|error| error.about(file.name()))?;
             let names = match job.file(&settings.atlas_names, log)? {
                 Some(list) => read_names(&list).map_err(|error| error.about(list.name()))?,
