@@ -36,6 +36,50 @@ pub static AAL: LazyLock<Atlas> = LazyLock::new(|| Atlas {
         .collect(),
 });
 
+/// Each lobe with words from the names of its labels in [`AAL`]. The first that fits counts.
+const LOBES: [(&str, &[&str]); 5] = [
+    (
+        "parietal",
+        &[
+            "parietal",
+            "postcentral",
+            "supramarginal",
+            "angular gyrus",
+            "precuneus",
+            "posterior cingulate",
+        ],
+    ),
+    (
+        "frontal",
+        &[
+            "frontal",
+            "central",
+            "Rolandic",
+            "motor",
+            "olfactory",
+            "rectus",
+            "cingulate",
+        ],
+    ),
+    (
+        "temporal",
+        &["temporal", "hippocamp", "amygdala", "Heschl", "fusiform"],
+    ),
+    (
+        "occipital",
+        &["occipital", "calcarine", "cuneus", "lingual"],
+    ),
+    ("insular", &["insula"]),
+];
+
+/// The lobe of a label of [`AAL`]; none for the deep nuclei and the cerebellum.
+pub fn lobe(name: &str) -> Option<&'static str> {
+    let found = LOBES
+        .iter()
+        .find(|(_, words)| words.iter().any(|word| name.contains(word)));
+    found.map(|(lobe, _)| *lobe)
+}
+
 pub struct Atlas {
     pub volume: Volume,
     pub names: HashMap<u32, String>,
@@ -66,6 +110,28 @@ impl Atlas {
         }
         found.sort_by(|a, b| a.1.total_cmp(&b.1));
         found
+    }
+
+    /// Each label's share of the labelled points within a ball, the largest first.
+    pub fn shares_in_ball(&self, centre_mm: Point, radius_mm: f64) -> Vec<(u32, f64)> {
+        // From the centre to the rim.
+        const STEPS: i32 = 6;
+        let steps = || (-STEPS..=STEPS).map(|step| f64::from(step) / f64::from(STEPS));
+        let offsets =
+            steps().flat_map(|x| steps().flat_map(move |y| steps().map(move |z| [x, y, z])));
+        let mut labels: Vec<u32> = offsets
+            .filter(|&offset| dot(offset, offset) <= 1.0)
+            .map(|offset| std::array::from_fn(|axis| centre_mm[axis] + radius_mm * offset[axis]))
+            .map(|point_mm| self.volume.at(point_mm))
+            .filter(|&label| label > 0)
+            .collect();
+        labels.sort_unstable();
+        let mut shares: Vec<(u32, f64)> = labels
+            .chunk_by(|a, b| a == b)
+            .map(|same| (same[0], same.len() as f64 / labels.len() as f64))
+            .collect();
+        shares.sort_by(|a, b| b.1.total_cmp(&a.1));
+        shares
     }
 
     pub fn in_cube(&self, point_mm: Point) -> Vec<(u32, f64)> {

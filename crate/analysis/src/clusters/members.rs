@@ -9,7 +9,7 @@ use rolandic_recording::table::Table;
 
 use super::settings::{COMMON, ClusterSettings, Space};
 use crate::catalogue::Job;
-use crate::discharges::{self, DischargeResult};
+use crate::discharges::{self, Component, DischargeResult};
 use crate::log::Log;
 use crate::{Cap, ChannelCurve, Qualifiers};
 
@@ -142,43 +142,88 @@ fn analyse_patient(
     let mut own_log = Log::default();
     let result = discharges::or_warn(discharges::run(own_job, &mut own_log), &mut own_log)?;
     let of = Qualifiers::NONE.condition(&patient_name(job.runs, index));
+    // Clusters take every source, whether or not the patient's own sentence names one.
+    own_log
+        .warnings
+        .retain(|warning| warning.code != Code::NoSource);
     for warning in own_log.warnings {
         log.warn_of(&of, warning.code, warning.message);
     }
     Ok(result)
 }
 
-/// The sources of each patient, and the first patient's electrodes. A patient whose analysis fails is named and left out.
-pub fn of_recordings(
-    job: Job,
-    settings: &ClusterSettings,
-    log: &mut Log,
-) -> Result<(Vec<Member>, Cap)> {
-    let mut members = Vec::new();
-    let mut cap = Cap::default();
-    for index in 0..job.runs.len() {
+/// A patient who has no periodic pattern.
+pub struct WithoutPattern {
+    /// The place among the files, counted from 1.
+    pub number: u32,
+    pub name: String,
+    pub is_added: bool,
+}
+
+#[derive(Default)]
+pub struct Gathered {
+    pub members: Vec<Member>,
+    pub without_pattern: Vec<WithoutPattern>,
+    /// The first patient's.
+    pub cap: Cap,
+}
+
+fn members_of(result: &DischargeResult, name: &str) -> Vec<Member> {
+    let member = |component: &Component| {
+        Some(Member {
+            patient: Some(name.into()),
+            component: component.number,
+            mni_mm: component.source()?.place.mni_mm,
+            residual_percent: component.fit.as_ref()?.residual_percent(),
+            map: component.map.clone(),
+        })
+    };
+    result.sources().filter_map(member).collect()
+}
+
+/// The sources of each patient who has a periodic pattern or was added. Any other is named and left out.
+pub fn of_recordings(job: Job, settings: &ClusterSettings, log: &mut Log) -> Result<Gathered> {
+    let numbers = 1..=job.runs.len() as u32;
+    if let Some(number) = settings
+        .added_patients
+        .iter()
+        .find(|number| !numbers.contains(number))
+    {
+        let problem = format!(
+            "names patient {number}, but they run from 1 to {}.",
+            job.runs.len()
+        );
+        return Err(Error::setting("added_patients", problem));
+    }
+    let mut gathered = Gathered::default();
+    for (index, number) in numbers.enumerate() {
         let Some(result) = analyse_patient(job, index, settings, log)? else {
             continue;
         };
-        for component in result.sources() {
-            let Some(source) = component.source() else {
-                continue;
+        let name = patient_name(job.runs, index);
+        if result.is_periodic() != Some(true) || result.doubt().is_some() {
+            let is_added = settings.added_patients.contains(&number);
+            let message = if is_added {
+                "It shows no periodic pattern, and counts only because it was added."
+            } else {
+                "It was left out, for showing no periodic pattern. \"Patients added without a pattern\" takes it all the same."
             };
-            members.push(Member {
-                patient: Some(patient_name(job.runs, index)),
-                component: component.number,
-                mni_mm: source.place.mni_mm,
-                residual_percent: component
-                    .fit
-                    .as_ref()
-                    .and_then(|fit| fit.residual_percent()),
-                map: component.map.clone(),
+            log.warn_of(&Qualifiers::NONE.condition(&name), Code::NoPattern, message);
+            let name = name.clone();
+            gathered.without_pattern.push(WithoutPattern {
+                number,
+                name,
+                is_added,
             });
+            if !is_added {
+                continue;
+            }
         }
-        if cap.0.is_empty() {
-            cap = result.cap;
+        gathered.members.extend(members_of(&result, &name));
+        if gathered.cap.0.is_empty() {
+            gathered.cap = result.cap;
         }
     }
-    log.did("Each patient's sources were those of the analysis of discharges.");
-    Ok((members, cap))
+    log.did("The sources of each patient's periodic discharges were taken from the analysis of discharges.");
+    Ok(gathered)
 }

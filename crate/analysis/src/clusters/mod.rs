@@ -18,7 +18,8 @@ use rolandic_signal::clusters::{
 use rolandic_signal::moments::{Moments, mean, rms};
 use rolandic_signal::random::Random;
 
-pub use self::members::Member;
+use self::members::Gathered;
+pub use self::members::{Member, WithoutPattern};
 pub use self::settings::ClusterSettings;
 use crate::catalogue::Job;
 use crate::log::Log;
@@ -65,6 +66,7 @@ pub struct ClusterResult {
     /// The paper's two summaries.
     pub components_per_patient: Option<OverPatients>,
     pub residual_percent: Option<OverPatients>,
+    pub without_pattern: Vec<WithoutPattern>,
     pub cap: Cap,
 }
 
@@ -128,8 +130,15 @@ fn run(job: Job, log: &mut Log) -> Result<ClusterResult> {
     let mut settings = ClusterSettings::read(job.settings)?;
 
     // 1. Each patient's dipoles, in MNI space.
-    let (members, cap) = match job.runs {
-        [table] if table.is_table() => (members::of_table(table, settings.space)?, Cap::default()),
+    let Gathered {
+        members,
+        without_pattern,
+        cap,
+    } = match job.runs {
+        [table] if table.is_table() => Gathered {
+            members: members::of_table(table, settings.space)?,
+            ..Gathered::default()
+        },
         _ => members::of_recordings(job, &settings, log)?,
     };
     check_count(members.len(), settings.k, log)?;
@@ -177,6 +186,7 @@ fn run(job: Job, log: &mut Log) -> Result<ClusterResult> {
         patients: (!counts.is_empty()).then_some(counts.len()),
         components_per_patient: OverPatients::of(&counts),
         residual_percent: OverPatients::of(&residuals),
+        without_pattern,
         cap,
     })
 }

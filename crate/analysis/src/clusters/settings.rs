@@ -1,6 +1,6 @@
 //! The settings and presets of `clusters`.
 
-use rolandic_common::settings::{Control, Field, Gesture, Interval, Settings};
+use rolandic_common::settings::{Control, Field, Gesture, Interval, Scope, Settings};
 use rolandic_common::{choices, settings};
 
 use crate::{Preset, discharges};
@@ -15,6 +15,8 @@ settings! {
         k: Option<u32> = "off", Field::new("Clusters").within(1.0, 30.0, "").main();
         /// A dipole whose distance to its centroid is this far above the mean distance belongs to no cluster.
         outlier_sd: Option<f64> = "2.5", Field::new("Outliers beyond").within(0.5, 20.0, "SD").main();
+        /// For recordings: those that count although they show no periodic pattern, by their place among the files.
+        added_patients: Vec<u32> = "", Field::new("Patients added without a pattern").main().scope(Scope::Decision);
         /// For a table with plain x, y and z: their space.
         space: Space = "auto", Field::new("Space of the table");
         /// For recordings: the correlation above which a wave is a match.

@@ -1,15 +1,17 @@
 //! Why a component may not come from the brain. These are proposals, which the user can overrule.
 
-use rolandic_head::Point;
-use rolandic_signal::moments::mean;
 use rolandic_signal::spectrum::Spectrum;
+
+use super::montage::Montage;
 
 /// Fewer electrodes fit the eyes' pattern by chance.
 const FEWEST_FOR_EYES: usize = 8;
 /// The share of a map's variance that the eyes' patterns have to explain. Set on real blinks and discharges.
 const OCULAR_SHARE: f64 = 0.88;
-/// How steeply a blink falls off behind the eyes, for each radius of the head. It differs with the cap.
-const BLINK_STEEPNESS: [f64; 3] = [2.5, 4.0, 7.0];
+/// How steeply a blink falls off behind the eyes, for each radius of the head. It differs with the cap. Frontal discharges
+/// can have the first, and explained at most 0.78 with the others.
+const WIDE_BLINK_STEEPNESS: f64 = 2.5;
+const STEEP_BLINK_STEEPNESS: [f64; 2] = [4.0, 7.0];
 const GLANCE_STEEPNESS: f64 = 1.8;
 /// A blink's field leans this much below the horizontal.
 const BLINK_TILT: f64 = 0.3;
@@ -50,7 +52,7 @@ impl Artefact {
     /// `locked` is the share of the component's variance that repeats with the discharge.
     pub(super) fn of(
         map: &[f64],
-        directions: &[Option<Point>],
+        montage: &Montage,
         spectrum: &Spectrum,
         locked: f64,
     ) -> Option<Self> {
@@ -62,39 +64,50 @@ impl Artefact {
         if spectrum.power(MUSCLE_FROM_HZ, ANY_HZ) - mains[0] - mains[1] > half {
             return Some(Self::Muscle);
         }
-        (locked < LOCKED_SHARE && is_ocular(map, directions)).then_some(Self::Eye)
+        (locked < LOCKED_SHARE && EyeFit::of_channels(map, montage).is_ocular())
+            .then_some(Self::Eye)
     }
 }
 
-/// The share of the variance of `map` that `pattern` explains.
-fn explained(map: &[f64], pattern: &[f64]) -> f64 {
-    let covariance = |a: &[f64], b: &[f64]| {
-        let levels = (mean(a), mean(b));
-        let products = a
-            .iter()
-            .zip(b)
-            .map(|(a, b)| (a - levels.0) * (b - levels.1));
-        products.sum::<f64>()
-    };
-    covariance(map, pattern).powi(2) / covariance(map, map) / covariance(pattern, pattern)
+/// The shares of a map that blinks and sideways glances explain together. Both fall off steeply behind the eyes.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct EyeFit {
+    wide: f64,
+    steep: f64,
 }
 
-/// Whether blinks and sideways glances, which fall off steeply behind the eyes, explain nearly all of a map.
-pub fn is_ocular(map: &[f64], directions: &[Option<Point>]) -> bool {
-    let (map, directions): (Vec<f64>, Vec<Point>) = map
-        .iter()
-        .zip(directions)
-        .filter_map(|(&value, &at)| Some((value, at?)))
-        .unzip();
-    if map.len() < FEWEST_FOR_EYES {
-        return false;
+impl EyeFit {
+    /// `map` has a value for each derivation of the montage.
+    pub(super) fn of(map: &[f64], montage: &Montage) -> Self {
+        if montage.placed() < FEWEST_FOR_EYES {
+            return Self::default();
+        }
+        let glance = montage.explained(map, |[x, y, z]| x * (GLANCE_STEEPNESS * (y - z)).exp());
+        let with_blink = |steepness: f64| {
+            glance + montage.explained(map, |[_, y, z]| (steepness * (y - BLINK_TILT * z)).exp())
+        };
+        Self {
+            wide: with_blink(WIDE_BLINK_STEEPNESS),
+            steep: STEEP_BLINK_STEEPNESS
+                .map(with_blink)
+                .into_iter()
+                .fold(0.0, f64::max),
+        }
     }
-    let share = |pattern: &dyn Fn(&Point) -> f64| {
-        explained(&map, &directions.iter().map(pattern).collect::<Vec<_>>())
-    };
-    let glance = share(&|[x, y, z]| x * (GLANCE_STEEPNESS * (y - z)).exp());
-    BLINK_STEEPNESS.iter().any(|steepness| {
-        let blink = share(&|[_, y, z]| (steepness * (y - BLINK_TILT * z)).exp());
-        blink + glance > OCULAR_SHARE
-    })
+
+    /// `map` has a value for each channel.
+    pub(super) fn of_channels(map: &[f64], montage: &Montage) -> Self {
+        let rows: Vec<Vec<f64>> = map.iter().map(|&value| vec![value]).collect();
+        Self::of(&montage.apply(&rows).concat(), montage)
+    }
+
+    /// Whether it could be the eyes' map.
+    pub fn is_ocular(self) -> bool {
+        self.wide.max(self.steep) > OCULAR_SHARE
+    }
+
+    /// Whether it stays so near to the eyes that it can be nothing else.
+    pub fn is_confined(self) -> bool {
+        self.steep > OCULAR_SHARE
+    }
 }

@@ -4,12 +4,13 @@ use ndarray::Axis;
 use rolandic_common::settings::Interval;
 use rolandic_common::text::brief;
 use rolandic_common::{Code, Error, Result};
-use rolandic_head::Point;
+use rolandic_signal::moments::extent;
 use rolandic_signal::peaks::largest;
 use rolandic_signal::spectrum::Welch;
 
 use super::DischargeSettings;
 use super::artefacts::Artefact;
+use super::montage::Montage;
 use super::search::Eeg;
 use super::unmixing::{Unmixed, Unmixing};
 use crate::log::Log;
@@ -21,7 +22,30 @@ const LEAST_GAIN_PERCENT: f64 = 0.5;
 /// The part of a component's spectrum that is shown.
 const SPECTRUM_HZ: Interval = Interval::new(1.0, 80.0);
 
+/// The waves whose activations are shown.
+const ACTIVATIONS: usize = 12;
+
+/// The largest and the smallest channel at each time, in µV over ms.
+pub struct Envelope {
+    pub low: Curve,
+    pub high: Curve,
+}
+
+impl Envelope {
+    /// `map` gives the channels' values at a sample.
+    fn new(times_ms: &[f64], map: impl Fn(usize) -> Vec<f64>) -> Self {
+        let (low, high): (Vec<f64>, Vec<f64>) =
+            (0..times_ms.len()).map(|at| extent(map(at))).unzip();
+        Self {
+            low: Curve::new(times_ms, &low),
+            high: Curve::new(times_ms, &high),
+        }
+    }
+}
+
 pub struct Decomposition {
+    /// Of the average discharge.
+    pub envelope: Envelope,
     /// From the largest PVAF down.
     pub components: Vec<Component>,
     /// Of the sources together, and the sum of their own.
@@ -35,6 +59,10 @@ pub struct Component {
     pub pvaf_percent: f64,
     /// In its largest channel, in µV over ms.
     pub average: Curve,
+    /// The same in each of the best waves, joined, in µV over s.
+    pub activation: Curve,
+    /// Of its part in the average discharge.
+    pub envelope: Envelope,
     /// One value in µV for each channel, at its peak.
     pub map: Vec<ChannelCurve>,
     /// In µV²/Hz over Hz.
@@ -71,7 +99,8 @@ impl Status {
 /// What is known of the head.
 pub struct Head<'a> {
     pub names: Vec<&'a str>,
-    pub directions: &'a [Option<Point>],
+    /// Each channel against the average.
+    pub montage: Montage,
     pub localiser: Option<Localiser>,
     pub anatomy: &'a Anatomy,
 }
@@ -108,12 +137,17 @@ impl Component {
             number: 0,
             pvaf_percent: 0.0,
             average: Curve::new(&eeg.times_ms(), &(&average * weight).to_vec()),
+            activation: (0..)
+                .zip(waves.iter().take(ACTIVATIONS).flatten())
+                .map(|(at, &value)| (f64::from(at) / eeg.rate_hz, value))
+                .collect(),
+            envelope: Envelope::new(&eeg.times_ms(), |at| (&unmixed.map * average[at]).to_vec()),
             map: named
                 .map(|(name, &value)| ChannelCurve::new(name, &[0.0], &[value]))
                 .collect(),
             artefact: spectrum
                 .as_ref()
-                .and_then(|spectrum| Artefact::of(&map_uv, head.directions, spectrum, locked)),
+                .and_then(|spectrum| Artefact::of(&map_uv, &head.montage, spectrum, locked)),
             spectrum: spectrum.map(|spectrum| {
                 let bins = spectrum.bins(SPECTRUM_HZ.start, SPECTRUM_HZ.end);
                 bins.map(|bin| (spectrum.hz(bin), spectrum.density[bin]))
@@ -210,7 +244,9 @@ impl Decomposition {
             );
             log.warn(Code::PvafShort, message);
         }
+        let average = unmixing.average();
         Self {
+            envelope: Envelope::new(&eeg.times_ms(), |at| average.column(at).to_vec()),
             components,
             joint_pvaf_percent: joint,
             summed_pvaf_percent: sum,

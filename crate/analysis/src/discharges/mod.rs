@@ -1,42 +1,57 @@
-//! Periodic discharges, from one marked wave to its sources (Jung and others 2007).
+//! Periodic discharges: the pattern in the terms of the ACNS (Hirsch and others 2021), and then its sources (Jung and
+//! others 2007).
 
 mod artefacts;
 mod components;
+mod course;
+mod episodes;
+mod locality;
+mod matching;
+mod montage;
+mod naming;
+mod pattern;
 mod publish;
 mod rhythm;
 mod search;
+mod sentence;
 mod settings;
 mod unmixing;
 
-use rolandic_common::settings::{Declared, Span};
-use rolandic_common::text::brief;
+use rolandic_common::settings::Declared;
 use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_head::Point;
 use rolandic_recording::{Kind, Layout};
 
 pub use self::artefacts::Artefact;
 use self::components::Head;
-pub use self::components::{Component, Decomposition, Status};
+pub use self::components::{Component, Decomposition, Envelope, Status};
+pub use self::course::{Absence, Course, Summary, Timing};
+pub use self::episodes::{Episode, Pattern, Spread, Standing};
+pub use self::locality::{Extent, Hemisphere, Locality};
+use self::matching::Matched;
+pub use self::matching::Matching;
+use self::montage::Montage;
+pub use self::montage::Reference;
+pub use self::naming::NamedSource;
+use self::pattern::Survey;
+pub use self::pattern::{FAST_HZ, Mimic, Shape, Waves};
 pub use self::rhythm::{Periodic, Rhythm};
 pub use self::search::WINDOW_S;
-use self::search::{Eeg, Match, Window};
-pub use self::settings::DischargeSettings;
+pub use self::sentence::duration_words;
 pub(crate) use self::settings::PRESETS;
+pub use self::settings::{DischargeSettings, JudgeBy};
 use self::unmixing::Unmixing;
 use crate::catalogue::Job;
 use crate::log::Log;
-use crate::pipeline::{
-    Filtering, Leads, PrepareSettings, Prepared, Run, Stretch, StretchPlan, Stretches,
-};
-use crate::source::{Anatomy, FEWEST_ELECTRODES, Localiser, SourceSettings, check_referential};
+use crate::pipeline::{Leads, PrepareSettings, Prepared, Run};
+use crate::source::{Anatomy, Localiser, SourceSettings};
 use crate::{Analysis, AnalysisResult, Cap, ChannelCurve, Curve, Finding, Takes};
 
-/// The stretch of EEG around the marked discharge that the screen shows.
-const SHOWN_S: f64 = 20.0;
-/// The points of a curve across the screen.
-const SHOWN_POINTS: usize = 2400;
-const CORRELATION_POINTS: usize = 3000;
 const FEWEST_CHANNELS: usize = 4;
+/// The reduced montages of intensive care have this many or more. The page does not offer the analysis for fewer.
+const OFFERED_FROM_CHANNELS: usize = 10;
+/// Below this, a sharp wave has no shape.
+const LOWEST_RATE_HZ: f64 = 32.0;
 
 pub const ANALYSIS: Analysis = Analysis {
     takes: Takes::Runs,
@@ -54,9 +69,9 @@ pub const ANALYSIS: Analysis = Analysis {
     },
     label: publish::label,
     obstacle: |recording, _| {
-        let suits = recording.of_kind(Kind::Eeg).len() >= FEWEST_ELECTRODES
+        let suits = recording.of_kind(Kind::Eeg).len() >= OFFERED_FROM_CHANNELS
             && recording.layout() == Layout::Raw;
-        (!suits).then_some("It needs continuous EEG from at least 12 scalp channels.")
+        (!suits).then_some("It needs continuous EEG from at least 10 scalp channels.")
     },
     live: None,
     run: |job, log| Ok(AnalysisResult::Discharges(Box::new(run(job, log)?))),
@@ -65,16 +80,13 @@ pub const ANALYSIS: Analysis = Analysis {
 pub struct DischargeResult {
     /// As used. The screen's buttons change them.
     pub settings: DischargeSettings,
-    /// Around the marked discharge, in µV over s.
-    pub eeg: Vec<ChannelCurve>,
-    /// With the template, over s.
-    pub correlations: Vec<StretchCurve>,
-    /// For each run, the correlation of each match over its time in s.
-    pub matches: Vec<Curve>,
-    pub rhythm: Rhythm,
-    /// Of the best matches, in µV over ms.
-    pub average: Vec<ChannelCurve>,
+    pub course: Course,
+    /// None if no stretch has all the channels.
+    pub matching: Option<Matching>,
     pub decomposition: Option<Decomposition>,
+    /// An absence has its reason, in words that follow "because".
+    pub source: Finding<NamedSource, String>,
+    /// Empty for a bipolar recording.
     pub cap: Cap,
 }
 
@@ -86,101 +98,239 @@ pub struct StretchCurve {
 }
 
 impl DischargeResult {
-    pub fn match_count(&self) -> usize {
-        self.matches.iter().map(|matches| matches.x.len()).sum()
-    }
-
     /// From the largest PVAF down.
     pub fn sources(&self) -> impl Iterator<Item = &Component> {
         self.decomposition.iter().flat_map(Decomposition::sources)
     }
+
+    /// The rhythm of the marked wave, where that decides. The heartbeat is no discharge by any method.
+    pub fn deciding_rhythm(&self) -> Option<&Rhythm> {
+        let is_heart =
+            |mimic: &Mimic| matches!(mimic, Mimic::Heartbeat | Mimic::SuspectedHeartbeat);
+        let is_only_heart =
+            self.course.mimics.iter().any(is_heart) && self.course.discharges().is_none();
+        if self.settings.judge_by != JudgeBy::Template || is_only_heart {
+            return None;
+        }
+        Some(&self.matching.as_ref()?.rhythm)
+    }
+
+    /// None if it is undecided.
+    pub fn is_periodic(&self) -> Option<bool> {
+        match self.deciding_rhythm() {
+            Some(rhythm) => rhythm.periodic.decided(),
+            None => self.course.periodic.decided(),
+        }
+    }
+
+    /// Why the matches and their components may stand for no discharge.
+    pub fn doubt(&self) -> Option<&'static str> {
+        let is_discharge = self
+            .matching
+            .as_ref()
+            .is_some_and(|matching| matching.is_discharge);
+        let recurs = self
+            .deciding_rhythm()
+            .is_some_and(|rhythm| rhythm.periodic.is_present());
+        if recurs || is_discharge && self.course.discharges().is_some() {
+            return None;
+        }
+        Some("the marked wave belongs to no pattern")
+    }
+}
+
+/// The channels of the examination.
+struct Scalp<'a> {
+    runs: &'a [Run<'a>],
+    leads: Leads,
+    /// For each row of the leads.
+    directions: Vec<Option<Point>>,
+    montage: Montage,
+    /// For each run, the index of its ECG channel.
+    ecg: Vec<Option<usize>>,
+}
+
+impl<'a> Scalp<'a> {
+    fn new(runs: &'a [Run<'a>], log: &mut Log) -> Result<Self> {
+        let leads = Leads::scalp(runs, log)?;
+        leads.expect_microvolts(log);
+        if leads.channels.len() < FEWEST_CHANNELS {
+            let message = format!(
+                "Discharges are sought in at least {FEWEST_CHANNELS} scalp channels with a signal, and there are {}.",
+                leads.channels.len()
+            );
+            return Err(Error::new(Code::TooFewChannels, message));
+        }
+        if leads.rate_hz() < LOWEST_RATE_HZ {
+            let message = format!(
+                "Discharges are sought in EEG that is sampled at {LOWEST_RATE_HZ} Hz or more. This is slower."
+            );
+            return Err(Error::new(Code::RateTooLow, message));
+        }
+        Ok(Self {
+            runs,
+            directions: leads.directions(&leads.rows().collect::<Vec<_>>()),
+            montage: Montage::new(&leads),
+            ecg: runs
+                .iter()
+                .map(|run| pattern::ecg_channel(run, log))
+                .collect::<Result<_>>()?,
+            leads,
+        })
+    }
+
+    /// One for each row of the leads.
+    fn curves(&self, curve: impl Fn(usize) -> Curve) -> Vec<ChannelCurve> {
+        let named = |row: usize| ChannelCurve {
+            channel: self.leads.name(row).into(),
+            curve: curve(row),
+        };
+        self.leads.rows().map(named).collect()
+    }
 }
 
 pub(crate) fn run(job: Job, log: &mut Log) -> Result<DischargeResult> {
-    let mut settings = DischargeSettings::read(job.settings)?;
+    let settings = DischargeSettings::read(job.settings)?;
     let prepared = Prepared::new(job, log)?;
     prepared.expect_polarity(log);
-    let leads = Leads::scalp(&prepared.runs, log)?;
-    leads.expect_microvolts(log);
-    let rows: Vec<usize> = leads.rows().collect();
-    check_referential(&leads, &rows)?;
-    let directions = leads.directions(&rows);
+    let scalp = Scalp::new(&prepared.runs, log)?;
+    let anatomy = Anatomy::new(job, log)?;
+    let is_bipolar = scalp.montage.reference == Reference::AsRecorded;
 
-    // 1. Band-pass, and the average reference.
-    let eeg = read(&prepared.runs, &leads, &settings, log)?;
+    // The pattern, page by page over the whole recording.
+    let course = read_course(&scalp, &settings, log, job.progress.between(0.0, 0.8))?;
+    let mut result = DischargeResult {
+        settings,
+        course,
+        matching: None,
+        decomposition: None,
+        source: Finding::Absent("the discharges could not be decomposed".into()),
+        cap: if is_bipolar {
+            Cap::default()
+        } else {
+            scalp.leads.cap()
+        },
+    };
 
-    // 2. One marked discharge.
-    let marked = mark(
-        &eeg,
-        &directions,
-        &mut settings,
+    // The paper's steps 1 to 4: the waves that match one discharge.
+    let progress = job.progress.between(0.8, 0.85);
+    let matched =
+        match matching::match_waves(&scalp, &result.course, &mut result.settings, log, progress) {
+            Ok((matching, matched)) => {
+                result.matching = Some(matching);
+                Some(matched)
+            }
+            // A pattern can be read where one channel is missing, and nothing can be matched there.
+            Err(error) if error.code == Code::TooShort && result.course.analysed_s() > 0.0 => {
+                or_warn(Err(error), log)?
+            }
+            Err(error) => return Err(error),
+        };
+
+    // Its steps 5 to 7: their components and dipoles.
+    if is_bipolar {
+        let message = "The channels are bipolar, which gives the pattern but no map and no source. For those, export the recording in its referential montage.";
+        log.warn(Code::BipolarRecording, message);
+        result.source = Finding::Absent("the recording is bipolar".into());
+    } else if let Some(matched) = &matched {
+        find_sources(
+            &mut result,
+            &scalp,
+            matched,
+            &anatomy,
+            log,
+            job.progress.between(0.85, 1.0),
+        )?;
+    }
+    warn_of_absences(&result, log);
+    log.used(&result.settings);
+    Ok(result)
+}
+
+fn read_course(
+    scalp: &Scalp,
+    settings: &DischargeSettings,
+    log: &mut Log,
+    progress: Progress,
+) -> Result<Course> {
+    let mut pages = Vec::new();
+    for run in scalp.runs {
+        let survey = Survey {
+            montage: scalp.montage.clone(),
+            channels: scalp.leads.indices[run.index].clone(),
+            ecg: scalp.ecg[run.index],
+            range_s: settings.range_s,
+        };
+        pages.push(survey.pages(run, log, progress.part(run.index, scalp.runs.len()))?);
+    }
+    let course = Course::new(&pages, scalp.montage.reference, settings);
+    course.warn(settings, log);
+    Ok(course)
+}
+
+/// Fills in the decomposition and the source, as far as the steps succeed.
+fn find_sources(
+    result: &mut DischargeResult,
+    scalp: &Scalp,
+    matched: &Matched,
+    anatomy: &Anatomy,
+    log: &mut Log,
+    progress: Progress,
+) -> Result<()> {
+    let Matched { eeg, best } = matched;
+    let run = &scalp.runs[0];
+    let unmixing = Unmixing::new(
+        run,
+        eeg,
+        best,
+        &result.settings,
         log,
-        job.progress.between(0.0, 0.3),
-    )?;
+        progress.between(0.0, 0.4),
+    );
+    let (Some(unmixing), Some(matching)) = (or_warn(unmixing, log)?, &result.matching) else {
+        return Ok(());
+    };
+    components::check_decisions(&unmixing, &mut result.settings, log)?;
 
-    // 3 and 4. The waves like it, and their rhythm.
-    let mut search = eeg.search(marked);
-    search.maxima.retain(|found| {
-        let removed = Span::of_run(&settings.removed_s, eeg.run(found.window));
-        !removed
-            .iter()
-            .any(|span| span.reaches(eeg.time_s(found.window)))
-    });
-    let loose = settings.periodic_threshold.min(settings.threshold);
-    log.did(format!(
-        "Waves matched the discharge at {} s when they correlated above {}; periodicity was judged at {}.",
-        brief(eeg.time_s(marked)),
-        brief(settings.threshold),
-        brief(loose)
-    ));
-    let matches = above(&search.maxima, settings.threshold);
-    let rhythm = Rhythm::of(&eeg, &above(&search.maxima, loose));
-    if let Finding::Absent(why) = &rhythm.periodic {
+    let leads = &scalp.leads;
+    let rows: Vec<usize> = leads.rows().collect();
+    let head = Head {
+        names: leads.rows().map(|row| leads.name(row)).collect(),
+        montage: Montage::averaged(&scalp.directions),
+        localiser: or_warn(Localiser::new(leads, &rows, log), log)?,
+        anatomy,
+    };
+    let decomposition = Decomposition::new(&unmixing, eeg, &head, &result.settings, log);
+    result.source = naming::name_source(&result.course, matching, &decomposition, |number| {
+        unmixing.repeats(number as usize - 1, run, log, progress.between(0.4, 1.0))
+    })?;
+    result.decomposition = Some(decomposition);
+    Ok(())
+}
+
+fn warn_of_absences(result: &DischargeResult, log: &mut Log) {
+    match result.deciding_rhythm().map(|rhythm| &rhythm.periodic) {
+        Some(Finding::Absent(why)) => {
+            log.warn(
+                Code::NotPeriodic,
+                format!("The waves that match are not periodic: {why}."),
+            );
+        }
+        None if result.is_periodic() == Some(false) && result.course.fast.is_none() => {
+            let message = "There is no periodic pattern, so the marked wave, its matches and its components are only for inspection.";
+            log.warn(Code::NotPeriodic, message);
+        }
+        _ => {}
+    }
+    if let Finding::Absent(why) = &result.source
+        && result.course.periodic.is_present()
+        && result.decomposition.is_some()
+    {
         log.warn(
-            Code::NotPeriodic,
-            format!("The waves that match are not periodic: {why}."),
+            Code::NoSource,
+            format!("No source is named, because {why}."),
         );
     }
-    let best = &search.maxima[..matches.len().min(settings.most_matches as usize)];
-
-    // 5. ICA of the best matches.
-    let anatomy = Anatomy::new(job, log)?;
-    let progress = job.progress.between(0.3, 1.0);
-    let unmixing = Unmixing::new(&prepared.runs[0], &eeg, best, &settings, log, progress);
-
-    // 6 and 7. A dipole for each component, and those that account for the discharge.
-    let mut decomposition = None;
-    if let Some(unmixing) = or_warn(unmixing, log)? {
-        components::check_decisions(&unmixing, &mut settings, log)?;
-        let head = Head {
-            names: leads.rows().map(|row| leads.name(row)).collect(),
-            directions: &directions,
-            localiser: or_warn(Localiser::new(&leads, &rows, log), log)?,
-            anatomy: &anatomy,
-        };
-        decomposition = Some(Decomposition::new(&unmixing, &eeg, &head, &settings, log));
-    }
-    log.used(&settings);
-
-    let average = eeg.average(best);
-    let waves = average.rows().into_iter().enumerate();
-    let of_run = |run: usize| -> Curve {
-        let own = matches.iter().filter(|found| eeg.run(found.window) == run);
-        own.map(|found| (eeg.time_s(found.window), found.score))
-            .collect()
-    };
-    Ok(DischargeResult {
-        settings,
-        eeg: around(&eeg, marked, &leads),
-        correlations: correlations(&eeg, search.scores),
-        matches: (0..prepared.runs.len()).map(of_run).collect(),
-        rhythm,
-        average: waves
-            .map(|(row, wave)| ChannelCurve::new(leads.name(row), &eeg.times_ms(), &wave.to_vec()))
-            .collect(),
-        decomposition,
-        cap: leads.cap(),
-    })
 }
 
 /// A step that fails leaves a warning, and the steps before it keep their results.
@@ -193,108 +343,4 @@ pub(crate) fn or_warn<T>(step: Result<T>, log: &mut Log) -> Result<Option<T>> {
             Ok(None)
         }
     }
-}
-
-fn read(runs: &[Run], leads: &Leads, settings: &DischargeSettings, log: &mut Log) -> Result<Eeg> {
-    if leads.channels.len() < FEWEST_CHANNELS {
-        let message = format!(
-            "Matching needs at least {FEWEST_CHANNELS} scalp channels with a signal, and there are {}.",
-            leads.channels.len()
-        );
-        return Err(Error::new(Code::TooFewChannels, message));
-    }
-    let mut stretches = Vec::new();
-    for (run, channels) in runs.iter().zip(&leads.indices) {
-        let plan = StretchPlan {
-            channels: channels.clone(),
-            span_s: settings.range_s,
-            filtering: Filtering::Band {
-                band_hz: settings.band_hz,
-                causal: false,
-            },
-            average_reference: true,
-            ..StretchPlan::default()
-        };
-        let own = Stretches::new(run, &plan, "The EEG", log)?;
-        stretches.extend(own.list.into_iter().map(|stretch| (run.index, stretch)));
-    }
-    Eeg::new(leads.rate_hz(), stretches)
-}
-
-/// The discharge that the user marked, or else a proposal. Fills in its time.
-fn mark(
-    eeg: &Eeg,
-    directions: &[Option<Point>],
-    settings: &mut DischargeSettings,
-    log: &mut Log,
-    progress: Progress,
-) -> Result<Window> {
-    let run = settings.template_run as usize - 1;
-    let marked = match (settings.template_s, settings.near_s.take()) {
-        (Some(time_s), _) => eeg.marked(run, time_s)?,
-        (None, Some(time_s)) => eeg.snapped(eeg.marked(run, time_s)?),
-        (None, None) => {
-            let message = "The marked discharge is a proposal: the large wave that recurs most. Check it, or mark another.";
-            log.warn(Code::ProposedTemplate, message);
-            let is_wanted = |map: &[f64]| !artefacts::is_ocular(map, directions);
-            eeg.propose(settings.periodic_threshold, is_wanted, progress)?
-        }
-    };
-    // To the microsecond, so that the setting reads well and still finds its sample.
-    settings.template_s = Some((eeg.time_s(marked) * 1e6).round() / 1e6);
-    settings.template_run = eeg.run(marked) as u32 + 1;
-    Ok(marked)
-}
-
-/// In order of time.
-fn above(maxima: &[Match], threshold: f64) -> Vec<Match> {
-    let mut matches = maxima.to_vec();
-    matches.retain(|found| found.score > threshold);
-    matches.sort_by_key(|found| found.window);
-    matches
-}
-
-/// The outline of each channel around the marked discharge.
-fn around(eeg: &Eeg, marked: Window, leads: &Leads) -> Vec<ChannelCurve> {
-    let stretch = &eeg.stretches[marked.stretch];
-    let length = ((SHOWN_S * eeg.rate_hz) as usize).min(stretch.len());
-    let first = marked
-        .first
-        .saturating_sub(length / 2)
-        .min(stretch.len() - length);
-    let shown = Stretches {
-        rate_hz: eeg.rate_hz,
-        list: vec![Stretch {
-            start_s: stretch.start_s + first as f64 / eeg.rate_hz,
-            rows: stretch
-                .rows
-                .iter()
-                .map(|row| row[first..][..length].to_vec())
-                .collect(),
-        }],
-    };
-    let curve = |row: usize| ChannelCurve {
-        channel: leads.name(row).into(),
-        curve: shown.outline(row, SHOWN_POINTS),
-    };
-    leads.rows().map(curve).collect()
-}
-
-fn correlations(eeg: &Eeg, scores: Vec<Vec<f64>>) -> Vec<StretchCurve> {
-    // Even the shortest stretch keeps a few points.
-    let points = CORRELATION_POINTS / eeg.stretches.len() + 20;
-    let outline = |(stretch, scores): (usize, Vec<f64>)| {
-        let along = Stretches {
-            rate_hz: eeg.rate_hz,
-            list: vec![Stretch {
-                start_s: eeg.time_s(Window { stretch, first: 0 }),
-                rows: vec![scores],
-            }],
-        };
-        StretchCurve {
-            run: eeg.runs[stretch],
-            curve: along.outline(0, points),
-        }
-    };
-    scores.into_iter().enumerate().map(outline).collect()
 }

@@ -8,11 +8,11 @@ use super::search::{Eeg, Match, Window};
 use crate::{Estimate, Finding};
 
 /// A pattern has at least this many cycles (ACNS 2021).
-const CYCLES: usize = 6;
+pub const CYCLES: usize = 6;
 /// From one cycle to the next, the period changes by less than this factor (ACNS 2021).
-const STEADY: f64 = 1.5;
+pub const STEADY: f64 = 1.5;
 /// Slower waves are not called periodic.
-const LONGEST_S: f64 = 4.0;
+pub const LONGEST_S: f64 = 4.0;
 /// A discharge has at least this many times the power of the EEG between discharges. A rhythm has no such pause.
 const PROMINENCE: f64 = 1.3;
 /// The times that its field rises above half its peak. Bursts of alpha have seven or more.

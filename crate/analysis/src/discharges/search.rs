@@ -45,7 +45,7 @@ pub struct Search {
     pub maxima: Vec<Match>,
 }
 
-/// Filtered, average-referenced EEG.
+/// Filtered EEG, against its average unless it is bipolar.
 pub struct Eeg {
     pub rate_hz: f64,
     /// Of a window, in samples.
@@ -213,39 +213,58 @@ impl Eeg {
         sums[self.length / 2..][..=stretch.len() - self.length].to_vec()
     }
 
-    /// Among the largest waves that `is_wanted` accepts by their map, the one that recurs most above `threshold`.
-    pub fn propose(
-        &self,
-        threshold: f64,
-        is_wanted: impl Fn(&[f64]) -> bool,
-        progress: Progress,
-    ) -> Result<Window> {
+    /// The largest waves that `is_wanted` accepts by their place and their map; failing that, the largest of all.
+    pub fn large_candidates(&self, is_wanted: impl Fn(Window, &[f64]) -> bool) -> Vec<Window> {
         let powers: Vec<_> = self
             .stretches
             .iter()
             .map(|stretch| self.sharp_power(stretch))
             .collect();
-        let large = self.maxima(&powers);
-        let wanted = large.iter().filter(|wave| {
-            let map = self.samples(wave.window).column(self.length / 2).to_vec();
-            is_wanted(&map)
+        let large: Vec<Window> = self
+            .maxima(&powers)
+            .iter()
+            .map(|wave| wave.window)
+            .collect();
+        let wanted = large.iter().copied().filter(|&window| {
+            is_wanted(
+                window,
+                &self.samples(window).column(self.length / 2).to_vec(),
+            )
         });
-        let mut best = large.first().map(|wave| wave.window).unwrap_or_default();
-        let mut best_merit = f64::MIN;
         // Every second one, so that a burst of artefacts does not take all the places.
-        for (index, wave) in wanted.step_by(2).take(CANDIDATES).enumerate() {
-            progress.report(index as u64, CANDIDATES as u64)?;
-            let maxima = self.search(wave.window).maxima;
-            let excess = maxima
-                .iter()
-                .map(|found| (found.score - threshold).max(0.0));
-            let merit = excess.sum();
-            if merit > best_merit {
-                best_merit = merit;
-                best = wave.window;
-            }
+        let candidates: Vec<Window> = wanted.step_by(2).take(CANDIDATES).collect();
+        if candidates.is_empty() {
+            return large.into_iter().take(1).collect();
         }
-        Ok(best)
+        candidates
+    }
+
+    /// As many of `windows` as are tried, spread over all.
+    pub fn spread_candidates(windows: Vec<Window>) -> Vec<Window> {
+        let step = windows.len().div_ceil(CANDIDATES).max(1);
+        windows.into_iter().step_by(step).collect()
+    }
+
+    /// The one of `candidates` that recurs most above `threshold`.
+    pub fn most_recurring(
+        &self,
+        candidates: &[Window],
+        threshold: f64,
+        progress: Progress,
+    ) -> Result<Window> {
+        let mut merits = Vec::new();
+        for (index, &window) in candidates.iter().enumerate() {
+            progress.report(index as u64, candidates.len() as u64)?;
+            let maxima = self.search(window).maxima;
+            merits.push(
+                maxima
+                    .iter()
+                    .map(|found| (found.score - threshold).max(0.0))
+                    .sum::<f64>(),
+            );
+        }
+        let best = largest(0..merits.len(), |index| merits[index]);
+        Ok(best.map(|index| candidates[index]).unwrap_or_default())
     }
 
     /// The times of a window's samples from its middle, in ms.

@@ -9,19 +9,31 @@ choices! {
     pub enum IcaOn { Matches = "matches", Recording = "recording" }
 }
 
+choices! {
+    pub enum JudgeBy { Power = "power", Template = "template" }
+}
+
 settings! {
     pub struct DischargeSettings {
         /// The middle of one discharge. When off, one is proposed.
         template_s: Option<f64> = "off", Field::new("Marked discharge at").within(0.0, 1e9, "s").main().scope(Scope::Decision);
         /// In place of template_s: marks the largest negative wave within 100 ms of this time.
         near_s: Option<f64> = "off", Field::new("Discharge near").within(0.0, 1e9, "s").control(Control::Hidden).scope(Scope::Decision);
+        /// In place of template_s: proposes a discharge from the episode that holds this time.
+        episode_s: Option<f64> = "off", Field::new("Episode at").within(0.0, 1e9, "s").control(Control::Hidden).scope(Scope::Decision);
+        /// The sharp waves within these times, in seconds, count as discharges, as in 120:180.
+        added_s: Vec<Span> = "", Field::new("Added episodes").main().scope(Scope::Decision);
+        /// Episodes whose middle lies within these times, in seconds, do not count.
+        rejected_s: Vec<Span> = "", Field::new("Rejected episodes").scope(Scope::Decision);
+        /// What the measures of periodicity come from: the peaks of power on each page, or the waves that match the template.
+        judge_by: JudgeBy = "power", Field::new("Judge periodicity by");
         /// The correlation with the template above which a wave is a match.
         threshold: f64 = "0.75", Field::new("Threshold").within(0.3, 0.99, "").control(Control::Slider).main();
-        /// Order 4, zero phase.
+        /// For matching and sources: order 4, zero phase. The pattern is always read from 0.5 to 40 Hz.
         band_hz: Interval = "0.5,40", Field::new("Band-pass").within(0.05, 1e4, "Hz").main();
         /// The file that holds the marked discharge, counted from 1.
         template_run: u32 = "1", Field::new("Run of the marked discharge").within(1.0, 1e4, "").scope(Scope::Decision);
-        /// The looser correlation at which periodicity is judged, since a strict one misses discharges.
+        /// The looser correlation at which a template's periodicity is judged and a wave is proposed, since a strict one misses discharges.
         periodic_threshold: f64 = "0.7", Field::new("Threshold for periodicity").within(0.3, 0.99, "");
         /// Matches within these times, in seconds, are removed.
         removed_s: Vec<Span> = "", Field::new("Removed matches").scope(Scope::Decision);
@@ -43,7 +55,7 @@ settings! {
         include: Vec<u32> = "", Field::new("Kept components").scope(Scope::Decision);
         /// Ties exclude and include to the decomposition that they were decided on.
         decided_on: String = "", Field::new("Decided on").control(Control::Hidden).scope(Scope::Decision);
-        /// For a long recording: the part that is analysed, in seconds.
+        /// The part of the recording that is analysed, in seconds.
         range_s: Option<Interval> = "off", Field::new("Time range").within(0.0, 1e9, "s").scope(Scope::Setup);
         /// Starts the random numbers of ICA and of the clustering.
         seed: u32 = "1", Field::new("Seed");
@@ -59,6 +71,10 @@ pub const PRESETS: &[Preset] = &[
     Preset {
         name: "jung-2007",
         label: "Jung 2007",
-        values: &[("threshold", "0.85"), ("band_hz", "0.5,70")],
+        values: &[
+            ("threshold", "0.85"),
+            ("band_hz", "0.5,70"),
+            ("judge_by", "template"),
+        ],
     },
 ];

@@ -4,6 +4,7 @@ use ndarray::{Array1, Array2, Axis, concatenate};
 use rolandic_common::text::{counted, significant};
 use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_signal::ica::{Options, infomax};
+use rolandic_signal::random::Random;
 
 use super::search::{Eeg, Match};
 use super::settings::{DischargeSettings, IcaOn};
@@ -16,6 +17,13 @@ const LEAST_SAMPLES_A_WEIGHT: f64 = 2.0;
 const WANTED_SAMPLES_A_WEIGHT: usize = 5;
 /// Of the gradient, at which ICA has converged.
 const TOLERANCE: f64 = 1e-7;
+
+/// A component is stable when most resamplings of the waves give its map again, with this correlation.
+const RESAMPLINGS: usize = 5;
+const AGREEING: usize = 4;
+const SAME_MAP: f64 = 0.9;
+/// The large components settle long before the small ones.
+const RESAMPLING_TOLERANCE: f64 = 1e-3;
 
 pub struct Unmixed {
     /// For each channel, the µV for one unit of activity.
@@ -31,6 +39,9 @@ pub struct Unmixing {
     pub components: Vec<Unmixed>,
     /// The data within 100 ms of the matches' middles.
     core: Array2<f64>,
+    /// Channels by samples, for each match.
+    windows: Vec<Array2<f64>>,
+    options: Options,
 }
 
 fn joined(parts: &[Array2<f64>]) -> Array2<f64> {
@@ -50,6 +61,10 @@ fn training_data(eeg: &Eeg, windows: &[Array2<f64>], on: IcaOn) -> Array2<f64> {
             joined(&whole.collect::<Vec<_>>())
         }
     };
+    centred(data)
+}
+
+fn centred(data: Array2<f64>) -> Array2<f64> {
     let levels = data.sum_axis(Axis(1)) / data.ncols() as f64;
     data - levels.insert_axis(Axis(1))
 }
@@ -118,7 +133,7 @@ impl Unmixing {
         })?;
         if !solution.converged {
             let message = format!(
-                "ICA did not converge in {}, so no component is given. Raise max_iterations, ask for fewer components, or try another seed.",
+                "ICA did not converge in {}, so no component is given. Raise \"Most steps of ICA\", ask for fewer components, or try another seed.",
                 counted(solution.iterations, "step")
             );
             return Err(Error::new(Code::NoConvergence, message));
@@ -143,6 +158,7 @@ impl Unmixing {
             &windows,
             &solution.mixing,
             &solution.unmixing,
+            options,
         ))
     }
 
@@ -151,6 +167,7 @@ impl Unmixing {
         windows: &[Array2<f64>],
         mixing: &Array2<f64>,
         unmixing: &Array2<f64>,
+        options: Options,
     ) -> Self {
         let middle = eeg.core();
         let cores: Vec<_> = windows
@@ -160,6 +177,8 @@ impl Unmixing {
         let mut ranked = Self {
             components: Vec::new(),
             core: joined(&cores),
+            windows: windows.to_vec(),
+            options,
         };
         let activities = unmixing.dot(&joined(windows));
         let core_activities = unmixing.dot(&ranked.core);
@@ -191,6 +210,57 @@ impl Unmixing {
             }
         }
         100.0 * (1.0 - rest.var(0.0) / self.core.var(0.0))
+    }
+
+    /// Of the matches, as channels by samples.
+    pub fn average(&self) -> Array2<f64> {
+        let sum = self
+            .windows
+            .iter()
+            .cloned()
+            .reduce(|sum, window| sum + window);
+        sum.unwrap_or_default() / self.windows.len() as f64
+    }
+
+    /// The maps that ICA finds in each resampling of the matches, as columns.
+    fn resampled_maps(&self, progress: Progress) -> Result<Vec<Array2<f64>>> {
+        let mut random = Random::new(self.options.seed);
+        let mut maps = Vec::new();
+        for index in 0..RESAMPLINGS {
+            progress.report(index as u64, RESAMPLINGS as u64)?;
+            let drawn: Vec<Array2<f64>> = (0..self.windows.len())
+                .map(|_| self.windows[random.below(self.windows.len())].clone())
+                .collect();
+            let options = Options {
+                tolerance: RESAMPLING_TOLERANCE,
+                ..self.options
+            };
+            let solution = infomax(&centred(joined(&drawn)), options, |_| true);
+            maps.extend(solution.map(|solution| solution.mixing));
+        }
+        Ok(maps)
+    }
+
+    /// Whether the component at `index` comes again when the matches are drawn anew, with replacement.
+    pub fn repeats(
+        &self,
+        index: usize,
+        run: &Run,
+        log: &mut Log,
+        progress: Progress,
+    ) -> Result<bool> {
+        let own = &self.components[index].map;
+        let bits: Vec<u64> = self.core.iter().map(|value| value.to_bits()).collect();
+        let values = bits.len() + RESAMPLINGS * own.len().pow(2);
+        let key = (format!("resampled {:?}", self.options), bits);
+        let resampled = run.reused(key, values, || self.resampled_maps(progress))?;
+        log.did(format!("ICA was repeated on {RESAMPLINGS} resamplings of the waves, to see whether the leading component is stable."));
+        let has_it = |maps: &&Array2<f64>| {
+            let mut columns = maps.columns().into_iter();
+            columns
+                .any(|map| map.dot(own).abs() >= SAME_MAP * (map.dot(&map) * own.dot(own)).sqrt())
+        };
+        Ok(resampled.iter().filter(has_it).count() >= AGREEING)
     }
 
     /// Tells this decomposition from any other, so that a decision on component 3 is not applied to a new third.

@@ -1,3 +1,6 @@
+mod clusters;
+mod pattern;
+
 use rolandic_common::Code;
 use rolandic_signal::clusters::distance;
 use rolandic_simulate::discharges::{SOURCES, periodic, unusual_head};
@@ -113,7 +116,10 @@ fn each_fault_is_named_and_gives_no_dipole() {
         (of(unplaced, &[]), "missing_positions"),
         (of(few, &[]), "too_few_channels"),
         (
-            of(periodic(3.0, 1), &[("threshold", "0.99")]),
+            of(
+                periodic(3.0, 1),
+                &[("threshold", "0.99"), ("judge_by", "template")],
+            ),
             "too_few_matches",
         ),
         (
@@ -136,10 +142,8 @@ fn each_fault_is_named_and_gives_no_dipole() {
     assert_eq!(value(&faulty, "components", ALL), 16.0);
     let bipolar =
         changed(|eeg| eeg.names = eeg.names.windows(2).map(|pair| pair.join("-")).collect());
-    assert_eq!(
-        refusal("discharges", &[bipolar.recording("bipolar")], &[]),
-        "bipolar_recording"
-    );
+    let bipolar = of(bipolar, &[]);
+    assert!(bipolar.warns(Code::BipolarRecording) && bipolar.measures_named("mni_x").count() == 0);
     let against_ear = changed(|eeg| eeg.names.iter_mut().for_each(|name| *name += "-A1"));
     assert!(
         of(against_ear, &[])

@@ -5,7 +5,7 @@ use rolandic_common::Result;
 use rolandic_common::text::{amount, capitalised, counted};
 
 use super::sources::{place_cells, slices};
-use crate::panel::Panel;
+use crate::panel::{Action, Panel};
 use crate::plot::{Axis, Body, Chart, Field, Figure, Gallery, Ink, Layer, Line, Spot, Tile, Width};
 use crate::{Card, Presentation};
 
@@ -19,10 +19,12 @@ pub fn compose(result: &ClusterResult) -> Result<Presentation> {
             .map(|cluster| members(result, cluster)),
     );
     figures.extend(mean_maps(result));
+    let mut panels = vec![centroids(result), without_pattern(result), dipoles(result)];
+    panels.retain(|panel| !panel.rows.is_empty());
     Ok(Presentation {
         cards: cards(result),
         figures,
-        panels: vec![centroids(result), dipoles(result)],
+        panels,
         ..Presentation::default()
     })
 }
@@ -126,6 +128,33 @@ fn centroids(result: &ClusterResult) -> Panel {
         panel.row(
             cells.into_iter().chain(place_cells(&cluster.centroid)),
             Vec::new(),
+        );
+    }
+    panel
+}
+
+fn without_pattern(result: &ClusterResult) -> Panel {
+    let mut panel = Panel::new(
+        "Patients without a periodic pattern",
+        ["Recording", "Status"],
+    )
+    .leading();
+    for patient in &result.without_pattern {
+        // The button turns this patient round, and leaves the others as they are.
+        let added: Vec<u32> = result
+            .without_pattern
+            .iter()
+            .filter(|other| other.is_added != (other.number == patient.number))
+            .map(|other| other.number)
+            .collect();
+        let (status, label) = if patient.is_added {
+            ("Added", "Leave out")
+        } else {
+            ("Left out", "Add")
+        };
+        panel.row(
+            [patient.name.clone(), status.into()],
+            vec![Action::set(label, "added_patients", added)],
         );
     }
     panel

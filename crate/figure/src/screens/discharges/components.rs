@@ -1,14 +1,19 @@
 //! The components of the discharge, and their dipoles.
 
-use rolandic_analysis::discharges::{Component, DischargeResult, Status};
-use rolandic_common::text::{amount, significant};
+use rolandic_analysis::ChannelCurve;
+use rolandic_analysis::discharges::{Component, DischargeResult, Envelope, Status};
+use rolandic_common::text::{amount, brief, significant};
 use rolandic_signal::moments::extent;
 
 use super::action;
+use super::waves::stacked;
 use crate::panel::{Action, Panel};
-use crate::plot::{Body, Field, Figure, Gallery, Ink, Line, Tile, Width};
+use crate::plot::{Axis, Body, Chart, Field, Figure, Gallery, Ink, Line, Tile, Width};
 use crate::screens::sources::{CAVEAT, place_cells, slices, spot};
 
+/// There are four colours for series.
+const MOST_ENVELOPES: usize = 4;
+const MOST_ACTIVATIONS: usize = 6;
 const MOST_TILES: usize = 36;
 /// The floor of a spectrum, in µV²/Hz.
 const LEAST_POWER: f64 = 1e-4;
@@ -23,8 +28,12 @@ fn residual(component: &Component) -> String {
         .unwrap_or_default()
 }
 
+/// None where the marked wave belongs to no pattern: a picture of the brain would say more than is known.
 pub fn dipoles(result: &DischargeResult) -> Vec<Figure> {
     let mut figures = Vec::new();
+    if result.doubt().is_some() {
+        return figures;
+    }
     for component in result.sources() {
         let Some(source) = component.source() else {
             continue;
@@ -39,11 +48,50 @@ pub fn dipoles(result: &DischargeResult) -> Vec<Figure> {
         if figures.is_empty() {
             caption += &format!(" {CAVEAT}");
         }
-        let title = format!("Component {number}: {}", source.place.region());
+        let title = format!(
+            "Component {number}: {}",
+            source.place.locality(source.uncertainty_mm).words()
+        );
         let spots = vec![spot(format!("component {number}"), source, Ink::Series(1))];
         figures.push(slices(title, spots).caption(caption));
     }
     figures
+}
+
+fn outline(chart: &mut Chart, envelope: &Envelope, label: &str, ink: Ink) {
+    chart.line(Line::of(&envelope.high, label, ink));
+    chart.line(Line::of(&envelope.low, label, ink).unlisted());
+}
+
+pub fn envelopes(result: &DischargeResult) -> Option<Figure> {
+    let decomposition = result.decomposition.as_ref()?;
+    let mut chart = Chart::new(Axis::new("Time", "ms"), Axis::potential());
+    outline(&mut chart, &decomposition.envelope, "Data", Ink::Text);
+    for (index, component) in decomposition.sources().take(MOST_ENVELOPES).enumerate() {
+        let label = format!("Component {}", component.number);
+        outline(&mut chart, &component.envelope, &label, Ink::Series(index));
+    }
+    let caption = "The largest and the smallest channel of the average discharge, and of the part that each leading source has in it.";
+    Some(Figure::new("Envelopes", Width::Half, Body::Chart(chart)).caption(caption))
+}
+
+pub fn activations(result: &DischargeResult) -> Option<Figure> {
+    let components = &result.decomposition.as_ref()?.components;
+    let curve = |component: &Component| ChannelCurve {
+        channel: component.number.to_string(),
+        curve: component.activation.clone(),
+    };
+    let curves: Vec<ChannelCurve> = components
+        .iter()
+        .take(MOST_ACTIVATIONS)
+        .map(curve)
+        .collect();
+    let (chart, row_uv) = stacked(&curves, None, Axis::new("Time in the joined waves", "s"));
+    let caption = format!(
+        "The leading components in the best waves, half a second each. Each is shown in its largest channel, negative up, {} µV between rows.",
+        brief(row_uv)
+    );
+    Some(Figure::new("Activations", Width::Half, Body::Chart(chart)).caption(caption))
 }
 
 fn tile(component: &Component, field: Option<&Field>) -> Tile {

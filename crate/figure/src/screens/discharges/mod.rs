@@ -1,54 +1,103 @@
 //! The screen of periodic discharges.
 
 mod components;
+mod timeline;
 mod waves;
 
-use rolandic_analysis::discharges::{DischargeResult, DischargeSettings};
+use rolandic_analysis::discharges::{
+    DischargeResult, DischargeSettings, Spread, Summary, duration_words,
+};
 use rolandic_common::Result;
 use rolandic_common::settings::Declared;
+use rolandic_common::text::{capitalised, counted};
 
 use crate::panel::{Act, Action};
+use crate::plot::Ink;
 use crate::{Card, Presentation};
 
 pub fn compose(result: &DischargeResult) -> Result<Presentation> {
-    let mut figures = vec![waves::eeg(result)];
-    figures.extend(components::dipoles(result));
-    figures.extend([waves::correlation(result), waves::intervals(result)]);
-    figures.extend(waves::average(result));
-    figures.extend(components::gallery(result));
-    let mut panels = vec![components::decisions(result), waves::list(result)];
+    let mut figures = timeline::figures(result);
+    let mut panels = vec![timeline::episodes(result), components::decisions(result)];
+    if let Some(matching) = &result.matching {
+        figures.push(waves::eeg(result, matching));
+        figures.extend(waves::average(result, matching));
+        figures.extend(components::dipoles(result));
+        figures.extend([
+            waves::correlation(result, matching),
+            waves::intervals(result, matching),
+        ]);
+        figures.extend(components::envelopes(result));
+        figures.extend(components::activations(result));
+        figures.extend(components::gallery(result));
+        panels.push(waves::list(result, matching));
+    }
     panels.retain(|panel| !panel.rows.is_empty());
     Ok(Presentation {
         cards: cards(result),
         figures,
         panels,
-        on_traces: waves::matches(result).map(|(span, _)| span).collect(),
+        on_traces: waves::on_traces(result),
         ..Presentation::default()
     })
 }
 
-fn cards(result: &DischargeResult) -> Vec<Card> {
-    let periodic = result.rhythm.periodic.present();
-    let mut cards = vec![Card::new("Matches", result.match_count() as f64, "")];
-    cards.extend(periodic.map(|periodic| Card::new("Interval", periodic.interval_s, "s")));
-    cards.extend(
-        result
-            .rhythm
-            .width_ms
-            .map(|width_ms| Card::new("Width", width_ms, "ms")),
+fn ink(spread: Option<Spread>) -> Ink {
+    match spread {
+        Some(Spread::Right) => Ink::Series(0),
+        Some(Spread::Left) => Ink::Series(1),
+        Some(Spread::Generalised) => Ink::Series(2),
+        None => Ink::Muted,
+    }
+}
+
+fn pattern_cards(summary: &Summary) -> Vec<Card> {
+    let mut cards = vec![Card::new("Rate", summary.rate_hz, "Hz").doubted(
+        "few cycles",
+        summary.timing.is_some() && summary.has_few_cycles(),
+    )];
+    if let Some((laterality, spread)) = summary.laterality.zip(summary.spread()) {
+        cards.push(Card::new("Laterality", laterality, "").of(&capitalised(spread.words())));
+    }
+    let time = format!(
+        "{} in {}",
+        duration_words(summary.duration_s),
+        counted(summary.episodes, "episode")
     );
-    cards.extend(periodic.map(|periodic| Card::new("Periodic time", periodic.share_percent, "%")));
+    cards.push(Card::new("Prevalence", summary.share_percent, "%").of(&time));
+    cards.push(Card::new("Amplitude", summary.amplitude_uv, "uV").of("Peak to trough"));
+    cards
+}
+
+fn cards(result: &DischargeResult) -> Vec<Card> {
+    let course = &result.course;
+    let mut cards = course
+        .discharges()
+        .or(course.delta.as_ref())
+        .map(pattern_cards)
+        .unwrap_or_default();
+    if let Some(rhythm) = result.deciding_rhythm() {
+        if let Some(periodic) = rhythm.periodic.present() {
+            cards.push(Card::new("Interval", periodic.interval_s, "s"));
+            cards.extend(
+                rhythm
+                    .width_ms
+                    .map(|width_ms| Card::new("Width", width_ms, "ms")),
+            );
+        }
+    } else if let Some(summary) = course.discharges() {
+        cards
+            .push(Card::new("Width", summary.width_ms, "ms").of(&counted(summary.phases, "phase")));
+    }
+    let doubted = |card: Card| card.doubted("no pattern", result.doubt().is_some());
+    if let Some(matching) = &result.matching {
+        cards.push(doubted(Card::new("Matches", matching.count() as f64, "")));
+    }
     if let Some(decomposition) = &result.decomposition {
-        cards.push(Card::new(
-            "Sources",
-            decomposition.sources().count() as f64,
-            "",
-        ));
-        cards.push(Card::new(
-            "Variance explained",
-            decomposition.joint_pvaf_percent,
-            "%",
-        ));
+        let card = Card::new("Variance explained", decomposition.joint_pvaf_percent, "%");
+        cards.push(doubted(card.of(&format!(
+            "By {}",
+            counted(decomposition.sources().count(), "component")
+        ))));
     }
     cards
 }

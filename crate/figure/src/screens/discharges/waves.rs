@@ -1,22 +1,28 @@
 //! The EEG, the waves that match the template, and their average.
 
-use rolandic_analysis::ChannelCurve;
-use rolandic_analysis::discharges::{DischargeResult, WINDOW_S};
+use rolandic_analysis::discharges::{
+    DischargeResult, Episode, JudgeBy, Matching, Reference, WINDOW_S,
+};
+use rolandic_analysis::{ChannelCurve, Curve};
 use rolandic_common::settings::{Interval, Span};
-use rolandic_common::text::{brief, counted, significant};
+use rolandic_common::text::{brief, capitalised, counted, significant};
 use rolandic_signal::moments::{extent, quantile};
 
-use super::action;
+use super::{action, ink};
 use crate::panel::{Act, Action, Panel, TraceSpan};
 use crate::plot::{Axis, Body, Chart, Field, Figure, Ink, Layer, Line, ScalpMaps, Width};
 use crate::screens::sources::{butterfly, electrodes};
 
 const MOST_TRACES: usize = 32;
 const MOST_LISTED: usize = 1000;
+/// With more discharges, the traces show the episodes.
+const MOST_ON_TRACES: usize = 5000;
+/// The shade of a discharge reaches this far on either side.
+const SHADE_S: f64 = 0.1;
 
 /// Each with its correlation.
-pub fn matches(result: &DischargeResult) -> impl Iterator<Item = (TraceSpan, f64)> {
-    result
+fn matches(matching: &Matching) -> impl Iterator<Item = (TraceSpan, f64)> {
+    matching
         .matches
         .iter()
         .enumerate()
@@ -33,6 +39,43 @@ pub fn matches(result: &DischargeResult) -> impl Iterator<Item = (TraceSpan, f64
         })
 }
 
+pub fn span_of(episode: &Episode) -> TraceSpan {
+    TraceSpan {
+        run: episode.run,
+        start_s: episode.span_s.start,
+        end_s: episode.span_s.end,
+        label: capitalised(&episode.words()),
+    }
+}
+
+fn discharges(result: &DischargeResult) -> impl Iterator<Item = TraceSpan> {
+    result.course.discharge_episodes().flat_map(|episode| {
+        episode.times_s.iter().map(|at_s| TraceSpan {
+            run: episode.run,
+            start_s: at_s - SHADE_S,
+            end_s: at_s + SHADE_S,
+            label: "Discharge".into(),
+        })
+    })
+}
+
+/// Whether the discharges of the pattern are shaded, and not the matches.
+fn shows_pattern(result: &DischargeResult) -> bool {
+    result.settings.judge_by == JudgeBy::Power && result.doubt().is_none()
+}
+
+pub fn on_traces(result: &DischargeResult) -> Vec<TraceSpan> {
+    if let Some(matching) = &result.matching
+        && !shows_pattern(result)
+    {
+        return matches(matching).map(|(span, _)| span).collect();
+    }
+    if discharges(result).count() <= MOST_ON_TRACES {
+        return discharges(result).collect();
+    }
+    result.course.discharge_episodes().map(span_of).collect()
+}
+
 /// A round distance between rows, at which nearly all of each trace stays clear of its neighbours.
 fn row_height_uv(waves: &[&ChannelCurve]) -> f64 {
     let values = waves.iter().flat_map(|wave| &wave.curve.y);
@@ -41,66 +84,109 @@ fn row_height_uv(waves: &[&ChannelCurve]) -> f64 {
     significant(height, 1).parse().unwrap_or(1.0)
 }
 
-/// The channels one above the other, negative up.
-pub fn eeg(result: &DischargeResult) -> Figure {
-    let settings = &result.settings;
-    let step = result.eeg.len().div_ceil(MOST_TRACES).max(1);
-    let waves: Vec<&ChannelCurve> = result.eeg.iter().step_by(step).rev().collect();
+/// The curves one above the other, negative up, and the µV between them. The ECG comes last, upright and scaled to its row.
+pub fn stacked(curves: &[ChannelCurve], ecg: Option<&ChannelCurve>, axis: Axis) -> (Chart, f64) {
+    let step = curves.len().div_ceil(MOST_TRACES).max(1);
+    let waves: Vec<&ChannelCurve> = curves.iter().step_by(step).rev().collect();
     let row_uv = row_height_uv(&waves);
-    let names = waves.iter().map(|wave| wave.channel.clone()).collect();
-    let top = waves.len() as f64;
+    let mut rows = Vec::new();
+    if let Some(ecg) = ecg {
+        let (low, high) = extent(ecg.curve.y.iter().copied());
+        rows.push((ecg, -high.max(-low).max(1e-9), Ink::Series(3)));
+    }
+    rows.extend(waves.into_iter().map(|wave| (wave, row_uv, Ink::Text)));
+    let names = rows.iter().map(|(wave, ..)| wave.channel.clone()).collect();
     let mut chart = Chart::new(
-        Axis::new("Time", "s"),
-        Axis::categories(names).from(-1.0).to(top),
+        axis,
+        Axis::categories(names).from(-1.0).to(rows.len() as f64),
     );
-    let (from_s, to_s) = extent(waves.iter().flat_map(|wave| wave.curve.x.iter().copied()));
-    for (span, _) in matches(result) {
-        let is_of_run = span.run + 1 == settings.template_run as usize;
-        if is_of_run && span.end_s > from_s && span.start_s < to_s {
-            chart.layers.push(Layer::Band {
+    for (row, (ChannelCurve { channel, curve }, scale_uv, ink)) in (0..).zip(rows) {
+        let heights = curve
+            .y
+            .iter()
+            .map(|value| f64::from(row) - value / scale_uv);
+        let line = Line::new(channel, curve.x.clone(), heights.collect(), ink);
+        chart.line(line.thin(0.8).unlisted());
+    }
+    (chart.stacked(row_uv), row_uv)
+}
+
+pub fn eeg(result: &DischargeResult, matching: &Matching) -> Figure {
+    let (mut chart, row_uv) = stacked(&matching.eeg, matching.ecg.as_ref(), Axis::new("Time", "s"));
+    let rows = chart.layers.len();
+    let (shaded, spans): (&str, Vec<TraceSpan>) = if shows_pattern(result) {
+        ("discharges", discharges(result).collect())
+    } else {
+        ("matches", matches(matching).map(|(span, _)| span).collect())
+    };
+    let (from_s, to_s) = extent(
+        matching
+            .eeg
+            .iter()
+            .flat_map(|wave| wave.curve.x.iter().copied()),
+    );
+    let mut marks = Vec::new();
+    let mut middles_s = Vec::new();
+    for span in spans {
+        if span.run == matching.run && span.end_s > from_s && span.start_s < to_s {
+            marks.push(Layer::Band {
                 from: span.start_s,
                 to: span.end_s,
             });
+            middles_s.push(span.start_s.midpoint(span.end_s).clamp(from_s, to_s));
         }
     }
-    chart
-        .layers
-        .extend(settings.template_s.map(|x| Layer::Whisker {
-            x,
-            low: -1.0,
-            high: top,
-            ink: Ink::Series(1),
-        }));
-    for (row, ChannelCurve { channel, curve }) in (0..).zip(waves.iter().copied()) {
-        let heights = curve.y.iter().map(|value| f64::from(row) - value / row_uv);
-        let line = Line::new(channel, curve.x.clone(), heights.collect(), Ink::Text);
-        chart.line(line.thin(0.8).unlisted());
-    }
+    let episode = result.course.episode_at(matching.run, matching.marked_s);
+    let heights = vec![rows as f64 - 0.25; middles_s.len()];
+    let dots = Line::new(
+        capitalised(shaded),
+        middles_s,
+        heights,
+        ink(episode.and_then(Episode::spread)),
+    );
+    marks.push(Layer::Whisker {
+        x: matching.marked_s,
+        low: -1.0,
+        high: rows as f64,
+        ink: Ink::Muted,
+    });
+    chart.layers.splice(0..0, marks);
+    chart.layers.push(Layer::Dots(dots.unlisted()));
+
+    let reference = match result.course.reference {
+        Reference::AsRecorded => "As recorded",
+        Reference::Longitudinal | Reference::Average => "Average reference",
+    };
+    let ecg = if matching.ecg.is_some() {
+        " The ECG has its own scale."
+    } else {
+        ""
+    };
     let caption = format!(
-        "Average reference, negative up, {} µV between rows. Matches are shaded, and the line is the marked discharge. Click another to mark it.",
+        "{reference}, negative up, {} µV between rows.{ecg} The {shaded} are shaded and dotted, and the line is the marked wave. Click another to mark it.",
         brief(row_uv)
     );
-    let run = settings.template_run.to_string();
+    let run = (matching.run + 1).to_string();
     Figure::new(
-        "EEG with the matches",
+        format!("EEG with the {shaded}"),
         Width::Full,
-        Body::Chart(chart.stacked(row_uv)),
+        Body::Chart(chart),
     )
-    .height(70.0 + 15.0 * waves.len().max(12) as f64)
+    .height(70.0 + 15.0 * rows.max(12) as f64)
     .caption(caption)
     .picking("near_s", &[("template_s", "off"), ("template_run", &run)])
 }
 
-pub fn correlation(result: &DischargeResult) -> Figure {
+pub fn correlation(result: &DischargeResult, matching: &Matching) -> Figure {
     let mut chart = Chart::new(
         Axis::new("Time", "s"),
         Axis::new("Correlation", "").from(0.0).to(1.05),
     );
-    for along in &result.correlations {
+    for along in &matching.correlations {
         let line = Line::of(&along.curve, "Correlation", Ink::Series(along.run));
         chart.line(line.thin(0.6).unlisted());
     }
-    for (run, matches) in result.matches.iter().enumerate() {
+    for (run, matches) in matching.matches.iter().enumerate() {
         let dots = Line::of(matches, "Match", Ink::Series(run));
         chart.layers.push(Layer::Dots(dots.unlisted()));
     }
@@ -117,9 +203,26 @@ pub fn correlation(result: &DischargeResult) -> Figure {
     .caption("Dots are the matches, above the dashed threshold.")
 }
 
-pub fn intervals(result: &DischargeResult) -> Figure {
+pub fn intervals(result: &DischargeResult, matching: &Matching) -> Figure {
     let mut chart = Chart::new(Axis::new("Time", "s"), Axis::new("Interval", "s").from(0.0));
-    for along in &result.rhythm.intervals {
+    let episode = result.course.episode_at(matching.run, matching.marked_s);
+    if let Some(episode) = episode.filter(|_| shows_pattern(result)) {
+        let pairs = episode
+            .times_s
+            .windows(2)
+            .map(|pair| (pair[1], pair[1] - pair[0]));
+        let near: Curve = pairs
+            .filter(|(at_s, _)| matching.part_s.is_none_or(|part_s| part_s.holds(*at_s)))
+            .collect();
+        chart.layers.push(Layer::Dots(
+            Line::of(&near, "Interval", ink(episode.spread())).unlisted(),
+        ));
+        let figure = Figure::new("Intervals", Width::Half, Body::Chart(chart));
+        return figure
+            .height(205.0)
+            .caption("Between the discharges of the episode with the marked wave.");
+    }
+    for along in &matching.rhythm.intervals {
         let dots = Line::of(&along.curve, "Interval", Ink::Series(along.run));
         chart.layers.push(Layer::Dots(dots.unlisted()));
     }
@@ -135,21 +238,33 @@ pub fn intervals(result: &DischargeResult) -> Figure {
         ))
 }
 
-pub fn average(result: &DischargeResult) -> Vec<Figure> {
-    let waves = &result.average;
+pub fn average(result: &DischargeResult, matching: &Matching) -> Vec<Figure> {
+    let waves = &matching.average;
     if waves.is_empty() {
         return Vec::new();
     }
     let axis = || Axis::new("Time", "ms");
     let map = match Field::new(&result.cap, waves, true) {
         Ok(field) => Body::Maps(ScalpMaps::new(field, vec![0.0], axis(), Axis::potential())),
+        Err(_) if result.course.reference == Reference::AsRecorded => {
+            Body::Notice("A bipolar recording has no map.".into())
+        }
         Err(notice) => Body::Notice(notice),
     };
     let chart = butterfly(waves, axis(), Ink::Series(0));
+    let title = if result.doubt().is_none() {
+        "Average discharge"
+    } else {
+        "Average of the matches"
+    };
+    let caption = format!(
+        "Of {}. Point at a time to map it.",
+        counted(matching.averaged, "wave")
+    );
     let mut figures = vec![
-        Figure::new("Average discharge", Width::Third, Body::Chart(chart))
+        Figure::new(title, Width::Third, Body::Chart(chart))
             .height(320.0)
-            .caption("Point at a time to map it.")
+            .caption(caption)
             .moving_cursor(),
         Figure::new("Scalp map", Width::Third, map).height(320.0),
     ];
@@ -157,7 +272,7 @@ pub fn average(result: &DischargeResult) -> Vec<Figure> {
     figures
 }
 
-pub fn list(result: &DischargeResult) -> Panel {
+pub fn list(result: &DischargeResult, matching: &Matching) -> Panel {
     let settings = &result.settings;
     let mut panel = Panel::new("Matches", ["Time", "Correlation", "Run"]);
     for (index, Span { time, run }) in settings.removed_s.iter().enumerate() {
@@ -171,7 +286,7 @@ pub fn list(result: &DischargeResult) -> Panel {
         });
         panel.row(cells, vec![restore]);
     }
-    for (span, score) in matches(result).take(MOST_LISTED) {
+    for (span, score) in matches(matching).take(MOST_LISTED) {
         let at_s = span.start_s.midpoint(span.end_s);
         // A span that reads well, holds this match even if it moves a little, and holds no neighbour.
         let rounded_s = (10.0 * at_s).round() / 10.0;
