@@ -40,14 +40,32 @@ export function wasmMegabytes(page) {
 }
 
 /**
+ * @param {import("playwright-core").Page} page
+ * @returns {Promise<{ id: number, cpuTime: number }[]>}
+ */
+async function processes(page) {
+  const session = await page.context().browser()?.newBrowserCDPSession();
+  const { processInfo = [] } = (await session?.send("SystemInfo.getProcessInfo")) ?? {};
+  await session?.detach();
+  return processInfo;
+}
+
+/**
+ * The CPU time that all the browser's processes have taken so far, in s.
+ * @param {import("playwright-core").Page} page
+ * @returns {Promise<number>}
+ */
+export async function processSeconds(page) {
+  return (await processes(page)).reduce((sum, { cpuTime }) => sum + cpuTime, 0);
+}
+
+/**
  * The memory of all the browser's processes that no file backs, in MB. Linux only.
  * @param {import("playwright-core").Page} page
  * @returns {Promise<number>}
  */
 export async function processMegabytes(page) {
-  const session = await page.context().browser()?.newBrowserCDPSession();
-  const { processInfo = [] } = (await session?.send("SystemInfo.getProcessInfo")) ?? {};
-  const sizes = processInfo.map(({ id }) =>
+  const sizes = (await processes(page)).map(({ id }) =>
     Number(/RssAnon:\s+(\d+)/.exec(readFileSync(`/proc/${id}/status`, "utf8"))?.[1] ?? 0),
   );
   return sizes.reduce((sum, size) => sum + size, 0) / 1000;

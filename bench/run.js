@@ -1,4 +1,4 @@
-/** `npm run bench [-- TASK... | growth | page]`: each job beside its peer, then at ten times its size, then the page. */
+/** `npm run bench [-- TASK... | growth | page | day]`: each job beside its peer, at ten times its size, the page, and a day of EEG. */
 
 import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
@@ -12,10 +12,11 @@ await buildAll(["--examples"]);
 ensureBrowsers();
 ensurePeers();
 // These need the packages that the build installs.
-const [{ inBrowser, natively, runPython }, { pageFigures }, { TASKS }] = await Promise.all([
+const [{ inBrowser, natively, runPython }, { pageFigures }, { TASKS }, { dayFigures }] = await Promise.all([
   import("./jobs.js"),
   import("./page.js"),
   import("./tasks.js"),
+  import("./day.js"),
 ]);
 
 const wants = (/** @type {string} */ part) => process.argv.length === 2 || process.argv.includes(part);
@@ -38,7 +39,7 @@ function inputs(scale) {
 console.log(
   `${cpus().length} cores of ${cpus()[0]?.model}.${real.length > 0 ? "" : " Without ../shared, ica runs on simulated data of the same size."}`,
 );
-const folder = inputs(1);
+const folder = process.argv.slice(2).join() === "day" ? scratch : inputs(1);
 const rows = [];
 for (const task of TASKS.filter(({ task }) => wants(task))) {
   const { peer, peer_s, answer: theirs } = JSON.parse(runPython("peers.py", [folder, task.task]));
@@ -70,3 +71,4 @@ if (wants("growth")) {
   console.table(growth);
 }
 if (wants("page")) for (const pair of Object.entries(await pageFigures(folder))) console.log(pair.join(": "));
+if (wants("day")) for (const pair of Object.entries(await dayFigures(scratch))) console.log(pair.join(": "));
