@@ -1,6 +1,19 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { accessible, card, colours, give, sample, screen, settled, start, traces, until } from "./support/browser.js";
+import {
+  accessible,
+  card,
+  colours,
+  give,
+  sample,
+  saved,
+  screen,
+  settled,
+  start,
+  traces,
+  type,
+  until,
+} from "./support/browser.js";
 import { near } from "./support/program.js";
 import { data, withShared } from "./support/shared.js";
 
@@ -11,7 +24,7 @@ test("one click leads from a real file to labelled sources, and decisions change
   const page = await start(t, clip("gpd-sample1"));
   await screen(page, "Discharges");
   await page
-    .getByRole("heading", { name: /^Periodic discharges, every 1\.[23]\d s\. Leading source: (Right|Left) / })
+    .getByRole("heading", { name: /^Generalised periodic discharges at 0\.[78] Hz, in \d+ of 50 s\.$/ })
     .waitFor();
   const slices = page.getByRole("figure", { name: /^Component 1: / });
   await until(async () => (await colours(slices.locator("canvas"))) > 50);
@@ -25,8 +38,12 @@ test("one click leads from a real file to labelled sources, and decisions change
   await page.getByRole("button", { name: /^Exclude: 1, / }).click();
   await slices.waitFor({ state: "detached" });
   await page.getByLabel("Threshold, slider").fill("0.88");
-  await page.locator('[data-code="stale_decisions"]').waitFor();
-  assert.ok((await card(page, "Matches")) < matches - 1);
+  await until(async () => (await card(page, "Matches")) < matches - 1);
+  await page
+    .getByRole("button", { name: /^Remove: / })
+    .first()
+    .click();
+  await page.locator('[data-code="stale_decisions"]').waitFor({ state: "attached" });
 });
 
 test("a click marks a discharge, on the figure and on the traces", async (t) => {
@@ -47,6 +64,32 @@ test("a click marks a discharge, on the figure and on the traces", async (t) => 
   await until(async () => (await marked(page)) < 5);
 });
 
+test("a long recording has a timeline that opens the traces, and episodes to decide on and export", async (t) => {
+  const page = await start(t);
+  await sample(page, "A pattern that comes and goes");
+  await page.getByRole("heading", { name: /^Lateralised discharges on the right at 3\.0 Hz/ }).waitFor();
+  near(await card(page, "Prevalence"), 43, 2);
+  await accessible(page);
+
+  await page.getByRole("button", { name: /^Find sources: 2[56]:\d\d, Periodic discharges, left/ }).click();
+  await page.getByRole("heading", { name: /Leading source: left temporal/ }).waitFor();
+  await page.getByRole("button", { name: /^Reject: [23]:\d\d, / }).click();
+  await until(async () => (await card(page, "Prevalence")) < 22);
+  await type(page, "Added episodes", "20:60");
+  await page.getByRole("button", { name: /^Take out: 0:2\d, / }).waitFor();
+
+  const file = await saved(page, /^Export as annotations/);
+  const rows = String(file.buffer).trim().split("\n");
+  assert.match(rows[0], /^onset\tduration\ttrial_type/);
+  assert.equal(rows.length, 1 + 5);
+  near(parseFloat(rows[2]), 780, 5);
+
+  const timeline = page.getByRole("group", { name: /^Timeline/ });
+  const { width } = await timeline.boundingBox();
+  await timeline.click({ position: { x: 0.75 * width, y: 60 } });
+  await traces(page, /^Traces from (0:)?2[0-3]:/);
+});
+
 test("patients are clustered from their recordings and from the paper's table", withShared, async (t) => {
   const page = await start(t, clip("gpd-sample1"), clip("lpd-sample1"));
   await screen(page, "Clusters");
@@ -54,7 +97,7 @@ test("patients are clustered from their recordings and from the paper's table", 
   await page.getByRole("figure", { name: "Mean maps" }).waitFor();
   await page.getByRole("button", { name: "Rolandic" }).click();
   await sample(page, "Sources of periodic discharges");
-  await page.getByRole("heading", { name: "29 dipoles in 7 clusters." }).waitFor();
+  await page.getByRole("heading", { name: /^29 dipoles in 7 clusters, but / }).waitFor();
   near(await card(page, "Components a patient"), 4.8, 0.05);
   near(await card(page, "Mean residual variance"), 6.3, 0.1);
   await page.getByText("SD 1.5 over the patients").waitFor();

@@ -42,6 +42,17 @@ test(
   },
 );
 
+test("patterns that are added to healthy EEG get their rate and their side", withPeersAndShared, (t) => {
+  const clips = peer("added_discharges.py", data("labelled/clinical-eeg"), scratch);
+  const wrong = clips.filter(({ path, rate_hz, side }) => {
+    const { measures } = json("analyze", "discharges", path, ...set({ components: 2 }));
+    const row = (wanted) => measures.find(({ name }) => name === wanted);
+    return !(Math.abs(row("discharge_rate")?.value - rate_hz) <= 0.25 && row("lateralised")?.label === side);
+  });
+  t.diagnostic(`${clips.length - wrong.length} of ${clips.length}`);
+  assert.deepEqual(wrong, []);
+});
+
 function correlation(a, b) {
   const dot = (x, y) => Object.keys(x).reduce((sum, name) => sum + x[name] * y[name], 0);
   return dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b));
