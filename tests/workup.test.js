@@ -3,7 +3,7 @@ import { test } from "node:test";
 import { accessible, choose, click, exported, start, traces, until } from "./support/browser.js";
 import { json, near, written } from "./support/program.js";
 import { tremorFile } from "./support/tremor.js";
-import { GREY_STEP, greyVideo } from "./support/video.js";
+import { barVideo, frameIn } from "./support/video.js";
 
 const NAMES = [
   "rest",
@@ -89,19 +89,13 @@ test("a video with frames of uneven length steps through each, and the cursor go
   const page = await start(t, tremorFile("hand.csv", 5));
   await traces(page, /^Traces from/);
   await click(page, "Video");
-  await page.getByLabel("Choose a video…").setInputFiles(await greyVideo(page, frames_ms));
+  await page.getByLabel("Choose a video…").setInputFiles(await barVideo(page, frames_ms));
 
-  const grey = () =>
-    page.getByLabel("Video", { exact: true }).evaluate((video) => {
-      const context = new OffscreenCanvas(1, 1).getContext("2d");
-      context.drawImage(video, 0, 0, 1, 1);
-      return context.getImageData(0, 0, 1, 1).data[1];
-    });
   const cursor_s = async () => Number(/0:(\d\d\.\d+)/.exec(await page.locator(".status").innerText())?.[1]);
   // The cursor is shown at the nearest of 100 samples a second.
   const shows = async (frame) => {
     await until(async () => Math.abs(1000 * (await cursor_s()) - frames_ms[frame]) < 6);
-    assert.equal(Math.round((await grey()) / GREY_STEP), frame);
+    assert.equal(await frameIn(page.getByLabel("Video", { exact: true })), frame);
   };
   for (const frame of [1, 2, 3, 4, 5, 6]) {
     await click(page, "Next frame");

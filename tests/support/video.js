@@ -1,7 +1,7 @@
-/** A WebM video whose frames have known times, and are told apart by their grey. */
+/** A WebM video whose frames have known times, and are told apart by the place of a white bar. */
 
 const SIDE = 64;
-export const GREY_STEP = 24;
+const BAR = 6;
 
 /** An EBML element, with its length in eight bytes. */
 function element(id, ...parts) {
@@ -12,14 +12,16 @@ function element(id, ...parts) {
 }
 
 /** Runs in the page, and gives each frame as VP8. */
-async function encode([times_ms, side, greyStep]) {
+async function encode([times_ms, side, bar]) {
   const chunks = [];
   const encoder = new VideoEncoder({ output: (chunk) => chunks.push(chunk), error: reportError });
   encoder.configure({ codec: "vp8", width: side, height: side });
   const context = new OffscreenCanvas(side, side).getContext("2d");
   for (const [index, time_ms] of times_ms.entries()) {
-    context.fillStyle = `rgb(${Array(3).fill(index * greyStep)})`;
+    context.fillStyle = "black";
     context.fillRect(0, 0, side, side);
+    context.fillStyle = "white";
+    context.fillRect(index * bar, 0, bar, side);
     const frame = new VideoFrame(context.canvas, { timestamp: 1000 * time_ms });
     encoder.encode(frame, { keyFrame: true });
     frame.close();
@@ -32,8 +34,19 @@ async function encode([times_ms, side, greyStep]) {
   });
 }
 
-export async function greyVideo(page, times_ms) {
-  const frames = await page.evaluate(encode, [times_ms, SIDE, GREY_STEP]);
+/** The number of the frame that the `video` element shows, from 0. */
+export function frameIn(video) {
+  const find = (element, [side, bar]) => {
+    const context = new OffscreenCanvas(side, side).getContext("2d");
+    context.drawImage(element, 0, 0);
+    const greens = context.getImageData(0, side / 2, side, 1).data.filter((_, at) => at % 4 === 1);
+    return Math.round(greens.findIndex((green) => green > 128) / bar);
+  };
+  return video.evaluate(find, [SIDE, BAR]);
+}
+
+export async function barVideo(page, times_ms) {
+  const frames = await page.evaluate(encode, [times_ms, SIDE, BAR]);
   const duration = Buffer.alloc(8);
   duration.writeDoubleBE(times_ms.at(-1) + 33);
   const picture = element("e0", element("b0", [SIDE]), element("ba", [SIDE]));
