@@ -11,7 +11,7 @@ use rolandic_common::settings::{Field, FileName};
 
 pub(crate) use self::anatomy::Anatomy;
 pub use self::anatomy::{AtlasLabel, Place};
-pub(crate) use self::localiser::{Localiser, check_referential};
+pub(crate) use self::localiser::Localiser;
 pub use self::localiser::{Source, SourceFit};
 pub use self::mirror::{MirroredPair, PairedSource};
 pub(crate) use self::publish::label;
