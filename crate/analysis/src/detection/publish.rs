@@ -67,6 +67,9 @@ fn publish_examination(examination: &Examination, of: &Qualifiers, sheet: &mut S
         let of = &of.channel(&lead.name);
         sheet.finding("lead_detected", of, &lead.verdict.response);
         publish_detectable(&lead.verdict.response, of, sheet);
+        if lead.verdict.has_large_artefact {
+            sheet.flag("large_artefact", of, true);
+        }
         match lead.verdict.impostor {
             Some(Impostor::Artefact { .. }) => sheet.flag("artefact_only", of, true),
             Some(Impostor::Line { hz, .. }) => sheet.measure("line_frequency", of, hz, "Hz"),
@@ -109,7 +112,8 @@ fn publish_spectrum(lead: &LeadResult, of: &Qualifiers, sheet: &mut Sheet) {
     sheet.measure("critical_value", of, lead.critical_value, "");
     // A low MSC is a fair measurement of no response. That of an impostor is not.
     let doubt = lead.verdict.doubt();
-    sheet.doubting(lead.verdict.impostor.and(doubt), |sheet| {
+    let is_inflated = lead.verdict.impostor.is_some() || lead.verdict.has_large_artefact;
+    sheet.doubting(doubt.filter(|_| is_inflated), |sheet| {
         sheet.measure("mean_msc_above_chance", of, lead.mean_msc_above_chance, "");
         sheet.count("rank", of, lead.rank);
         by_frequency("msc", of, &lead.msc, "", sheet);
@@ -193,6 +197,7 @@ pub fn label(name: &str) -> String {
         "lead_detected" => "Detected in this lead (1 is yes)".into(),
         "detectable_amplitude" => "Size that would be found 8 times in 10".into(),
         "detected_harmonic" => "Harmonic that carries the response".into(),
+        "large_artefact" => "Tested without a large stimulus artefact (1 is yes)".into(),
         "artefact_only" => "Only the stimulus artefact shows (1 is yes)".into(),
         "line_frequency" => "Line of the equipment".into(),
         "snr" => "Signal-to-noise ratio".into(),

@@ -118,6 +118,8 @@ pub struct LeadResult {
 pub struct LeadVerdict {
     pub response: Response,
     pub impostor: Option<Impostor>,
+    /// Whether the stimulus artefact outweighs all else, so that the verdict was made without it.
+    pub has_large_artefact: bool,
     /// −log₁₀ p at the strongest frequency over the epochs, and what it has to pass.
     pub evidence: Curve,
     pub evidence_limit: Curve,
@@ -136,6 +138,7 @@ impl LeadVerdict {
         match self.impostor {
             Some(Impostor::Artefact { .. }) => Some("may be the stimulus artefact"),
             Some(Impostor::Line { .. }) => Some("may be a line of the equipment"),
+            None if self.has_large_artefact => Some("includes the stimulus artefact"),
             None if self.response.is_present() => None,
             None => Some("may be chance"),
         }

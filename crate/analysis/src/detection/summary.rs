@@ -67,6 +67,11 @@ fn presence(examination: &Examination, detected: &Detected) -> Vec<String> {
             "What shows in {leads} may be the stimulus artefact."
         ));
     }
+    let is_behind_artefact =
+        |lead: &LeadResult| lead.verdict.has_large_artefact && lead.verdict.response.is_present();
+    if let Some(leads) = names(examination, is_behind_artefact) {
+        sentences.push(format!("In {leads} it follows a large stimulus artefact, so check that the average shows more than its tail."));
+    }
     sentences
 }
 

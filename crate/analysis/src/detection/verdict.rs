@@ -14,6 +14,10 @@ use super::{Detectable, Detected, Impostor, LeadVerdict, NotDetected, Response, 
 use crate::Finding;
 use crate::log::Log;
 
+/// The second test of a lead with a large artefact is another chance of a false alarm, and the artefact's fit is never
+/// perfect. So the response has to show over all epochs, at a level that is this many times stricter.
+const BEHIND_ARTEFACT: f64 = 10.0;
+
 pub struct Verdict {
     pub response: Response,
     pub leads: Vec<LeadVerdict>,
@@ -53,6 +57,15 @@ impl Test<'_> {
     pub fn is_coherent(&self, lead: &LeadSums) -> bool {
         !self.coherent_bins(&lead.interim_tests).is_empty()
     }
+}
+
+/// Whether a response stays once the artefact is taken out. `interims` are those of the second test.
+fn outlasts_artefact(test: &Test, interims: &[InterimTest]) -> bool {
+    let Some(last) = interims.last() else {
+        return false;
+    };
+    let log_limit = test.log_limit(last) - BEHIND_ARTEFACT.ln();
+    last.log_p.iter().any(|&log_p| log_p < log_limit)
 }
 
 /// For a lead in which no response shows.
@@ -107,16 +120,15 @@ fn of_lead(
     let line = interims
         .last()
         .and_then(|last| line::harmonic(&test.design, &coherent, last));
+    let is_artefact = retested.is_some_and(|interims| !outlasts_artefact(test, interims));
     let impostor = match (line, retest) {
         (Some(harmonic), _) => Some(Impostor::Line {
             harmonic,
             hz: frequencies_hz[harmonic - 1],
         }),
-        (None, Some(retest)) if retested.is_some() && coherent.is_empty() => {
-            Some(Impostor::Artefact {
-                blank_ms: retest.blank_ms,
-            })
-        }
+        (None, Some(retest)) if is_artefact => Some(Impostor::Artefact {
+            blank_ms: retest.blank_ms,
+        }),
         _ => None,
     };
 
@@ -132,12 +144,12 @@ fn of_lead(
         .iter()
         .find(|interim| log_p(interim) < test.log_limit(interim))
     {
-        Some(interim) => Finding::Present(Detected {
+        Some(interim) if !is_artefact => Finding::Present(Detected {
             after_s: interim.time_s,
             epochs: interim.epochs,
             frequencies_hz: coherent.iter().map(|&bin| frequencies_hz[bin]).collect(),
         }),
-        None => without_response(test, lead, impostor, unit),
+        _ => without_response(test, lead, impostor, unit),
     };
     let over_epochs = |log: &dyn Fn(&InterimTest) -> f64| {
         interims
@@ -148,6 +160,7 @@ fn of_lead(
     LeadVerdict {
         response,
         impostor,
+        has_large_artefact: retested.is_some(),
         evidence: over_epochs(&log_p),
         evidence_limit: over_epochs(&|interim| test.log_limit(interim)),
     }

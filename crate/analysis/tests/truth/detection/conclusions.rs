@@ -86,6 +86,7 @@ fn a_response_behind_a_stimulus_artefact_is_found() {
         let outcome = with_artefact(decay_ms, 2.0, seed, &[]);
         assert_eq!(verdict(&outcome), Some(1.0), "{}", outcome.summary);
         assert!(!outcome.warns(Code::StimulusArtefact));
+        assert_eq!(value(&outcome, "large_artefact", &ALL.channel("C3")), 1.0);
     }
 }
 
