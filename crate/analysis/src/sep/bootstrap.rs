@@ -60,24 +60,17 @@ impl Resamples {
     /// The resamples scatter around their median as `p4` does around that of repeated examinations. They do so by
     /// factors, and hardly follow the chance of this one histogram, so the scatter is laid around `p4` itself.
     pub fn around(&self, p4: f64) -> Estimate {
-        let logarithms: Vec<f64> = self.0.iter().map(|p4| p4.ln()).collect();
-        let interval = interval(p4.ln(), logarithms).map(|(low, high)| (low.exp(), high.exp()));
-        Estimate::new(p4, interval)
+        let mut logarithms: Vec<f64> = self.0.iter().map(|p4| p4.ln()).collect();
+        let Some((low, high)) = middle_95(&logarithms) else {
+            return p4.into();
+        };
+        logarithms.retain(|value| value.is_finite());
+        let centre = median(&logarithms);
+        Estimate::new(
+            p4,
+            Some((p4 * (centre - high).exp(), p4 * (centre - low).exp())),
+        )
     }
-
-    /// For this hand's p4 less the `other`'s.
-    pub fn around_difference(&self, other: &Self, difference: f64) -> Estimate {
-        let differences = self.0.iter().zip(&other.0).map(|(own, other)| own - other);
-        Estimate::new(difference, interval(difference, differences.collect()))
-    }
-}
-
-/// The basic bootstrap interval: where the truth lies, if `value` strayed from it as the resamples do from their median.
-fn interval(value: f64, mut resampled: Vec<f64>) -> Option<(f64, f64)> {
-    let (low, high) = middle_95(&resampled)?;
-    resampled.retain(|value| value.is_finite());
-    let centre = median(&resampled);
-    Some((value - (high - centre), value + (centre - low)))
 }
 
 /// Resamples by window samples: the variance across the scalp in examinations like this one. `draws` says how often

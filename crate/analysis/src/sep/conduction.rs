@@ -4,7 +4,7 @@ use rolandic_common::Code;
 
 use super::pathway::INTERVALS;
 use super::{Comparison, Conduction, Derived, Level, Peak, SideResult, Trust, source};
-use crate::Estimate;
+
 use crate::log::Log;
 
 pub fn intervals(side: &SideResult, log: &mut Log) -> Vec<Conduction> {
@@ -28,11 +28,7 @@ pub fn intervals(side: &SideResult, log: &mut Log) -> Vec<Conduction> {
     intervals
 }
 
-pub fn compare(
-    right: &SideResult,
-    left: &SideResult,
-    p4_difference: Option<Estimate>,
-) -> Comparison {
+pub fn compare(right: &SideResult, left: &SideResult) -> Comparison {
     let latency = |&peak: &Peak| {
         Some((
             peak,
@@ -46,11 +42,12 @@ pub fn compare(
             ..*on_right
         })
     };
+    let both_p4 = right.parameters.p4.zip(left.parameters.p4);
     Comparison {
         latencies_ms: Peak::ALL.iter().filter_map(latency).collect(),
         intervals: right.intervals.iter().filter_map(interval).collect(),
         amplitude_ratio: amplitude_ratio(right, left),
-        p4_difference,
+        p4_difference: both_p4.map(|(right, left)| right.value - left.value),
         sources: source::compare(right, left),
     }
 }

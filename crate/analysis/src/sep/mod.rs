@@ -122,23 +122,14 @@ fn run(job: Job, log: &mut Log) -> Result<SepResult> {
     let stimulated = examination.sides();
     let mut random = Random::new(examination.settings.seed);
     let mut sides = Vec::new();
-    let mut resamples = Vec::new();
     for (index, &side) in stimulated.iter().enumerate() {
         let progress = job.progress.part(index, stimulated.len());
-        let (result, of_p4) = examination.side(side, &mut random, log, progress)?;
-        sides.push(result);
-        resamples.push(of_p4);
+        sides.push(examination.side(side, &mut random, log, progress)?);
     }
-
-    let mut comparison = None;
-    if let [right, left] = &sides[..] {
-        let both_p4 = right.parameters.p4.zip(left.parameters.p4);
-
-        let p4 = both_p4.map(|(right, left)| {
-            resamples[0].around_difference(&resamples[1], right.value - left.value)
-        });
-        comparison = Some(conduction::compare(right, left, p4));
-    }
+    let comparison = match &sides[..] {
+        [right, left] => Some(conduction::compare(right, left)),
+        _ => None,
+    };
 
     examination.account_for_cursors(&sides, log);
     examination.note_settings(&sides, log);
@@ -220,7 +211,7 @@ impl<'a> Examination<'a> {
         random: &mut Random,
         log: &mut Log,
         progress: Progress,
-    ) -> Result<(SideResult, Resamples)> {
+    ) -> Result<SideResult> {
         let of = match side {
             Some(side) if self.sides().len() > 1 => Qualifiers::NONE.condition(side.word()),
             _ => Qualifiers::default(),
@@ -279,7 +270,7 @@ impl<'a> Examination<'a> {
         };
         result.intervals = conduction::intervals(&result, log);
         result.source = self.source(&average, &result, log);
-        Ok((result, resamples))
+        Ok(result)
     }
 
     fn consistency(

@@ -5,7 +5,7 @@ use rolandic_common::settings::Interval;
 use super::consistency::{Consistency, Parameters};
 use super::{Level, Nerve, Peak, Side};
 use crate::source::SourceFit;
-use crate::{Cap, ChannelCurve, Curve, Estimate, Finding, Qualifiers};
+use crate::{Cap, ChannelCurve, Curve, Finding, Qualifiers};
 
 pub struct SepResult {
     pub nerve: Nerve,
@@ -129,7 +129,8 @@ pub struct Comparison {
     pub latencies_ms: Vec<(Peak, Derived)>,
     pub intervals: Vec<Conduction>,
     pub amplitude_ratio: Option<Derived>,
-    pub p4_difference: Option<Estimate>,
+    /// It has no interval, since the bootstrap's was not shown to hold the truth 95 times in 100.
+    pub p4_difference: Option<f64>,
     pub sources: Option<SourceComparison>,
 }
 

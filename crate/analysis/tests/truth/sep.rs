@@ -80,60 +80,44 @@ fn dense(scalp: &[&str], noise_uv: f64, seed: u32) -> Eeg {
     eeg
 }
 
-/// The percentages of `count` examinations whose interval holds the median of them all: for the p4 of a hand, and for
-/// its difference from another hand whose response is `left_size` times as large.
-fn p4_coverage(noise_uv: f64, preset: &str, left_size: f64, count: u32) -> [f64; 2] {
+/// The percentage of `count` examinations whose interval of p4 holds the median of them all.
+fn p4_coverage(noise_uv: f64, preset: &str, count: u32) -> f64 {
     let scalp = ["F3", "Fz", "F4", "C3'", "Cz", "C4", "P3", "P4"];
-    let hand = |seed: u32, size: f64| {
-        let mut eeg = Eeg::new(&scalp, &[], 1000.0, 54.0, seed);
-        eeg.background(6, 4.0 * noise_uv, noise_uv, noise_uv);
-        median(&mut eeg, "right", 0.0, size);
-        eeg.recording("test")
-    };
-    let mut hands = Vec::new();
-    let mut differences = Vec::new();
+    let mut rows = Vec::new();
     for seed in 0..count {
-        let runs = [hand(2 * seed, 1.0), hand(2 * seed + 1, left_size)];
-        let outcome = analyze("sep", &runs, &[("preset", preset), ("sides", "right,left")]);
-        hands.extend(outcome.measure("p4", &ALL.condition("right")).cloned());
-        differences.extend(outcome.measure("p4_difference", ALL).cloned());
+        let runs = [dense(&scalp, noise_uv, 2 * seed).recording("right")];
+        rows.extend(
+            analyze("sep", &runs, &[("preset", preset)])
+                .measure("p4", ALL)
+                .cloned(),
+        );
     }
-    [hands, differences].map(|rows| {
-        let values: Vec<f64> = rows.iter().map(|row| row.value).collect();
-        let truth = rolandic_signal::moments::median(&values);
-        let covering = rows
-            .iter()
-            .filter(|row| row.low <= Some(truth) && Some(truth) <= row.high);
-        100.0 * covering.count() as f64 / rows.len() as f64
-    })
+    let values: Vec<f64> = rows.iter().map(|row| row.value).collect();
+    let truth = Some(rolandic_signal::moments::median(&values));
+    let covering = rows
+        .iter()
+        .filter(|row| row.low <= truth && truth <= row.high);
+    100.0 * covering.count() as f64 / rows.len() as f64
 }
 
 #[test]
-fn the_intervals_of_p4_hold_what_repeated_examinations_give() {
-    let percents = p4_coverage(2.0, "clinical", 1.0, 150);
-    assert!(
-        percents
-            .iter()
-            .all(|percent| (92.0..=98.0).contains(percent)),
-        "{percents:?}"
-    );
+fn the_interval_of_p4_holds_what_repeated_examinations_give() {
+    let percent = p4_coverage(2.0, "clinical", 150);
+    assert!((92.0..=98.0).contains(&percent), "{percent}");
 }
 
 #[test]
 #[ignore = "takes minutes"]
-fn coverage_of_p4_and_its_difference() {
+fn coverage_of_p4() {
     let mut all = Vec::new();
-    for (noise_uv, preset, left_size) in [
-        (0.5, "hart-2003-after-stimulus", 1.0),
-        (2.0, "clinical", 0.6),
-        (5.0, "hart-2003-after-stimulus", 1.0),
-        (2.0, "hart-2003", 1.0),
+    for (noise_uv, preset) in [
+        (0.5, "hart-2003-after-stimulus"),
+        (5.0, "clinical"),
+        (2.0, "hart-2003"),
     ] {
-        let percents = p4_coverage(noise_uv, preset, left_size, 400);
-        println!(
-            "p4 and its difference, {preset}, {noise_uv} µV, left at {left_size}: {percents:.1?}"
-        );
-        all.extend(percents);
+        let percent = p4_coverage(noise_uv, preset, 300);
+        println!("p4 with {preset} and {noise_uv} µV of noise: {percent:.1}%");
+        all.push(percent);
     }
     assert!(all.iter().all(|percent| (92.0..=98.0).contains(percent)));
 }

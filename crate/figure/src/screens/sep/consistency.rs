@@ -146,7 +146,7 @@ fn cut_offs(result: &SepResult) -> Vec<Figure> {
             )
         };
         let name = "Right − left";
-        let body = bars(name, &[(name.into(), difference)], references);
+        let body = bars(name, &[(name.into(), difference.into())], references);
         figures.push(Figure::new("p4 between the hands", Width::Half, body).caption(caption));
     }
     figures
