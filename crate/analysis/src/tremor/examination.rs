@@ -26,6 +26,8 @@ pub struct Examination {
     pub rows: Vec<Row>,
     /// The names of each file's channels.
     pub channels: Vec<Vec<String>>,
+    /// Whether the settings name channels for right and left.
+    pub has_given_roles: bool,
 }
 
 /// A file with its events.
@@ -40,6 +42,7 @@ impl Examination {
         log: &mut Log,
     ) -> Result<Self> {
         roles::check(runs, settings)?;
+        let has_given_roles = roles::are_given(settings);
         let rows = rows(runs, events, settings, log)?;
         if !rows.iter().any(Row::has_channels) {
             let message = "No channel is named as a motion sensor or a muscle. Give them their roles in right, left, right_emg or left_emg.";
@@ -67,6 +70,7 @@ impl Examination {
         Ok(Self {
             rows,
             channels: runs.iter().map(names).collect(),
+            has_given_roles,
         })
     }
 }

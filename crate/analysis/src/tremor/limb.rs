@@ -2,7 +2,7 @@
 
 use rolandic_common::labels::plain;
 use rolandic_common::settings::Interval;
-use rolandic_common::{Progress, Result};
+use rolandic_common::{Code, Progress, Result};
 
 use super::coupling::{Antagonists, Coherence};
 use super::muscle::Muscle;
@@ -90,6 +90,32 @@ impl Part {
 
     pub fn limb(&self, site: &Site) -> Option<&Limb> {
         self.limbs.iter().find(|limb| limb.site == *site)
+    }
+
+    /// A warning begins with its limb's channel, which is `right` also where the side is not stated. And a hand that
+    /// turned out to do the task needs no warning about its rhythm.
+    pub(super) fn mend_warnings(&self, log: &mut Log) {
+        const OF_RHYTHM: [Code; 3] = [
+            Code::NoPeriod,
+            Code::PeakAtEdge,
+            Code::FrequencyDisagreement,
+        ];
+        for limb in &self.limbs {
+            let subject = format!("{}: ", limb.of.words());
+            if limb.is_mover {
+                log.warnings.retain(|warning| {
+                    !(OF_RHYTHM.contains(&warning.code) && warning.message.starts_with(&subject))
+                });
+            }
+            if limb.site.lacks_side {
+                let mended = self.of.channel(&limb.site.title).words();
+                for warning in &mut log.warnings {
+                    if let Some(text) = warning.message.strip_prefix(&subject) {
+                        warning.message = format!("{mended}: {text}");
+                    }
+                }
+            }
+        }
     }
 
     /// Whether the patient had a task, so that it is read against the posture and not by itself.

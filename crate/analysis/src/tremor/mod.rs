@@ -159,14 +159,18 @@ fn run(job: Job, log: &mut Log) -> Result<TremorResult> {
 
     // 3. How the limbs go together, and what an occasion, a load and a task change.
     parts.iter_mut().for_each(|part| pairs::relate(part, log));
+    let changes = compare::changes(&parts, log);
+    let loads = compare::loads(&parts, reader.power_hz, &settings, log);
+    let tasks = tasks::effects(&parts, &settings, log);
+    parts.iter().for_each(|part| part.mend_warnings(log));
     Ok(TremorResult {
-        changes: compare::changes(&parts, log),
-        loads: compare::loads(&parts, reader.power_hz, &settings, log),
-        tasks: tasks::effects(&parts, &settings, log),
+        examination,
         tremor_hz: settings.tremor_hz,
         power_hz: reader.power_hz,
         parts,
-        examination,
+        changes,
+        loads,
+        tasks,
     })
 }
 

@@ -112,7 +112,7 @@ impl Sensor {
         // 3. Spectrum, time above the limits, and entropy (Kovács 2008).
         sensor.spectral = Spectral::of(&sensor, &signal, reader, of, log);
         if sensor.is_calibrated() {
-            sensor.hold_against_limits(&frames, reader, of, log);
+            sensor.hold_against_limits(&frames, reader, log);
         }
         if let Some(scales) = settings.scales {
             sensor.entropy = Some(Entropy::of(
@@ -237,13 +237,7 @@ impl Sensor {
         }
     }
 
-    fn hold_against_limits(
-        &mut self,
-        frames: &Frames,
-        reader: &Reader,
-        of: &Qualifiers,
-        log: &mut Log,
-    ) {
+    fn hold_against_limits(&mut self, frames: &Frames, reader: &Reader, log: &mut Log) {
         let settings = reader.settings;
         let each = self
             .spectral
@@ -267,7 +261,10 @@ impl Sensor {
                 brief(limit)
             ));
         } else {
-            log.warn_of(of, Code::TooShort, format!("No unbroken stretch lasts {window} s, so the time above the power limit is left out."));
+            let message = format!(
+                "The time above the power limit is left out where no unbroken stretch lasts {window} s."
+            );
+            log.warn(Code::TooShort, message);
         }
     }
 }

@@ -78,6 +78,14 @@ fn an_unknown_side_is_filed_under_right_and_never_called_so() {
         "{}",
         unknown.summary
     );
+    let still = examined(&[phone("hand", 5.0, 0.0)], &[]);
+    assert!(
+        still.warns(Code::NoDominantTremor)
+            && still
+                .warnings
+                .iter()
+                .all(|warning| !warning.message.starts_with("right"))
+    );
     for setting in [("sides", "left"), ("examination", "side=left")] {
         let told = examined(&run, &[setting]);
         assert!(

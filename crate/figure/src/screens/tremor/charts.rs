@@ -86,11 +86,18 @@ pub fn of_limbs<'a>(
                 .map(|(one, curve)| (one.part.situation.title(), curve)),
         );
     }
+    let is_one_part = found
+        .iter()
+        .all(|(one, _)| one.part.of == found[0].0.part.of);
     let mut named: Vec<Named> = Vec::new();
     for (one, curve) in found {
         let is_dashed = named.iter().any(|other| other.ink == one.ink);
         named.push(Named {
-            name: one.name.clone(),
+            name: if is_one_part {
+                one.limb.site.title.clone()
+            } else {
+                one.name.clone()
+            },
             curve,
             ink: one.ink,
             is_dashed,

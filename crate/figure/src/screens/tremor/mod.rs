@@ -9,7 +9,7 @@ mod side_by_side;
 mod spectra;
 mod tables;
 
-use rolandic_analysis::tremor::{Limb, Part, Sensor, TremorResult};
+use rolandic_analysis::tremor::{Examination, Limb, Part, Row, Sensor, TremorResult};
 use rolandic_common::Result;
 
 use crate::Presentation;
@@ -78,8 +78,20 @@ pub fn compose(result: &TremorResult) -> Result<Presentation> {
         figures: figures(result, &shown),
         panels,
         on_traces,
+        unused_settings: misleading_roles(&result.examination),
         ..Presentation::default()
     })
+}
+
+/// Guessed roles cannot say that files differ in their side, or that it is not stated. The table stands in for them.
+fn misleading_roles(examination: &Examination) -> Vec<String> {
+    let is_plain = examination.channels.len() == 1 && !examination.rows.iter().any(Row::lacks_side);
+    if is_plain || examination.has_given_roles {
+        return Vec::new();
+    }
+    ["right", "left", "right_emg", "left_emg"]
+        .map(String::from)
+        .into()
 }
 
 fn figures(result: &TremorResult, shown: &[Shown]) -> Vec<Figure> {

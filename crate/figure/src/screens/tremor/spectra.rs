@@ -7,7 +7,7 @@ use rolandic_signal::moments::extent;
 
 use super::Shown;
 use super::charts::{
-    LOW_HEIGHT, Named, decibels, figure, frequency, highest, of_limbs, overlaid, point_at, rescaled,
+    Named, decibels, figure, frequency, highest, of_limbs, overlaid, point_at, rescaled,
 };
 use crate::plot::{Axis, Chart, Figure, Layer, Marker, Width};
 use crate::screens::distinct;
@@ -66,7 +66,7 @@ impl Scale {
         let low = decibels(least) - FLOOR_DB;
         let high = decibels(most) + HEADROOM * (decibels(most) - low);
         Self {
-            axis: Axis::new("Power density", format!("dB {unit}").trim())
+            axis: Axis::new("Power", format!("dB {unit}").trim())
                 .from(low)
                 .to(high),
             is_in_decibels: true,
@@ -156,11 +156,11 @@ pub fn all(result: &TremorResult, shown: &[Shown]) -> Vec<Figure> {
         } else {
             ""
         };
-        figures.extend(scale.chart(&own).map(|chart| {
-            figure("Spectrum", &subject, width, chart)
-                .height(LOW_HEIGHT)
-                .caption(caption)
-        }));
+        figures.extend(
+            scale
+                .chart(&own)
+                .map(|chart| figure("Spectrum", &subject, width, chart).caption(caption)),
+        );
     }
     figures
 }

@@ -6,7 +6,7 @@ use rolandic_common::text::{amount, brief, capitalised, rounded, significant};
 
 use super::Shown;
 use crate::panel::{Act, Action, Panel, TraceSpan};
-use crate::presentation::interval;
+
 use crate::screens::distinct;
 
 const SURGERY_NOTE: &str = "For context: in the thesis, all 40 effective operations raised the rest frequency by at least 0.9 Hz on the second day, and none of 4 ineffective ones by more than 0.12 Hz, while the power fell in both groups. That is no verdict on this patient.";
@@ -21,10 +21,20 @@ pub fn tenths(time_s: f64) -> String {
 
 /// "2.20 Hz (2.05 to 2.35)".
 fn with_interval(estimate: Estimate, unit: &str) -> String {
+    let decimals = if unit == "Hz" { 2 } else { 0 };
+    let scale = 10f64.powi(decimals as i32);
+    // Adding zero turns −0.0 into 0.0.
+    let number = |value: f64| {
+        format!("{:.decimals$}", (value * scale).round() / scale + 0.0).replace('-', "−")
+    };
     let ends = estimate
         .interval
-        .map(|ends| format!(" ({})", interval(ends, unit)));
-    amount(estimate.value, unit) + &ends.unwrap_or_default()
+        .map(|(low, high)| format!(" ({} to {})", number(low), number(high)));
+    format!(
+        "{} {unit}{}",
+        number(estimate.value),
+        ends.unwrap_or_default()
+    )
 }
 
 fn summary_cell(limb: &Limb) -> String {
@@ -314,16 +324,22 @@ pub fn calibrations(shown: &[Shown]) -> Panel {
 }
 
 /// The table, and its spans for the traces.
-pub fn proposals(shown: &[Shown]) -> (Panel, Vec<TraceSpan>) {
+pub fn proposals<'a>(shown: &'a [Shown]) -> (Panel, Vec<TraceSpan>) {
     let mut panel = Panel::new("Proposed artefacts", ["Of", "From", "To"])
         .hint("They count until you accept them. On the traces you can also drag a span's edges, or mark your own.")
         .leading();
     let mut spans = Vec::new();
-    for proposal in shown
-        .iter()
-        .filter_map(Shown::sensor)
-        .flat_map(|sensor| &sensor.proposals)
-    {
+    let of_limb = |one: &'a Shown| {
+        one.sensor()
+            .into_iter()
+            .flat_map(|sensor| &sensor.proposals)
+            .map(move |proposal| (one, proposal))
+    };
+    for (one, proposal) in shown.iter().flat_map(of_limb) {
+        let mut of = proposal.of.clone();
+        if one.limb.site.lacks_side {
+            of = of.channel(&one.limb.site.title);
+        }
         let span = TraceSpan {
             run: proposal.run,
             start_s: proposal.span_s.start,
@@ -335,11 +351,7 @@ pub fn proposals(shown: &[Shown]) -> (Panel, Vec<TraceSpan>) {
             Action::new("Accept", Act::MarkBad(span.clone())),
         ];
         panel.row(
-            [
-                proposal.of.words(),
-                tenths(span.start_s),
-                tenths(span.end_s),
-            ],
+            [of.words(), tenths(span.start_s), tenths(span.end_s)],
             actions,
         );
         spans.push(span);
