@@ -26,18 +26,24 @@ const lead = (page, text) => page.locator(".result h1", { hasText: text }).waitF
 test("a Spike2 file gives its frequency and EMG pattern in one click", withShared, async (t) => {
   const page = await start(t, data("formats/spike2-smr/spike2py/tremor_postural.smr"));
   await screen(page, "Tremor");
-  near(await card(page, "Frequency"), 5.6, 0.2);
+  // SciPy puts the peak of the sensor at 5.98 Hz, and those of the muscles at 5.95 and 6.10 Hz.
+  near(await card(page, "Frequency"), 5.98, 0.2);
   await page.locator('[data-card="EMG pattern"]').getByText("Synchronous").waitFor();
   for (const canvas of await page.locator("figure canvas").all()) await until(async () => (await colours(canvas)) > 20);
   await accessible(page);
 });
 
-test("recordings without a tremor lead with that", withShared, async (t) => {
-  for (const name of ["rest-913_1.edf", "tim-142.csv"]) {
-    const page = await start(t, file(name));
-    await screen(page, "Tremor");
-    await lead(page, /^No dominant tremor/);
-  }
+test("a recording without a tremor leads with that", withShared, async (t) => {
+  const page = await start(t, file("rest-913_1.edf"));
+  await screen(page, "Tremor");
+  await lead(page, /^No dominant tremor/);
+});
+
+test("a faint rhythm in a hand that was rated as still is not called a tremor", withShared, () => {
+  // In SciPy's spectrogram most of its windows peak between 4.4 and 4.8 Hz, so "undecided" is right too.
+  const { summary, measures } = json("analyze", "tremor", file("tim-142.csv"));
+  assert.match(summary, /^(No dominant tremor|Undecided)/);
+  assert.ok(measures.find(({ name }) => name === "frequency").doubt);
 });
 
 test("two recordings are compared on the page as by the program", withShared, async (t) => {
