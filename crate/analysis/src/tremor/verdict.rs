@@ -32,9 +32,11 @@ const AGREEMENT: f64 = 0.15;
 const LASTING_WINDOWS: usize = 12;
 /// or if this share of all windows agree,
 const STEADY_SHARE: f64 = 0.25;
-/// or if this many do, and they are this share of all.
+/// or if this many do, are this share of all, and have this many times the power of the usual window. A faint rhythm
+/// that only surfaces now and then has no more than the usual.
 const RECURRING_WINDOWS: usize = 24;
 const RECURRING_SHARE: f64 = 0.1;
+const RECURRING_CONTRAST: f64 = 4.0;
 /// With this share of the windows rhythmic, a tremor is not denied either.
 const DOUBTFUL_SHARE: f64 = 0.2;
 /// A window whose middle lies at the edge of an episode has half the power of one that lies this many steps inside.
@@ -146,6 +148,12 @@ pub fn judge(windows: &Windows, band_hz: Interval, is_calibrated: bool) -> Verdi
         band_hz.start.min(ALL_TREMORS_HZ.start),
         band_hz.end.max(ALL_TREMORS_HZ.end),
     );
+    let powers: Vec<f64> = windows
+        .list
+        .iter()
+        .map(|window| window.spectrum.power(searched_hz.start, searched_hz.end))
+        .collect();
+    let usual_power = median(&powers);
     let mut beats = Vec::new();
     for window in &windows.list {
         if let Some(rhythm) = Rhythm::of(&window.spectrum, searched_hz) {
@@ -164,7 +172,7 @@ pub fn judge(windows: &Windows, band_hz: Interval, is_calibrated: bool) -> Verdi
     let is_in_band = |hz: f64| (band_hz.start - EDGE_HZ..=band_hz.end + EDGE_HZ).contains(&hz);
     let (inside, outside): (Vec<&[Beat]>, Vec<&[Beat]>) =
         runs.iter().partition(|run| is_in_band(usual_hz(run)));
-    if let Some(hz) = strongest_lasting_hz(&inside, count) {
+    if let Some(hz) = strongest_lasting_hz(&inside, count, usual_power) {
         return match slower_movement_hz(&inside, hz) {
             Some(slow_hz) => Finding::Undecided(format!(
                 "the movement repeats at {slow_hz:.1} Hz, which is slower than a tremor"
@@ -172,28 +180,21 @@ pub fn judge(windows: &Windows, band_hz: Interval, is_calibrated: bool) -> Verdi
             None => Finding::Present(measure(&inside, hz, windows, is_calibrated)),
         };
     }
-    if let Some(hz) = strongest_lasting_hz(&outside, count) {
+    if let Some(hz) = strongest_lasting_hz(&outside, count, usual_power) {
         return Finding::Undecided(format!(
             "the rhythm at {hz:.1} Hz lies outside the Tremor band of {band_hz} Hz"
         ));
     }
     if beats.len() as f64 >= DOUBTFUL_SHARE * count as f64 {
-        return Finding::Undecided(
-            "the movement is rhythmic only for moments, and keeps no one frequency".into(),
-        );
+        return Finding::Undecided("the movement is rhythmic only for moments".into());
     }
-    let powers: Vec<f64> = windows
-        .list
-        .iter()
-        .map(|window| window.spectrum.power(searched_hz.start, searched_hz.end))
-        .collect();
     Finding::Absent(Quiet {
-        visible_amplitude: (median(&powers) / RHYTHMIC_SHARE).sqrt(),
+        visible_amplitude: (usual_power / RHYTHMIC_SHARE).sqrt(),
     })
 }
 
 /// Among the frequencies of the `runs` that last or recur enough to be a tremor, the one with the most power.
-fn strongest_lasting_hz(runs: &[&[Beat]], windows: usize) -> Option<f64> {
+fn strongest_lasting_hz(runs: &[&[Beat]], windows: usize, usual_power: f64) -> Option<f64> {
     let mut candidates = Vec::new();
     for run in runs {
         let hz = usual_hz(run);
@@ -206,9 +207,11 @@ fn strongest_lasting_hz(runs: &[&[Beat]], windows: usize) -> Option<f64> {
         let count = agreeing().count();
         let share = count as f64 / windows as f64;
         let is_steady = count >= EPISODE_WINDOWS && share >= STEADY_SHARE;
-        let recurs = count >= RECURRING_WINDOWS && share >= RECURRING_SHARE;
+        let power: f64 = agreeing().map(Beat::power).sum();
+        let stands_out = power / count as f64 >= RECURRING_CONTRAST * usual_power;
+        let recurs = count >= RECURRING_WINDOWS && share >= RECURRING_SHARE && stands_out;
         if run.len() >= LASTING_WINDOWS || is_steady || recurs {
-            candidates.push((hz, agreeing().map(Beat::power).sum::<f64>()));
+            candidates.push((hz, power));
         }
     }
     largest(0..candidates.len(), |at| candidates[at].1).map(|at| candidates[at].0)

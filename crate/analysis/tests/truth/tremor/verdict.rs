@@ -103,6 +103,20 @@ fn twelve_seconds_of_three_minutes_are_found_timed_and_shown() {
 }
 
 #[test]
+fn short_bouts_that_recur_are_a_tremor() {
+    let course = |time_s: f64| {
+        if (10.0..13.0).contains(&(time_s % 25.0)) {
+            Moment::shaking(5.0, 40.0)
+        } else {
+            Moment::STILL
+        }
+    };
+    let outcome = of(Limb::RIGHT, 150.0, course);
+    assert_eq!(outcome.measures_named("tremor_episode").count(), 6);
+    near(right(&outcome, "tremor_time"), 12.0, 3.0);
+}
+
+#[test]
 fn five_seconds_are_enough_and_four_are_undecided() {
     let shaking = |seconds| of(Limb::RIGHT, seconds, |_| Moment::shaking(5.0, 40.0));
     assert_eq!(detected(&shaking(5.0)), Some(1.0));
