@@ -50,7 +50,8 @@ test("Firefox runs every sample from disk, and draws its figures", withFirefox, 
   assert.ok(titles.length >= 13);
   for (const title of titles) {
     await click(page, title);
-    await find(page, `${SETTLED} [data-card]`);
+    // A tremor work-up has figures, and no cards.
+    await find(page, `${SETTLED} :is([data-card], figure canvas)`);
     for (const canvas of await page.$$("figure canvas")) await until(async () => (await colours(canvas)) > 8);
     assert.equal(await page.$("[role=alert]"), null, title);
     if (title.endsWith("256 channels")) near(number(await text(page, '[data-card="N20"] strong')), 19.3, 1);

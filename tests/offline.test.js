@@ -28,7 +28,8 @@ async function everySample(page, check) {
   for (let index = 0; index < count; index++) {
     await page.locator(".samples button").nth(index).click();
     await settled(page);
-    assert.ok((await page.locator("[data-card]").count()) > 0);
+    // A tremor work-up has figures, and no cards.
+    assert.ok((await page.locator("[data-card], figure canvas").count()) > 0);
     for (const canvas of await page.locator("figure canvas").all())
       await until(async () => (await colours(canvas)) > 8);
     assert.equal(await page.getByRole("alert").count(), 0);

@@ -70,7 +70,8 @@ test("WebKitGTK runs every sample from disk, and draws its figures", withWebKit,
   assert.ok(titles.length >= 13);
   for (const title of titles) {
     await click(page, ".samples b", title);
-    await text(page, `${SETTLED} [data-card]`);
+    // A tremor work-up has figures, and no cards.
+    await seen(page, (all) => document.querySelector(all) !== null, `${SETTLED} :is([data-card], figure canvas)`);
     await drawn(page, "figure canvas");
     if (title.endsWith("256 channels")) near(number(await text(page, '[data-card="N20"] strong')), 19.3, 1);
     if (title === "Essential tremor") near(number(await text(page, '[data-card="Frequency"] strong')), 6.8, 0.1);
