@@ -68,7 +68,7 @@ test("the sample draws every figure, maps the time under the pointer, and export
 
   assert.match(String((await saved(page, "SVG of Derivation")).buffer), /^<svg[^]*N20 19\.3 ms/);
   assert.equal((await saved(page, "PNG of Butterfly plot")).buffer.toString("latin1", 1, 4), "PNG");
-  assert.match(String((await saved(page, "Measures as CSV")).buffer), /^n20_latency,L5A-R7F,,,,,19\.3\d*,,,ms,$/m);
+  assert.match(String((await saved(page, "Measures as CSV")).buffer), /^n20_latency,L5A-R7F,,,,,19\.3\d*,,,ms,,$/m);
   await accessible(page);
 });
 
