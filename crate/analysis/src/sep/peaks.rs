@@ -257,6 +257,7 @@ impl Reader<'_> {
                     verdict.clone()
                 },
                 is_unchecked: sought.limit.is_none() && objection.is_none(),
+                is_placed: placed(peak)?.is_some(),
             });
         }
         reading.peaks = peaks;

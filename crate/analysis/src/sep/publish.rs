@@ -19,7 +19,7 @@ impl Trust {
         match self {
             Self::Clear => None,
             Self::Unchecked => Some("the noise is unknown"),
-            Self::Noise => Some("it rests on an uncertain peak"),
+            Self::Placed | Self::Noise => Some("it rests on an uncertain peak"),
         }
     }
 }
@@ -117,7 +117,7 @@ impl Reading {
                 sheet.flag(
                     &format!("{peak}_uncertain"),
                     of,
-                    found.trust() == Trust::Noise,
+                    found.trust() != Trust::Clear,
                 );
             }
             if found.trust() == Trust::Clear {

@@ -90,6 +90,7 @@ pub struct PeakReading {
     pub clear: Finding,
     /// Whether it is undecided only because the noise is unknown.
     pub(super) is_unchecked: bool,
+    pub(super) is_placed: bool,
 }
 
 /// What a number is worth, from the best to the worst.
@@ -98,6 +99,8 @@ pub enum Trust {
     Clear,
     /// It was read where the noise is unknown.
     Unchecked,
+    /// The user put a cursor where no peak stands clear of the noise.
+    Placed,
     /// It rests on a wave that may be noise, mains or the fringe of another.
     Noise,
 }
@@ -179,6 +182,7 @@ impl PeakReading {
         match self.clear {
             Finding::Present(()) => Trust::Clear,
             Finding::Undecided(_) if self.is_unchecked => Trust::Unchecked,
+            Finding::Absent(()) if self.is_placed => Trust::Placed,
             _ => Trust::Noise,
         }
     }

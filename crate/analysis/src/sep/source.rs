@@ -22,7 +22,7 @@ impl Examination<'_> {
         let peak = chosen.unwrap_or(self.settings.nerve.main_positivity());
         let found = side.peak(peak)?;
         let rows = self.scalp_with_trials(average);
-        if found.trust() == Trust::Noise || rows.len() < FEWEST_ELECTRODES {
+        if found.trust() > Trust::Unchecked || rows.len() < FEWEST_ELECTRODES {
             return None;
         }
         let localiser = Localiser::new(&self.leads, &rows, log).ok()?;

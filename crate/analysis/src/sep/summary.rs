@@ -59,10 +59,14 @@ fn finding(side: &SideResult, nerve: Nerve) -> String {
         cortex
             .peaks
             .iter()
-            .filter(|found| found.trust() != Trust::Noise),
+            .filter(|found| found.trust() <= Trust::Unchecked),
     );
     let mut sentence = match found.trust() {
         Trust::Clear => format!("{seen} in {name}."),
+        Trust::Placed => format!(
+            "{title} was placed by hand at {} in {name}, where it does not stand clear of the noise.",
+            amount(found.latency_ms, "ms")
+        ),
         _ => format!("{seen} in {name}, which cannot be checked because the noise is unknown."),
     };
     if found.is_late() {

@@ -12,7 +12,9 @@ fn card(label: String, number: Derived, unit: &str) -> Option<Card> {
         return None;
     }
     Some(
-        Card::new(label, number.value, unit).doubted("unchecked", number.trust == Trust::Unchecked),
+        Card::new(label, number.value, unit)
+            .doubted("unchecked", number.trust == Trust::Unchecked)
+            .doubted("uncertain", number.trust == Trust::Placed),
     )
 }
 

@@ -13,6 +13,7 @@ fn cell(number: Option<Derived>, unit: &str) -> String {
     match number.trust {
         Trust::Clear => amount(number.value, unit),
         Trust::Unchecked => format!("{} (unchecked)", amount(number.value, unit)),
+        Trust::Placed => format!("{} (uncertain)", amount(number.value, unit)),
         Trust::Noise => "not clear".into(),
     }
 }
