@@ -24,7 +24,7 @@ const RARE_EPISODE_S: f64 = 30.0;
 const MIMIC_SHARE: f64 = 0.3;
 /// A side is named beside the usual one when it has this share of the pattern's time.
 const OTHER_SIDE_SHARE: f64 = 0.1;
-/// Simulated discharges at 1 Hz, added to healthy and to ill EEG, were found 8 times in 10 from this many times the background.
+/// Simulated discharges, added to healthy EEG, were found 10 times in 11 at about this many times the background.
 const DETECTABLE_BACKGROUNDS: f64 = 14.0;
 
 pub struct Course {

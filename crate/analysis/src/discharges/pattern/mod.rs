@@ -237,7 +237,9 @@ fn read_page(page: &Page, montage: &Montage, beats: &[Beat]) -> Reading {
         let Some(waves) = Waves::new(page, montage, times_s) else {
             break;
         };
-        let passes = train.is_spread && (train.score() >= needed || train.is_rapid);
+        // Sharply contoured delta is alike and even too, so it counts as rapid only at a seizure's rate.
+        let is_rapid = train.is_rapid && (reading.delta.is_none() || waves.rate_hz > FAST_HZ);
+        let passes = train.is_spread && (train.score() >= needed || is_rapid);
         match Mimic::of_sharp(&waves, &train, beats) {
             Some(mimic) if passes || mimic == Mimic::Alpha => {
                 reading.mimic.get_or_insert(mimic);

@@ -19,6 +19,8 @@ const CROWDED_HZ: f64 = 1.5;
 const SHORTEST_INTERVAL_S: f64 = 0.22;
 /// A peak counts from this share of the prominence of the third most prominent, so that two artefacts set no scale.
 const PEAK_SHARE: f64 = 0.35;
+/// Crowded waves fill one another's valleys, so they count from less.
+const CROWDED_PEAK_SHARE: f64 = 0.2;
 const FEWEST_PEAKS: usize = 3;
 /// The part of a wave, on either side of its peak, that shows its field.
 const NEAR_S: f64 = 0.1;
@@ -93,14 +95,14 @@ fn prominence(envelope: &[f64], peak: usize) -> f64 {
 }
 
 /// None if there are too few.
-fn prominent_peaks(envelope: &[f64], rate_hz: f64) -> Option<Vec<usize>> {
+fn prominent_peaks(envelope: &[f64], share: f64, rate_hz: f64) -> Option<Vec<usize>> {
     let mut peaks = spaced_maxima(envelope, samples(SHORTEST_INTERVAL_S, rate_hz));
     let mut prominences: Vec<f64> = peaks
         .iter()
         .map(|&peak| prominence(envelope, peak))
         .collect();
     prominences.sort_by(|a, b| b.total_cmp(a));
-    let least = PEAK_SHARE * prominences.get(FEWEST_PEAKS - 1)?;
+    let least = share * prominences.get(FEWEST_PEAKS - 1)?;
     peaks.retain(|&peak| prominence(envelope, peak) >= least);
     Some(peaks)
 }
@@ -224,18 +226,27 @@ impl Train {
     pub fn find(sharp: &Array2<f64>, rate_hz: f64) -> Option<Self> {
         // The peaks of all derivations give the field, the field gives better peaks, and those a better field.
         let overall = envelope(sharp, SMOOTHING_S, rate_hz);
-        let rough = prominent_peaks(&overall, rate_hz)?;
+        let rough = prominent_peaks(&overall, PEAK_SHARE, rate_hz)?;
         let rows = focused(sharp, &overall, &rough, rate_hz)?;
-        let better = prominent_peaks(&envelope(&rows, SMOOTHING_S, rate_hz), rate_hz)?;
+        let better = prominent_peaks(&envelope(&rows, SMOOTHING_S, rate_hz), PEAK_SHARE, rate_hz)?;
         let rows = focused(sharp, &overall, &better, rate_hz)?;
 
         let sizes = envelope(&rows, SMOOTHING_S, rate_hz);
         let contrast = quantile(&sizes, 0.9) / quantile(&sizes, 0.25);
-        let train = Self::of(&rows, &prominent_peaks(&sizes, rate_hz)?, contrast, rate_hz);
+        let train = Self::of(
+            &rows,
+            &prominent_peaks(&sizes, PEAK_SHARE, rate_hz)?,
+            contrast,
+            rate_hz,
+        );
         if (train.peaks.len() as f64) < CROWDED_HZ * sizes.len() as f64 / rate_hz {
             return Some(train);
         }
-        let finer = prominent_peaks(&envelope(&rows, SMOOTHING_S / 2.0, rate_hz), rate_hz)?;
+        let finer = prominent_peaks(
+            &envelope(&rows, SMOOTHING_S / 2.0, rate_hz),
+            CROWDED_PEAK_SHARE,
+            rate_hz,
+        )?;
         let finer = Self::of(&rows, &finer, contrast, rate_hz);
         Some(if finer.is_rapid { finer } else { train })
     }
