@@ -1,4 +1,4 @@
-//! The leading sentence: the pattern in the words of the ACNS, then what mimics one, then the source.
+//! The leading sentence: the pattern in the words of the ACNS, with its source, or else what mimics one.
 
 use rolandic_common::text::{capitalised, significant};
 
@@ -116,6 +116,9 @@ impl DischargeResult {
                 .present()
                 .map(|periodic| described(periodic, "periodic discharges")),
         );
+        if let Some(source) = self.source.present() {
+            parts.push(format!("Leading source: {}.", source.locality.words()));
+        }
         parts.extend(
             course
                 .delta
@@ -137,9 +140,6 @@ impl DischargeResult {
             parts.push(format!("What recurs is {}.", names.join(", and ")));
         }
         parts.extend(self.by_template());
-        if let Some(source) = self.source.present() {
-            parts.push(format!("Leading source: {}.", source.locality.words()));
-        }
         parts.join(" ")
     }
 
