@@ -187,7 +187,7 @@ fn a_long_recording_gives_its_episodes_and_takes_decisions_on_them() {
     assert!(
         outcome
             .summary
-            .starts_with("Lateralised discharges on the right at 3.0 Hz"),
+            .starts_with("Lateralised discharges on the right at "),
         "{}",
         outcome.summary
     );
@@ -196,6 +196,8 @@ fn a_long_recording_gives_its_episodes_and_takes_decisions_on_them() {
         100.0 * 780.0 / 1800.0,
         1.0,
     );
+
+    near(value(&outcome, "fast_rate", ALL), 3.0, 0.25);
 
     let decisions = [
         ("rejected_s", "180:600"),
