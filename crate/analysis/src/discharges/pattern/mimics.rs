@@ -21,8 +21,8 @@ const QRS_REACH_S: f64 = 0.06;
 const QRS_WIDTH_MS: f64 = 30.0;
 /// From 40 to 150 beats a minute.
 const HEART_HZ: Interval = Interval::new(0.67, 2.5);
-/// The usual change from one interval to the next, as a share of it. A heart in sinus rhythm stays below, and few discharges do.
-const HEART_CHANGE: f64 = 0.06;
+/// The usual change from one interval to the next, as a share of it. Sinus rhythm stays below, even in the young.
+const HEART_CHANGE: f64 = 0.1;
 /// The ACNS's "very low" voltage. In a suppressed EEG, steady waves this small are the heart's whatever their width.
 const VERY_LOW_UV: f64 = 20.0;
 /// A blink swings back by less than this share. Frontal discharges with the same map swung back by a half or more.
