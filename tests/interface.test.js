@@ -31,6 +31,8 @@ test("an outcome has the documented shape, and its settings give it again", () =
     "version",
     "analysis",
     "inputs",
+    "summary",
+    "methods",
     "settings",
     "measures",
     "warnings",
@@ -50,7 +52,7 @@ test("a failure is JSON with a code and a non-zero status, or a line on standard
     [["info", "absent.edf"], "missing_file", /absent\.edf/],
     [["analyze", "sep", average, ...set({ bin: 3 })], "unknown_setting", /"bin".*bins/],
     [["analyze", "sep", pulses, ...threshold, ...set({ trigger: "S9" })], "no_trigger", /"S9".*Threshold\/Pulse/],
-    [["analyze", "sep", pulses, ...threshold], "rate_too_low", /40 Hz.*high_pass_hz/],
+    [["analyze", "sep", pulses, ...threshold], "rate_too_low", /40 Hz.*edge at 30 Hz/],
     [["analyze", "seep", average], "unknown_analysis", /sep/],
     [["analyze"], "usage", /KIND/],
   ];
