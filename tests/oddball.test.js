@@ -18,7 +18,7 @@ test("a real task gives its P300 and reaction time without any typing", withShar
 test("a BrainVision task gives a result, and its guess can be changed", withShared, async (t) => {
   const page = await start(t, ...["vhdr", "eeg", "vmrk"].map((ending) => file(`oddball_1.${ending}`)));
   await screen(page, "Oddball");
-  const before = await card(page, "P300 amplitude");
+  assert.ok((await card(page, "P300 amplitude")) > 0);
   assert.equal(await page.locator('[data-card="Reaction time"]').count(), 0);
   await page.getByLabel(/^Targets: Stimulus\/S +5$/).click();
   await page
@@ -26,7 +26,9 @@ test("a BrainVision task gives a result, and its guess can be changed", withShar
     .getByLabel(/S +3 \(37\)/)
     .check();
   await page.getByRole("region", { name: "What was averaged" }).getByRole("cell", { name: "74" }).waitFor();
-  assert.notEqual(await card(page, "P300 amplitude"), before);
+  // That marker follows the tones, and evokes no P300 of its own.
+  await settled(page);
+  assert.equal(await page.locator('[data-card="P300 amplitude"]').count(), 0);
 });
 
 test("two Muse runs are pooled and overlaid", withShared, async (t) => {
