@@ -56,7 +56,7 @@ settings! {
         /// Ties exclude and include to the decomposition that they were decided on.
         decided_on: String = "", Field::new("Decided on").control(Control::Hidden).scope(Scope::Decision);
         /// The part of the recording that is analysed, in seconds.
-        range_s: Option<Interval> = "off", Field::new("Time range").within(0.0, 1e9, "s").scope(Scope::Setup);
+        range_s: Option<Interval> = "off", Field::new("Time range").within(0.0, 1e9, "s").scope(Scope::Decision);
         /// Starts the random numbers of ICA and of the clustering.
         seed: u32 = "1", Field::new("Seed");
     }

@@ -113,7 +113,7 @@ settings! {
         /// EEG channels, which get the thesis's filter and whose coherence with each sensor is found.
         eeg: Vec<String> = "", channels("EEG");
         /// The part of each file that is analysed.
-        range_s: Option<Interval> = "off", Field::new("Time range").within(0.0, 1e9, "s").scope(Scope::Setup);
+        range_s: Option<Interval> = "off", Field::new("Time range").within(0.0, 1e9, "s").scope(Scope::Decision);
     }
 }
 
