@@ -49,6 +49,7 @@ export function SettingsPanel({ session, display }: { session: Session; display:
   const { doc, description, cursorsKey } = session;
   const choices: Choices = {
     events: doc.eventCounts.value,
+    eventAliases: doc.info.value?.event_aliases,
     channels: doc.summary.channels.map(({ name }) => name),
     runs: session.runs.value.map(({ summary }) => summary.name),
     columns: doc.summary.columns,

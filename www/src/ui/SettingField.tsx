@@ -9,6 +9,8 @@ import { Check, Select, Slider, toggled } from "./controls.tsx";
 /** What there is to choose from, in the recordings at hand. */
 export interface Choices {
   events: readonly (readonly [label: string, count: number])[];
+  /** Further labels by which events can be chosen, such as the values of a BIDS table. */
+  eventAliases?: readonly string[];
   channels: readonly string[];
   runs: readonly string[];
   columns: readonly string[];
@@ -124,7 +126,9 @@ function Typed({ field, value, onChange }: Props): VNode {
 function Several({ field, value, choices, onChange }: Props): VNode {
   const chosen = asList(value);
   const events = choices.events.slice(0, MOST_LABELS).map(([label, count]) => [label, `${label} (${count})`] as const);
-  const options = field.control === "events" ? events : choices.channels.map((name) => [name, name] as const);
+  const plain = (names: readonly string[]): (readonly [string, string])[] => names.map((name) => [name, name]);
+  const aliases = plain(choices.eventAliases?.slice(0, MOST_LABELS) ?? []);
+  const options = field.control === "events" ? [...events, ...aliases] : plain(choices.channels);
   return (
     <div class="field" title={field.help}>
       <span>{field.label}</span>
