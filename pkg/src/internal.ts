@@ -10,6 +10,8 @@ import type { Catalogue, LessonState, Picture, TracePage, Written } from "./work
 
 export type * from "../generated/types.ts";
 export { examineEach } from "./batch.ts";
+export { EMPTY_PROFILE, profileText, readProfile, soundParts } from "./profile.ts";
+export type { LimitsTable, OwnMontage, Profile, Protocol, ViewDefaults } from "./profile.ts";
 export { compiledCore } from "./spawn.ts";
 export { stroke, type Strokes } from "./strokes.ts";
 export type { Catalogue, LessonState, Picture, TracePage };

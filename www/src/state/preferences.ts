@@ -1,19 +1,17 @@
 /** What the browser remembers between visits. Nothing here is about a patient. */
 
 import { computed, effect, signal } from "@preact/signals";
+import type { OwnMontage, Profile } from "rolandic/internal";
 import { notify } from "./notices.ts";
-
-export interface OwnMontage {
-  name: string;
-  /** An empty one parts two groups. */
-  derivations: string[];
-}
 
 /** Format 1. Later versions may add keys, and must go on reading these. */
 interface Preferences {
   version: number;
   theme?: "light" | "dark";
   montages: OwnMontage[];
+  /** The rest of the laboratory's profile, which is checked as it is read. */
+  laboratory?: Omit<Profile, "montages">;
+  hides_patients?: boolean;
 }
 
 const KEY = "rolandic.preferences";
