@@ -12,6 +12,10 @@ pub struct Panel {
     pub rows: Vec<PanelRow>,
     /// Whether it comes before the figures.
     pub leads: bool,
+    /// Whether the report for the chart has it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[ts(skip)]
+    pub is_essential: bool,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize, TS)]
@@ -127,6 +131,16 @@ impl Panel {
     pub fn leading(self) -> Self {
         Self {
             leads: true,
+            ..self
+        }
+    }
+
+    /// Puts it into the report for the chart. Of a screen that marks neither a table nor a figure, that report has the
+    /// leading tables and the first figures.
+    #[must_use]
+    pub fn essential(self) -> Self {
+        Self {
+            is_essential: true,
             ..self
         }
     }
