@@ -87,6 +87,10 @@ pub struct Figure {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[ts(optional)]
     pub opens_traces: Option<TimeAxis>,
+    /// Whether the report for the chart has it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[ts(skip)]
+    pub is_essential: bool,
     /// Stands in for the drawing when there is none.
     pub notice: Option<String>,
     #[ts(skip)]
@@ -127,6 +131,7 @@ impl Figure {
             caption: String::new(),
             width,
             height: 280.0,
+            is_essential: false,
             moves_cursor: false,
             pick: None,
             opens_traces: None,
@@ -160,6 +165,15 @@ impl Figure {
     #[must_use]
     pub fn height(self, height: f64) -> Self {
         Self { height, ..self }
+    }
+
+    /// Puts it into the report for the chart, which takes such figures in their order while its two pages have room.
+    #[must_use]
+    pub fn essential(self) -> Self {
+        Self {
+            is_essential: true,
+            ..self
+        }
     }
 
     #[must_use]
