@@ -10,7 +10,7 @@ use rolandic_analysis::{Description, Offer, Outcome};
 use rolandic_device::{RecorderModel, Status};
 use rolandic_figure::Presentation;
 use rolandic_figure::plot::{Drawn, View};
-use rolandic_figure::report::Chapter;
+use rolandic_figure::report::{Chapter, Visit};
 use rolandic_figure::traces::{Measurement, Montage, MontageChoice, Page, PageRequest};
 use rolandic_lesson::{Comparison, Lesson};
 use rolandic_recording::take::Timing;
@@ -81,6 +81,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         Sample,
         Case,
         Chapter,
+        Visit,
     )>::visit_generics(&mut types);
     <(
         RecorderModel,

@@ -64,7 +64,7 @@ export interface Services {
   examine(kind: string, run: Source, request: Source): Promise<T.Finding>;
   lessonSetup(id: string, values: [number, number]): [string, Uint8Array<ArrayBuffer>, [string, string][]];
   finding(id: number, outcome: T.Outcome): T.Finding;
-  outcomeReport(id: number, outcome: T.Outcome, cover: T.Cover, view: T.View): string;
+  visitReport(visit: T.Visit): string;
   studyReport(title: string, cover: T.Cover, chapters: readonly T.Chapter[]): string;
   courseSvg(course: T.Course, view: T.View): string;
   casesFile(cases: readonly T.Case[], wide: boolean, xlsx: boolean): Uint8Array;
@@ -166,7 +166,7 @@ export function services(): Services {
       madeFrom(await analysed(kind, [source], request), (result) => result.finding()),
     lessonSetup: (id, values) => core.lessonSetup(id, ...values),
     finding: (id, outcome) => presentedOf(id).finding(outcome),
-    outcomeReport: (id, ...args) => presentedOf(id).report(...args),
+    visitReport: core.visitReport,
     studyReport: core.studyReport,
     courseSvg: core.courseSvg,
     casesFile: core.casesFile,
