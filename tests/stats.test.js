@@ -91,6 +91,7 @@ test("a report has the figures, the settings in words, the hash and the conclusi
     "band_hz=1,30",
     "--report",
     path,
+    "--full",
     "--conclusion",
     "a < b",
   );

@@ -12,6 +12,7 @@ import { Exports } from "../study/Exports.tsx";
 import { newExamination, newId, newSubject, withResult } from "../study/model.ts";
 import { filesOf } from "../study/recordings.ts";
 import { Cells } from "../ui/Cells.tsx";
+import { laboratoryLimits } from "../profile/limits.ts";
 import { Dialog, FilesButton } from "../ui/controls.tsx";
 import { stem } from "../ui/download.ts";
 import { counted } from "../ui/format.ts";
@@ -26,7 +27,11 @@ interface Row {
 /** What was decided by looking at one recording does not hold for another. */
 function settingsOf({ doc, edits, description }: Session): Settings {
   const apart = description.fields.filter(({ scope }) => scope === "decision").map(({ key }) => key);
-  const all = Object.entries({ ...doc.opened.value.settings, ...edits.value });
+  const all = Object.entries({
+    limits: laboratoryLimits(description.kind),
+    ...doc.opened.value.settings,
+    ...edits.value,
+  });
   return Object.fromEntries(all.filter(([key, value]) => value !== undefined && !apart.includes(key)));
 }
 

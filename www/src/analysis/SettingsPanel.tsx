@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import type { Field } from "rolandic/internal";
+import { KeepProtocol, ProtocolChoice } from "../profile/Protocols.tsx";
 import { Check, Select, toggled } from "../ui/controls.tsx";
 import { counted } from "../ui/format.ts";
 import { type Choices, SettingField } from "../ui/SettingField.tsx";
@@ -70,6 +71,7 @@ export function SettingsPanel({ session, display }: { session: Session; display:
   return (
     <aside class="panel settings" aria-label="Settings">
       <Runs session={session} />
+      <ProtocolChoice session={session} />
       {description.presets.length > 1 && (
         <Select
           label="Preset"
@@ -90,6 +92,7 @@ export function SettingsPanel({ session, display }: { session: Session; display:
       <button disabled={Object.keys(changed).length === 0} onClick={() => (session.edits.value = { preset })}>
         Reset to the preset
       </button>
+      <KeepProtocol session={session} />
       <fieldset hidden={!showsPotentials}>
         <legend>Display of potentials</legend>
         <Check checked={display.negativeUp.value} onChange={(checked) => (display.negativeUp.value = checked)}>

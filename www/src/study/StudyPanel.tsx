@@ -3,9 +3,10 @@
 import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
 import { casesFile, studyReport } from "rolandic/internal";
+import { fateOfRecordings } from "../examination/blind.ts";
 import { Doc } from "../state/doc.ts";
 import { opening } from "../state/opening.ts";
-import { show, workspace } from "../state/workspace.ts";
+import { show } from "../state/workspace.ts";
 import { Select, TextField } from "../ui/controls.tsx";
 import { download } from "../ui/download.ts";
 import { counted, today } from "../ui/format.ts";
@@ -28,12 +29,11 @@ function keeping({ shelf, unsaved, key }: Study): string {
   return `${place}${key.value ? ", locked" : ""}.`;
 }
 
-function toggleBlind(study: Study): void {
+async function toggleBlind(study: Study): Promise<void> {
   const about = study.about.value;
-  const hasMarks = workspace.docs.value.some((doc) => doc.marks.unsaved.value);
   const question = about.blind
     ? "Unblind the study? What was judged blind is kept apart, and can no longer be changed."
-    : `Hide who and what each examination is, and show them in random order? Open recordings are closed${hasMarks ? ", with their unsaved marks" : ""}.`;
+    : `Hide who and what each examination is, and show them in random order? ${await fateOfRecordings()}`;
   const drawn = study.examinations.value
     .map(({ id }) => ({ id, lot: newId() }))
     .sort((a, b) => (a.lot < b.lot ? -1 : 1));
@@ -133,7 +133,7 @@ export function StudyPanel({ selection }: { selection: Selection }): VNode {
           onInput={(notes) => study.edit(about, () => ({ notes }))}
         />
       )}
-      <button disabled={!about.blind && study.examinations.value.length === 0} onClick={() => toggleBlind(study)}>
+      <button disabled={!about.blind && study.examinations.value.length === 0} onClick={() => void toggleBlind(study)}>
         {about.blind ? "Unblind" : "Evaluate blind"}
       </button>
       <button onClick={closeStudy}>Close the study</button>

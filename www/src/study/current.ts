@@ -1,6 +1,6 @@
 /** Which study is open, and the ways to open, close and erase one. */
 
-import { batch, computed, effect, signal } from "@preact/signals";
+import { batch, computed, signal } from "@preact/signals";
 import { notify, report } from "../state/notices.ts";
 import { forgetPreferences } from "../state/preferences.ts";
 import { eraseStorage, type News, tabs } from "../state/storage.ts";
@@ -29,11 +29,6 @@ export function listKept(): Promise<unknown> {
 tabs.addEventListener("message", ({ data }: MessageEvent<News>) => {
   study.value?.hear(data);
   void listKept();
-});
-
-// What is open has names on it, whether this tab or another made the study blind.
-effect(() => {
-  if (isBlind.value) closeAll();
 });
 
 function mayLeave(): boolean {
