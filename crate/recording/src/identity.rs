@@ -26,7 +26,7 @@ const PLACEHOLDERS: [&str; 17] = [
 ];
 
 /// The words of a name or a code that tell something, as [`spelling::words`] has them.
-fn telling_words(field: &str) -> Vec<String> {
+pub(crate) fn telling_words(field: &str) -> Vec<String> {
     // EDF+ lets fields such as hand=1 follow the name.
     let parts = field.split(' ').filter(|part| !part.contains('='));
     let is_blank = |word: &str| word.chars().all(|c| c == 'x') || word.chars().all(|c| c == '0');

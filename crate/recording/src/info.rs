@@ -5,7 +5,7 @@ use rolandic_signal::moments::Moments;
 use serde::Serialize;
 use ts_rs::TS;
 
-use crate::{Event, Kind, Layout, Recording, table};
+use crate::{Event, Kind, Layout, Patient, Recording, table};
 
 #[derive(Clone, Debug, Serialize, TS)]
 #[ts(optional_fields)]
@@ -44,6 +44,7 @@ pub struct Summary {
     pub name: String,
     /// The names of the main file and the companions in use.
     pub files: Vec<String>,
+    pub patient: Patient,
     pub format: String,
     pub duration_s: f64,
     pub channels: Vec<ChannelInfo>,
@@ -74,6 +75,7 @@ impl Recording {
         Summary {
             name: self.name().into(),
             files: self.files().iter().map(|file| file.name().into()).collect(),
+            patient: self.patient(),
             format: self.format().into(),
             duration_s: self.duration_s(),
             channels: channels.collect(),

@@ -7,8 +7,8 @@ use rolandic_common::labels::plain;
 use rolandic_common::settings::{Declared, Field, FileName, Scope};
 use rolandic_common::text::{amount, listed, unit_symbol};
 use rolandic_common::{Code, Result, choices, settings};
-use rolandic_recording::ReadSettings;
 use rolandic_recording::table::Table;
+use rolandic_recording::{Patient, ReadSettings};
 
 use self::choice::{Choice, choose};
 use self::table::{Limit, fault};
@@ -25,7 +25,7 @@ settings! {
     pub struct LimitSettings {
         /// Your laboratory's table, with the columns measure, low and high, and perhaps channel, condition, age, sex, height_cm and unit.
         limits: FileName = "", Field::new("Normal limits");
-        /// The patient's, for normal limits that depend on it.
+        /// The patient's, for normal limits that depend on it. Unless it is given, it follows from the date of birth.
         age: Option<f64> = "off", Field::new("Age").within(0.0, 130.0, "years").scope(Scope::Decision);
         /// The patient's, for normal limits that depend on it.
         sex: Option<Sex> = "off", Field::new("Sex").scope(Scope::Decision);
@@ -152,15 +152,31 @@ fn compare(
     Ok(None)
 }
 
+/// Where the table goes by age or sex and the settings say nothing, the files' headers do, if they agree on the person.
+fn take_from_headers(settings: &mut LimitSettings, job: Job, limits: &[Limit]) {
+    let patients: Vec<Patient> = job.runs.iter().map(|run| run.patient()).collect();
+    let Some(patient) = Patient::common(&patients.iter().collect::<Vec<_>>()) else {
+        return;
+    };
+    if !job.settings.contains_key("age") && limits.iter().any(|limit| limit.age.is_some()) {
+        settings.age = patient.age();
+    }
+    if !job.settings.contains_key("sex") && limits.iter().any(|limit| limit.sex.is_some()) {
+        settings.sex = patient.sex.as_deref().and_then(table::sex);
+    }
+}
+
 /// Compares each measure with the most specific line of the table that holds for it and for the patient.
 pub(crate) fn check(job: Job, measures: &[Measure], log: &mut Log) -> Result<Vec<LimitCheck>> {
-    let settings = LimitSettings::read(job.settings)?;
-    log.used(&settings);
+    let mut settings = LimitSettings::read(job.settings)?;
     let Some(file) = job.file(&settings.limits, log)? else {
+        log.used(&settings);
         return Ok(Vec::new());
     };
     let table = Table::read(&file, &ReadSettings::default())?;
     let limits = table::read(&table)?;
+    take_from_headers(&mut settings, job, &limits);
+    log.used(&settings);
 
     let mut checks = Vec::new();
     for measure in measures {

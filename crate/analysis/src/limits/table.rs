@@ -93,7 +93,7 @@ pub fn fault(table: &Table, line: u64, problem: &str) -> Error {
     )
 }
 
-fn sex(cell: &str) -> Option<Sex> {
+pub fn sex(cell: &str) -> Option<Sex> {
     match plain(cell).as_str() {
         "f" | "female" | "w" | "woman" | "women" => Some(Sex::Female),
         "m" | "male" | "man" | "men" => Some(Sex::Male),
