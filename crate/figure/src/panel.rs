@@ -16,6 +16,29 @@ pub struct Panel {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     #[ts(skip)]
     pub is_essential: bool,
+    /// What a reader of the printed table has to know. The hint is for the screen alone.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    #[ts(skip)]
+    pub note: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[ts(skip)]
+    pub limits: Vec<CellLimit>,
+    /// Whether it is the table of all the laboratory's limits.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[ts(skip)]
+    pub is_of_limits: bool,
+}
+
+/// The laboratory's limits for the number in a cell.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct CellLimit {
+    pub row: usize,
+    pub column: usize,
+    /// Such as "up to 22". Empty where another cell says it.
+    pub range: String,
+    pub is_outside: bool,
+    /// Its row in the table of all limits.
+    pub check: Option<usize>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize, TS)]
@@ -123,6 +146,17 @@ impl Panel {
     pub fn hint(self, hint: impl Into<String>) -> Self {
         Self {
             hint: hint.into(),
+            ..self
+        }
+    }
+
+    /// A hint that holds on paper too.
+    #[must_use]
+    pub fn note(self, note: impl Into<String>) -> Self {
+        let note = note.into();
+        Self {
+            hint: note.clone(),
+            note,
             ..self
         }
     }

@@ -1,6 +1,6 @@
 //! A result as a person reads it: a leading sentence, the key numbers, figures, and every measure in words.
 
-mod limits;
+pub(crate) mod limits;
 
 use rolandic_analysis::{Analysed, Analysis, Estimate, Measure, Preparation};
 use rolandic_common::Result;
@@ -136,14 +136,20 @@ fn measure_groups(measures: &[Measure], analysis: &Analysis) -> Vec<MeasureGroup
     groups
 }
 
+impl Width {
+    pub(crate) fn sixths(self) -> usize {
+        match self {
+            Self::Third => 2,
+            Self::Half => 3,
+            Self::TwoThirds => 4,
+            Self::Full => 6,
+        }
+    }
+}
+
 /// A figure that would stand alone in its row takes all of it.
 fn fill_rows(figures: &mut [Figure]) {
-    let sixths = |figure: &Figure| match figure.width {
-        Width::Third => 2,
-        Width::Half => 3,
-        Width::TwoThirds => 4,
-        Width::Full => 6,
-    };
+    let sixths = |figure: &Figure| figure.width.sixths();
     let mut used = 0;
     for index in 0..figures.len() {
         let filled = used + sixths(&figures[index]);
@@ -170,6 +176,9 @@ impl Presentation {
         presentation.lead = outcome.summary.clone();
         presentation.preparation = preparation.clone();
         if !limits.is_empty() {
+            for panel in &mut presentation.panels {
+                limits::mark_cells(panel, limits, &outcome.measures, analysis);
+            }
             presentation.panels.push(limits::panel(limits, analysis));
             presentation.cards_outside_limits =
                 limits::mark(&mut presentation.cards, limits, &outcome.measures, analysis);

@@ -33,6 +33,11 @@ pub fn case_rows(cases: JsValue) -> Answer {
     to_js(&export::case_rows(&from_js::<Vec<Case>>(cases)?, true))
 }
 
+#[wasm_bindgen(js_name = visitReport)]
+pub fn visit_report(visit: JsValue) -> Answer<String> {
+    Ok(report::of_visit(&from_js(visit)?)?)
+}
+
 #[wasm_bindgen(js_name = studyReport)]
 pub fn study_report(title: &str, cover: JsValue, chapters: JsValue) -> Answer<String> {
     Ok(report::of_study(

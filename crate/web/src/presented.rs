@@ -3,7 +3,7 @@
 use rolandic_common::{Code, Error};
 use rolandic_figure::Presentation;
 use rolandic_figure::plot::{Figure, View};
-use rolandic_figure::report::{self, Digest};
+use rolandic_figure::report::Digest;
 use wasm_bindgen::prelude::*;
 use web_sys::OffscreenCanvasRenderingContext2d;
 
@@ -33,15 +33,6 @@ impl Presented {
     #[wasm_bindgen(unchecked_return_type = "T.Finding")]
     pub fn finding(&self, outcome: JsValue) -> Answer {
         to_js(&Digest::of(from_js(outcome)?, &self.0))
-    }
-
-    pub fn report(&self, outcome: JsValue, cover: JsValue, view: JsValue) -> Answer<String> {
-        Ok(report::of_outcome(
-            &from_js(outcome)?,
-            &self.0,
-            &from_js(cover)?,
-            &from_js(view)?,
-        )?)
     }
 
     /// The context's transform has to map CSS pixels to its own.

@@ -7,12 +7,22 @@ use rolandic_analysis::{Analysis, LimitCheck, Measure};
 use rolandic_common::text::{amount, brief, rounded, unit_symbol};
 
 use super::Card;
-use crate::panel::Panel;
+use crate::panel::{CellLimit, Panel, PanelRow};
+
+const VALUE_COLUMN: usize = 2;
 
 pub fn panel(checks: &[LimitCheck], analysis: &Analysis) -> Panel {
     let titles = ["Measure", "Of", "Value", "Low", "High", "Lies"];
     let mut panel = Panel::new("Against your normal limits", titles).leading();
-    for check in checks {
+    panel.is_of_limits = true;
+    for (row, check) in checks.iter().enumerate() {
+        panel.limits.push(CellLimit {
+            row,
+            column: VALUE_COLUMN,
+            range: String::new(),
+            is_outside: check.is_outside,
+            check: Some(row),
+        });
         let measure = &check.measure;
         let cells = [
             analysis.label_of(&measure.name),
@@ -32,7 +42,7 @@ pub fn panel(checks: &[LimitCheck], analysis: &Analysis) -> Panel {
     panel
 }
 
-fn words(text: &str) -> BTreeSet<String> {
+pub fn words(text: &str) -> BTreeSet<String> {
     let words = text.split(|c: char| !c.is_alphanumeric());
     words
         .filter(|word| !word.is_empty())
@@ -65,23 +75,35 @@ fn shown_by<'a>(card: &Card, measures: &'a [Measure], analysis: &Analysis) -> Ve
     ranked.into_iter().map(|(_, measure)| measure).collect()
 }
 
-fn note(check: &LimitCheck) -> String {
+fn range(check: &LimitCheck) -> String {
     let number = |value: f64| brief(value).replace('-', "−");
-    let range = match (check.low, check.high) {
+    match (check.low, check.high) {
         (Some(low), Some(high)) => format!("{} to {}", number(low), number(high)),
         (Some(low), None) => format!("from {}", number(low)),
         (None, high) => format!("up to {}", high.map(number).unwrap_or_default()),
-    };
+    }
+}
+
+fn note(check: &LimitCheck) -> String {
     let place = if check.is_outside {
         "outside"
     } else {
         "within"
     };
-    format!("{place} limits ({range})")
+    format!("{place} limits ({})", range(check))
+}
+
+/// The place of the check of a number. None if it could be several measures with different limits.
+fn check_of(shown: &[&Measure], checks: &[LimitCheck]) -> Option<usize> {
+    let place = |measure: &&Measure| checks.iter().position(|check| check.measure == **measure);
+    let places: Vec<usize> = shown.iter().map(place).collect::<Option<_>>()?;
+    let first = *places.first()?;
+    let agrees = |&other: &usize| note(&checks[other]) == note(&checks[first]);
+    places.iter().all(agrees).then_some(first)
 }
 
 /// Ends the note of each card with its limits, and gives the places of those that lie outside. A card that is in
-/// doubt gets none, and neither does one that could be several measures with different limits.
+/// doubt gets none.
 pub fn mark(
     cards: &mut [Card],
     checks: &[LimitCheck],
@@ -90,26 +112,59 @@ pub fn mark(
 ) -> Vec<usize> {
     let mut outside = Vec::new();
     for (index, card) in cards.iter_mut().enumerate() {
-        let check_of = |measure: &Measure| checks.iter().find(|check| check.measure == *measure);
-        let shown = shown_by(card, measures, analysis);
-        let found: Vec<Option<&LimitCheck>> = shown.into_iter().map(check_of).collect();
-        let Some(Some(check)) = found.first() else {
-            continue;
-        };
-        let limits = note(check);
-        let agree = found
-            .iter()
-            .all(|other| other.map(note).as_ref() == Some(&limits));
-        if card.doubt.is_some() || !agree {
+        if card.doubt.is_some() {
             continue;
         }
+        let Some(place) = check_of(&shown_by(card, measures, analysis), checks) else {
+            continue;
+        };
         if !card.note.is_empty() {
             card.note += " · ";
         }
-        card.note += &limits;
-        if check.is_outside {
+        card.note += &note(&checks[place]);
+        if checks[place].is_outside {
             outside.push(index);
         }
     }
     outside
+}
+
+/// Finds the limits of the cells of an essential table. A cell is read as a card that has its row's name and its
+/// column's title, and holds only for a measure that has every word of that name.
+pub fn mark_cells(
+    panel: &mut Panel,
+    checks: &[LimitCheck],
+    measures: &[Measure],
+    analysis: &Analysis,
+) {
+    if !panel.is_essential {
+        return;
+    }
+    for (row, PanelRow { cells, .. }) in panel.rows.iter().enumerate() {
+        for (column, (cell, title)) in cells.iter().zip(&panel.titles).enumerate().skip(1) {
+            let (value, unit) = cell.split_once(' ').unwrap_or((cell, ""));
+            let card = Card {
+                label: cells[0].clone(),
+                value: value.into(),
+                unit: unit.into(),
+                note: title.clone(),
+                doubt: None,
+            };
+            let mut shown = shown_by(&card, measures, analysis);
+            shown.retain(|measure| {
+                let label = analysis.label_of(&measure.name);
+                let own = format!("{} {label} {}", measure.name, measure.of.words());
+                words(&card.label).is_subset(&words(&own))
+            });
+            if let Some(place) = check_of(&shown, checks) {
+                panel.limits.push(CellLimit {
+                    row,
+                    column,
+                    range: range(&checks[place]),
+                    is_outside: checks[place].is_outside,
+                    check: Some(place),
+                });
+            }
+        }
+    }
 }

@@ -1,22 +1,25 @@
 //! Reports: one HTML file each, made to be printed on A4 or Letter.
 
+mod appendix;
+mod figures;
+mod findings;
 mod html;
+mod settings;
+mod tables;
+mod visit;
 
 use rolandic_analysis::Outcome;
 use rolandic_common::Result;
-use rolandic_common::settings::Value;
-use rolandic_common::text::brief;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
 use self::html::Html;
-use crate::plot::{View, Width};
-use crate::{Card, Course, MeasureGroup, Presentation};
+pub use self::visit::{Letterhead, Visit, VisitPage, VisitSection, of_visit};
+use crate::plot::View;
+use crate::{Card, Course, Presentation};
 
 /// Figures are laid out this wide, and scaled to the paper.
 const PAGE_PIXELS: f64 = 860.0;
-/// A measure or a table with more rows is named, and left to the CSV.
-const MOST_ROWS: usize = 24;
 
 /// What the user says about a report.
 #[derive(Clone, Debug, Default, Deserialize, TS)]
@@ -80,6 +83,27 @@ pub struct Chapter {
     pub entries: Vec<Entry>,
 }
 
+/// Rolandic's own simulators say so in the names of their files.
+pub fn is_simulated(outcome: &Outcome) -> bool {
+    let mut inputs = outcome.inputs.iter();
+    inputs.any(|input| input.name.starts_with("simulated-"))
+}
+
+/// What a reader outside the laboratory calls it.
+fn long_title(outcome: &Outcome) -> Result<&'static str> {
+    Ok(match outcome.analysis.as_str() {
+        "sep" => "Somatosensory evoked potentials (SEP)",
+        "detection" => "Detection of an evoked response",
+        "tremor" => "Tremor analysis",
+        "oddball" => "Event-related potentials (oddball task)",
+        "discharges" => "Periodic discharges in the EEG",
+        "dipole" => "Source of a potential (dipole)",
+        "clusters" => "Clusters of sources",
+        "hrv" => "Heart rate variability",
+        kind => rolandic_analysis::find(kind)?.title,
+    })
+}
+
 fn facts(html: &mut Html, cover: &Cover) {
     let stated = cover
         .facts
@@ -111,41 +135,12 @@ fn inputs(html: &mut Html, outcome: &Outcome) {
     }
 }
 
-/// A value as the command line takes it.
-fn spelt(value: &Value, separator: &str) -> String {
-    match value {
-        Value::String(text) => text.clone(),
-        Value::Number(number) => brief(number.as_f64().unwrap_or_default()),
-        Value::Array(items) => items
-            .iter()
-            .map(|item| spelt(item, ":"))
-            .collect::<Vec<_>>()
-            .join(separator),
-        Value::Object(map) => map
-            .iter()
-            .map(|(key, item)| format!("{key}:{}", spelt(item, ":")))
-            .collect::<Vec<_>>()
-            .join(", "),
-        _ => String::new(),
-    }
-}
-
-fn settings(outcome: &Outcome) -> String {
-    let spellings = outcome
-        .settings
-        .iter()
-        .map(|(key, value)| (key, spelt(value, ",")));
-    let given = spellings.filter(|(_, value)| !value.is_empty());
-    let pairs: Vec<String> = given.map(|(key, value)| format!("{key}={value}")).collect();
-    format!("Settings: {}", pairs.join("; "))
-}
-
 /// The first release stored no methods, and its settings do not say which steps were really taken.
 fn paragraph(outcome: &Outcome) -> String {
     if outcome.methods.is_empty() {
         return format!(
             "This result was stored without its methods; run it again for them. {}",
-            settings(outcome)
+            settings::in_words(outcome)
         );
     }
     outcome.methods.clone()
@@ -164,7 +159,7 @@ fn method(html: &mut Html, outcome: &Outcome) -> Result<()> {
     Ok(())
 }
 
-fn close(mut html: Html) -> String {
+fn close(html: &mut Html) {
     let version = env!("CARGO_PKG_VERSION");
     html.text(
         "p class=small",
@@ -172,156 +167,6 @@ fn close(mut html: Html) -> String {
             "Rolandic {version} is not a medical device. It gives measurements, never a diagnosis."
         ),
     );
-    html.finish()
-}
-
-fn measures(html: &mut Html, groups: &[MeasureGroup]) {
-    let (short, long): (Vec<_>, Vec<_>) = groups
-        .iter()
-        .partition(|group| group.rows.len() <= MOST_ROWS / 2);
-    let rows = short.into_iter().map(|group| {
-        let each = group.rows.iter().map(|row| {
-            let of = if row.of.is_empty() {
-                String::new()
-            } else {
-                format!("{}: ", row.of)
-            };
-            let interval = if row.interval.is_empty() {
-                String::new()
-            } else {
-                format!(" ({})", row.interval)
-            };
-            format!(
-                "{of}{}{interval}",
-                format!("{}\u{a0}{}", row.value, row.unit).trim_end()
-            )
-        });
-        vec![group.label.clone(), each.collect::<Vec<_>>().join("  ·  ")]
-    });
-    html.text("h2", "Measures");
-    html.within("div class=measures", |html| {
-        html.table(&["Measure", "Value, with its interval or label"], rows)
-    });
-    if !long.is_empty() {
-        let names: Vec<String> = long
-            .iter()
-            .map(|group| format!("{} ({} rows)", group.label, group.rows.len()))
-            .collect();
-        html.text(
-            "p class=small",
-            &format!(
-                "Too long to print, and found in the CSV and the JSON: {}.",
-                names.join("; ")
-            ),
-        );
-    }
-}
-
-/// Of `view`, the polarity and the cursor are used.
-pub fn of_outcome(
-    outcome: &Outcome,
-    presentation: &Presentation,
-    cover: &Cover,
-    view: &View,
-) -> Result<String> {
-    let mut html = Html::new(&format!(
-        "{} report",
-        rolandic_analysis::find(&outcome.analysis)?.title
-    ));
-    facts(&mut html, cover);
-    html.text("p class=lead", &presentation.lead);
-    html.within("div class=cards", |html| {
-        for card in &presentation.cards {
-            html.within("div", |html| {
-                html.text(
-                    "span",
-                    &card.doubt.as_ref().map_or(card.label.clone(), |doubt| {
-                        format!("{} ({doubt})", card.label)
-                    }),
-                );
-                html.text("b", &format!("{} {}", card.value, card.unit));
-                html.text("small", &card.note);
-            });
-        }
-    });
-    html.text("p", &presentation.preparation.line);
-    cautions(&mut html, outcome);
-    html.section("Conclusion", &cover.conclusion);
-    for figure in presentation
-        .figures
-        .iter()
-        .filter(|figure| figure.notice.is_none())
-    {
-        let is_half = matches!(figure.width, Width::Third | Width::Half);
-        let (width, height) = (
-            if is_half {
-                PAGE_PIXELS / 2.0
-            } else {
-                PAGE_PIXELS
-            },
-            figure.height,
-        );
-        let svg = figure.svg(
-            &View {
-                width,
-                height,
-                negative_up: view.negative_up,
-                cursor: view.cursor,
-                ..View::default()
-            },
-            None,
-        )?;
-        // What to click or drag means nothing on paper.
-        let is_static = |sentence: &&str| {
-            !["Click", "Drag", "Point"]
-                .iter()
-                .any(|verb| sentence.starts_with(verb))
-        };
-        let caption: String = figure
-            .caption
-            .split_inclusive(". ")
-            .filter(is_static)
-            .collect();
-        html.within(
-            if is_half {
-                "figure class=half"
-            } else {
-                "figure"
-            },
-            |html| {
-                html.text("h3", &figure.title);
-                html.drawing(&svg);
-                html.text("figcaption class=small", &caption);
-            },
-        );
-    }
-    for panel in presentation
-        .panels
-        .iter()
-        .filter(|panel| !panel.rows.is_empty())
-    {
-        html.text("h2", &panel.title);
-        html.table(
-            &panel.titles,
-            panel
-                .rows
-                .iter()
-                .take(MOST_ROWS)
-                .map(|row| row.cells.clone()),
-        );
-        if panel.rows.len() > MOST_ROWS {
-            html.text(
-                "p class=small",
-                &format!("The first {MOST_ROWS} of {} rows.", panel.rows.len()),
-            );
-        }
-    }
-    measures(&mut html, &presentation.measures);
-    html.text("h2", "Methods");
-    method(&mut html, outcome)?;
-    html.text("p class=small", &settings(outcome));
-    inputs(&mut html, outcome);
-    Ok(close(html))
 }
 
 /// Findings that were computed alike share one numbered paragraph of methods.
@@ -383,5 +228,6 @@ pub fn of_study(title: &str, cover: &Cover, chapters: &[Chapter]) -> Result<Stri
         html.text("h2", &format!("Method {}", index + 1));
         method(&mut html, outcome)?;
     }
-    Ok(close(html))
+    close(&mut html);
+    Ok(html.finish())
 }

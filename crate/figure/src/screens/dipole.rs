@@ -12,9 +12,22 @@ use crate::plot::{
 use crate::{Card, Presentation};
 
 pub fn compose(result: &DipoleResult) -> Result<Presentation> {
-    let mut figures = vec![average(result), fitted_map(result)];
-    figures.extend(result.fit.source.present().map(slices));
-    figures.extend(result.mirrored_pair.present().map(slices_of_pair));
+    let mut figures = vec![average(result).essential(), fitted_map(result).essential()];
+    figures.extend(
+        result
+            .fit
+            .source
+            .present()
+            .map(slices)
+            .map(Figure::essential),
+    );
+    figures.extend(
+        result
+            .mirrored_pair
+            .present()
+            .map(slices_of_pair)
+            .map(Figure::essential),
+    );
     figures.extend(sources::electrodes(
         &result.cap,
         &result.averages,
@@ -24,7 +37,7 @@ pub fn compose(result: &DipoleResult) -> Result<Presentation> {
     if result.fit.source.is_present() || result.mirrored_pair.is_present() {
         figures.push(against_noise(result));
     } else {
-        figures.insert(2, against_noise(result));
+        figures.insert(2, against_noise(result).essential());
     }
     let unused: &[&str] = match result.trials {
         Some(_) => &[],

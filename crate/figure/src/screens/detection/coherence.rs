@@ -50,7 +50,8 @@ pub fn growth(examination: &Examination) -> Vec<Figure> {
             Width::Half,
             Body::Chart(evidence),
         )
-        .caption(of_evidence),
+        .caption(of_evidence)
+        .essential(),
     ]
 }
 
@@ -139,7 +140,7 @@ pub fn arrays(examination: &Examination) -> Vec<Figure> {
     let mut figures = Vec::new();
     if !waves.is_empty() {
         let array = HeadArray::new(&examination.cap, waves, Axis::latency(), Axis::potential());
-        figures.push(Figure::array("Averages", Width::Half, array));
+        figures.push(Figure::array("Averages", Width::Half, array).essential());
     }
     if spectra.len() > 1 {
         let array = HeadArray::new(&examination.cap, spectra, frequency_axis(), msc_axis());

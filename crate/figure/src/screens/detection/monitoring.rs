@@ -25,7 +25,8 @@ pub fn add(monitoring: &Monitoring, screen: &mut Presentation) {
     }
     let mut panel = Panel::new("Alerts", ["Alert", "From", "For"])
         .leading()
-        .hint(
+        .essential()
+        .note(
             "A time is the end of its window, so an alert follows its cause by up to one window.",
         );
     for alert in &monitoring.alerts {
@@ -75,7 +76,9 @@ fn trend(monitoring: &Monitoring, kind: AlertKind) -> Figure {
             .unlisted()
             .broken(),
     );
-    Figure::new(title, Width::Third, Body::Chart(chart)).height(220.0)
+    Figure::new(title, Width::Third, Body::Chart(chart))
+        .height(220.0)
+        .essential()
 }
 
 /// The baseline on top, and the windows below it in order of time.

@@ -17,9 +17,12 @@ use crate::{Card, Presentation};
 
 pub fn compose(result: &DischargeResult) -> Result<Presentation> {
     let mut figures = timeline::figures(result);
-    let mut panels = vec![timeline::episodes(result), components::decisions(result)];
+    let mut panels = vec![
+        timeline::episodes(result).essential(),
+        components::decisions(result),
+    ];
     if let Some(matching) = &result.matching {
-        figures.push(waves::eeg(result, matching));
+        figures.push(waves::eeg(result, matching).essential());
         figures.extend(waves::average(result, matching));
         figures.extend(components::dipoles(result));
         figures.extend([

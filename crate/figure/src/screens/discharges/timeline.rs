@@ -168,7 +168,9 @@ pub fn figures(result: &DischargeResult) -> Vec<Figure> {
         };
         let patterns = timeline.figure(titled("Timeline"), timeline.patterns());
         figures.push(
-            patterns.caption("The colour is the side. Click to open that place on the traces."),
+            patterns
+                .essential()
+                .caption("The colour is the side. Click to open that place on the traces."),
         );
         let rates = timeline.figure(titled("Rate over time"), timeline.rates());
         figures.push(

@@ -263,10 +263,13 @@ pub fn average(result: &DischargeResult, matching: &Matching) -> Vec<Figure> {
     );
     let mut figures = vec![
         Figure::new(title, Width::Third, Body::Chart(chart))
+            .essential()
             .height(320.0)
             .caption(caption)
             .moving_cursor(),
-        Figure::new("Scalp map", Width::Third, map).height(320.0),
+        Figure::new("Scalp map", Width::Third, map)
+            .height(320.0)
+            .essential(),
     ];
     figures.extend(electrodes(&result.cap, waves, Width::Third));
     figures

@@ -9,22 +9,24 @@ use rolandic_analysis::{Estimate, Finding, Qualifiers};
 use rolandic_common::Result;
 use rolandic_common::text::amount;
 
-use crate::plot::{Axis, Chart};
+use crate::plot::{Axis, Chart, Figure};
 use crate::{Card, Presentation};
 
 pub fn compose(result: &OddballResult) -> Result<Presentation> {
     let conditions = &result.conditions;
     let is_alone = conditions.len() == 1;
-    let mut figures = Vec::from_iter(averages::overlay(result));
+    let mut figures = Vec::from_iter(averages::overlay(result).map(Figure::essential));
     figures.extend(
         conditions
             .iter()
-            .filter_map(|own| averages::waves(own, is_alone)),
+            .filter_map(|own| averages::waves(own, is_alone))
+            .map(Figure::essential),
     );
     figures.extend(
         conditions
             .iter()
-            .filter_map(|own| averages::maps(own, &result.cap, is_alone)),
+            .filter_map(|own| averages::maps(own, &result.cap, is_alone))
+            .map(Figure::essential),
     );
     figures.extend(averages::array(result));
     figures.extend(conditions.iter().filter_map(checks::single_trials));
@@ -34,9 +36,9 @@ pub fn compose(result: &OddballResult) -> Result<Presentation> {
 
     let (rejected, on_traces) = panels::rejected(conditions);
     let mut panels = vec![
-        panels::differences(result),
-        panels::split(result),
-        panels::roles(result),
+        panels::differences(result).essential(),
+        panels::split(result).essential(),
+        panels::roles(result).essential(),
         rejected,
     ];
     panels.retain(|panel| !panel.rows.is_empty());

@@ -40,7 +40,7 @@ pub fn differences(result: &OddballResult) -> Panel {
         capitalised(&format!("{second} − {first}")),
         "95% interval".into(),
     ];
-    let mut panel = Panel::new("The two conditions", titles).leading().hint(
+    let mut panel = Panel::new("The two conditions", titles).leading().note(
         "The intervals are over this person's trials, and say nothing of another day or person. A peak is compared only if it is clear in both.",
     );
     let mut channels = comparison.channels.iter();

@@ -59,7 +59,7 @@ pub fn peaks(result: &SepResult) -> Option<Panel> {
     }
     let mut table = Table {
         result,
-        panel: Panel::new("Peaks and intervals", titles),
+        panel: Panel::new("Peaks and intervals", titles).essential(),
     };
 
     for &peak in result.nerve.peaks() {

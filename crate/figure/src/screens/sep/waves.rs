@@ -116,10 +116,10 @@ pub fn derivations(result: &SepResult) -> Vec<Figure> {
         };
         let height = LEAST_HEIGHT.max(MARGINS + ROW_HEIGHT * slots.len() as f64);
         let figure = Figure::new(titled(title, &side.of), width, Body::Chart(chart));
-        figures.push(figure.height(height).moving_cursor());
+        figures.push(figure.height(height).moving_cursor().essential());
     }
     let captions = [
-        "Shading is where peaks usually lie. Drag a peak to move it; a hollow one is not shown to clear the noise.",
+        "Shading is where peaks usually lie. A hollow peak is not shown to clear the noise. Drag a peak to move it.",
         "Each row has the same scale on both sides.",
     ];
     for (figure, caption) in figures.iter_mut().zip(captions) {

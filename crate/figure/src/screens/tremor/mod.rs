@@ -63,9 +63,9 @@ pub fn compose(result: &TremorResult) -> Result<Presentation> {
     let (proposals, on_traces) = tables::proposals(&shown);
     let mut panels = vec![
         examination::table(&result.examination),
-        tables::summary(result),
-        tables::changes(result),
-        tables::signs(result, &shown),
+        tables::summary(result).essential(),
+        tables::changes(result).essential(),
+        tables::signs(result, &shown).essential(),
         proposals,
         tables::calibrations(&shown),
         side_by_side::table(result),
@@ -98,19 +98,29 @@ fn figures(result: &TremorResult, shown: &[Shown]) -> Vec<Figure> {
     let is_single = result.parts.len() == 1;
     let is_in_full = shown.len() <= MOST_IN_FULL;
     let mut figures = Vec::new();
+    let spectra = spectra::all(result, shown)
+        .into_iter()
+        .map(Figure::essential);
+    let traces = sensors::traces(shown).into_iter();
     if is_single {
-        figures.extend(sensors::traces(shown));
+        figures.extend(traces.map(Figure::essential));
         figures.extend(sensors::close_ups(shown));
-        figures.extend(spectra::all(result, shown));
+        figures.extend(spectra);
+    } else if is_in_full {
+        figures.extend(spectra);
+        figures.extend(traces.map(Figure::essential));
     } else {
-        figures.extend(spectra::all(result, shown));
-        figures.extend(sensors::traces(shown));
+        figures.extend(spectra);
+        figures.extend(traces);
     }
     if is_in_full {
         figures.extend(shown.iter().filter_map(sensors::spectrogram));
         figures.extend(sensors::regularity(result, shown));
         for one in shown {
-            figures.extend(muscles::strips(one));
+            for mut strip in muscles::strips(one) {
+                strip.is_essential = is_single || one.sensor().is_none();
+                figures.push(strip);
+            }
             if is_single {
                 figures.extend(muscles::details(one));
             }

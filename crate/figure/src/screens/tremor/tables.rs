@@ -162,7 +162,7 @@ pub fn changes(result: &TremorResult) -> Panel {
         );
         notes.push(LOAD_NOTE);
     }
-    panel.hint(distinct(notes).join(" "))
+    panel.note(distinct(notes).join(" "))
 }
 
 fn locking(locking: Locking) -> String {
@@ -179,7 +179,7 @@ fn locking(locking: Locking) -> String {
 
 /// How tremors begin, go together, and answer a task.
 pub fn signs(result: &TremorResult, shown: &[Shown]) -> Panel {
-    let mut panel = Panel::new("Signs", ["Of", "Measure", "Value (95% interval)"]).hint(SIGNS_NOTE);
+    let mut panel = Panel::new("Signs", ["Of", "Measure", "Value (95% interval)"]).note(SIGNS_NOTE);
     panel.leads = !result.tasks.is_empty();
     let mut add = |subject: &str, measure: &str, value: Option<String>| {
         if let Some(value) = value {
