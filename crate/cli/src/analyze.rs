@@ -9,17 +9,19 @@ use rolandic_analysis::{Analysed, Analysis, Input, Outcome};
 use rolandic_common::settings::{Settings, Value};
 use rolandic_common::{Code, Error, Progress, Result, Warning};
 use rolandic_figure::Presentation;
-use rolandic_figure::plot::View;
 use rolandic_figure::report::{self, Chapter, Cover, Digest, Entry};
+use rolandic_recording::Patient;
 use serde_json::json;
 
+use crate::chart::ChartOptions;
 use crate::disk::{self, Beside};
 use crate::output::Outputs;
+use crate::profile::{LimitsTable, Profile, WithLimits};
 use crate::{Answer, Common, table};
 
 #[derive(Args)]
 pub struct Analyze {
-    /// sep, detection, tremor, oddball, discharges, dipole, clusters or stats
+    /// sep, detection, tremor, oddball, discharges, dipole, clusters, stats, hrv, eyes, microelectrode or trends
     kind: String,
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
@@ -29,6 +31,12 @@ pub struct Analyze {
     /// A JSON object of settings, or an earlier outcome to run again
     #[arg(long, value_name = "FILE")]
     settings: Option<PathBuf>,
+    /// The laboratory's profile, as the page saves it: its letterhead, limits and protocols
+    #[arg(long, value_name = "FILE")]
+    profile: Option<PathBuf>,
+    /// Start from the settings that the profile keeps under this name
+    #[arg(long, value_name = "NAME", requires = "profile")]
+    protocol: Option<String>,
     /// Add the curves behind the figures to the JSON
     #[arg(long)]
     series: bool,
@@ -41,17 +49,11 @@ pub struct Analyze {
     /// Give the table a row for each examination, and a column for each measure
     #[arg(long)]
     wide: bool,
-    /// Write a report as one HTML file
+    /// Write a report for the chart as one HTML file
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
-    /// Your own words for the report
-    #[arg(
-        long,
-        value_name = "TEXT",
-        default_value = "",
-        hide_default_value = true
-    )]
-    conclusion: String,
+    #[command(flatten)]
+    chart: ChartOptions,
     #[command(flatten)]
     common: Common,
 }
@@ -80,22 +82,47 @@ fn stored_settings(analysis: &Analysis, path: &Path) -> Result<Settings> {
     analysis.settings_of(of_outcome, &inputs)
 }
 
-fn examine(
-    analysis: &Analysis,
-    files: &[PathBuf],
-    settings: &Settings,
-    progress: Progress,
-) -> Result<Analysed> {
-    let runs = files
-        .iter()
-        .map(|path| disk::recording(path, settings, progress))
-        .collect::<Result<Vec<_>>>()?;
-    analysis.analyze(
-        &runs.iter().collect::<Vec<_>>(),
-        settings,
-        &Beside(&files[0]),
-        progress,
-    )
+/// What is done to each examination.
+struct Plan<'a> {
+    analysis: &'a Analysis,
+    settings: Settings,
+    /// The profile's, unless the settings name another table.
+    limits: Option<&'a LimitsTable>,
+    chart: &'a ChartOptions,
+}
+
+impl Plan<'_> {
+    /// `entry` picks a recording within a zip or a folder. Each run's patient comes with the result.
+    fn examine(
+        &self,
+        files: &[PathBuf],
+        entry: Option<&str>,
+        progress: Progress,
+    ) -> Result<(Analysed, Vec<Patient>)> {
+        let mut settings = self.settings.clone();
+        if let Some(entry) = entry {
+            settings.insert("entry".into(), entry.into());
+        }
+        let runs = files
+            .iter()
+            .map(|path| disk::recording(path, &settings, progress))
+            .collect::<Result<Vec<_>>>()?;
+        let patients: Vec<Patient> = runs.iter().map(|run| self.chart.patient_of(run)).collect();
+        if self.chart.corrects_a_date() && settings.contains_key("limits") {
+            let patient = Patient::common(&patients.iter().collect::<Vec<_>>());
+            let age = patient.and_then(|patient| patient.age());
+            settings
+                .entry("age")
+                .or_insert(age.map_or("off".into(), Value::from));
+        }
+        let folder = WithLimits {
+            beside: Beside(&files[0]),
+            table: self.limits,
+        };
+        let runs: Vec<_> = runs.iter().collect();
+        let analysed = self.analysis.analyze(&runs, &settings, &folder, progress)?;
+        Ok((analysed, patients))
+    }
 }
 
 /// `work` on each file, on every core. The results come in the files' order.
@@ -226,42 +253,56 @@ fn each_once(
     kept.into_iter().unzip()
 }
 
-/// Rolandic's own simulators say so in the names of their files.
-fn is_simulated(outcome: &Outcome) -> bool {
-    outcome
-        .inputs
-        .iter()
-        .any(|input| input.name.starts_with("simulated-"))
-}
-
 impl Analyze {
-    pub fn run(&self, progress: Progress) -> Result<Answer> {
+    /// A protocol comes first, then the file of settings, the preset, and each `--set`.
+    fn plan<'a>(&'a self, profile: &'a Profile) -> Result<Plan<'a>> {
         let analysis = rolandic_analysis::find(&self.kind)?;
-        let mut settings = match &self.settings {
-            Some(path) => stored_settings(analysis, path)?,
-            None => Settings::new(),
-        };
+        let mut settings = Settings::new();
+        if let Some(name) = &self.protocol {
+            settings = profile.protocol(analysis.kind, name)?.clone();
+        }
+        if let Some(path) = &self.settings {
+            settings.extend(stored_settings(analysis, path)?);
+        }
         if let Some(preset) = &self.preset {
             settings = analysis.with_preset(settings, preset);
         }
-        let settings = self.common.over(settings)?;
-        analysis.resolve(&settings)?;
-        if self.each {
-            return self.batch(analysis, &settings, progress);
+        // An outcome that was made without limits, or with the profile's, takes the profile's as they are now.
+        let mut limits = profile.limits(analysis.kind);
+        let stored = settings.get("limits").and_then(Value::as_str);
+        if let Some(table) = limits
+            && stored.is_none_or(|name| name.is_empty() || name == table.name)
+        {
+            settings.shift_remove("limits");
         }
-        let analysed = examine(analysis, &self.files, &settings, progress)?;
-        let view = View {
-            negative_up: true,
-            ..View::default()
+        let mut settings = self.common.over(settings)?;
+        if settings.contains_key("limits") {
+            limits = None;
+        }
+        if let Some(table) = limits {
+            settings.insert("limits".into(), table.name.clone().into());
+        }
+        analysis.resolve(&settings)?;
+        Ok(Plan {
+            analysis,
+            settings,
+            limits,
+            chart: &self.chart,
+        })
+    }
+
+    pub fn run(&self, progress: Progress) -> Result<Answer> {
+        let profile = match &self.profile {
+            Some(path) => Profile::read(path)?,
+            None => Profile::default(),
         };
+        let plan = self.plan(&profile)?;
+        if self.each {
+            return self.batch(&plan, progress);
+        }
+        let (analysed, patients) = plan.examine(&self.files, None, progress)?;
         self.write(&[case(&self.files[0], Ok(&analysed.outcome))], || {
-            let cover = self.cover(is_simulated(&analysed.outcome));
-            report::of_outcome(
-                &analysed.outcome,
-                &Presentation::of(&analysed)?,
-                &cover,
-                &view,
-            )
+            self.chart.report(&analysed, patients, &profile.letterhead)
         })?;
         let mut outcome = analysed.outcome;
         if !self.series {
@@ -270,21 +311,8 @@ impl Analyze {
         self.common.show(&outcome, table::outcome)
     }
 
-    fn cover(&self, simulated: bool) -> Cover {
-        Cover {
-            facts: Vec::new(),
-            conclusion: self.conclusion.clone(),
-            simulated,
-        }
-    }
-
     /// One bad file is reported, and the others go on.
-    fn batch(
-        &self,
-        analysis: &Analysis,
-        settings: &Settings,
-        progress: Progress,
-    ) -> Result<Answer> {
+    fn batch(&self, plan: &Plan, progress: Progress) -> Result<Answer> {
         let within = |file| {
             disk::entries(file).map_or(vec![(file, None)], |entries| {
                 entries
@@ -304,12 +332,8 @@ impl Analyze {
             .map(|(file, entry)| entry.as_ref().map_or(file.into(), |entry| file.join(entry)))
             .collect();
         let results = on_each(&all, progress, |(file, entry)| {
-            let settings = settings
-                .clone()
-                .into_iter()
-                .chain(entry.clone().map(|entry| ("entry".into(), entry.into())))
-                .collect();
-            let mut analysed = examine(analysis, &[file.into()], &settings, Progress::silent())?;
+            let (mut analysed, _) =
+                plan.examine(&[file.into()], entry.as_deref(), Progress::silent())?;
             let presentation = Presentation::of(&analysed)?;
             let series = std::mem::take(&mut analysed.outcome.series);
             let mut digest = Digest::of(analysed.outcome, &presentation);
@@ -333,7 +357,7 @@ impl Analyze {
                         .map(|error| ("Failed".into(), error.message.clone()))
                         .into_iter()
                         .collect(),
-                    simulated: result.is_ok_and(|finding| is_simulated(&finding.outcome)),
+                    simulated: result.is_ok_and(|finding| report::is_simulated(&finding.outcome)),
                     ..Cover::default()
                 },
                 findings: result.into_iter().cloned().collect(),
@@ -343,11 +367,12 @@ impl Analyze {
                 entries: each().map(entry).collect(),
                 ..Chapter::default()
             };
-            report::of_study(
-                &format!("{} batch", analysis.title),
-                &self.cover(false),
-                &[chapter],
-            )
+            let cover = Cover {
+                conclusion: self.chart.conclusion.clone(),
+                ..Cover::default()
+            };
+            let title = format!("{} batch", plan.analysis.title);
+            report::of_study(&title, &cover, &[chapter])
         })?;
         let examinations = each().map(|(file, result)| match result {
             Ok(finding) => {

@@ -1,9 +1,11 @@
 //! The `rolandic` program.
 
 mod analyze;
+mod chart;
 mod convert;
 mod disk;
 mod output;
+mod profile;
 mod table;
 
 use std::io::Write;
@@ -40,7 +42,7 @@ enum Command {
         common: Common,
     },
     /// Run an analysis; several files are runs of one examination
-    Analyze(Analyze),
+    Analyze(Box<Analyze>),
     /// Write a recording as .edf, .bdf, .vhdr, .csv or .avr; the settings channels and range_s choose a part
     Convert {
         #[arg(value_name = "IN")]
