@@ -10,6 +10,8 @@ import type { Catalogue, LessonState, Picture, TracePage, Written } from "./work
 
 export type * from "../generated/types.ts";
 export { examineEach } from "./batch.ts";
+export * as checks from "./checks.ts";
+export { ageOf, dateWords, settingsForLimits, todayInWords } from "./patient.ts";
 export { EMPTY_PROFILE, profileText, readProfile, soundParts } from "./profile.ts";
 export type { LimitsTable, OwnMontage, Profile, Protocol, ViewDefaults } from "./profile.ts";
 export { compiledCore } from "./spawn.ts";
@@ -82,6 +84,10 @@ export function caseRows(cases: readonly T.Case[]): Promise<string[][]> {
   return lanes.view.call("caseRows", [cases]);
 }
 
+export function printVisit(visit: T.Visit): Promise<string> {
+  return lanes.view.call("visitReport", [visit]);
+}
+
 export function studyReport(title: string, cover: T.Cover, chapters: readonly T.Chapter[]): Promise<string> {
   return lanes.work.call("studyReport", [title, cover, chapters]);
 }
@@ -135,7 +141,8 @@ export interface Presented extends T.Presentation {
   finding(): Promise<T.Finding>;
   /** With the truth, if it comes from a lesson. */
   comparisons: T.Comparison[];
-  report(cover: T.Cover, view: T.View): Promise<string>;
+  /** As the core gave it, for a report. */
+  presentation: T.Presentation;
   close(): void;
 }
 
@@ -167,7 +174,7 @@ export async function present(
     readout: (...args) => lanes.view.call("readout", [id, ...args], needs),
     table: (...args) => lanes.view.call("table", [id, ...args], needs),
     finding: () => lanes.view.call("finding", [id, outcome], needs),
-    report: (...args) => lanes.view.call("outcomeReport", [id, outcome, ...args], needs),
+    presentation,
     close: () => forget(id),
   };
 }

@@ -1,17 +1,11 @@
 /** A laboratory's profile, in format 1. `docs/laboratory.md` describes its file, which the program reads too. */
 
+import type { Letterhead } from "../generated/types.ts";
+import { type Check, having, isObject, isSwitch, isText, listOf, optional, orNull } from "./checks.ts";
 import { RolandicError } from "./error.ts";
 import type { Settings } from "./inputs.ts";
 
 export const PROFILE_FORMAT = 1;
-
-export interface Letterhead {
-  name: string;
-  /** Any lines of text. */
-  address: string;
-  /** A PNG or JPEG picture as a data address, or empty. */
-  logo: string;
-}
 
 /** Settings that the laboratory has named. They hold nothing that was decided about one patient. */
 export interface Protocol {
@@ -64,26 +58,9 @@ export const EMPTY_PROFILE: Profile = {
   view: {},
 };
 
-type Check = (value: unknown) => boolean;
-
-const isText: Check = (value) => typeof value === "string";
-const isObject: Check = (value) => typeof value === "object" && value !== null && !Array.isArray(value);
 const isPositive: Check = (value) => typeof value === "number" && value > 0;
-const isFrequency: Check = (value) => value === null || isPositive(value);
+const isFrequency: Check = orNull(isPositive);
 const isLogo: Check = (value) => value === "" || /^data:image\/(png|jpeg);base64,[\w+/=]+$/.test(String(value));
-
-function optional(check: Check): Check {
-  return (value) => value === undefined || check(value);
-}
-
-function listOf(check: Check): Check {
-  return (value) => Array.isArray(value) && value.every(check);
-}
-
-function having(checks: Record<string, Check>): Check {
-  return (value) =>
-    isObject(value) && Object.entries(checks).every(([key, check]) => check((value as Record<string, unknown>)[key]));
-}
 
 const PARTS: Record<keyof Profile, Check> = {
   letterhead: having({ name: optional(isText), address: optional(isText), logo: optional(isLogo) }),
@@ -97,7 +74,7 @@ const PARTS: Record<keyof Profile, Check> = {
     notch_hz: optional(isFrequency),
     mm_per_s: optional(isPositive),
     uv_per_mm: optional(isPositive),
-    negative_up: optional((value) => typeof value === "boolean"),
+    negative_up: optional(isSwitch),
     montage: optional(isText),
   }),
 };

@@ -1,6 +1,6 @@
 /** Opening and analysing recordings. */
 
-import type { Info, Outcome, Summary } from "../generated/types.ts";
+import type { Info, Outcome, Patient, Summary } from "../generated/types.ts";
 import { RolandicError } from "./error.ts";
 import { whileHashing } from "./hashes.ts";
 import { configure, type Configured, type FileInput, type Held, hold, type Settings } from "./inputs.ts";
@@ -10,6 +10,8 @@ import type { Source } from "./worker/store.ts";
 export interface Recording {
   /** The name of its main file. */
   readonly name: string;
+  /** Whose it is, as its header says. No outcome holds this. */
+  readonly patient: Patient;
   /** Its format, channels and events. `stats` adds each channel's mean and SD, and reads every sample for them. */
   info(options?: { stats?: boolean } & WorkOptions): Promise<Info>;
   /** Frees its memory now. Otherwise that happens when it is garbage-collected. */
@@ -55,6 +57,7 @@ export async function open(
   const summary = await lanes.view.call("summary", [sourceOf(all)], all.files, options);
   const recording: Recording = {
     name: summary.name,
+    patient: summary.patient,
     info: ({ stats = false, ...options } = {}) => lanes.scan.call("info", [sourceOf(all), stats], all.files, options),
     close: () => all.files.forEach(({ id }) => forget(id)),
   };
