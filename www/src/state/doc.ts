@@ -27,6 +27,8 @@ async function openFiles(files: readonly File[], settings: Settings, options?: W
 }
 
 export class Doc {
+  /** Unlike that of any other recording, also after a reload. */
+  readonly id = String(crypto.getRandomValues(new Uint32Array(2)));
   readonly opened: Signal<Opened>;
   readonly marks = new Marks();
   /** These three arrive after the first page, since they may take a pass over the whole file. */
