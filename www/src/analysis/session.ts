@@ -9,7 +9,11 @@ import {
   type Pick as Picking,
   present,
   type Presented,
+  settingsForLimits,
 } from "rolandic/internal";
+import { patientOf } from "../patient/patient.ts";
+import { laboratoryLimits } from "../profile/limits.ts";
+import { attached } from "../state/attached.ts";
 import type { Doc } from "../state/doc.ts";
 import { hasCode, messageOf } from "../state/notices.ts";
 import { marksAsSettings } from "./marked.ts";
@@ -30,7 +34,10 @@ export class Session {
   readonly progress = signal<number | undefined>(undefined);
   /** The user's own words, for the report. */
   readonly conclusion = signal("");
-  readonly #joined = signal<readonly Doc[] | undefined>(undefined);
+  /** Whether its screen has been looked at, so that a report offers it. */
+  readonly isUsed = signal(false);
+  /** The runs that the user chose, once any were. */
+  readonly joined = signal<readonly Doc[] | undefined>(undefined);
 
   /** The open recordings that can be analysed together with its own. */
   readonly candidates = computed(() => {
@@ -42,7 +49,7 @@ export class Session {
   /** Runs are joined by hand. Patients are all taken, until some are left out. */
   readonly runs = computed(() =>
     this.candidates.value.filter(
-      (doc) => doc === this.doc || (this.#joined.value?.includes(doc) ?? this.description.takes === "patients"),
+      (doc) => doc === this.doc || (this.joined.value?.includes(doc) ?? this.description.takes === "patients"),
     ),
   );
   readonly preset = computed(
@@ -55,19 +62,33 @@ export class Session {
     return JSON.stringify(marksAsSettings(marks, this.description.fields));
   });
 
+  /** A recording that is in no list belongs to a lesson, or is still being made. */
+  readonly #limits = computed(() =>
+    workspace.docs.value.includes(this.doc) ? laboratoryLimits(this.description.kind) : undefined,
+  );
+
+  /** As text, so that a corrected name starts no new run. No outcome learns an age that no limits needed. */
+  readonly #forLimits = computed(() => {
+    const hasLimits = this.edits.value.limits ?? this.#limits.value;
+    return JSON.stringify(hasLimits ? settingsForLimits(this.runs.value.map(patientOf)) : {});
+  });
+
   readonly #request = computed<Request>(() => ({
     recordings: this.runs.value.map((doc) => doc.opened.value.recording),
     settings: { ...this.#ofPatients(), ...this.settings.value },
   }));
 
-  /** What the user chose and marked. */
+  /** What the user chose and marked, over the laboratory's limits and what these need of the patient. */
   readonly settings = computed<Settings>(() => ({
+    ...(this.#limits.value && { limits: this.#limits.value }),
+    ...(JSON.parse(this.#forLimits.value) as Settings),
     ...this.edits.value,
     ...(JSON.parse(this.#marked.value) as Settings),
   }));
 
   #started: Request | undefined;
   #stopper = new AbortController();
+  #running: Promise<void> | undefined;
 
   constructor(
     readonly doc: Doc,
@@ -120,6 +141,8 @@ export class Session {
 
   /** Roles are guessed together, and only while none is given. So a change to one keeps the guesses for the others. */
   editField({ key, control, main }: Field, value: SettingValue | undefined): void {
+    // The laboratory's limits would come back if they were only unset.
+    if (key === "limits" && value === undefined && this.#limits.value) return this.edit({ limits: "" });
     const isRole = main && ["channels", "events", "each_run"].includes(control ?? "");
     const others = this.description.fields.filter((field) => isRole && field.main && field.control === control);
     const guessed = others.map((field) => [field.key, this.valueOf(field) as SettingValue] as const);
@@ -139,7 +162,7 @@ export class Session {
   include(docs: readonly Doc[]): void {
     const before = this.runs.value;
     batch(() => {
-      this.#joined.value = docs;
+      this.joined.value = docs;
       for (const { key } of this.description.fields.filter(({ control }) => control === "each_run")) {
         const values = this.edits.value[key];
         if (!Array.isArray(values) || before.length === 0) continue;
@@ -178,7 +201,22 @@ export class Session {
     });
   }
 
-  async run(lesson?: LessonState): Promise<void> {
+  /** The result of the settings and marks as they are now, whether or not its screen is in view. */
+  async current(): Promise<Presented> {
+    if (this.#request.peek() !== this.#started) void this.run();
+    for (let awaited; awaited !== this.#running;) await (awaited = this.#running);
+    const failure = this.failure.peek();
+    const result = this.result.peek();
+    if (failure !== undefined || !result) throw new Error(`${this.description.title} has no result. ${failure ?? ""}`);
+    return result;
+  }
+
+  run(lesson?: LessonState): Promise<void> {
+    this.isUsed.value = true;
+    return (this.#running = this.#run(lesson));
+  }
+
+  async #run(lesson?: LessonState): Promise<void> {
     this.#stopper.abort();
     const { signal } = (this.#stopper = new AbortController());
     const { recordings, settings } = (this.#started = this.#request.peek());
@@ -198,11 +236,18 @@ export class Session {
   }
 }
 
-const sessions = new WeakMap<Doc, Map<string, Session>>();
+const sessions = attached<readonly Session[]>([]);
+
+/** Those that exist so far. */
+export function sessionsOf(doc: Doc): readonly Session[] {
+  return sessions(doc).value;
+}
 
 export function sessionOf(doc: Doc, description: Description): Session {
-  const ofDoc = sessions.get(doc) ?? new Map<string, Session>();
-  const session = ofDoc.get(description.kind) ?? new Session(doc, description);
-  sessions.set(doc, ofDoc.set(description.kind, session));
+  const ofDoc = sessions(doc);
+  const known = ofDoc.peek().find((session) => session.description.kind === description.kind);
+  if (known) return known;
+  const session = new Session(doc, description);
+  ofDoc.value = [...ofDoc.peek(), session];
   return session;
 }
