@@ -1,7 +1,6 @@
 /** Pages that the user added to the report of a recording, such as a page of its traces. */
 
-import { signal, type Signal } from "@preact/signals";
-import type { Doc } from "../state/doc.ts";
+import { attached } from "../state/attached.ts";
 import { workspace } from "../state/workspace.ts";
 
 export interface AddedPage {
@@ -13,13 +12,7 @@ export interface AddedPage {
   svg: string;
 }
 
-const pages = new WeakMap<Doc, Signal<readonly AddedPage[]>>();
-
-export function pagesOf(doc: Doc): Signal<readonly AddedPage[]> {
-  const own = pages.get(doc) ?? signal([]);
-  pages.set(doc, own);
-  return own;
-}
+export const pagesOf = attached<readonly AddedPage[]>([]);
 
 /** For the recording in view, unless another is given. A page that is there already is not added again. */
 export function addToReport({ title, svg }: AddedPage, doc = workspace.current.value): void {
