@@ -46,3 +46,16 @@ export function unlessRecording(id: string, work: () => Promise<void>): Promise<
 export function unlessAnyRecording(work: () => Promise<void>, refusal: string): Promise<void> {
   return ifFree(ANY_TAKE, "exclusive", work, refusal);
 }
+
+/** Shares the lock `name` until the returned function is called. */
+export function holdWhile(name: string): () => void {
+  let free: () => void;
+  const held = new Promise<void>((resolve) => (free = resolve));
+  locks?.request(name, { mode: "shared" }, () => held).catch(() => undefined);
+  return () => free();
+}
+
+export async function isHeldAnywhere(name: string): Promise<boolean> {
+  const state = await locks?.query().catch(() => undefined);
+  return state?.held?.some((lock) => lock.name === name) ?? false;
+}

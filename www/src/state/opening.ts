@@ -1,6 +1,8 @@
 /** Sorts the files that the user gives into recordings, their companions, and additions to what is open. */
 
 import { holdsElectrodes, recordingsAmong, unpack } from "rolandic/internal";
+import { reopenAmong } from "../examination/reopen.ts";
+import { isProfile, loadProfile } from "../profile/files.ts";
 import { isBlind, openStudyFile, study } from "../study/current.ts";
 import { studyIn } from "../study/file.ts";
 import { isOutcome } from "../study/model.ts";
@@ -109,8 +111,19 @@ async function afterStudy(given: readonly Given[]): Promise<readonly Given[]> {
   return [];
 }
 
+/** Loads a profile and opens examinations, and gives the files that these did not take. */
+async function afterSaved(given: readonly Given[]): Promise<readonly Given[]> {
+  const others: Given[] = [];
+  for (const item of given) {
+    if (await isProfile(item.file)) await loadProfile(item.file);
+    else others.push(item);
+  }
+  const used = await reopenAmong(others.map(({ file }) => file));
+  return others.filter(({ file }) => !used.includes(file));
+}
+
 async function openAll(all: readonly Given[]): Promise<void> {
-  const given = await afterStudy(await unpacked(all));
+  const given = await afterStudy(await afterSaved(await unpacked(all)));
   const sorted = given.toSorted((a, b) => a.file.name.localeCompare(b.file.name, undefined, { numeric: true }));
   const [docs, unused]: [Doc[], File[]] = [[], []];
   let strays: File[] = [];

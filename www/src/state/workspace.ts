@@ -6,10 +6,12 @@ import type { Doc } from "./doc.ts";
 import { notices, report } from "./notices.ts";
 
 /** The screens that need no recording. */
-export const GENERAL: readonly string[] = ["start", "record", "study", "learn"];
+export const GENERAL: readonly string[] = ["start", "record", "study", "laboratory", "learn"];
 
 export const workspace = {
   docs: signal<readonly Doc[]>([]),
+  /** Those with unsaved work, while a blind evaluation keeps them out of view. */
+  aside: signal<readonly Doc[]>([]),
   current: signal<Doc | undefined>(undefined),
   /** One of `GENERAL`, "traces", or the kind of an analysis. */
   screen: signal("start"),
@@ -38,8 +40,6 @@ export function show(docs: readonly Doc[], screen = "traces"): void {
 }
 
 export function close(doc: Doc): void {
-  if (doc.marks.unsaved.value && !confirm(`The marks on ${doc.summary.name} are not saved. Close it all the same?`))
-    return;
   batch(() => {
     workspace.docs.value = workspace.docs.value.filter((other) => other !== doc);
     workspace.current.value = workspace.docs.value.at(-1);
@@ -49,6 +49,11 @@ export function close(doc: Doc): void {
 }
 
 export function closeAll(): void {
-  workspace.docs.peek().forEach((doc) => doc.close());
-  batch(() => ([workspace.docs.value, workspace.current.value, notices.value] = [[], undefined, []]));
+  [...workspace.docs.peek(), ...workspace.aside.peek()].forEach((doc) => doc.close());
+  batch(() => {
+    workspace.docs.value = [];
+    workspace.aside.value = [];
+    workspace.current.value = undefined;
+    notices.value = [];
+  });
 }
