@@ -1,8 +1,10 @@
 import { render } from "preact";
+import { watchForBlindness } from "./examination/blind.ts";
+import { anyUnsaved, watchForWork } from "./examination/unsaved.ts";
 import { rig } from "./record/rig.ts";
 import { App } from "./shell/App.tsx";
+import { followHistory } from "./shell/history.ts";
 import { notify, report } from "./state/notices.ts";
-import { workspace } from "./state/workspace.ts";
 import { study } from "./study/current.ts";
 import "./style/base.css";
 import "./style/shell.css";
@@ -11,12 +13,15 @@ import "./style/analysis.css";
 import "./style/study.css";
 import "./style/record.css";
 import "./style/learn.css";
+import "./style/chart.css";
 
 addEventListener("unhandledrejection", (event) => report(event.reason));
 addEventListener("beforeunload", (event) => {
-  if (rig.taking.value || study.value?.unsaved.value || workspace.docs.value.some((doc) => doc.marks.unsaved.value))
-    event.preventDefault();
+  if (rig.taking.value || study.value?.unsaved.value || anyUnsaved.value) event.preventDefault();
 });
+watchForWork();
+watchForBlindness();
+followHistory();
 
 // These are the youngest features that the page needs, besides SIMD, whose lack the package itself reports.
 const isRecent =

@@ -3,6 +3,7 @@ import { useErrorBoundary } from "preact/hooks";
 import { AnalysisScreen } from "../analysis/AnalysisScreen.tsx";
 import { sessionOf } from "../analysis/session.ts";
 import { Learn } from "../learn/Learn.tsx";
+import { LaboratoryScreen } from "../profile/LaboratoryScreen.tsx";
 import { RecordScreen } from "../record/RecordScreen.tsx";
 import { rig } from "../record/rig.ts";
 import { Start } from "../start/Start.tsx";
@@ -32,6 +33,7 @@ function Screen(): VNode {
     );
   }
   if (screen === "learn") return <Learn />;
+  if (screen === "laboratory") return <LaboratoryScreen />;
   if (screen === "record") return <RecordScreen />;
   if (screen === "study") return study.value ? <StudyScreen key={study.value} study={study.value} /> : <Studies />;
   if (!doc || screen === "start") return <Start />;
@@ -54,6 +56,11 @@ export function App(): VNode {
           <IconButton icon="close" label="Dismiss" onClick={() => dismiss(notice)} />
         </div>
       ))}
+      {workspace.aside.value.length > 0 && (
+        <p class="notice" role="status">
+          Work that is not saved is put aside in this tab. It comes back when the study is unblinded or closed.
+        </p>
+      )}
       {update.value && (
         <div class="notice" role="status">
           <span>
