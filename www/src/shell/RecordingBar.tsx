@@ -31,18 +31,22 @@ function Screens({ doc }: { doc: Doc }): VNode {
   const analyses = workspace.catalogue.value.analyses.filter((analysis) => applies(analysis, doc));
   const hasTab = ({ kind, takes }: Description): boolean =>
     workspace.screen.value === kind || takes === "table" || suits(kind, doc);
+  const obstacleTo = (kind: string): string | null | undefined =>
+    doc.offers.value.find((offer) => offer.kind === kind)?.obstacle;
   const others = analyses.filter((analysis) => !hasTab(analysis));
   return (
-    <nav aria-label="Screens" aria-busy={doc.reading.value !== undefined}>
+    <nav aria-label="Screens">
       <Tab screen="traces">Traces</Tab>
       {analyses.filter(hasTab).map(({ kind, title }) => (
-        <Tab key={kind} screen={kind} obstacle={doc.offers.value.find((offer) => offer.kind === kind)?.obstacle}>
+        <Tab key={kind} screen={kind} obstacle={obstacleTo(kind)}>
           {title}
         </Tab>
       ))}
       {others.length > 0 && (
         <select
+          class="other-analyses"
           aria-label="Other analyses"
+          aria-busy={doc.reading.value !== undefined}
           value=""
           onChange={(event) => (workspace.screen.value = event.currentTarget.value)}
         >
@@ -50,12 +54,8 @@ function Screens({ doc }: { doc: Doc }): VNode {
             Other…
           </option>
           {others.map(({ kind, title }) => (
-            <option
-              key={kind}
-              value={kind}
-              title={doc.offers.value.find((offer) => offer.kind === kind)?.obstacle ?? ""}
-            >
-              {title}
+            <option key={kind} value={kind}>
+              {title}. {obstacleTo(kind)}
             </option>
           ))}
         </select>
