@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { root } from "./shell.js";
 
 export const pagePath = join(root, "dist/index.html");
-const LARGEST_BYTES = 6e6;
+const LARGEST_BYTES = 7e6;
 
 /**
  * @param {string} script

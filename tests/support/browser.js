@@ -86,7 +86,12 @@ export async function exported(page, format) {
 }
 
 export async function screen(page, name) {
-  await page.getByRole("navigation").getByRole("button", { name, exact: true }).click();
+  const tab = page.getByRole("navigation").getByRole("button", { name, exact: true });
+  // An analysis that does not suit the recording has no tab.
+  const other = page.locator('.other-analyses[aria-busy="false"] option', { hasText: new RegExp(`^${name}\\.`) });
+  await tab.or(other).first().waitFor({ state: "attached" });
+  if ((await tab.count()) > 0) await tab.click();
+  else await choose(page, "Other analyses", await other.textContent());
 }
 
 export async function sample(page, title) {
