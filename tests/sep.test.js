@@ -84,7 +84,7 @@ test("two hands are compared, and a dragged cursor changes the interval and beco
   await grip.hover();
   const { x, y } = await grip.boundingBox();
   await page.mouse.down();
-  await page.mouse.move(x + 25, y, { steps: 3 });
+  await page.mouse.move(x + 37, y, { steps: 3 });
   await page.mouse.up();
   await until(async () => (await card(page, "N13–N20")) > interval + 1);
   const { settings } = JSON.parse((await saved(page, "Outcome as JSON")).buffer);

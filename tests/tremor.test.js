@@ -54,8 +54,8 @@ test("two recordings are compared on the page as by the program", withShared, as
   await page.getByRole("region", { name: "Side by side" }).waitFor();
   // Nothing says which is the earlier, until the user does.
   assert.equal(await page.getByRole("region", { name: "Changes" }).count(), 0);
-  await choose(page, "Occasion, file 1", "before");
-  await choose(page, "Occasion, file 2", "after");
+  await choose(page, "Occasion, rest-811_1", "before");
+  await choose(page, "Occasion, rest-811_2", "after");
   const outcome = json("analyze", "tremor", ...files, ...set({ treatment: "before,after" }));
   const [before, after] = ["rest, before", "rest, after"].map((condition) =>
     measure(outcome, "total_power", { condition }),
@@ -81,16 +81,16 @@ test("four phone files come to the summary without typing, and a corrected side 
   await accessible(page);
 
   // The second file was of the left hand, which then has two postures side by side.
-  await choose(page, "Side, file 2", "left");
-  await shows(/Posture, file 2 – 6\.0 Hz .* Posture, file 4 – 8\.0 Hz/);
-  await choose(page, "Side, file 4", "right");
+  await choose(page, "Side, b-right-posture", "left");
+  await shows(/Posture, b-right-posture – 6\.0 Hz .* Posture, d-left-posture – 8\.0 Hz/);
+  await choose(page, "Side, d-left-posture", "right");
   await shows(/Posture 8\.0 Hz .* 6\.0 Hz/);
   await click(page, "Confirm the suggestions");
   await page.locator('[data-code="unconfirmed_examination"]').waitFor({ state: "detached" });
   await shows(/Posture 8\.0 Hz .* 6\.0 Hz/);
 
-  await choose(page, "Condition, file 1", "Other…");
-  await type(page, "Condition, file 1", "writing");
+  await choose(page, "Condition, a-right-rest", "Other…");
+  await type(page, "Condition, a-right-rest", "writing");
   await shows(/Writing 5\.0 Hz/);
 });
 
@@ -99,13 +99,13 @@ test("an unknown side is not stated, and gravity calibrates a sensor on request"
   await screen(page, "Tremor");
   await lead(page, /^Tremor at 5\.0 Hz.*uncalibrated/);
   assert.equal(
-    await page.getByLabel("Side, file 1", { exact: true }).locator("option:checked").textContent(),
+    await page.getByLabel("Side, counts", { exact: true }).locator("option:checked").textContent(),
     "not stated",
   );
   await page.getByRole("button", { name: /^Use it/ }).click();
   // 0.1 g at 5 Hz is a swing of 2 × 981 / (2π × 5)² mm.
   near(await card(page, "Displacement"), 1.99, 0.05);
-  await choose(page, "Side, file 1", "left");
+  await choose(page, "Side, counts", "left");
   await lead(page, /^Left hand: tremor/);
 });
 

@@ -37,10 +37,15 @@ impl Log {
         self.warn_of(Qualifiers::NONE, code, message);
     }
 
-    /// A warning that begins with the run, condition or channel that it is about.
+    /// What a warning of `of` begins with.
+    pub fn subject(&self, of: &Qualifiers) -> String {
+        of.words_among(&self.account.files)
+    }
+
+    /// A warning that begins with the file, condition or channel that it is about.
     pub fn warn_of(&mut self, of: &Qualifiers, code: Code, message: impl Into<String>) {
         let mut warning = Warning::new(code, message);
-        let subject = of.words();
+        let subject = self.subject(of);
         if !subject.is_empty() {
             warning = warning.about(&subject);
         }

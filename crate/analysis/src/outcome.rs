@@ -121,11 +121,19 @@ impl Qualifiers {
 
     /// "left, run 2, Cz", or nothing.
     pub fn words(&self) -> String {
+        self.words_among(&[])
+    }
+
+    /// The same, with a run called by its name among `files`.
+    pub fn words_among(&self, files: &[String]) -> String {
+        let file = self
+            .run
+            .and_then(|run| files.get((run as usize).checked_sub(1)?));
         let numbered =
             |noun: &str, number: Option<u32>| number.map(|number| format!("{noun} {number}"));
         let parts = [
             self.condition.clone(),
-            numbered("run", self.run),
+            file.cloned().or_else(|| numbered("run", self.run)),
             numbered("component", self.component),
             self.channel.clone(),
         ];

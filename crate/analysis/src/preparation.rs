@@ -107,11 +107,14 @@ pub struct Preparation {
     /// All of it in one line. Empty for a table.
     pub line: String,
     pub items: Vec<PreparedItem>,
+    /// Short names of the files, in the order in which the result counts them.
+    pub files: Vec<String>,
 }
 
 /// Gathers a [`Preparation`] while an analysis asks for its channels.
 #[derive(Default)]
 pub(crate) struct Account {
+    pub files: Vec<String>,
     pub used: BTreeSet<String>,
     pub items: Vec<PreparedItem>,
 }
@@ -204,6 +207,7 @@ impl Account {
         Preparation {
             line,
             items: self.items,
+            files: self.files,
         }
     }
 }

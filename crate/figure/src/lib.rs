@@ -3,6 +3,8 @@
 //! Internal to Rolandic; its interface changes without notice.
 
 mod course;
+mod file_names;
+mod groups;
 pub mod panel;
 pub mod plot;
 mod presentation;

@@ -185,6 +185,7 @@ impl Presentation {
         }
         fill_rows(&mut presentation.figures);
         presentation.measures = measure_groups(&outcome.measures, analysis);
+        crate::file_names::call_files_by_name(&mut presentation, &outcome.measures);
         Ok(presentation)
     }
 }

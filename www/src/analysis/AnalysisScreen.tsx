@@ -7,8 +7,11 @@ import { type Card, measuresCsv, type Presented } from "rolandic/internal";
 import { PreparationSheet } from "../preparation/PreparationSheet.tsx";
 import { AddDialog } from "../study/AddDialog.tsx";
 import { isBlind } from "../study/current.ts";
-import { Icon, Warnings } from "../ui/controls.tsx";
+import { Icon } from "../ui/controls.tsx";
 import { download, stem } from "../ui/download.ts";
+import { Message } from "../ui/Message.tsx";
+import { SpeakerContext } from "../ui/vocabulary.ts";
+import { Warnings } from "../ui/Warnings.tsx";
 import { BatchDialog } from "./BatchDialog.tsx";
 import { Display } from "./display.ts";
 import { FigureCard } from "./FigureCard.tsx";
@@ -16,7 +19,7 @@ import { Measures } from "./Measures.tsx";
 import { PanelSheet } from "./Panels.tsx";
 import { ReportDialog } from "./ReportDialog.tsx";
 import type { Session } from "./session.ts";
-import { SettingsPanel } from "./SettingsPanel.tsx";
+import { SettingsPanel, shownFields } from "./SettingsPanel.tsx";
 
 function KeyNumber({ label, value, unit, note, doubt }: Card, isOutside: boolean): VNode {
   return (
@@ -107,7 +110,7 @@ function Status({ session }: { session: Session }): VNode | null {
     <div class="notice failure" role="alert">
       <Icon name="warning" />
       <span>
-        {failure} {session.result.value && <b>The result below is from the earlier settings.</b>}
+        <Message text={failure} /> {session.result.value && <b>The result below is from the earlier settings.</b>}
       </span>
       <button onClick={() => void session.run()}>Run again</button>
     </div>
@@ -120,12 +123,15 @@ export function AnalysisScreen({ session, live }: { session: Session; live?: boo
   const display = useMemo(() => new Display(), []);
   useEffect(() => session.follow(), [session]);
   const result = session.result.value;
+  const speaker = { kind: session.description.kind, shown: shownFields(session).map(({ key }) => key) };
   return (
     <Frame class={live ? "analysis live" : "analysis"}>
       <SettingsPanel session={session} display={display} />
       <section class="results" aria-label="Results">
-        <Status session={session} />
-        {result && <Result session={session} result={result} display={display} />}
+        <SpeakerContext.Provider value={speaker}>
+          <Status session={session} />
+          {result && <Result session={session} result={result} display={display} />}
+        </SpeakerContext.Provider>
       </section>
     </Frame>
   );

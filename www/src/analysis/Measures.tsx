@@ -1,11 +1,13 @@
 import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
 import type { MeasureGroup } from "rolandic/internal";
+import { Check } from "../ui/controls.tsx";
 
 /** A measure with more rows than this, such as one for each channel, is folded. */
 const UNFOLDED_ROWS = 6;
+const TITLES = ["Measure", "Of", "Value", "Unit", "Interval or label"];
 
-function Group({ group: { name, label, rows } }: { group: MeasureGroup }): VNode {
+function Group({ group: { name, label, rows }, isNamed }: { group: MeasureGroup; isNamed: boolean }): VNode {
   const unfolded = useSignal(false);
   const folds = rows.length > UNFOLDED_ROWS;
   return (
@@ -18,7 +20,7 @@ function Group({ group: { name, label, rows } }: { group: MeasureGroup }): VNode
               {unfolded.value ? "Hide" : "Show"} {rows.length} rows
             </button>
           </td>
-          <td class="name">{name}</td>
+          {isNamed && <td class="name">{name}</td>}
         </tr>
       )}
       {(!folds || unfolded.value) &&
@@ -31,7 +33,7 @@ function Group({ group: { name, label, rows } }: { group: MeasureGroup }): VNode
             <td class="number">{value}</td>
             <td>{unit}</td>
             <td>{interval}</td>
-            <td class="name">{index === 0 && !folds && name}</td>
+            {isNamed && <td class="name">{index === 0 && !folds && name}</td>}
           </tr>
         ))}
     </tbody>
@@ -39,13 +41,19 @@ function Group({ group: { name, label, rows } }: { group: MeasureGroup }): VNode
 }
 
 export function Measures({ groups }: { groups: readonly MeasureGroup[] }): VNode {
+  const isNamed = useSignal(false);
   return (
     <section class="sheet">
-      <h2>Measures</h2>
+      <header class="buttons">
+        <h2>Measures</h2>
+        <Check checked={isNamed.value} onChange={(checked) => (isNamed.value = checked)}>
+          Show their names in exports
+        </Check>
+      </header>
       <table>
         <thead>
           <tr>
-            {["Measure", "Of", "Value", "Unit", "Interval or label", "Name in exports"].map((title) => (
+            {[...TITLES, ...(isNamed.value ? ["Name in exports"] : [])].map((title) => (
               <th scope="col" class={title === "Value" ? "number" : undefined}>
                 {title}
               </th>
@@ -53,7 +61,7 @@ export function Measures({ groups }: { groups: readonly MeasureGroup[] }): VNode
           </tr>
         </thead>
         {groups.map((group) => (
-          <Group key={group.name} group={group} />
+          <Group key={group.name} group={group} isNamed={isNamed.value} />
         ))}
       </table>
     </section>

@@ -5,6 +5,7 @@ import type { VNode } from "preact";
 import type { Action, Panel, PanelRow } from "rolandic/internal";
 import { workspace } from "../state/workspace.ts";
 import { download, stem } from "../ui/download.ts";
+import { Message } from "../ui/Message.tsx";
 import { viewOf } from "../viewer/view.ts";
 import { CellControl, enter } from "./CellControl.tsx";
 import type { Session } from "./session.ts";
@@ -45,22 +46,15 @@ export function Actions({ session, actions, of }: { session: Session; actions: A
   );
 }
 
-/** A row that can be edited belongs to a run, whose name follows its first cell. */
 function Cells({ session, row, titles }: { session: Session; row: PanelRow; titles: string[] }): VNode {
   const { cells, editors = [] } = row;
-  const name = editors[0] && session.runs.value[editors[0].place.run]?.summary.name;
   return (
     <>
       {cells.map((cell, column) => {
         const editor = editors.find((found) => found.column === column);
         if (editor)
           return <CellControl session={session} editor={editor} label={`${titles[column]}, ${row.cells[0]}`} />;
-        return (
-          <td>
-            {cell}
-            {column === 0 && name && <small class="hint"> {name}</small>}
-          </td>
-        );
+        return <td>{cell}</td>;
       })}
     </>
   );
@@ -102,7 +96,11 @@ export function PanelSheet({ session, panel }: { session: Session; panel: Panel 
           {unfolded.value ? "Show fewer" : `Show all ${rows.length} rows`}
         </button>
       )}
-      {hint && <p class="hint">{hint}</p>}
+      {hint && (
+        <p class="hint">
+          <Message text={hint} />
+        </p>
+      )}
       {suggested.length > 0 && (
         <button class="small" onClick={confirm}>
           Confirm the suggestions

@@ -3,12 +3,17 @@
 import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
 import { useEffect, useMemo, useRef } from "preact/hooks";
-import type { Drawn, Figure, Frame, Handle, Presented, View } from "rolandic/internal";
+import type { Drawn, Figure, Presented, View } from "rolandic/internal";
 import { report } from "../state/notices.ts";
+import { IconButton } from "../ui/controls.tsx";
 import { clamp } from "../ui/format.ts";
 import { latest } from "../ui/latest.ts";
 import { pointerAt } from "../ui/size.ts";
 import type { Display } from "./display.ts";
+import { pixelOf, valueAt } from "./frame.ts";
+import { Gestures } from "./gestures.ts";
+import { ARROWS, Grip, Rule } from "./Grip.tsx";
+import { isWhole, WHOLE, ZOOM_STEP } from "./zoom.ts";
 
 interface Props {
   result: Presented;
@@ -17,73 +22,34 @@ interface Props {
   view: View;
   scale: number;
   display: Display;
+  fillsWindow: boolean;
   onMove: (key: string, value: number) => void;
   /** Hears the value on the x axis that a click chose. */
   onPick: (value: number) => void;
 }
 
-const ARROWS: Readonly<Record<string, number>> = { ArrowLeft: -1, ArrowRight: 1 };
+/** How far an arrow key moves the readout, in pixels, without Shift and with it. */
+const READING_STEPS = [3, 24] as const;
 
-function valueAt({ left, right, x_left, x_right }: Frame, x: number): number {
-  return x_left + ((clamp(x, left, right) - left) / (right - left)) * (x_right - x_left);
-}
-
-function pixelOf({ left, right, x_left, x_right }: Frame, value: number): number {
-  return left + ((value - x_left) / (x_right - x_left)) * (right - left);
-}
-
-function Rule({ frame, x, kind }: { frame: Frame; x: number; kind: string }): VNode | null {
-  if (x < frame.left || x > frame.right) return null;
+function ZoomButtons({ gestures, title }: { gestures: Gestures; title: string }): VNode {
+  const isZoomed = !isWhole(gestures.zoom.value);
+  const magnify = (factor: number): void => gestures.magnify({ x: factor, y: 1 });
   return (
-    <div
-      class={`rule ${kind}`}
-      style={{ left: `${x}px`, top: `${frame.top}px`, height: `${frame.bottom - frame.top}px` }}
-    />
+    <div class={isZoomed ? "zooming zoomed" : "zooming"}>
+      {isZoomed && (
+        <>
+          <IconButton icon="undo" label={`Show all of ${title}`} onClick={() => (gestures.zoom.value = WHOLE)} />
+          <IconButton icon="minus" label={`Zoom out of ${title}`} onClick={() => magnify(1 / ZOOM_STEP)} />
+        </>
+      )}
+      <IconButton icon="plus" label={`Zoom into ${title}`} onClick={() => magnify(ZOOM_STEP)} />
+    </div>
   );
 }
 
-/** A peak that can be dragged, or stepped with the arrow keys. */
-function Grip({ handle, frame, onMove }: { handle: Handle; frame: Frame; onMove: Props["onMove"] }): VNode {
-  const dragged = useSignal<number | undefined>(undefined);
-  const place = (event: PointerEvent): number =>
-    clamp(pointerAt(event, (event.currentTarget as Element).parentElement ?? undefined).x, frame.left, frame.right);
-  return (
-    <>
-      {dragged.value !== undefined && <Rule frame={frame} x={dragged.value} kind="kept" />}
-      <div
-        class="grip"
-        role="slider"
-        tabindex={0}
-        aria-label={`Cursor ${handle.key}`}
-        aria-valuemin={frame.x_left}
-        aria-valuemax={frame.x_right}
-        aria-valuenow={handle.value}
-        aria-valuetext={handle.label}
-        style={{ left: `${dragged.value ?? handle.x}px`, top: `${handle.y}px` }}
-        onPointerDown={(event) => {
-          event.currentTarget.setPointerCapture(event.pointerId);
-          dragged.value = handle.x;
-        }}
-        onPointerMove={(event) => dragged.value !== undefined && (dragged.value = place(event))}
-        onPointerCancel={() => (dragged.value = undefined)}
-        onPointerUp={() => {
-          if (dragged.value !== undefined && dragged.value !== handle.x)
-            onMove(handle.key, valueAt(frame, dragged.value));
-          dragged.value = undefined;
-        }}
-        onClick={(event) => event.stopPropagation()}
-        onKeyDown={(event) => {
-          const direction = ARROWS[event.key];
-          if (!direction) return;
-          event.stopPropagation();
-          onMove(handle.key, clamp(handle.value + direction * handle.step, frame.x_left, frame.x_right));
-        }}
-      />
-    </>
-  );
-}
-
-export function Plot({ result, index, figure, view, scale, display, onMove, onPick }: Props): VNode {
+export function Plot({ result, index, figure, view, scale, display, fillsWindow, onMove, onPick }: Props): VNode {
+  const zoom = display.zoomOf(figure);
+  const gestures = useMemo(() => new Gestures(zoom), [zoom]);
   const canvas = useRef<HTMLCanvasElement>(null);
   const drawn = useSignal<Drawn>({ frame: null, handles: [] });
   const pointer = useSignal<{ x: number; y?: number } | undefined>(undefined);
@@ -103,9 +69,17 @@ export function Plot({ result, index, figure, view, scale, display, onMove, onPi
     }, report);
     return [draw, read] as const;
   }, [index]);
-  useEffect(() => void (view.width > 0 && draw([result, view, scale])), [result, JSON.stringify(view), scale]);
+  useEffect(() => {
+    if (view.width > 0 && view.height > 0) draw([result, view, scale]);
+    // After a zoom, other values lie under the pointer.
+    if (pointer.value) read([result, view, pointer.value.x, pointer.value.y]);
+  }, [result, JSON.stringify(view), scale]);
 
   const { frame, handles } = drawn.value;
+  gestures.stage = {
+    ...(frame ?? { left: 0, top: 0, right: view.width, bottom: view.height }),
+    isChart: frame !== null,
+  };
   const point = (at?: { x: number; y?: number }): void => {
     pointer.value = at;
     if (at) read([result, view, at.x, at.y]);
@@ -116,38 +90,61 @@ export function Plot({ result, index, figure, view, scale, display, onMove, onPi
     if (figure.moves_cursor) display.kept.value = display.pointed.value;
     if (takesClicks && frame && x !== undefined && x >= frame.left && x <= frame.right) onPick(valueAt(frame, x));
   };
+  /** Whether the key moved the readout. At the edge of a chart it does not, and pans instead. */
+  const stepReadout = ({ key, shiftKey }: KeyboardEvent): boolean => {
+    const direction = ARROWS[key];
+    if (!direction || !frame) return false;
+    const from = pointer.value?.x ?? (frame.left + frame.right) / 2;
+    const x = clamp(from + direction * READING_STEPS[shiftKey ? 1 : 0], frame.left, frame.right);
+    point({ x });
+    return x !== from;
+  };
   const onKeyDown = (event: KeyboardEvent): void => {
-    const direction = ARROWS[event.key];
     if (event.key === "Enter") keep();
     if (event.key === "Escape") display.kept.value = undefined;
-    if (!direction || !frame) return;
-    const x = (pointer.value?.x ?? (frame.left + frame.right) / 2) + direction * (event.shiftKey ? 24 : 3);
-    point({ x: clamp(x, frame.left, frame.right) });
+    const reading = pointer.value && { x: pointer.value.x, y: pointer.value.y ?? view.height / 2 };
+    if (stepReadout(event) || gestures.key(event, reading)) event.preventDefault();
   };
   const [pointed, kept] = figure.moves_cursor ? [display.pointed.value, display.kept.value] : [];
+  const reads = frame ? ` The arrow keys read its values${figure.pick ? ", and Enter chooses one" : ""}.` : "";
+  const isMovable = fillsWindow || !isWhole(zoom.value);
   return (
-    <div
-      class={takesClicks ? "plot picks" : "plot"}
-      role="group"
-      aria-label={`${figure.title}. The arrow keys read its values${figure.pick ? ", and Enter chooses one" : ""}.`}
-      tabindex={frame ? 0 : undefined}
-      onPointerMove={(event) => point(pointerAt(event))}
-      onPointerLeave={() => point()}
-      onBlur={() => point()}
-      onClick={(event) => keep(pointerAt(event).x)}
-      onKeyDown={onKeyDown}
-    >
-      <canvas ref={canvas} />
-      {frame && kept !== undefined && <Rule frame={frame} x={pixelOf(frame, kept)} kind="kept" />}
-      {frame && (
-        <Rule
-          frame={frame}
-          x={pointed === undefined ? (pointer.value?.x ?? -1) : pixelOf(frame, pointed)}
-          kind="pointed"
-        />
-      )}
-      {frame && handles.map((handle) => <Grip key={handle.key} handle={handle} frame={frame} onMove={onMove} />)}
-      <output class="readout">{pointer.value && readout.value}</output>
-    </div>
+    <>
+      <div
+        class={["plot", takesClicks && "picks", isMovable && "movable"].filter(Boolean).join(" ")}
+        role="group"
+        aria-label={`${figure.title}.${reads} Plus and minus zoom.`}
+        tabindex={0}
+        onPointerDown={(event) => {
+          gestures.press(event);
+          point(pointerAt(event));
+        }}
+        onPointerMove={(event) => {
+          gestures.move(event);
+          point(pointerAt(event));
+        }}
+        onPointerUp={(event) => gestures.release(event)}
+        onPointerCancel={(event) => gestures.release(event)}
+        // A finger leaves as soon as it is lifted, and what it read should stay.
+        onPointerLeave={(event) => event.pointerType !== "touch" && point()}
+        onWheel={(event) => gestures.wheel(event, fillsWindow)}
+        onBlur={() => point()}
+        onClick={(event) => gestures.hasMoved || keep(pointerAt(event).x)}
+        onKeyDown={onKeyDown}
+      >
+        <canvas ref={canvas} />
+        {frame && kept !== undefined && <Rule frame={frame} x={pixelOf(frame, kept)} kind="kept" />}
+        {frame && (
+          <Rule
+            frame={frame}
+            x={pointed === undefined ? (pointer.value?.x ?? -1) : pixelOf(frame, pointed)}
+            kind="pointed"
+          />
+        )}
+        {frame && handles.map((handle) => <Grip key={handle.key} handle={handle} frame={frame} onMove={onMove} />)}
+        <output class="readout">{pointer.value && readout.value}</output>
+      </div>
+      <ZoomButtons gestures={gestures} title={figure.title} />
+    </>
   );
 }

@@ -1,9 +1,10 @@
+import { batch } from "@preact/signals";
 import type { VNode } from "preact";
 import type { Field } from "rolandic/internal";
 import { KeepProtocol, ProtocolChoice } from "../profile/Protocols.tsx";
 import { Check, Select, toggled } from "../ui/controls.tsx";
 import { counted } from "../ui/format.ts";
-import { type Choices, SettingField } from "../ui/SettingField.tsx";
+import { asText, type Choices, hasControl, SettingField } from "../ui/SettingField.tsx";
 import type { Display } from "./display.ts";
 import { isFromMarks } from "./marked.ts";
 import type { Session } from "./session.ts";
@@ -16,7 +17,7 @@ function Runs({ session }: { session: Session }): VNode | null {
   const [docs, runs] = [session.candidates.value, session.runs.value];
   if (docs.length < 2) return null;
   return (
-    <fieldset>
+    <fieldset class="runs">
       <legend>{session.description.takes === "patients" ? "Patients" : "Runs of this examination"}</legend>
       {docs.map((doc) => (
         <Check
@@ -24,7 +25,6 @@ function Runs({ session }: { session: Session }): VNode | null {
           disabled={doc === session.doc}
           onChange={(checked) => session.include(toggled(runs, doc, checked))}
         >
-          {runs.length > 1 && runs.includes(doc) && `${runs.indexOf(doc) + 1}. `}
           {doc.summary.name}
         </Check>
       ))}
@@ -46,24 +46,48 @@ function Marked({ session }: { session: Session }): VNode | null {
   );
 }
 
-export function SettingsPanel({ session, display }: { session: Session; display: Display }): VNode {
-  const { doc, description, cursorsKey } = session;
-  const choices: Choices = {
+function choicesOf({ doc, runs }: Session): Choices {
+  return {
     events: doc.eventCounts.value,
     eventAliases: doc.info.value?.event_aliases,
     channels: doc.summary.channels.map(({ name }) => name),
-    runs: session.runs.value.map(({ summary }) => summary.name),
+    runs: runs.value.map(({ summary }) => summary.name),
     columns: doc.summary.columns,
   };
+}
+
+/** The settings that have a control in the panel. */
+export function shownFields(session: Session): Field[] {
   const unused = (!session.failure.value && session.result.value?.unused_settings) || [];
-  const fields = description.fields.filter((field) => !isFromMarks(field) && !unused.includes(field.key));
+  const choices = choicesOf(session);
+  return session.description.fields.filter(
+    (field) => !isFromMarks(field) && !unused.includes(field.key) && hasControl(field, choices),
+  );
+}
+
+/** A table's columns are guessed together. So a change to one thing keeps the value and the groups that are in view. */
+function keepColumns(session: Session): void {
+  const columns = shownFields(session).filter(({ control, main }) => control === "column" && main);
+  const shown = columns.map((field) => [field.key, asText(session.valueOf(field))] as const);
+  session.edit(Object.fromEntries(shown.filter(([, title]) => title !== "")));
+}
+
+export function SettingsPanel({ session, display }: { session: Session; display: Display }): VNode {
+  const { description, cursorsKey } = session;
+  const choices = choicesOf(session);
+  const fields = shownFields(session);
   const control = (field: Field): VNode => (
     <SettingField
       key={field.key}
       field={field}
       value={session.valueOf(field)}
       choices={choices}
-      onChange={(value) => session.editField(field, value)}
+      onChange={(value) =>
+        batch(() => {
+          keepColumns(session);
+          session.editField(field, value);
+        })
+      }
     />
   );
   const { preset, ...changed } = session.edits.value;

@@ -13,6 +13,7 @@ import { locked, study } from "../study/current.ts";
 import { Studies, UnlockDialog } from "../study/Keeping.tsx";
 import { StudyScreen } from "../study/StudyScreen.tsx";
 import { Icon, IconButton } from "../ui/controls.tsx";
+import { Message } from "../ui/Message.tsx";
 import { TableQuestion } from "../viewer/TableQuestion.tsx";
 import { viewOf } from "../viewer/view.ts";
 import { Viewer } from "../viewer/Viewer.tsx";
@@ -52,7 +53,9 @@ export function App(): VNode {
       {notices.value.map((notice) => (
         <div class={notice.failure ? "notice failure" : "notice"} role={notice.failure ? "alert" : "status"}>
           <Icon name="warning" />
-          <span>{notice.message}</span>
+          <span>
+            <Message text={notice.message} />
+          </span>
           <IconButton icon="close" label="Dismiss" onClick={() => dismiss(notice)} />
         </div>
       ))}

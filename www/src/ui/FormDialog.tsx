@@ -2,6 +2,7 @@ import { useSignal } from "@preact/signals";
 import type { ComponentChildren, VNode } from "preact";
 import { messageOf } from "../state/notices.ts";
 import { Dialog } from "./controls.tsx";
+import { Message } from "./Message.tsx";
 
 interface Props {
   title: string;
@@ -36,7 +37,9 @@ export function FormDialog({ title, action, onSubmit, onClose, children }: Props
         {children}
         {failure.value && (
           <p class="notice failure" role="alert">
-            {failure.value}
+            <span>
+              <Message text={failure.value} />
+            </span>
           </p>
         )}
         <footer>

@@ -25,12 +25,15 @@ interface Props {
 }
 
 const MOST_LABELS = 200;
+/** A number that the core found, such as a cut-off, is shown with no more digits than anyone would type. */
+const MOST_DIGITS = 7;
 
 /** A value as the command line would take it. */
 export function asText(value: unknown, separator = ", "): string {
   if (value instanceof File) return value.name;
   if (Array.isArray(value)) return value.map((item) => asText(item, ":")).join(separator);
   if (typeof value === "object" && value !== null) return asText(Object.entries(value));
+  if (typeof value === "number" && !Number.isInteger(value)) return String(Number(value.toPrecision(MOST_DIGITS)));
   return typeof value === "string" || typeof value === "number" ? String(value) : "";
 }
 
@@ -202,7 +205,15 @@ function FileChoice({ field, value, onChange }: Props): VNode {
   );
 }
 
-export function SettingField(props: Props): VNode | null {
+/** Whether the setting is edited among the others, and not only in a figure or a table. */
+export function hasControl(field: Field, choices: Choices): boolean {
+  if (field.control === "events") return choices.events.length > 0;
+  // One that offers nothing is edited in a table of the result.
+  if (field.control === "each_run") return field.choices.length > 0;
+  return field.control !== "hidden";
+}
+
+function Control(props: Props): VNode {
   const { field, value, choices, onChange } = props;
   switch (field.control) {
     case "switch":
@@ -220,8 +231,6 @@ export function SettingField(props: Props): VNode | null {
           onChange={onChange}
         />
       );
-    case "hidden":
-      return null;
     case "channel":
     case "column":
       return (
@@ -233,15 +242,22 @@ export function SettingField(props: Props): VNode | null {
         />
       );
     case "events":
-      return choices.events.length > 0 ? <Several {...props} /> : null;
     case "channels":
       return <Several {...props} />;
     case "each_run":
-      // One that offers nothing is edited in a table of the result.
-      return field.choices.length > 0 ? <EachRun {...props} /> : null;
+      return <EachRun {...props} />;
     case "file":
       return <FileChoice {...props} />;
     default:
       return <Typed {...props} />;
   }
+}
+
+export function SettingField(props: Props): VNode | null {
+  if (!hasControl(props.field, props.choices)) return null;
+  return (
+    <div data-setting={props.field.key}>
+      <Control {...props} />
+    </div>
+  );
 }

@@ -3,6 +3,8 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useId, useLayoutEffect, useRef } from "preact/hooks";
 
+export { Warnings } from "./Warnings.tsx";
+
 const ICONS = {
   logo: "M2 13h4l3-9 5 17 3-8h5",
   close: "M6 6l12 12M18 6L6 18",
@@ -13,6 +15,9 @@ const ICONS = {
   theme: "M12 3a9 9 0 109 9 7 7 0 01-9-9z",
   warning: "M12 4L2.5 20h19zM12 10v5M12 17.4v.2",
   open: "M12 16V4M7 9l5-5 5 5M4 15v5h16v-5",
+  plus: "M12 6v12M6 12h12",
+  minus: "M6 12h12",
+  expand: "M14 5h5v5M10 19H5v-5M19 5l-5.5 5.5M5 19l5.5-5.5",
   help: "M9 9a3 3 0 115 2.3c-1.3 1-2 1.5-2 3.2M12 18v.2",
 };
 
@@ -108,10 +113,12 @@ export function Slider({ label, range: [min, max], step, value, onChange }: Slid
 
 export function Dialog({
   title,
+  fillsWindow,
   onClose,
   children,
 }: {
   title: string;
+  fillsWindow?: boolean;
   onClose: () => void;
   children: ComponentChildren;
 }): VNode {
@@ -123,27 +130,13 @@ export function Dialog({
     return () => element?.close();
   }, []);
   return (
-    <dialog ref={dialog} aria-label={title} onCancel={onClose}>
+    <dialog ref={dialog} class={fillsWindow ? "filling" : undefined} aria-label={title} onCancel={onClose}>
       <header>
         <h2>{title}</h2>
         <IconButton icon="close" label="Close" onClick={onClose} />
       </header>
       {children}
     </dialog>
-  );
-}
-
-export function Warnings({ warnings }: { warnings: readonly { code: string; message: string }[] }): VNode | null {
-  if (warnings.length === 0) return null;
-  return (
-    <ul class="warnings" aria-label="Warnings">
-      {warnings.map(({ code, message }) => (
-        <li data-code={code}>
-          <Icon name="warning" />
-          <span>{message}</span>
-        </li>
-      ))}
-    </ul>
   );
 }
 

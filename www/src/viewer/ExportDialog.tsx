@@ -12,6 +12,7 @@ import { isBlind } from "../study/current.ts";
 import { Dialog, Select, TextField, Warnings } from "../ui/controls.tsx";
 import { download, fileName, stem } from "../ui/download.ts";
 import { digits } from "../ui/format.ts";
+import { Message } from "../ui/Message.tsx";
 import { SettingField } from "../ui/SettingField.tsx";
 
 const FORMATS = [
@@ -75,7 +76,9 @@ export function ExportDialog({ doc, onClose }: { doc: Doc; onClose: () => void }
       </p>
       {failure.value && (
         <p class="notice failure" role="alert">
-          {failure.value}
+          <span>
+            <Message text={failure.value} />
+          </span>
         </p>
       )}
       <Warnings warnings={written.value?.[1] ?? []} />

@@ -201,7 +201,7 @@ fn check_count(count: usize, k: Option<u32>, log: &Log) -> Result<()> {
             .rfind(|warning| warning.code != Code::ProposedTemplate)
             .map_or("", |warning| &warning.message);
         let message = format!(
-            "The clusters need at least {needed} dipoles, and there are {count}. Add patients, or lower k. {cause}"
+            "The clusters need at least {needed} dipoles, and there are {count}. Add patients, or lower the setting k. {cause}"
         );
         return Err(Error::new(Code::TooFewDipoles, message.trim_end()));
     }

@@ -126,7 +126,7 @@ impl Design {
         let curves = 2.0 * mains.removed_hz.len() as f64;
         if curves * curves * shape.length() as f64 > MOST_FITTING {
             return Err(Error::over_limit(format!(
-                "{} multiples of the mains would be fitted to epochs of {} samples. Shorten epoch_ms, lower top_hz, or switch mains off.",
+                "{} multiples of the mains would be fitted to epochs of {} samples. Shorten epoch_ms, lower top_hz, or switch off the setting mains.",
                 mains.removed_hz.len(),
                 shape.length()
             )));

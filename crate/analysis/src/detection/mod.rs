@@ -111,7 +111,7 @@ fn check_request(job: Job, settings: &DetectionSettings) -> Result<()> {
     if settings.stimulus_hz.is_some() && job.runs.len() > 1 && !settings.subjects {
         return Err(Error::new(
             Code::RunsDiffer,
-            "Without markers, files share no phase and cannot be pooled. Analyse them one by one, or switch subjects on.",
+            "Without markers, files share no phase and cannot be pooled. Analyse them one by one, or switch on the setting subjects.",
         ));
     }
     Ok(())

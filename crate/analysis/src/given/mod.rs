@@ -35,11 +35,30 @@ impl<'a> Given<'a> {
         }
         decisions::drop_foreign(&mut self, fields, log, progress)?;
         repeats::drop_repeats(&mut self, fields, log)?;
+        log.account.files = self.short_names();
         if takes == Takes::Runs {
             marks::add(&mut self, fields, folder, log)?;
             self.check_patients(fields, log)?;
         }
         Ok(self)
+    }
+
+    /// The files' names without their endings. Those that would be alike get their numbers too.
+    fn short_names(&self) -> Vec<String> {
+        let stem = |run: &&'a Recording| -> &'a str {
+            let name = run.name();
+            name.rsplit_once('.').map_or(name, |(stem, _)| stem)
+        };
+        let stems: Vec<&str> = self.runs.iter().map(stem).collect();
+        let mut names = Vec::new();
+        for (index, &stem) in stems.iter().enumerate() {
+            if stems.iter().filter(|&&other| other == stem).count() > 1 {
+                names.push(format!("{stem} ({})", index + 1));
+            } else {
+                names.push(stem.to_owned());
+            }
+        }
+        names
     }
 
     fn check_patients(&self, fields: &[Field], log: &mut Log) -> Result<()> {

@@ -191,7 +191,7 @@ impl Measurer<'_> {
             let time = amount(waves.times_ms[at], "ms");
             log.did(format!(
                 "{name} ({}) was placed by hand at {time}.",
-                of.words()
+                log.subject(of)
             ));
         }
         let Some(peak) = search.measure(waves, draws) else {

@@ -111,7 +111,7 @@ impl Localiser {
         let unplaced = listed(unplaced);
         if placed.len() < FEWEST_ELECTRODES {
             let message = format!(
-                "No dipole can be fitted without the positions of {unplaced}. Give a file of them as electrodes, or drop it on the page."
+                "No dipole can be fitted without the positions of {unplaced}. Give a file of them in the setting electrodes."
             );
             return Err(Error::new(Code::MissingPositions, message));
         }

@@ -134,7 +134,7 @@ impl Cases<'_> {
         if value == other {
             return Err(Error::setting(
                 "other",
-                "is the same column as value. Choose another.",
+                "is the same column as the setting value. Choose another.",
             ));
         }
         let rows = self.independent(rows, &[value, other])?;

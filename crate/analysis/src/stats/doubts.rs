@@ -32,7 +32,7 @@ impl Doubtful {
 }
 
 /// The column that says why a value under `title` may mean nothing.
-fn column_of_doubts(table: &Table, title: &str) -> Option<usize> {
+pub fn column_of_doubts(table: &Table, title: &str) -> Option<usize> {
     let place = |title: &str| table.titles.iter().position(|own| own == title);
     let title = &table.titles[table.find(title).ok()??];
     let is_long = title == "value" && place("unit").is_some() && place("label").is_some();

@@ -2,7 +2,10 @@
 
 mod cases;
 mod doubts;
+mod key_columns;
+mod overview;
 mod procedures;
+mod proposal;
 mod publish;
 mod result;
 mod rows;
@@ -16,6 +19,7 @@ use rolandic_signal::ranks::holm;
 
 use self::cases::Cases;
 pub use self::doubts::Doubtful;
+pub use self::overview::{GroupOverview, overview};
 pub use self::publish::p_text;
 pub use self::result::{
     Answer, CutOff, Effect, Group, PMethod, Part, RocCurve, StatsResult, TestResult,
@@ -60,6 +64,8 @@ fn run(job: Job, log: &mut Log) -> Result<StatsResult> {
     // 1. The rows that the question is about.
     let mut rows = Rows::all(&table);
     rows.keep(&settings.r#where, log)?;
+    let is_group_open = !job.settings.contains_key("group");
+    proposal::propose(&mut rows, &mut settings, is_group_open, log)?;
     if !settings.r#where.is_empty() {
         let conditions = listed(&settings.r#where);
         log.did(format!("Only rows with {conditions} were used."));

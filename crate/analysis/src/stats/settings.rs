@@ -8,7 +8,7 @@ use super::rows::Rows;
 use crate::log::Log;
 
 /// A column of words with more values than this names cases rather than groups.
-const MOST_GUESSED_GROUPS: usize = 6;
+pub(super) const MOST_GUESSED_GROUPS: usize = 6;
 
 choices! {
     pub enum Test {

@@ -45,10 +45,10 @@ impl Examination {
         let has_given_roles = roles::are_given(settings);
         let rows = rows(runs, events, settings, log)?;
         if !rows.iter().any(Row::has_channels) {
-            let message = "No channel is named as a motion sensor or a muscle. Give them their roles in right, left, right_emg or left_emg.";
+            let message = "No channel is named as a motion sensor or a muscle. Give them their roles in the setting right, the setting left, right_emg or left_emg.";
             return Err(Error::new(Code::NoChannels, message));
         }
-        warn_of_guesses(&rows, runs.len(), log);
+        warn_of_guesses(&rows, runs, log);
 
         for fill in [fill_roles, fill_labels] {
             let mut filled = settings.clone();
@@ -156,8 +156,8 @@ fn limbs_of(
     if limbs.is_empty() {
         if roles::are_given(settings) {
             let message = format!(
-                "File {} has none of the named channels, so its own were guessed.",
-                run.index + 1
+                "{} has none of the named channels, so its own were guessed.",
+                run.name()
             );
             log.warn(Code::GuessedChannels, message);
         }
@@ -218,18 +218,19 @@ fn spans_of(
     spans
 }
 
-fn warn_of_guesses(rows: &[Row], files: usize, log: &mut Log) {
+fn warn_of_guesses(rows: &[Row], runs: &[Run], log: &mut Log) {
+    let files = runs.len();
     let files_with = |holds: &dyn Fn(&Row) -> bool| -> Vec<String> {
         let has = |run: &usize| rows.iter().any(|row| row.run == *run && holds(row));
         (0..files)
             .filter(has)
-            .map(|run| (run + 1).to_string())
+            .map(|run| runs[run].name().to_owned())
             .collect()
     };
     let sideless = files_with(&|row| row.has_channels() && row.lacks_side());
     if !sideless.is_empty() {
         let which = if files > 1 {
-            format!(" for file {}", listed(&sideless))
+            format!(" for {}", listed(&sideless))
         } else {
             String::new()
         };
@@ -241,7 +242,7 @@ fn warn_of_guesses(rows: &[Row], files: usize, log: &mut Log) {
     let empty = files_with(&|row| row.limb == 0 && !row.has_channels());
     if !empty.is_empty() {
         let message = format!(
-            "No sensor or muscle is chosen in file {}. Choose them in the table Examination.",
+            "No sensor or muscle is chosen in {}. Choose them in the table Examination.",
             listed(&empty)
         );
         log.warn(Code::NoChannels, message);

@@ -101,14 +101,14 @@ impl Part {
             Code::FrequencyDisagreement,
         ];
         for limb in &self.limbs {
-            let subject = format!("{}: ", limb.of.words());
+            let subject = format!("{}: ", log.subject(&limb.of));
             if limb.is_mover {
                 log.warnings.retain(|warning| {
                     !(OF_RHYTHM.contains(&warning.code) && warning.message.starts_with(&subject))
                 });
             }
             if limb.site.lacks_side {
-                let mended = self.of.channel(&limb.site.title).words();
+                let mended = log.subject(&self.of.channel(&limb.site.title));
                 for warning in &mut log.warnings {
                     if let Some(text) = warning.message.strip_prefix(&subject) {
                         warning.message = format!("{mended}: {text}");

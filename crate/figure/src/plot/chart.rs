@@ -127,10 +127,11 @@ impl Axis {
     }
 
     fn ticks(&self, ends: (f64, f64), most: f64) -> Vec<(f64, String)> {
-        if !self.categories.is_empty() {
-            return (0..).map(f64::from).zip(self.categories.clone()).collect();
-        }
         let (low, high) = (ends.0.min(ends.1), ends.0.max(ends.1));
+        if !self.categories.is_empty() {
+            let named = (0..).map(f64::from).zip(self.categories.clone());
+            return named.filter(|(at, _)| (low..=high).contains(at)).collect();
+        }
         let values = RangedCoordf64::from(low..high).key_points((most as usize).max(4));
         let tidy = |value: f64| {
             if value.abs() < 1e-9 * (high - low) {
@@ -218,6 +219,8 @@ pub struct Handle {
     /// In pixels.
     pub x: f64,
     pub y: f64,
+    /// The peaks of its curve that point its way, the most pronounced first, as values on the x axis.
+    pub extrema: Vec<f64>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -309,8 +312,38 @@ impl Chart {
         entries
     }
 
+    pub(super) fn reword(&mut self, change: &impl Fn(&mut String)) {
+        let categories = self.x.categories.iter_mut().chain(&mut self.y.categories);
+        categories.for_each(change);
+        for layer in &mut self.layers {
+            if let Layer::Line(line) | Layer::Bars(line, _) | Layer::Dots(line) = layer {
+                change(&mut line.label);
+            }
+        }
+        for row in &mut self.rows {
+            row.reword(change);
+        }
+    }
+
+    /// Gives the handles of the markers that can be dragged.
+    fn draw_layers<B: DrawingBackend>(&self, painter: &Painter<B>, frame: &Frame) -> Vec<Handle> {
+        let mut handles = Vec::new();
+        for layer in &self.layers {
+            if let (Some(mut handle), Layer::Marker(marker)) = (layer.draw(painter, frame), layer) {
+                handle.extrema = marker.extrema_among(self.lines());
+                handles.push(handle);
+            }
+        }
+        handles
+    }
+
     /// The values at the bottom and at the top of a frame that is `height` pixels high.
     fn y_ends(&self, view: &View, height: f64) -> (f64, f64) {
+        let whole = self.whole_y_ends(view, height);
+        view.zoom.map_or(whole, |zoom| zoom.y_ends(whole))
+    }
+
+    fn whole_y_ends(&self, view: &View, height: f64) -> (f64, f64) {
         let is_labelled = |layer: &Layer| matches!(layer, Layer::Marker(_) | Layer::Level { .. });
         let padding = if self.image().is_some() {
             0.0
@@ -365,6 +398,9 @@ impl Chart {
         {
             x.1 = x.0 + 1000.0 * (right - left) / PIXELS_PER_MM / mm_per_s;
         }
+        if let Some(zoom) = view.zoom {
+            x = zoom.x_ends(x);
+        }
         Frame {
             left,
             top,
@@ -389,11 +425,7 @@ impl Chart {
             self.draw_legend(painter, area);
             return self.draw_rows(painter, &frame, view);
         }
-        let handles = self
-            .layers
-            .iter()
-            .filter_map(|layer| layer.draw(painter, &frame))
-            .collect();
+        let handles = self.draw_layers(painter, &frame);
         self.draw_legend(painter, area);
         Drawn {
             frame: Some(frame),

@@ -36,17 +36,21 @@ impl Gallery {
     /// Each tile with its room, and its head.
     fn places(&self, area: Rect) -> impl Iterator<Item = (&Tile, Rect, Head)> {
         let width = area.width() / self.columns as f64;
+        // A gallery that is magnified, or fills the window, has more than its own height.
+        let growth = (area.height() / self.height()).max(1.0);
+        let row = ROW * growth;
         self.tiles.iter().enumerate().map(move |(index, tile)| {
             let (left, top) = (
                 area.left + width * (index % self.columns) as f64,
-                area.top + ROW * (index / self.columns) as f64,
+                area.top + row * (index / self.columns) as f64,
             );
-            let radius = (width / if tile.curves.is_empty() { 3.0 } else { 7.0 }).min(36.0);
+            let radius =
+                (width / if tile.curves.is_empty() { 3.0 } else { 7.0 }).min(36.0 * growth);
             (
                 tile,
-                Rect::spanning((left + 10.0, top), (left + width - 10.0, top + ROW)),
+                Rect::spanning((left + 10.0, top), (left + width - 10.0, top + row)),
                 Head {
-                    centre: (left + 14.0 + radius, top + 66.0),
+                    centre: (left + 14.0 + radius, top + 66.0 * growth),
                     radius,
                 },
             )

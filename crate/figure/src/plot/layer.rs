@@ -2,6 +2,7 @@
 
 use plotters::prelude::{Color, DrawingBackend};
 use rolandic_analysis::Curve;
+use rolandic_signal::peaks::{largest, local_maxima};
 use serde::{Deserialize, Serialize};
 
 use super::chart::Frame;
@@ -241,6 +242,9 @@ impl Layer {
                 }
             }
             Self::Whisker { x, low, high, ink } => {
+                if !rect.contains((frame.pixel(*x, 0.0).0, rect.top)) {
+                    return None;
+                }
                 let ends = [*low, *high].map(|y| rect.clamp(frame.pixel(*x, y)));
                 painter.line(&ends, painter.colour(*ink), 1.5);
                 ends.iter().for_each(|&(x, y)| {
@@ -275,6 +279,22 @@ impl Marker {
         }
     }
 
+    /// Where the curve that it lies on has peaks on its side, the most pronounced first.
+    pub(super) fn extrema_among<'a>(&self, lines: impl Iterator<Item = &'a Line>) -> Vec<f64> {
+        let (x, y) = self.at;
+        let distance = |line: &Line| {
+            let nearest = largest(0..line.x.len(), |at| -(line.x[at] - x).abs());
+            nearest.map_or(f64::INFINITY, |at| (line.y[at] - y).abs())
+        };
+        let Some(own) = lines.min_by(|a, b| distance(a).total_cmp(&distance(b))) else {
+            return Vec::new();
+        };
+        let heights: Vec<f64> = own.y.iter().map(|value| self.side * value).collect();
+        let mut peaks = local_maxima(&heights);
+        peaks.sort_by(|&a, &b| heights[b].total_cmp(&heights[a]));
+        peaks.into_iter().map(|at| own.x[at]).collect()
+    }
+
     fn draw<B: DrawingBackend>(&self, painter: &Painter<B>, frame: &Frame) -> Option<Handle> {
         let (rect, (x, y)) = (frame.rect(), frame.pixel(self.at.0, self.at.1));
         if !rect.contains((x, y)) {
@@ -302,6 +322,7 @@ impl Marker {
             value: self.at.0,
             x,
             y,
+            extrema: Vec::new(),
         })
     }
 }
@@ -325,4 +346,25 @@ fn thinned(points: &[Point]) -> Vec<Point> {
         .map(|at| column[at])
     });
     extremes.collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_negative_peak_is_offered_the_troughs_of_its_own_curve() {
+        let line =
+            |y: [f64; 7]| Line::new("", (0..7).map(f64::from).collect(), y.into(), Ink::Text);
+        let repeat = line([0.0, 0.5, -3.0, 0.0, 1.0, 0.0, 0.0]);
+        let average = line([0.0, -1.0, 0.0, 2.0, 0.0, -2.0, 0.0]);
+        let marker = Marker {
+            side: -1.0,
+            ..Marker::new("N20", (1.0, -1.0), Ink::Text)
+        };
+        assert_eq!(
+            marker.extrema_among([&repeat, &average].into_iter()),
+            [5.0, 1.0]
+        );
+    }
 }

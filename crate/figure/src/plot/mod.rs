@@ -10,6 +10,7 @@ mod map;
 mod painter;
 mod palette;
 mod slices;
+mod zoom;
 
 use plotters::prelude::DrawingBackend;
 use plotters_svg::SVGBackend;
@@ -28,9 +29,12 @@ use self::painter::{Align, Painter, Rect};
 pub use self::painter::{FONT, FONT_SCALE, SUBPIXELS};
 pub use self::palette::Ink;
 pub use self::slices::{Slices, Spot, coordinates};
+pub use self::zoom::Zoom;
 
 /// CSS defines a pixel as 1/96 inch.
 pub const PIXELS_PER_MM: f64 = 96.0 / 25.4;
+/// In pixels.
+const HEADING_HEIGHT: f64 = 28.0;
 
 /// How the user wants to see a figure.
 #[derive(Clone, Copy, Debug, Default, Deserialize, TS)]
@@ -46,6 +50,8 @@ pub struct View {
     /// A fixed scale for potentials, in place of the automatic one.
     pub uv_per_mm: Option<f64>,
     pub mm_per_s: Option<f64>,
+    /// None for the whole figure.
+    pub zoom: Option<Zoom>,
 }
 
 /// A figure's share of the screen's width.
@@ -219,6 +225,34 @@ impl Figure {
         }
     }
 
+    /// Lets `change` rewrite its title, its caption and the names of its curves and maps.
+    pub(crate) fn reword(&mut self, change: &impl Fn(&mut String)) {
+        change(&mut self.title);
+        change(&mut self.caption);
+        match &mut self.body {
+            Body::Chart(chart) => chart.reword(change),
+            Body::Gallery(gallery) => {
+                for tile in &mut gallery.tiles {
+                    change(&mut tile.title);
+                }
+            }
+            Body::Slices(slices) => {
+                for spot in &mut slices.0 {
+                    change(&mut spot.label);
+                }
+            }
+            Body::Array(_) | Body::Maps(_) | Body::Electrodes(_) | Body::Notice(_) => {}
+        }
+    }
+
+    /// A chart zooms along its axes and stays in its place. Anything else is magnified as a picture.
+    fn room_in(&self, area: Rect, view: &View) -> Rect {
+        match (view.zoom, &self.body) {
+            (None, _) | (_, Body::Chart(_) | Body::Notice(_)) => area,
+            (Some(zoom), _) => zoom.magnified(area),
+        }
+    }
+
     /// Draws on a backend that has [`SUBPIXELS`] units to each of the view's pixels. A figure that leaves the page
     /// gets a `heading`.
     pub fn draw<B: DrawingBackend>(
@@ -230,10 +264,10 @@ impl Figure {
         let painter = Painter::new(backend, view.dark);
         let mut area = Rect::of(view);
         painter.rectangle(area, painter.colour(Ink::Paper));
-        if let Some(heading) = heading {
-            painter.text(heading, (12.0, 16.0), Align::Left, Ink::Text);
-            area = area.inset(0.0, 28.0, 0.0, 0.0);
+        if heading.is_some() {
+            area = area.inset(0.0, HEADING_HEIGHT, 0.0, 0.0);
         }
+        let area = self.room_in(area, view);
         let mut drawn = Drawn::default();
         match &self.body {
             Body::Chart(chart) => drawn = chart.draw(&painter, area, view),
@@ -243,6 +277,14 @@ impl Figure {
             Body::Electrodes(electrodes) => electrodes.draw(&painter, area),
             Body::Slices(slices) => slices.draw(&painter, area),
             Body::Notice(text) => painter.text(text, area.centre(), Align::Centre, Ink::Muted),
+        }
+        if let Some(heading) = heading {
+            if view.zoom.is_some() {
+                // A magnified picture reaches under the heading.
+                let strip = Rect::spanning((0.0, 0.0), (view.width, HEADING_HEIGHT));
+                painter.rectangle(strip, painter.colour(Ink::Paper));
+            }
+            painter.text(heading, (12.0, 16.0), Align::Left, Ink::Text);
         }
         painter.finish().map_err(|problem| {
             Error::new(
@@ -271,13 +313,14 @@ impl Figure {
 
     /// The values under the pointer, in words. Without a `y`, as from the keyboard, the leading curve's.
     pub fn readout(&self, view: &View, x: f64, y: Option<f64>) -> Option<String> {
+        let area = self.room_in(Rect::of(view), view);
         match &self.body {
-            Body::Chart(chart) => chart.readout(Rect::of(view), view, x, y),
-            Body::Array(array) => array.readout(Rect::of(view), view, (x, y?)),
-            Body::Maps(maps) => maps.readout(Rect::of(view), view, (x, y?)),
-            Body::Gallery(gallery) => gallery.readout(Rect::of(view), (x, y?)),
-            Body::Electrodes(electrodes) => electrodes.readout(Rect::of(view), (x, y?)),
-            Body::Slices(slices) => slices.readout(Rect::of(view), (x, y?)),
+            Body::Chart(chart) => chart.readout(area, view, x, y),
+            Body::Array(array) => array.readout(area, view, (x, y?)),
+            Body::Maps(maps) => maps.readout(area, view, (x, y?)),
+            Body::Gallery(gallery) => gallery.readout(area, (x, y?)),
+            Body::Electrodes(electrodes) => electrodes.readout(area, (x, y?)),
+            Body::Slices(slices) => slices.readout(area, (x, y?)),
             Body::Notice(_) => None,
         }
     }

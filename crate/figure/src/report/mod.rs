@@ -80,6 +80,10 @@ pub struct Chapter {
     pub title: String,
     pub cover: Cover,
     pub course: Option<Course>,
+    /// Examinations that are summed up by their groups.
+    #[serde(default)]
+    #[ts(as = "Option<Vec<rolandic_analysis::export::Case>>", optional)]
+    pub cases: Vec<rolandic_analysis::export::Case>,
     pub entries: Vec<Entry>,
 }
 
@@ -179,6 +183,10 @@ pub fn of_study(title: &str, cover: &Cover, chapters: &[Chapter]) -> Result<Stri
         html.text("h2", &chapter.title);
         facts(&mut html, &chapter.cover);
         html.text("p", &chapter.cover.conclusion);
+        let groups = crate::groups::panel(&chapter.cases);
+        if !groups.rows.is_empty() {
+            html.table(&groups.titles, groups.rows.into_iter().map(|row| row.cells));
+        }
         if let Some(course) = &chapter.course {
             let svg = course.svg(&View {
                 width: PAGE_PIXELS,

@@ -46,11 +46,7 @@ impl Chart {
                 continue;
             }
             row.draw_y_ticks(painter, &frame);
-            handles.extend(
-                row.layers
-                    .iter()
-                    .filter_map(|layer| layer.draw(painter, &frame)),
-            );
+            handles.extend(row.draw_layers(painter, &frame));
             let name = &row.y.label;
             let behind = Rect::spanning(
                 (frame.right - 8.0 - text_width(name), frame.top),

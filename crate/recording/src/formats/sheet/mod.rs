@@ -129,7 +129,7 @@ fn read_samples(file: &File, context: &Context) -> Result<Contents> {
     if limits::check_channels(channels.len())? == 0 {
         return Err(Error::new(
             Code::NoChannels,
-            "It has no column of samples. Check separator and decimal.",
+            "It has no column of samples. Check the setting separator and the setting decimal.",
         ));
     }
     if !unused.is_empty() {
