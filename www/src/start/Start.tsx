@@ -4,8 +4,37 @@ import licenceTexts from "../../../pkg/dist/LICENCES.txt?raw";
 import { Takes } from "../record/Takes.tsx";
 import { OpenButton } from "../shell/Header.tsx";
 import { saveCopy } from "../shell/offline.ts";
+import { workspace } from "../state/workspace.ts";
 import { Dialog, Icon } from "../ui/controls.tsx";
 import { openSample, samples } from "./samples.ts";
+
+/** Under the analysis that each opens on, in the catalogue's order. */
+function Samples(): VNode {
+  const groups = workspace.catalogue.value.analyses
+    .map(({ kind, title }) => ({ title, own: samples.value.filter((sample) => sample.kind === kind) }))
+    .filter(({ own }) => own.length > 0);
+  return (
+    <>
+      {groups.map(({ title, own }) => (
+        <section class="sample-groups" aria-label={`Samples: ${title}`}>
+          <h3>{title}</h3>
+          <ul class="samples">
+            {own.map((sample) => (
+              <li>
+                <button onClick={() => void openSample(sample)}>
+                  <span class="badge">{sample.badge}</span>
+                  <b>{sample.title}</b>
+                  <span>{sample.about}</span>
+                  {!sample.simulated && <small>{sample.credit}</small>}
+                </button>
+              </li>
+            ))}
+          </ul>
+        </section>
+      ))}
+    </>
+  );
+}
 
 export function Start(): VNode {
   const licences = useSignal(false);
@@ -25,18 +54,7 @@ export function Start(): VNode {
           </p>
         </section>
         <h2>Samples</h2>
-        <ul class="samples">
-          {samples.value.map((sample) => (
-            <li>
-              <button onClick={() => void openSample(sample)}>
-                <span class="badge">{sample.badge}</span>
-                <b>{sample.title}</b>
-                <span>{sample.about}</span>
-                {!sample.simulated && <small>{sample.credit}</small>}
-              </button>
-            </li>
-          ))}
-        </ul>
+        <Samples />
         <p class="hint">Rolandic is not a medical device. It gives measurements, never a diagnosis.</p>
         <p class="hint links">
           <a href="#manual/first-analysis">A first analysis</a>
