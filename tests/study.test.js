@@ -1,8 +1,6 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { test } from "node:test";
-import { gunzipSync, gzipSync } from "node:zlib";
 import {
   accessible,
   card,
@@ -21,29 +19,10 @@ import {
 } from "./support/browser.js";
 import { peer, withPeers } from "./support/peers.js";
 import { near, written } from "./support/program.js";
+import { asFile, field, fill, holds, itemsOf, stored, studyFile } from "./support/studies.js";
 import { tremorFile } from "./support/tremor.js";
 
 const PASSPHRASE = "central sulcus";
-const field = (page, label) => page.getByLabel(label, { exact: true }).last();
-const holds = (page, label, text) => until(async () => (await field(page, label).inputValue()) === text);
-const stored = (name) => join(import.meta.dirname, "stored", name);
-const asFile = (name, buffer) => ({ name, mimeType: "", buffer });
-
-async function fill(page, texts) {
-  for (const [label, text] of Object.entries(texts)) await field(page, label).fill(text);
-}
-
-/** Reads an unlocked file by the manual's description. */
-function itemsOf(buffer) {
-  const end = buffer.indexOf("\n") + 1;
-  return JSON.parse(gunzipSync(buffer.subarray(end, end + JSON.parse(buffer.subarray(0, end)).parts[0])));
-}
-
-function studyFile(items) {
-  const list = gzipSync(JSON.stringify(items));
-  const header = Buffer.from(`{"rolandic_study":1,"lock":null,"parts":[${list.length}]}\n`);
-  return asFile("made.rolandic", Buffer.concat([header, list]));
-}
 
 async function examine(page, file, texts, include = false) {
   await give(page, file);

@@ -4,23 +4,28 @@ import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { RolandicError, type Settings } from "rolandic";
-import { type Case, examineEach, type Finding, recordingsAmong } from "rolandic/internal";
+import { type Case, type Description, examineEach, type Finding, recordingsAmong } from "rolandic/internal";
 import type { Doc } from "../state/doc.ts";
 import { workspace } from "../state/workspace.ts";
 import { newStudy, study } from "../study/current.ts";
 import { Exports } from "../study/Exports.tsx";
 import { newExamination, newId, newSubject, withResult } from "../study/model.ts";
-import { filesOf } from "../study/recordings.ts";
+import { filesOf, rememberAs } from "../study/recordings.ts";
+import { subjectCalled } from "../study/subjects.ts";
 import { Cells } from "../ui/Cells.tsx";
 import { laboratoryLimits } from "../profile/limits.ts";
 import { Dialog, FilesButton } from "../ui/controls.tsx";
 import { stem } from "../ui/download.ts";
 import { counted } from "../ui/format.ts";
 import { asText } from "../ui/SettingField.tsx";
+import { fieldsOf } from "../ui/vocabulary.ts";
+import { inWords } from "../ui/wording.ts";
 import type { Session } from "./session.ts";
 
 interface Row {
   name: string;
+  /** All that it was analysed with. */
+  files: File[];
   result?: Finding | RolandicError;
 }
 
@@ -58,19 +63,39 @@ function caseOf({ name, result }: Row): Case {
   };
 }
 
-/** Each file's name is its subject's code. */
+/** Each file's name is its subject's code. A recording that the subject has already gets no second examination. */
 function addToStudy(rows: readonly Row[]): void {
   const into = study.value ?? newStudy();
-  for (const { name, result } of rows) {
+  for (const { name, files, result } of rows) {
     if (!result || result instanceof RolandicError) continue;
-    const known = into.subjects.value.find(({ code }) => code === stem(name));
+    const { inputs } = result.outcome;
+    rememberAs(inputs, files);
+    const stored = { ...result, id: newId(), simulated: isSimulated(result) };
+
+    const known = subjectCalled(into, stem(name));
     const subject = known ?? newSubject(stem(name));
-    into.add(
-      ...(known ? [] : [subject]),
-      withResult(newExamination(subject.id), { ...result, id: newId(), simulated: isSimulated(result) }, "open"),
+    if (!known) into.add(subject);
+    const largest = inputs.toSorted((a, b) => b.size - a.size)[0];
+    const earlier = into.examinations.value.find(
+      (own) => own.subject === subject.id && own.recordings.some(({ sha256 }) => sha256 === largest?.sha256),
     );
+    if (earlier) into.edit(earlier, (now) => withResult(now, stored, "open"));
+    else into.add(withResult(newExamination(subject.id), stored, "open"));
   }
   workspace.screen.value = "study";
+}
+
+/** The settings by the labels of their controls. */
+function inLabels(settings: Settings, { kind, presets }: Description): string {
+  const fields = fieldsOf(kind);
+  const words = Object.entries(settings).flatMap(([key, value]) => {
+    if (key === "preset") return `the preset ${presets.find(({ name }) => name === value)?.label ?? asText(value)}`;
+    const field = fields.find((own) => own.key === key);
+    const text = asText(value, field?.control === "interval" ? " to " : ", ");
+    if (!field || field.control === "hidden" || text === "") return [];
+    return `${field.label}: ${text} ${text === "off" ? "" : field.unit}`.trim();
+  });
+  return words.join("; ") || "the default settings";
 }
 
 export function BatchDialog({ session, onClose }: { session: Session; onClose: () => void }): VNode {
@@ -84,7 +109,9 @@ export function BatchDialog({ session, onClose }: { session: Session; onClose: (
   const run = async (recordings: File[][]): Promise<void> => {
     stopper.current?.abort();
     const { signal } = (stopper.current = new AbortController());
-    [rows.value, running.value] = [recordings.map(([main]) => ({ name: main?.name ?? "" })), true];
+    const named = Object.values(settings).filter((value) => value instanceof File);
+    rows.value = recordings.map((files) => ({ name: files[0]?.name ?? "", files: [...files, ...named] }));
+    running.value = true;
     const hear = (index: number, result: Row["result"]): unknown =>
       (rows.value = rows.value.map((row, at) => (at === index ? { ...row, result } : row)));
     await examineEach(kind, recordings, settings, hear, signal);
@@ -101,20 +128,14 @@ export function BatchDialog({ session, onClose }: { session: Session; onClose: (
   };
   const cells = rows.value.map(({ name, result }) => {
     if (!result || result instanceof RolandicError)
-      return [name, result ? `Failed. ${result.message}` : "Not analysed yet.", ""];
+      return [name, result ? `Failed. ${inWords(result.message, fieldsOf(kind))}` : "Not analysed yet.", ""];
     return [name, result.lead, String(result.outcome.warnings.length)];
   });
   const done = rows.value.filter(({ result }) => result);
   const failed = done.filter(({ result }) => result instanceof RolandicError).length;
   return (
     <Dialog title="Batch" onClose={onClose}>
-      <p>
-        Each file is analysed by itself, with{" "}
-        {Object.entries(settings)
-          .map(([key, value]) => `${key}=${asText(value, ",")}`)
-          .join("; ") || "the default settings"}
-        .
-      </p>
+      <p>Each file is analysed by itself, with {inLabels(settings, session.description)}.</p>
       <p class="hint">
         All else is guessed for each file. Cursors, sides and conditions are not carried over. Each recording keeps its
         own marks: those on its traces, or its saved file of marks if you choose that too.

@@ -2,7 +2,9 @@ import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
 import { opening } from "../state/opening.ts";
 import { workspace } from "../state/workspace.ts";
-import { FilesButton, TextField, Warnings } from "../ui/controls.tsx";
+import { FilesButton, TextField } from "../ui/controls.tsx";
+import { SpeakerContext } from "../ui/vocabulary.ts";
+import { Warnings } from "../ui/Warnings.tsx";
 import { type Evaluation, type Examination, FACTS, type Result, withRecordings } from "./model.ts";
 import { contentOf, include, namedInputs, openExamination, remember, runAgain } from "./recordings.ts";
 import { ScaleDialog } from "./ScaleDialog.tsx";
@@ -42,13 +44,16 @@ export function FactFields({
 function StoredResult({
   result,
   examination,
+  onConclude,
   onRemove,
 }: {
   result: Result;
   examination: Examination;
+  /** Absent where it can no longer be changed. */
+  onConclude?: (text: string) => void;
   onRemove: () => void;
 }): VNode {
-  const { outcome, lead, headlines, simulated } = result;
+  const { outcome, lead, headlines, simulated, conclusion = "" } = result;
   const title =
     workspace.catalogue.value.analyses.find(({ kind }) => kind === outcome.analysis)?.title ?? outcome.analysis;
   return (
@@ -57,7 +62,10 @@ function StoredResult({
         <span>
           <b>{title}.</b> {lead} {simulated && <em class="badge">Simulated</em>}
         </span>
-        <button class="small" onClick={() => void opening(() => runAgain(outcome, simulated, examination))}>
+        <button
+          class="small"
+          onClick={() => void opening(() => runAgain(outcome, { simulated, examination, conclusion }))}
+        >
           Run again
         </button>
         <button class="small" onClick={() => confirm(`Remove this result of ${title}?`) && onRemove()}>
@@ -65,7 +73,14 @@ function StoredResult({
         </button>
       </p>
       <dl>{headlines.flatMap(([label, text]) => [<dt>{label}</dt>, <dd>{text}</dd>])}</dl>
-      <Warnings warnings={outcome.warnings} />
+      <SpeakerContext.Provider value={{ kind: outcome.analysis, shown: [] }}>
+        <Warnings warnings={outcome.warnings} />
+      </SpeakerContext.Provider>
+      {onConclude ? (
+        <TextField label={`Conclusion on ${title}`} type="lines" value={conclusion} onInput={onConclude} />
+      ) : (
+        conclusion && <p>Conclusion: {conclusion}</p>
+      )}
     </div>
   );
 }
@@ -76,6 +91,8 @@ function Judged({ study, examination, part }: Props & { part: "open" | "blind" }
   const isClosed = part === "blind" && !study.about.value.blind;
   const edit = (update: (evaluation: Evaluation) => Partial<Evaluation>): void =>
     study.edit(examination, (now) => ({ [part]: { ...now[part], ...update(now[part]) } }));
+  const conclude = ({ id }: Result, conclusion: string): void =>
+    edit(({ results }) => ({ results: results.map((own) => (own.id === id ? { ...own, conclusion } : own)) }));
   const scores = standings(evaluation).map((line) => line.join(": "));
   return (
     <>
@@ -83,6 +100,7 @@ function Judged({ study, examination, part }: Props & { part: "open" | "blind" }
       {evaluation.results.map((result) => (
         <StoredResult
           {...{ result, examination }}
+          onConclude={isClosed ? undefined : (text) => conclude(result, text)}
           onRemove={() => edit(({ results }) => ({ results: results.filter(({ id }) => id !== result.id) }))}
         />
       ))}

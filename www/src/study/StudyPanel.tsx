@@ -18,6 +18,9 @@ import { FILTERS, type Selection } from "./selection.ts";
 import type { Study } from "./study.ts";
 import { caseOf, chaptersOf, cover } from "./tables.ts";
 
+/** Two groups of two, or two pairs. */
+const FEWEST_TO_COMPARE = 4;
+
 function keeping({ shelf, unsaved, key }: Study): string {
   const place = shelf.value
     ? unsaved.value
@@ -114,11 +117,17 @@ export function StudyPanel({ selection }: { selection: Selection }): VNode {
       <h2>{counted(examinations.length, "examination")} in view</h2>
       <Exports name={about.title} cases={cases} />
       <div class="pair">
-        <button disabled={about.blind !== null || examinations.length === 0} onClick={() => void opening(statistics)}>
+        <button
+          disabled={about.blind !== null || examinations.length < FEWEST_TO_COMPARE}
+          onClick={() => void opening(statistics)}
+        >
           Compare
         </button>
         <button onClick={() => void saveReport()}>Report</button>
       </div>
+      {!about.blind && examinations.length < FEWEST_TO_COMPARE && (
+        <p class="hint">A comparison needs at least {FEWEST_TO_COMPARE} examinations.</p>
+      )}
       {!about.blind && unflagged.length > 0 && (
         <p class="hint">
           An earlier Rolandic made {counted(unflagged.length, "result")} here, and marked no value as doubtful. Run such

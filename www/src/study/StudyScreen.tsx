@@ -3,10 +3,12 @@ import type { VNode } from "preact";
 import { Icon } from "../ui/controls.tsx";
 import { counted } from "../ui/format.ts";
 import { ExaminationSheet } from "./ExaminationSheet.tsx";
+import { shownName } from "./identity.ts";
 import { newSubject } from "./model.ts";
 import { selectionOf } from "./selection.ts";
 import type { Study } from "./study.ts";
 import { StudyPanel } from "./StudyPanel.tsx";
+import { subjectCalled } from "./subjects.ts";
 import { SubjectSheet } from "./SubjectSheet.tsx";
 
 const PAGE = 100;
@@ -25,15 +27,14 @@ export function StudyScreen({ study }: { study: Study }): VNode {
       })
     : selection.subjects.value.map(({ subject, examinations }) => ({
         item: subject,
-        title: `${subject.code} ${subject.name}`,
+        title: `${subject.code} ${shownName(subject)}`,
         note: [subject.group, counted(examinations.length, "examination")].filter(Boolean).join(" · "),
       }));
   const picked = study.items.value.get(selection.chosen.value);
   const chosen = picked?.kind === (isBlind ? "examination" : "subject") ? picked : rows[0]?.item;
   const add = (): void => {
-    const codes = new Set(study.subjects.value.map(({ code }) => code));
-    let number = codes.size + 1;
-    while (codes.has(`S${number}`)) number++;
+    let number = study.subjects.value.length + 1;
+    while (subjectCalled(study, `S${number}`)) number++;
     const subject = newSubject(`S${number}`);
     study.add(subject);
     selection.chosen.value = subject.id;

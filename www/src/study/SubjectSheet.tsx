@@ -2,6 +2,7 @@ import { type Signal, useSignal } from "@preact/signals";
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { courseSvg } from "rolandic/internal";
+import { patientsAreHidden } from "../patient/patient.ts";
 import { report } from "../state/notices.ts";
 import { dark } from "../state/preferences.ts";
 import { Cells } from "../ui/Cells.tsx";
@@ -13,6 +14,7 @@ import { useSize } from "../ui/size.ts";
 import { ExaminationSheet } from "./ExaminationSheet.tsx";
 import { type Examination, newExamination, type Subject } from "./model.ts";
 import type { Study } from "./study.ts";
+import { AffectedSide, CodeNotice, KeptPatient, useCode } from "./SubjectFields.tsx";
 import { caseOf, type Courses, coursesOf, fieldOf, isFreeTitle } from "./tables.ts";
 
 interface Props {
@@ -38,7 +40,7 @@ function CourseSheet({
   const view = { width: useSize(stage).value.width, height: HEIGHT, dark: dark.value, negative_up: false };
   useEffect(
     () => void coursesOf(study, examinations).then((found) => (courses.value = found), report),
-    [study.items.value],
+    [study.items.value, patientsAreHidden.value],
   );
   const hasDoubts = examinations
     .flatMap((examination) => caseOf(study, examination).results)
@@ -84,7 +86,7 @@ function CourseSheet({
           label="The course in numbers"
           titles={["Of", `Days since ${course.since}`, shown]}
           rows={course.lines.flatMap(([label, points]) =>
-            points.map(([day, value]) => [label, String(day), digits(value, 4)]),
+            points.map(([day, value]) => [label, String(day), digits(value)]),
           )}
         />
       ) : (
@@ -119,7 +121,7 @@ export function SubjectSheet({ study, subject, measure }: Props): VNode {
     study.edit(subject, ({ fields }) => ({
       fields: [...fields.filter(([own]) => own !== title), [title, text] as const],
     }));
-  const isShared = study.subjects.value.some(({ id, code }) => id !== subject.id && code === subject.code);
+  const code = useCode(study, subject);
   return (
     <>
       <section class="sheet form" aria-label="Subject">
@@ -138,15 +140,21 @@ export function SubjectSheet({ study, subject, measure }: Props): VNode {
             Remove subject
           </button>
         </header>
+        <KeptPatient study={study} subject={subject} />
         <div class="fields">
-          <TextField label="Code" value={subject.code} onInput={(code) => study.edit(subject, () => ({ code }))} />
-          <TextField label="Name" value={subject.name} onInput={(name) => study.edit(subject, () => ({ name }))} />
+          <div onFocusIn={code.begin}>
+            <TextField label="Code" value={code.text} onInput={code.type} />
+          </div>
+          {!patientsAreHidden.value && (
+            <TextField label="Name" value={subject.name} onInput={(name) => study.edit(subject, () => ({ name }))} />
+          )}
           <TextField
             label="Group"
             value={subject.group}
             known={study.subjects.value.map(({ group }) => group)}
             onInput={(group) => study.edit(subject, () => ({ group }))}
           />
+          <AffectedSide value={subject.affected} onChange={(affected) => study.edit(subject, () => ({ affected }))} />
           {study.about.value.fields.map((title) => (
             <TextField label={title} value={fieldOf(subject, title)} onInput={(text) => setField(title, text)} />
           ))}
@@ -157,11 +165,7 @@ export function SubjectSheet({ study, subject, measure }: Props): VNode {
             onInput={(notes) => study.edit(subject, () => ({ notes }))}
           />
         </div>
-        {isShared && (
-          <p class="notice" role="status">
-            Another subject has this code. Tables and statistics would take them for one.
-          </p>
-        )}
+        <CodeNotice study={study} subject={subject} text={code.text} />
       </section>
       {examinations.length > 1 && <CourseSheet {...{ study, subject, measure, examinations }} />}
       {examinations

@@ -1,4 +1,4 @@
-/** What a study holds, in format 1. `docs/studies.md` describes it; a change needs a new version and a migration. */
+/** What a study holds, in format 1. `docs/studies.md` describes it; anything but a new optional member needs a new version and a migration. */
 
 import type { Finding, Input } from "rolandic/internal";
 
@@ -15,6 +15,17 @@ export interface About {
   blind: readonly string[] | null;
 }
 
+export type Side = "right" | "left";
+
+/** What is not known is empty. */
+export interface Identity {
+  name: string;
+  id: string;
+  /** YYYY-MM-DD. */
+  birth: string;
+  sex: "female" | "male" | "";
+}
+
 export interface Subject {
   kind: "subject";
   id: string;
@@ -24,11 +35,17 @@ export interface Subject {
   notes: string;
   /** Titles and values. */
   fields: readonly (readonly [string, string])[];
+  /** The side of the body that the illness affects most, if one was stated. */
+  affected?: Side;
+  /** From the subject's recordings, if the user chose to keep it. Unlike `name`, it is in no table. */
+  patient?: Identity;
 }
 
 export interface Result extends Finding {
   id: string;
   simulated: boolean;
+  /** The examiner's own words on it. */
+  conclusion?: string;
 }
 
 export interface Evaluation {
@@ -46,6 +63,8 @@ export interface Examination {
   subject: string;
   /** YYYY-MM-DD, or empty. */
   date: string;
+  /** When its recording began, if the patient was kept with it. Unlike `date`, it is in no table. */
+  recorded?: string;
   condition: string;
   side: string;
   treatment: string;
@@ -93,8 +112,23 @@ export function withRecordings(examination: Examination, inputs: readonly Input[
   return { ...examination, recordings: [...examination.recordings, ...added] };
 }
 
+/** Whether both are the same analysis of the same files, with the same settings. */
+export function isRepeatOf(result: Finding, other: Finding): boolean {
+  const essence = ({ outcome: { analysis, inputs, settings, measures } }: Finding): string =>
+    JSON.stringify([analysis, inputs.map(({ sha256 }) => sha256), settings, measures]);
+  return essence(result) === essence(other);
+}
+
+/** A result that the examination has already takes the earlier one's place, and keeps its conclusion if it brings none. */
 export function withResult(examination: Examination, result: Result, part: "open" | "blind"): Examination {
-  const evaluation = { ...examination[part], results: [...examination[part].results, result] };
+  const before = examination[part].results;
+  const earlier = before.find((other) => isRepeatOf(result, other));
+  const results = earlier
+    ? before.map((other) =>
+        other === earlier ? { ...result, conclusion: result.conclusion || other.conclusion } : other,
+      )
+    : [...before, result];
+  const evaluation = { ...examination[part], results };
   return { ...withRecordings(examination, result.outcome.inputs), [part]: evaluation };
 }
 
@@ -123,8 +157,20 @@ const EXAMPLES: readonly { kind: string; [key: string]: unknown }[] = [
   { kind: "file", id: "", sha256: "" },
 ];
 
+const IDENTITY: Identity = { name: "", id: "", birth: "", sex: "" };
+
+/** What an item may lack has to be of the right type if it is there. */
+function hasSoundOptions(item: Item): boolean {
+  const isSound = (value: unknown, example: unknown): boolean => value === undefined || isLike(value, example);
+  if (item.kind === "subject") return isSound(item.affected, "") && isSound(item.patient, IDENTITY);
+  if (item.kind !== "examination") return true;
+  const results = [...item.open.results, ...item.blind.results];
+  return isSound(item.recorded, "") && results.every(({ conclusion }) => isSound(conclusion, ""));
+}
+
 export function isItem(value: unknown): value is Item {
-  return EXAMPLES.some((example) => example.kind === (Object(value) as Item).kind && isLike(value, example));
+  const example = EXAMPLES.find(({ kind }) => kind === (Object(value) as Item).kind);
+  return example !== undefined && isLike(value, example) && hasSoundOptions(value as Item);
 }
 
 export function isOutcome(value: unknown): value is Finding["outcome"] {

@@ -9,6 +9,7 @@ import { Doc } from "../state/doc.ts";
 import { show, workspace } from "../state/workspace.ts";
 import { stem } from "../ui/download.ts";
 import { isBlind, study } from "./current.ts";
+import { restorePatient } from "./identity.ts";
 import { type Examination, newId } from "./model.ts";
 import type { Study } from "./study.ts";
 
@@ -26,6 +27,15 @@ export async function remember(files: readonly File[]): Promise<Input[]> {
     ...files.map((file, index) => [inputs[index]?.sha256 ?? "", file] as const),
   ]);
   return inputs;
+}
+
+/** For files that were just analysed, whose hashes are in the outcome's `inputs`. */
+export function rememberAs(inputs: readonly Input[], files: readonly File[]): void {
+  const found = inputs.flatMap(({ name, size, sha256 }) => {
+    const alike = new Set(files.filter((file) => file.name === name && file.size === size));
+    return alike.size === 1 ? [...alike].map((file) => [sha256, file] as const) : [];
+  });
+  atHand.value = new Map([...atHand.value, ...found]);
 }
 
 /** The files that `doc` and `settings` use. */
@@ -102,14 +112,25 @@ export async function openExamination(of: Study, examination: Examination): Prom
   const fields = workspace.catalogue.value.analyses.find(({ kind }) => kind === first?.outcome.analysis)?.fields;
   for (const [index, doc] of docs.entries()) {
     examinationOf.set(doc, examination.id);
+    if (!isBlind.value) restorePatient(doc, of.subjectOf(examination));
     // An earlier reader's marks would lead a blind one.
     if (fields && !isBlind.value) doc.marks.load(marksIn(stored, fields, index));
   }
   show(docs);
 }
 
+/** What a study knows of an outcome. */
+interface Filed {
+  simulated?: boolean;
+  examination?: Examination;
+  conclusion?: string;
+}
+
 /** Opens the outcome's files, with the marks and the settings that gave it, on the screen of its analysis. */
-export async function runAgain(outcome: Outcome, simulated = false, examination?: Examination): Promise<void> {
+export async function runAgain(
+  outcome: Outcome,
+  { simulated = false, examination, conclusion = "" }: Filed = {},
+): Promise<void> {
   const { analyses, readerFields } = workspace.catalogue.value;
   const analysis = analyses.find(({ kind }) => kind === outcome.analysis);
   if (!analysis) throw new Error(`This version of Rolandic has no analysis called ${outcome.analysis}.`);
@@ -131,7 +152,10 @@ export async function runAgain(outcome: Outcome, simulated = false, examination?
     doc.marks.load(marksIn(settings, analysis.fields, index));
     sessionOf(doc, analysis).include(docs);
     sessionOf(doc, analysis).edit(Object.fromEntries(Object.entries(settings).filter(([key]) => !apart.includes(key))));
-    if (examination) examinationOf.set(doc, examination.id);
+    sessionOf(doc, analysis).conclusion.value = conclusion;
+    if (!examination) continue;
+    examinationOf.set(doc, examination.id);
+    restorePatient(doc, study.value?.subjectOf(examination));
   }
   show(docs, analysis.kind);
 }

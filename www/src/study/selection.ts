@@ -1,6 +1,7 @@
 /** Which part of a study is in view. Tables, statistics and the report take the same part. */
 
 import { computed, signal } from "@preact/signals";
+import { shownIdentity, shownName } from "./identity.ts";
 import { type Examination, FACTS, type Subject } from "./model.ts";
 import type { Study } from "./study.ts";
 
@@ -36,7 +37,8 @@ export class Selection {
     const texts = [
       ...[
         subject?.code,
-        subject?.name,
+        shownName(subject),
+        shownIdentity(subject),
         subject?.group,
         subject?.notes,
         ...(subject?.fields.map(([, text]) => text) ?? []),

@@ -11,6 +11,10 @@ type Items = ReadonlyMap<string, Item>;
 
 const byName = new Intl.Collator("en", { numeric: true });
 
+function dateOf({ date, recorded = "" }: Examination): string {
+  return date || recorded;
+}
+
 function changed(items: Items, changes: readonly Change[]): Items {
   const next = new Map(items);
   for (const { id, update } of changes) {
@@ -35,8 +39,10 @@ export class Study {
   readonly about = computed(() => (this.items.value.get("about") as About | undefined) ?? EMPTY_ABOUT);
   readonly subjects = computed(() => this.ofKind("subject").sort((a, b) => byName.compare(a.code, b.code)));
   readonly examinations = computed(() =>
-    this.ofKind("examination").sort((a, b) => byName.compare(a.date, b.date) || (a.id < b.id ? -1 : 1)),
+    this.ofKind("examination").sort((a, b) => byName.compare(dateOf(a), dateOf(b)) || (a.id < b.id ? -1 : 1)),
   );
+  readonly hasAffectedSides = computed(() => this.subjects.value.some(({ affected }) => affected));
+  readonly hasPatients = computed(() => this.subjects.value.some(({ patient }) => patient));
   readonly unsaved = computed(() =>
     this.shelf.value ? this.pending.value.length > 0 : this.items.value !== this.filed.value,
   );

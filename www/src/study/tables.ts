@@ -1,14 +1,19 @@
 /** A study as tables and as a report. While it is blind, these hold only the codes and what was judged blind. */
 
 import { type Case, caseRows, type Chapter, type Course, type Cover, type Entry } from "rolandic/internal";
-import { type Evaluation, type Examination, FACTS, type Subject } from "./model.ts";
+import { patientsAreHidden } from "../patient/patient.ts";
+import { fieldsOf } from "../ui/vocabulary.ts";
+import { inWords } from "../ui/wording.ts";
+import { ageAt, shownDate, shownIdentity } from "./identity.ts";
+import { type Evaluation, type Examination, FACTS, type Result, type Subject } from "./model.ts";
 import { scaleMeasures, standings } from "./scales.ts";
+import { byAffectedSide } from "./sides.ts";
 import type { Study } from "./study.ts";
 
 type Facts = [string, string][];
 
 const DAY_MS = 86_400_000;
-const TAKEN = ["subject", "name", "group", "data", ...FACTS];
+const TAKEN = ["subject", "name", "group", "affected side", "data", ...FACTS];
 
 /** Whether a title can name one of the user's own fields. */
 export function isFreeTitle(study: Study, title: string): boolean {
@@ -23,12 +28,25 @@ export function fieldOf(subject: Subject | undefined, title: string): string {
 }
 
 export function subjectFacts(study: Study, subject: Subject | undefined): Facts {
+  const hasSides = study.hasAffectedSides.value;
   return [
     ["subject", subject?.code ?? ""],
-    ["name", subject?.name ?? ""],
+    ["name", patientsAreHidden.value ? "" : (subject?.name ?? "")],
     ["group", subject?.group ?? ""],
+    ...(hasSides ? [["affected side", subject?.affected ?? ""] satisfies Facts[0]] : []),
     ...study.about.value.fields.map((title): Facts[0] => [title, fieldOf(subject, title)]),
   ];
+}
+
+/** Age and sex tell nobody apart, and statistics need them. A field of the user's own with that title wins. */
+function patientFacts(study: Study, examination: Examination): Facts {
+  if (!study.hasPatients.value) return [];
+  const subject = study.subjectOf(examination);
+  const facts: Facts = [
+    ["age", String(ageAt(subject, examination) ?? "")],
+    ["sex", subject?.patient?.sex ?? ""],
+  ];
+  return facts.filter(([title]) => isFreeTitle(study, title));
 }
 
 export function factsOf(study: Study, examination: Examination): Facts {
@@ -36,12 +54,13 @@ export function factsOf(study: Study, examination: Examination): Facts {
   return [
     ...subjectFacts(study, study.subjectOf(examination)),
     ...FACTS.map((key): Facts[0] => [key, examination[key]]),
+    ...patientFacts(study, examination),
   ];
 }
 
 export function titleOf(examination: Examination): string {
   return (
-    FACTS.map((key) => examination[key])
+    FACTS.map((key) => (key === "date" ? shownDate(examination) : examination[key]))
       .filter(Boolean)
       .join(", ") || "Examination"
   );
@@ -59,10 +78,13 @@ function evaluations(study: Study, { open, blind }: Examination): [string, Evalu
 
 export function caseOf(study: Study, examination: Examination): Case {
   const visible = evaluations(study, examination);
+  const affected = study.about.value.blind ? undefined : study.subjectOf(examination)?.affected;
   const results = visible.flatMap(([prefix, evaluation]): Case["results"] => [
     [`${prefix}scales`, scaleMeasures(evaluation)],
-    ...evaluation.results.map(({ outcome: { analysis, measures } }, index): Case["results"][0] => {
-      const earlier = evaluation.results.slice(0, index).filter(({ outcome }) => outcome.analysis === analysis).length;
+    ...evaluation.results.map(({ outcome }, index): Case["results"][0] => {
+      const { analysis } = outcome;
+      const measures = [...outcome.measures, ...byAffectedSide(outcome, affected)];
+      const earlier = evaluation.results.slice(0, index).filter((other) => other.outcome.analysis === analysis).length;
       return [`${prefix}${analysis}${earlier > 0 ? `_${earlier + 1}` : ""}`, measures];
     }),
   ]);
@@ -93,7 +115,7 @@ export async function coursesOf(study: Study, examinations: readonly Examination
   const of: Courses["of"] = (measure, subject) => {
     const column = titles.indexOf(measure);
     const points = examinations
-      .map((examination, row) => ({ ...examination, cell: rows[row]?.[column] }))
+      .map((examination, row) => ({ ...examination, date: shownDate(examination), cell: rows[row]?.[column] }))
       .filter((point) => point.subject === subject.id && point.cell && Date.parse(point.date));
     const [since, lines] = [points[0]?.date, new Map<string, [number, number][]>()];
     if (since === undefined) return undefined;
@@ -114,6 +136,18 @@ export function cover(facts: Facts, conclusion = "", simulated = false): Cover {
   };
 }
 
+/** With its warnings in the page's words. */
+function forReport(result: Result): Result {
+  const fields = fieldsOf(result.outcome.analysis);
+  const warnings = result.outcome.warnings.map(({ code, message }) => ({ code, message: inWords(message, fields) }));
+  return { ...result, outcome: { ...result.outcome, warnings } };
+}
+
+function conclusionsOf({ results, notes }: Evaluation): string {
+  const conclusions = results.map(({ conclusion }) => conclusion && `Conclusion: ${conclusion}`);
+  return [...conclusions, notes].filter(Boolean).join("\n");
+}
+
 function entriesOf(study: Study, examination: Examination): Entry[] {
   const title = study.about.value.blind ? study.codeOf(examination) : titleOf(examination);
   const entries = evaluations(study, examination).map(([prefix, evaluation]) => {
@@ -121,10 +155,10 @@ function entriesOf(study: Study, examination: Examination): Entry[] {
       title: prefix ? `${title}, judged blind` : title,
       cover: cover(
         standings(evaluation),
-        evaluation.notes,
+        conclusionsOf(evaluation),
         evaluation.results.some(({ simulated }) => simulated),
       ),
-      findings: [...evaluation.results],
+      findings: evaluation.results.map(forReport),
     };
   });
   return entries.filter(
@@ -143,9 +177,12 @@ export async function chaptersOf(
   const courses = await coursesOf(study, examinations);
   const chapters = study.subjects.value.map((subject) => ({
     title: subject.code,
-    cover: cover(subjectFacts(study, subject).slice(1), subject.notes),
+    cover: cover([["patient", shownIdentity(subject)], ...subjectFacts(study, subject).slice(1)], subject.notes),
     course: courses.of(measure, subject) ?? null,
     entries: entries(examinations.filter((examination) => examination.subject === subject.id)),
   }));
-  return chapters.filter(({ entries }) => entries.length > 0);
+  const filled = chapters.filter(({ entries }) => entries.length > 0);
+  if (filled.length < 2) return filled;
+  const cases = examinations.map((examination) => caseOf(study, examination));
+  return [{ title: "The groups", cover: cover([]), course: null, cases, entries: [] }, ...filled];
 }
