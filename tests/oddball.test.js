@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { accessible, card, colours, sample, screen, settled, start, until } from "./support/browser.js";
+import { edf } from "./support/edf.js";
 import { near, written } from "./support/program.js";
 import { data, withShared } from "./support/shared.js";
 
@@ -31,6 +32,30 @@ test("a BrainVision task gives a result, and its guess can be changed", withShar
   assert.equal(await page.locator('[data-card="P300 amplitude"]').count(), 0);
 });
 
+test("a BIDS event can be chosen by its value as well as by its type", async (t) => {
+  const kinds = (at) => (at % 5 === 2 ? "rare\t7" : at % 5 === 4 ? "novel\t9" : "frequent\t3");
+  const events = Array.from({ length: 50 }, (_, at) => `${at + 1}\t0\t${kinds(at)}`);
+  const page = await start(
+    t,
+    written(
+      "sub-1_task-tones_eeg.edf",
+      edf(["Pz"], 100, 54, (time_s) => 10 * Math.sin(1e4 * time_s ** 2)),
+    ),
+    written("sub-1_task-tones_events.tsv", ["onset\tduration\ttrial_type\tvalue", ...events].join("\n")),
+  );
+  await screen(page, "Oddball");
+  await settled(page);
+  await page.getByLabel(/^Targets: /).click();
+  const targets = page.getByRole("group", { name: "Targets" });
+  await targets.getByLabel("rare (10)").check();
+  await targets.getByLabel("novel (10)").uncheck();
+  await targets.getByLabel("value/9").check();
+  await page
+    .getByRole("region", { name: "What was averaged" })
+    .getByRole("row", { name: /value\/9 20 / })
+    .waitFor();
+});
+
 test("two Muse runs are pooled and overlaid", withShared, async (t) => {
   const page = await start(t, file("muse-run2.csv"), file("muse-run3.csv"));
   await screen(page, "Oddball");
@@ -40,7 +65,7 @@ test("two Muse runs are pooled and overlaid", withShared, async (t) => {
   await page.getByLabel("muse-run3.csv", { exact: true }).check();
   await until(async () => (await trials()) > alone);
   await page.getByRole("button", { name: "Numbers of Does it repeat?" }).click();
-  await page.getByRole("columnheader", { name: "Run 2" }).waitFor();
+  await page.getByRole("columnheader", { name: "muse-run3" }).waitFor();
 });
 
 test("the sample compares its two conditions, and a cursor moves by keyboard", async (t) => {
