@@ -21,6 +21,10 @@ pub struct Presentation {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[ts(as = "Option<Vec<usize>>", optional)]
     pub cards_outside_limits: Vec<usize>,
+    /// The labels of the cards that tell of the method, and that the report for the chart leaves out.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[ts(skip)]
+    pub technical_cards: Vec<String>,
     pub figures: Vec<Figure>,
     pub panels: Vec<Panel>,
     /// The panels that do not lead come after so many figures, or else after all.

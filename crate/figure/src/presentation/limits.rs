@@ -129,8 +129,8 @@ pub fn mark(
     outside
 }
 
-/// Finds the limits of the cells of an essential table. A cell is read as a card that has its row's name and its
-/// column's title, and holds only for a measure that has every word of that name.
+/// Finds the limits of the cells of an essential table. A cell is read as a card that has its row's name and the
+/// titles of both their columns, and holds only for a measure that has every word of that name.
 pub fn mark_cells(
     panel: &mut Panel,
     checks: &[LimitCheck],
@@ -147,7 +147,7 @@ pub fn mark_cells(
                 label: cells[0].clone(),
                 value: value.into(),
                 unit: unit.into(),
-                note: title.clone(),
+                note: format!("{} {title}", panel.titles[0]),
                 doubt: None,
             };
             let mut shown = shown_by(&card, measures, analysis);

@@ -1,12 +1,13 @@
 //! What the chart's pages say of one analysis, and how much of it two sheets hold.
 
+use rolandic_common::Result;
+use rolandic_common::settings::{Gesture, Value};
 use rolandic_common::text::{counted, listed};
-use rolandic_common::{Code, Result, Warning};
 
 use super::figures::{self, Row};
 use super::html::Html;
-use super::visit::{Visit, VisitSection};
-use super::{long_title, tables};
+use super::visit::{Letterhead, Visit, VisitSection};
+use super::{long_title, remarks, settings, tables};
 use crate::Presentation;
 use crate::panel::Panel;
 use crate::plot::Figure;
@@ -15,25 +16,34 @@ use crate::plot::Figure;
 const MOST_ROWS: usize = 14;
 const UNMARKED_TABLES: usize = 2;
 const UNMARKED_FIGURE_ROWS: usize = 3;
-const MOST_REMARKS: usize = 6;
 
 /// The sizes of `style.css` in mm, rounded up. A sheet is A4 without its margins and the patient's lines.
-const SHEET_MM: f64 = 250.0;
-const LETTERHEAD_MM: f64 = 10.0;
-const TITLE_MM: f64 = 11.0;
+const SHEET_MM: f64 = 252.0;
+const LOGO_MM: f64 = 18.0;
+const TITLE_MM: f64 = 10.0;
 const HEADING_MM: f64 = 10.0;
-const LINE_MM: f64 = 4.6;
+const LINE_MM: f64 = 5.0;
 const LEAD_LINE_MM: f64 = 5.5;
 const SIGNATURE_MM: f64 = 26.0;
 /// Left for a conclusion that is written by hand.
 const BLANK_LINES: f64 = 5.0;
-/// Of a wide typeface, in a line of text and of the leading sentence.
-const LINE_LETTERS: usize = 105;
-const LEAD_LETTERS: usize = 80;
+/// Of a wide typeface, in a line of text, of the conclusion and of the leading sentence.
+const LINE_LETTERS: usize = 100;
+const CONCLUSION_LETTERS: usize = 88;
+const LEAD_LETTERS: usize = 76;
 
 fn lines(text: &str, letters: usize) -> f64 {
     let of_paragraph = |paragraph: &str| paragraph.chars().count().div_ceil(letters).max(1);
     text.lines().map(of_paragraph).sum::<usize>() as f64
+}
+
+fn letterhead_mm(letterhead: &Letterhead) -> f64 {
+    let address = lines(&letterhead.address, LINE_LETTERS / 2);
+    let text_mm = LINE_MM * address.max(2.0);
+    if letterhead.logo.is_empty() {
+        return text_mm;
+    }
+    text_mm.max(LOGO_MM)
 }
 
 fn marks_nothing(presentation: &Presentation) -> bool {
@@ -71,42 +81,18 @@ fn figure_rows(presentation: &Presentation) -> Vec<Row<'_>> {
     rows
 }
 
-/// Warnings that say the same of different things become one. The tables say what lies outside the limits.
-fn remarks(warnings: &[Warning]) -> Vec<String> {
-    let mut merged: Vec<(Vec<&str>, &str)> = Vec::new();
-    for warning in warnings {
-        if [Code::OutsideLimits, Code::UnusedLimits].contains(&warning.code) {
-            continue;
-        }
-        let message = warning.message.as_str();
-        let (subject, text) = message.split_once(": ").unwrap_or(("", message));
-        let twin = merged.iter_mut().find(|(_, known)| *known == text);
-        match twin {
-            Some((subjects, _)) if !subjects.contains(&subject) => subjects.push(subject),
-            Some(_) => {}
-            None => merged.push((vec![subject], text)),
+/// What was used, what was placed by hand, and the warnings.
+fn quality(section: &VisitSection) -> Vec<String> {
+    let outcome = &section.outcome;
+    let mut paragraphs = vec![section.presentation.preparation.line.clone()];
+    for field in settings::fields_of(outcome) {
+        let value = outcome.settings.get(field.key);
+        let placed = value.and_then(Value::as_object).map_or(0, |map| map.len());
+        if field.gesture == Some(Gesture::Cursors) && placed > 0 {
+            paragraphs.push(format!("The examiner placed {}.", counted(placed, "peak")));
         }
     }
-    let sentence = |(mut subjects, text): (Vec<&str>, &str)| {
-        subjects.retain(|subject| !subject.is_empty());
-        if subjects.is_empty() {
-            return text.to_owned();
-        }
-        rolandic_common::text::capitalised(&format!("{}: {text}", subjects.join("; ")))
-    };
-    merged.into_iter().map(sentence).collect()
-}
-
-/// The paragraphs on the recording: what was used, and the warnings.
-fn quality(section: &VisitSection, full: bool) -> Vec<String> {
-    let mut paragraphs = remarks(&section.outcome.warnings);
-    if paragraphs.len() > MOST_REMARKS {
-        let more = counted(paragraphs.len() - MOST_REMARKS, "more warning");
-        let place = if full { "the" } else { "a report with its" };
-        paragraphs.truncate(MOST_REMARKS);
-        paragraphs.push(format!("See {place} appendix for {more}."));
-    }
-    paragraphs.insert(0, section.presentation.preparation.line.clone());
+    paragraphs.extend(remarks::in_brief(outcome));
     paragraphs.retain(|paragraph| !paragraph.is_empty());
     paragraphs
 }
@@ -145,8 +131,7 @@ pub fn write(section: &VisitSection, visit: &Visit) -> Result<Html> {
     let mut html = Html::part();
     html.text("h1", long_title(&section.outcome)?);
     html.text("p class=lead", &presentation.lead);
-    let mut above_mm = LETTERHEAD_MM + TITLE_MM;
-    above_mm += LINE_MM * lines(&visit.letterhead.address, LINE_LETTERS).max(2.0);
+    let mut above_mm = letterhead_mm(&visit.letterhead) + TITLE_MM;
     above_mm += LEAD_LINE_MM * lines(&presentation.lead, LEAD_LETTERS);
 
     let panels = clinical_tables(presentation);
@@ -161,12 +146,15 @@ pub fn write(section: &VisitSection, visit: &Visit) -> Result<Html> {
         }
     }
 
-    let quality = quality(section, visit.full);
+    let quality = quality(section);
     let provenance = provenance(section, visit);
     let texts = quality.iter().chain([&provenance]);
     let quality_lines: f64 = texts.map(|text| lines(text, LINE_LETTERS)).sum();
     let quality_mm = HEADING_MM + LINE_MM * quality_lines;
-    let conclusion_lines = lines(&section.conclusion, LINE_LETTERS).max(BLANK_LINES);
+    let conclusion_lines = match section.conclusion.trim() {
+        "" => BLANK_LINES,
+        text => lines(text, CONCLUSION_LETTERS),
+    };
     let ending_mm = HEADING_MM + LINE_MM * conclusion_lines + SIGNATURE_MM;
     let mut rows = figure_rows(presentation);
     while rows.len() > 1 && !fits(above_mm, &rows, quality_mm, ending_mm) {

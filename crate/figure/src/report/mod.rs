@@ -4,6 +4,7 @@ mod appendix;
 mod figures;
 mod findings;
 mod html;
+mod remarks;
 mod settings;
 mod tables;
 mod visit;
@@ -93,14 +94,14 @@ pub fn is_simulated(outcome: &Outcome) -> bool {
     inputs.any(|input| input.name.starts_with("simulated-"))
 }
 
-/// What a reader outside the laboratory calls it.
+/// What a reader outside the laboratory calls it. No title may read as a finding.
 fn long_title(outcome: &Outcome) -> Result<&'static str> {
     Ok(match outcome.analysis.as_str() {
         "sep" => "Somatosensory evoked potentials (SEP)",
-        "detection" => "Detection of an evoked response",
+        "detection" => "Test for an evoked response",
         "tremor" => "Tremor analysis",
         "oddball" => "Event-related potentials (oddball task)",
-        "discharges" => "Periodic discharges in the EEG",
+        "discharges" => "EEG: search for periodic discharges",
         "dipole" => "Source of a potential (dipole)",
         "clusters" => "Clusters of sources",
         "hrv" => "Heart rate variability",
@@ -121,10 +122,9 @@ fn facts(html: &mut Html, cover: &Cover) {
 }
 
 fn cautions(html: &mut Html, outcome: &Outcome) {
-    outcome
-        .warnings
-        .iter()
-        .for_each(|warning| html.text("p class=caution", &warning.message));
+    for remark in remarks::all(outcome) {
+        html.text("p class=caution", &remark);
+    }
 }
 
 fn inputs(html: &mut Html, outcome: &Outcome) {

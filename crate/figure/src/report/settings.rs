@@ -42,26 +42,33 @@ fn stated(field: &Field, value: &Value) -> Option<String> {
     Some(format!("{}: {text}", field.label))
 }
 
+/// Those of its analysis, and then the readers'.
+pub fn fields_of(outcome: &Outcome) -> Vec<Field> {
+    let analyses = rolandic_analysis::describe_all().into_iter();
+    let own = analyses.filter(|analysis| analysis.kind == outcome.analysis);
+    own.flat_map(|analysis| analysis.fields)
+        .chain(ReadSettings::fields())
+        .collect()
+}
+
 /// Those of the readers are named only where they were changed.
 pub fn in_words(outcome: &Outcome) -> String {
     let mut parts = Vec::new();
-    let mut fields = Vec::new();
-    let mut analyses = rolandic_analysis::describe_all().into_iter();
-    if let Some(analysis) = analyses.find(|one| one.kind == outcome.analysis) {
+    if let Ok(analysis) = rolandic_analysis::find(&outcome.analysis) {
         let name = outcome.settings.get("preset").and_then(Value::as_str);
         let mut presets = analysis.presets.iter();
         let preset = presets.find(|preset| Some(preset.name) == name);
         parts.extend(preset.map(|preset| format!("Preset: {}", preset.label)));
-        fields = analysis.fields;
     }
-    let is_changed = |field: &Field| {
-        let value = outcome.settings.get(field.key);
-        value.is_some_and(|value| spelt(value, ",") != field.default)
-    };
-    fields.extend(ReadSettings::fields().into_iter().filter(is_changed));
-    for field in &fields {
-        let value = outcome.settings.get(field.key);
-        parts.extend(value.and_then(|value| stated(field, value)));
+    let of_readers = ReadSettings::fields();
+    for field in fields_of(outcome) {
+        let Some(value) = outcome.settings.get(field.key) else {
+            continue;
+        };
+        let is_readers = of_readers.iter().any(|one| one.key == field.key);
+        if !is_readers || spelt(value, ",") != field.default {
+            parts.extend(stated(&field, value));
+        }
     }
     format!("Settings. {}.", parts.join("; "))
 }

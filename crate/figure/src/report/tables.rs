@@ -31,6 +31,9 @@ pub fn key_numbers(presentation: &Presentation, panels: &[&Panel], most: usize) 
     };
     let mut table = Panel::new(title, ["Measure", "Value", "Details"]);
     for (index, card) in presentation.cards.iter().enumerate() {
+        if presentation.technical_cards.contains(&card.label) {
+            continue;
+        }
         if card.doubt.is_none() && panels.iter().any(|panel| repeats(card, panel, most)) {
             continue;
         }
@@ -78,6 +81,14 @@ pub fn other_limits(presentation: &Presentation, panels: &[&Panel], most: usize)
     table
 }
 
+fn note_of(panel: &Panel) -> String {
+    if panel.limits.iter().all(|limit| limit.range.is_empty()) {
+        return panel.note.clone();
+    }
+    let note = format!("{} The laboratory's limits are in brackets.", panel.note);
+    note.trim_start().into()
+}
+
 /// About how many lines it takes, where a line holds so many `letters`.
 pub fn lines(panel: &Panel, most: usize, letters: usize) -> f64 {
     let of_row = |cells: &[String]| {
@@ -85,7 +96,7 @@ pub fn lines(panel: &Panel, most: usize, letters: usize) -> f64 {
         length.div_ceil(letters).max(1)
     };
     let rows = panel.rows.iter().take(most).map(|row| of_row(&row.cells));
-    let note = panel.note.chars().count().div_ceil(letters);
+    let note = note_of(panel).chars().count().div_ceil(letters);
     (1 + rows.sum::<usize>() + note + usize::from(panel.rows.len() > most)) as f64
 }
 
@@ -101,7 +112,7 @@ fn cell(html: &mut Html, text: &str, limit: Option<&CellLimit>) {
             html.text("span", text);
         }
         if !limit.range.is_empty() {
-            html.text("small", &format!(" (limits {})", limit.range));
+            html.text("small", &format!(" [{}]", limit.range));
         }
     });
 }
@@ -125,7 +136,8 @@ pub fn write(html: &mut Html, panel: &Panel, most: usize) {
         let text = format!("The first {most} of {} rows.", panel.rows.len());
         html.text("p class=small", &text);
     }
-    if !panel.note.is_empty() {
-        html.text("p class=small", &panel.note);
+    let note = note_of(panel);
+    if !note.is_empty() {
+        html.text("p class=small", &note);
     }
 }

@@ -15,6 +15,9 @@ use crate::panel::{Act, Action};
 use crate::plot::Ink;
 use crate::{Card, Presentation};
 
+const MATCHES: &str = "Matches";
+const EXPLAINED: &str = "Variance explained";
+
 pub fn compose(result: &DischargeResult) -> Result<Presentation> {
     let mut figures = timeline::figures(result);
     let mut panels = vec![
@@ -37,6 +40,7 @@ pub fn compose(result: &DischargeResult) -> Result<Presentation> {
     panels.retain(|panel| !panel.rows.is_empty());
     Ok(Presentation {
         cards: cards(result),
+        technical_cards: vec![MATCHES.into(), EXPLAINED.into()],
         figures,
         panels,
         on_traces: waves::on_traces(result),
@@ -93,10 +97,10 @@ fn cards(result: &DischargeResult) -> Vec<Card> {
     }
     let doubted = |card: Card| card.doubted("no pattern", result.doubt().is_some());
     if let Some(matching) = &result.matching {
-        cards.push(doubted(Card::new("Matches", matching.count() as f64, "")));
+        cards.push(doubted(Card::new(MATCHES, matching.count() as f64, "")));
     }
     if let Some(decomposition) = &result.decomposition {
-        let card = Card::new("Variance explained", decomposition.joint_pvaf_percent, "%");
+        let card = Card::new(EXPLAINED, decomposition.joint_pvaf_percent, "%");
         cards.push(doubted(card.of(&format!(
             "By {}",
             counted(decomposition.sources().count(), "component")

@@ -34,7 +34,7 @@ pub fn differences(result: &OddballResult) -> Panel {
     let first = first.of.words();
     let second = second.of.words();
     let titles = [
-        "Measure".into(),
+        format!("Measure, in {}", result.leading_channel),
         capitalised(&first),
         capitalised(&second),
         capitalised(&format!("{second} − {first}")),

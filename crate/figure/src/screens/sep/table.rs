@@ -1,7 +1,7 @@
 //! The table of peaks, intervals and side differences.
 
 use rolandic_analysis::sep::{Derived, INTERVALS, Level, SepResult, SideResult, Trust};
-use rolandic_common::text::{amount, capitalised};
+use rolandic_common::text::{amount, capitalised, counted};
 
 use super::between;
 use crate::panel::Panel;
@@ -45,6 +45,21 @@ impl Table<'_> {
     }
 }
 
+/// "Median nerve. Right: 1000 stimuli in 2 runs."
+fn stimulation(result: &SepResult) -> String {
+    let mut text = capitalised(&format!("{} nerve.", result.nerve.word()));
+    for side in &result.sides {
+        let stimuli: Option<usize> = side.runs.iter().map(|run| run.stimuli).sum();
+        let Some(stimuli) = stimuli else { continue };
+        if let Some(side) = side.side {
+            text += &format!(" {}:", capitalised(side.word()));
+        }
+        let runs = counted(side.runs.len(), "run");
+        text += &format!(" {stimuli} stimuli in {runs}.");
+    }
+    text
+}
+
 pub fn peaks(result: &SepResult) -> Option<Panel> {
     let comparison = result.comparison.as_ref();
     let mut titles = vec!["Measure".to_owned()];
@@ -59,7 +74,9 @@ pub fn peaks(result: &SepResult) -> Option<Panel> {
     }
     let mut table = Table {
         result,
-        panel: Panel::new("Peaks and intervals", titles).essential(),
+        panel: Panel::new("Peaks and intervals", titles)
+            .essential()
+            .note(stimulation(result)),
     };
 
     for &peak in result.nerve.peaks() {
