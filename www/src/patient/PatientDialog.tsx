@@ -38,6 +38,13 @@ function checked({ name, id, birth, sex, height, day, time }: Draft): Patient {
   return { name: name.trim(), id: id.trim(), birth, sex, height_cm, recorded: `${day} ${clock}`.trim() };
 }
 
+/** When one recording's time goes from `before` to `after`, another of that day moves with it, and keeps its hour. */
+function timeOfOther(own: string, before: string, after: string): string {
+  if (own === "" || own === before) return after;
+  if (own.slice(0, 10) !== before.slice(0, 10)) return own;
+  return after && after.slice(0, 10) + own.slice(10);
+}
+
 export function PatientDialog({ doc, onClose }: { doc: Doc; onClose: () => void }): VNode {
   const draft = useSignal(draftOf(patientOf(doc)));
   const others = workspace.docs.value.filter((other) => other !== doc);
@@ -45,11 +52,14 @@ export function PatientDialog({ doc, onClose }: { doc: Doc; onClose: () => void 
   const change = (part: Partial<Draft>): void => void (draft.value = { ...draft.value, ...part });
   const apply = (): void => {
     const patient = checked(draft.value);
+    const before = patientOf(doc).recorded;
     batch(() => {
       correctPatient(doc, patient);
-      // Each keeps its own time, if it has one.
       for (const other of alike.value)
-        correctPatient(other, { ...patient, recorded: patientInFile(other).recorded || patient.recorded });
+        correctPatient(other, {
+          ...patient,
+          recorded: timeOfOther(patientOf(other).recorded, before, patient.recorded),
+        });
     });
   };
   const { name, id, birth, sex, height, day, time } = draft.value;

@@ -138,7 +138,7 @@ function Traces(): VNode {
         })}
       </div>
       <p class="hint">A recording opens with these filters. Montages are made on the traces, and listed here.</p>
-      <ul class="rows">
+      <ul class="kept">
         {montages.map((montage) => (
           <li>
             <span>
@@ -178,7 +178,7 @@ export function LaboratoryScreen(): VNode {
           Each analysis compares its measures with <a href="#manual/laboratory/normal-limits">your own table</a>. None
           comes with Rolandic.
         </p>
-        <ul class="rows">
+        <ul class="kept">
           {analyses.map((analysis) => (
             <LimitsRow analysis={analysis} />
           ))}
@@ -188,7 +188,7 @@ export function LaboratoryScreen(): VNode {
       <section class="sheet form">
         <h2>Protocols</h2>
         <p class="hint">To make one, set up an analysis and press “Keep as a protocol…” beside it.</p>
-        <ul class="rows">
+        <ul class="kept">
           {profile.value.protocols.map((protocol) => (
             <ProtocolRow protocol={protocol} />
           ))}

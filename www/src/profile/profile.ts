@@ -7,7 +7,9 @@ import { prefer, preferences } from "../state/preferences.ts";
 export type { OwnMontage, Profile, ViewDefaults } from "rolandic/internal";
 
 /** As text, so that another preference, such as the theme, changes nothing that depends on the profile. */
-const stored = computed(() => JSON.stringify({ ...preferences.value.laboratory, montages: preferences.value.montages }));
+const stored = computed(() =>
+  JSON.stringify({ ...preferences.value.laboratory, montages: preferences.value.montages }),
+);
 
 export const profile = computed<Profile>(() => soundParts(JSON.parse(stored.value)).profile);
 

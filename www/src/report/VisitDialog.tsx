@@ -2,21 +2,17 @@
 
 import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
-import { useEffect, useRef } from "preact/hooks";
 import { type Session, sessionsOf } from "../analysis/session.ts";
 import { patientLine, patientsAreHidden } from "../patient/patient.ts";
 import { PatientDialog } from "../patient/PatientDialog.tsx";
 import { isSamePatient, visitOf } from "../patient/visit.ts";
 import type { Doc } from "../state/doc.ts";
-import { messageOf } from "../state/notices.ts";
 import { workspace } from "../state/workspace.ts";
 import { Check, Dialog, TextField, toggled } from "../ui/controls.tsx";
 import { download, stem } from "../ui/download.ts";
 import { type AddedPage, pagesOf } from "./pages.ts";
-import { type Contents, examinerOf, examiners, reportedPatient, reportOf, signerOf } from "./visit.ts";
-
-/** The preview waits for a pause in the typing. */
-const PAUSE_MS = 250;
+import { usePreview } from "./preview.tsx";
+import { type Contents, examinerOf, examiners, reportedPatient, signerOf } from "./visit.ts";
 
 /** What could go into a report of `doc`: nothing that names somebody else. */
 function offered(doc: Doc): { sessions: Session[]; pages: Contents["pages"] } {
@@ -46,36 +42,11 @@ function filesOf({ doc, runs }: Session): string {
   return more > 0 ? `${doc.summary.name} and ${more} more` : doc.summary.name;
 }
 
-/** Makes the report anew whenever `key` changes. `made` is the key of the report that is given. */
-function usePreview(contents: Contents, key: string): { html: string; failure: string; isFresh: boolean } {
-  const state = useSignal({ html: "", failure: "", made: "" });
-  useEffect(() => {
-    let isLatest = true;
-    const make = async (): Promise<void> => {
-      const isEmpty = contents.sessions.length + contents.pages.length === 0;
-      const next = await (
-        isEmpty ? Promise.reject(new Error("Tick what the report should hold.")) : reportOf(contents)
-      ).then(
-        (html) => ({ html, failure: "" }),
-        (problem) => ({ html: "", failure: messageOf(problem) }),
-      );
-      if (isLatest) state.value = { ...next, made: key };
-    };
-    const timer = setTimeout(() => void make(), state.value.made ? PAUSE_MS : 0);
-    return () => {
-      isLatest = false;
-      clearTimeout(timer);
-    };
-  }, [key]);
-  return { ...state.value, isFresh: state.value.made === key && state.value.html !== "" };
-}
-
 export function VisitDialog({ doc, shown, onClose }: Pick<Contents, "doc" | "shown"> & { onClose: () => void }): VNode {
   const chosen = useSignal(firstChoice(doc, shown?.session));
   const chosenPages = useSignal<readonly AddedPage[]>(visitOf(doc).flatMap((one) => pagesOf(one).value));
   const full = useSignal(false);
   const isEditing = useSignal(false);
-  const frame = useRef<HTMLIFrameElement>(null);
 
   const all = offered(doc);
   const sessions = [...new Set([...all.sessions, ...chosen.value])];
@@ -151,7 +122,7 @@ export function VisitDialog({ doc, shown, onClose }: Pick<Contents, "doc" | "sho
             onInput={(text) => (examinerOf(doc).value = text)}
           />
           <p class="buttons">
-            <button class="primary" disabled={!preview.isFresh} onClick={() => frame.current?.contentWindow?.print()}>
+            <button class="primary" disabled={!preview.isFresh} onClick={preview.print}>
               Print…
             </button>
             <button disabled={!preview.isFresh} onClick={save}>
@@ -162,19 +133,7 @@ export function VisitDialog({ doc, shown, onClose }: Pick<Contents, "doc" | "sho
             For a PDF, print it and choose that as the printer. The letterhead is set under Laboratory.
           </p>
         </div>
-        {preview.failure ? (
-          <p class="notice failure" role="alert">
-            {preview.failure}
-          </p>
-        ) : (
-          <iframe
-            ref={frame}
-            title="Preview of the report"
-            aria-busy={!preview.isFresh}
-            sandbox="allow-same-origin allow-modals"
-            srcdoc={preview.html}
-          />
-        )}
+        {preview.view}
       </div>
       {patient && isEditing.value && <PatientDialog doc={doc} onClose={() => (isEditing.value = false)} />}
     </Dialog>

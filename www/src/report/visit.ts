@@ -75,6 +75,7 @@ async function sectionOf(session: Session, display: Display | undefined): Promis
 
 /** As an HTML document. An analysis whose settings or marks have changed is run again first. */
 export async function reportOf({ doc, sessions, pages, full, shown }: Contents): Promise<string> {
+  if (sessions.length + pages.length === 0) throw new Error("Tick what the report should hold.");
   const sections: VisitSection[] = [];
   for (const session of sessions)
     sections.push(await sectionOf(session, session === shown?.session ? shown.display : undefined));
