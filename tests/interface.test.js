@@ -2,11 +2,13 @@
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { test } from "node:test";
 import { gunzipSync } from "node:zlib";
-import { analyze, open } from "rolandic";
+import { analyze, convert, open, report, visitReport } from "rolandic";
 import { edf } from "./support/edf.js";
-import { json, measure, near, rolandic, set, written } from "./support/program.js";
+import { namedEdf, PROFILE } from "./support/named.js";
+import { json, measure, near, rolandic, scratch, set, written } from "./support/program.js";
 
 const bytes = gunzipSync(readFileSync(new URL("../assets/samples/median-nerve-sep.avr.gz", import.meta.url)));
 const average = written("median.avr", bytes);
@@ -82,4 +84,86 @@ test("the package fails with a code, can be stopped, and goes on afterwards", as
   const stopped = analyze("sep", recording, {}, { signal: stopper.signal, onProgress: () => stopper.abort() });
   await assert.rejects(stopped, { code: "cancelled" });
   near(measure(await analyze("sep", recording), "p30_latency"), 29.6, 0.05);
+});
+
+const hand = { name: "hand.edf", bytes: namedEdf() };
+const handPath = written(hand.name, hand.bytes);
+const profile = { name: "lab.json", bytes: Buffer.from(JSON.stringify(PROFILE)) };
+const profilePath = written(profile.name, profile.bytes);
+const flag = (outcome) => outcome.measures.find(({ name }) => name === "frequency_outside_limits")?.value;
+/** The drawings differ in their last digits between the program and wasm, and the program's day is that of UTC. */
+const wordsOf = (html) => html.replace(/<svg[^]*?<\/svg>|Report of [^<]*/g, "");
+
+function programReport(...args) {
+  const path = written("report.html", "");
+  assert.equal(rolandic("analyze", "tremor", handPath, "--report", path, ...args).stderr, "");
+  return readFileSync(path, "utf8");
+}
+
+test("the program takes a profile's protocol and limits, with the age from the header unless it is corrected", () => {
+  const withProfile = (...args) => json("analyze", "tremor", handPath, "--profile", profilePath, ...args);
+  const outcome = withProfile("--protocol", "narrow");
+  assert.deepEqual([outcome.settings.band_hz, outcome.settings.age, flag(outcome)], [[2, 20], 72, 1]);
+  assert.doesNotMatch(JSON.stringify(outcome), /Quokka|Q-4711|1951-|MAY|2024-05/);
+  assert.deepEqual(withProfile("--settings", written("again.json", JSON.stringify(outcome))), outcome);
+  assert.equal(flag(withProfile("--born", "1951-05-01")), 0);
+  assert.equal(flag(withProfile(...set({ limits: "" }))), undefined);
+  assert.match(withProfile("--protocol", "Wide").error.message, /no protocol "Wide" for tremor\. It has "Narrow"/);
+  assert.match(withProfile("--born", "1951-02-31").error.message, /a day such as/);
+  for (const [text, message] of [
+    ['{"rolandic_profile":2}', /newer Rolandic/],
+    ['{"rolandic_profile":1,"limits":3}', /no sound profile/],
+    ["{}", /no laboratory's profile/],
+  ])
+    assert.match(json("analyze", "tremor", handPath, "--profile", written("bad.json", text)).error.message, message);
+});
+
+test("the package makes the program's report, short or full, with the patient or without", async () => {
+  const recording = await open([hand]);
+  assert.equal(recording.patient.name, "Quokka Testcase");
+  const options = { profile, protocol: "Narrow", examiner: "Examiner One", conclusion: "a < b" };
+  const short = await report("tremor", recording, {}, options);
+  const args = [
+    "--profile",
+    profilePath,
+    "--protocol",
+    "Narrow",
+    "--examiner",
+    "Examiner One",
+    "--conclusion",
+    "a < b",
+  ];
+  assert.equal(wordsOf(short), wordsOf(programReport(...args)));
+  assert.match(short, /Example Laboratory[^]*Quokka Testcase[^]*outside limits \(6 to 9\)[^]*a &lt; b[^]*Examiner One/);
+  assert.doesNotMatch(short, /SHA-256/);
+  const corrected = await report("tremor", recording, {}, { profile, patient: { birth: "1951-05-01" }, full: true });
+  assert.match(corrected, /\(73 y\)[^]*within limits \(4 to 9\)[^]*SHA-256/);
+  for (const hidden of [
+    await report("tremor", recording, {}, { hidePatient: true }),
+    programReport("--hide-patient", "--full"),
+  ])
+    assert.doesNotMatch(wordsOf(hidden), /Quokka|Q-4711|May 1951|May 2024|hand\.edf/);
+  await assert.rejects(report("tremor", recording, {}, { patient: { birth: "2.5.1951" } }), { code: "usage" });
+});
+
+test("two people never share a report's name", async () => {
+  const one = await open([hand]);
+  const other = await open([{ name: "other.edf", bytes: namedEdf("W-1 M 01-JAN-1980 Wombat_Testcase", 7) }]);
+  const each = [one, other].map((recordings) => ({ kind: "tremor", recordings }));
+  await assert.rejects(visitReport(each), { code: "different_patients" });
+  const mixed = await report("tremor", [one, other]);
+  assert.match(mixed, /name different people/);
+  assert.doesNotMatch(mixed, /Quokka|Wombat/);
+});
+
+test("the package converts to the program's bytes, and refuses a misspelt setting", async () => {
+  const recording = await open([hand]);
+  const { files } = await convert(recording, "clean.edf", { anonymize: true });
+  const [path] = json("convert", handPath, join(scratch, "clean.edf"), "--anonymize").files;
+  assert.ok(readFileSync(path).equals(files[0].bytes));
+  assert.equal((await open(files)).patient.name, "");
+  const parts = await convert(recording, "part.vhdr", { range_s: [2, 12] });
+  assert.equal((await (await open(parts.files)).info()).duration_s, 10);
+  assert.ok(parts.warnings.some(({ code }) => code === "not_kept"));
+  await assert.rejects(convert(recording, "clean.edf", { anonymise: true }), { code: "unknown_setting" });
 });
