@@ -1,12 +1,14 @@
 import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
+import { patientsAreHidden } from "../patient/patient.ts";
 import { report } from "../state/notices.ts";
 import { beingMade, eraseTake, listTakes, openTake, takes } from "./library.ts";
 import { rig } from "./rig.ts";
 import type { TakeLabel } from "./takes.ts";
 
 function Row({ label }: { label: TakeLabel }): VNode {
-  const { id, name, patient, finished } = label;
+  const { id, name, finished } = label;
+  const patient = patientsAreHidden.value ? "" : label.patient;
   const erase = (): void => {
     if (confirm(`Erase ${name}${patient ? ` of ${patient}` : ""} from this browser?`)) eraseTake(label).catch(report);
   };
