@@ -37,7 +37,7 @@ pub struct ChartOptions {
     /// The day of the recording, in place of the file's
     #[arg(long, value_name = "YYYY-MM-DD", value_parser = day, conflicts_with = "each")]
     recorded: Option<Day>,
-    /// Leave the patient's name, ID and dates off the report
+    /// Leave the patient's name, ID and dates off the report; a run may still go by its file's name
     #[arg(long)]
     hide_patient: bool,
 }

@@ -137,7 +137,7 @@ function Traces(): VNode {
           );
         })}
       </div>
-      <p class="hint">A recording opens with these filters. Montages are made on the traces, and listed here.</p>
+      <p class="hint">An EEG opens with these filters. Montages are made on the traces.</p>
       <ul class="kept">
         {montages.map((montage) => (
           <li>

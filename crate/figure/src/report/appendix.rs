@@ -63,7 +63,10 @@ pub fn write(section: &VisitSection, visit: &Visit) -> Result<Html> {
     html.text("h1", &format!("Appendix: {title}"));
     html.text("h2", "Methods");
     method(&mut html, outcome)?;
-    html.text("p class=small", &settings::in_words(outcome));
+    html.text(
+        "p class=small",
+        &settings::in_words(outcome, &presentation.unused_settings),
+    );
     if !visit.hides_patient {
         inputs(&mut html, outcome);
     }

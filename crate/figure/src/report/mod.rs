@@ -144,7 +144,7 @@ fn paragraph(outcome: &Outcome) -> String {
     if outcome.methods.is_empty() {
         return format!(
             "This result was stored without its methods; run it again for them. {}",
-            settings::in_words(outcome)
+            settings::in_words(outcome, &[])
         );
     }
     outcome.methods.clone()

@@ -51,8 +51,8 @@ pub fn fields_of(outcome: &Outcome) -> Vec<Field> {
         .collect()
 }
 
-/// Those of the readers are named only where they were changed.
-pub fn in_words(outcome: &Outcome) -> String {
+/// But for the keys in `unused`. Those of the readers are named only where they were changed.
+pub fn in_words(outcome: &Outcome, unused: &[String]) -> String {
     let mut parts = Vec::new();
     if let Ok(analysis) = rolandic_analysis::find(&outcome.analysis) {
         let name = outcome.settings.get("preset").and_then(Value::as_str);
@@ -62,6 +62,9 @@ pub fn in_words(outcome: &Outcome) -> String {
     }
     let of_readers = ReadSettings::fields();
     for field in fields_of(outcome) {
+        if unused.iter().any(|key| key == field.key) {
+            continue;
+        }
         let Some(value) = outcome.settings.get(field.key) else {
             continue;
         };

@@ -17,7 +17,9 @@ fn repeats(card: &Card, panel: &Panel, most: usize) -> bool {
         let Some((name, numbers)) = row.cells.split_first() else {
             return false;
         };
-        let shows = |cell: &String| *cell == value || cell.ends_with(&format!(" {value}"));
+        let shows = |cell: &String| {
+            cell.eq_ignore_ascii_case(&value) || cell.ends_with(&format!(" {value}"))
+        };
         !limits::words(name).is_disjoint(&label) && numbers.iter().any(shows)
     })
 }

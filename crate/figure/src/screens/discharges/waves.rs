@@ -263,14 +263,15 @@ pub fn average(result: &DischargeResult, matching: &Matching) -> Vec<Figure> {
     );
     let mut figures = vec![
         Figure::new(title, Width::Third, Body::Chart(chart))
-            .essential()
             .height(320.0)
             .caption(caption)
             .moving_cursor(),
-        Figure::new("Scalp map", Width::Third, map)
-            .height(320.0)
-            .essential(),
+        Figure::new("Scalp map", Width::Third, map).height(320.0),
     ];
+    // On paper, the average of what is no pattern would pass for a discharge.
+    for figure in &mut figures {
+        figure.is_essential = result.doubt().is_none();
+    }
     figures.extend(electrodes(&result.cap, waves, Width::Third));
     figures
 }

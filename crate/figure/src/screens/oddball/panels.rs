@@ -1,7 +1,7 @@
 //! The tables beside the figures.
 
 use rolandic_analysis::oddball::{Change, Condition, OddballResult, Role, Split};
-use rolandic_common::text::{amount, capitalised, rounded};
+use rolandic_common::text::{amount, capitalised};
 
 use crate::panel::{Act, Action, Panel, TraceSpan};
 use crate::presentation::interval;
@@ -165,7 +165,7 @@ pub fn rejected(conditions: &[Condition]) -> (Panel, Vec<TraceSpan>) {
                 role_name(trial.role),
                 &trial.run.map_or(of.clone(), |run| of.run(run)),
             ),
-            format!("{} s", rounded(trial.onset_s, "ms")),
+            format!("{:.1} s", trial.onset_s),
             trial.channel.clone(),
             trial
                 .reached_uv
