@@ -65,12 +65,19 @@ export function VisitDialog({ doc, shown, onClose }: Pick<Contents, "doc" | "sho
     const name = [patientsAreHidden.value ? "" : stem(doc.summary.name), ...new Set(kinds), "report.html"];
     download(name.filter(Boolean).join("-"), preview.html, "text/html");
   };
+  // The browser would print the screen behind the preview.
+  const printByKey = (event: KeyboardEvent): void => {
+    if (event.key !== "p" || !(event.ctrlKey || event.metaKey)) return;
+    event.preventDefault();
+    event.stopPropagation();
+    if (preview.isFresh) preview.print();
+  };
   const remove = (owner: Doc, page: AddedPage): void =>
     void (pagesOf(owner).value = toggled(pagesOf(owner).value, page, false));
 
   return (
     <Dialog title="Report" onClose={onClose}>
-      <div class="reporting">
+      <div class="reporting" onKeyDown={printByKey}>
         <div class="form">
           {patient && (
             <p>
