@@ -61,7 +61,9 @@ pub fn significant(value: f64, digits: usize) -> String {
     if !(1e-5..1e12).contains(&value.abs()) {
         return format!("{value:.*e}", digits - 1);
     }
-    let decimals = (digits as i32 - 1 - value.abs().log10().floor() as i32).max(0) as usize;
+    // Rounding may carry into a new digit, as from 9.999 to 10.0.
+    let carried = value.abs() / (1.0 - 0.5 * 10f64.powi(-(digits as i32)));
+    let decimals = (digits as i32 - 1 - carried.log10().floor() as i32).max(0) as usize;
     format!("{value:.decimals$}")
 }
 
@@ -75,9 +77,10 @@ pub fn brief(value: f64) -> String {
     }
 }
 
-/// For a reader: times to a tenth of a millisecond, counts whole, and the rest to three digits.
+/// For a reader: short times to a tenth of a millisecond and long ones to a whole one, counts whole, and the rest to three digits.
 pub fn rounded(value: f64, unit: &str) -> String {
     let text = match unit {
+        "ms" if value.abs() >= 99.95 => format!("{value:.0}"),
         // Adding zero turns −0.0 into 0.0.
         "ms" => format!("{:.1}", (value * 10.0).round() / 10.0 + 0.0),
         _ if value.abs() >= 1e6 => format!("{value:.2e}"),
@@ -181,6 +184,15 @@ mod tests {
         assert_eq!(
             [number("NaN"), number("inf"), number(""), number("1,2,3")],
             [None; 4]
+        );
+    }
+
+    #[test]
+    fn a_reader_gets_no_digit_that_says_nothing() {
+        let shown = [(19.54, "ms"), (384.2, "ms"), (9.9996, "s"), (9.994, "s")];
+        assert_eq!(
+            shown.map(|(value, unit)| rounded(value, unit)),
+            ["19.5", "384", "10.0", "9.99"]
         );
     }
 
