@@ -75,6 +75,7 @@ test("a batch becomes a comparison of the affected sides, without the hand that 
   await click(page, "Study");
   const report = textOf(await saved(page, "Report"));
   assert.match(report, /Frequency, affected ET 2 7\.50 Hz – Holmes 1 3\.00 Hz – PD 3 \(1 doubtful left out\) 5\.00 Hz/);
+  assert.doesNotMatch(report, /Frequency, (right|left)/);
 
   // A second batch of the same files adds nobody and nothing.
   await page.getByLabel("Recording", { exact: true }).selectOption({ label: files[0].name });
@@ -109,6 +110,20 @@ test("the same patients on two occasions open on a paired test", async (t) => {
   // Six changes in one direction: 2 of the 64 ways to sign them are as extreme.
   near(await card(page, "p"), 2 / 64, 0.001);
   near(await card(page, "Shift"), 1.25, 0.001);
+
+  // Three of the examinations are too few, and the screen says so.
+  const few = studyFile([
+    about,
+    ...patients.slice(0, 5),
+    { ...examination, id: "empty", subject: "s1", open: examination.blind },
+  ]);
+  await give(page, { ...few, name: "few.rolandic" });
+  await page.getByText("4 examinations in view").waitFor();
+  await click(page, "Compare");
+  await page
+    .getByRole("alert")
+    .getByText(/^Too few examinations share a key measure.*has 3 values/)
+    .waitFor();
 });
 
 test("an SEP's affected side stands in one column, whichever derivation it has", async (t) => {
@@ -202,4 +217,13 @@ test("a study keeps the conclusion and the patient, who is in no table and nowhe
   await holds(fresh, "Code", "S1");
   assert.doesNotMatch(await fresh.locator("#app").innerText(), secrets);
   assert.doesNotMatch(textOf(await saved(fresh, "Report")).replace(/[0-9a-f]{64}/g, ""), secrets);
+});
+
+test("a stored study with a patient, an affected side and a conclusion opens whole", async (t) => {
+  const file = stored("study-1-patient.rolandic");
+  const page = await start(t, file);
+  await page.getByText(/^Patient: Test Quokka · ID Q4711/).waitFor();
+  await holds(page, "Conclusion on Tremor", "Simulated, for the tests.");
+  assert.match(String((await saved(page, "Save CSV")).buffer), /tremor\.frequency affected \(Hz\)/);
+  assert.deepEqual(itemsOf((await saved(page, "Save as a file")).buffer), itemsOf(readFileSync(file)));
 });

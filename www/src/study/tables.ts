@@ -184,5 +184,6 @@ export async function chaptersOf(
   const filled = chapters.filter(({ entries }) => entries.length > 0);
   if (filled.length < 2) return filled;
   const cases = examinations.map((examination) => caseOf(study, examination));
-  return [{ title: "The groups", cover: cover([]), course: null, cases, entries: [] }, ...filled];
+  const isSimulated = filled.some(({ entries }) => entries.some((entry) => entry.cover.simulated));
+  return [{ title: "The groups", cover: cover([], "", isSimulated), course: null, cases, entries: [] }, ...filled];
 }

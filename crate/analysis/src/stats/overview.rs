@@ -9,6 +9,8 @@ use crate::export::{Case, DOUBT, case_rows};
 /// Examinations that differ in any of these are not summed up together.
 const GROUPINGS: [&str; 4] = ["group", "condition", "side", "treatment"];
 
+const SIDES: [&str; 2] = ["right", "left"];
+
 /// One measure in one group.
 pub struct GroupOverview {
     /// The analysis, the measure and what it is of, in words.
@@ -54,8 +56,25 @@ pub fn overview(cases: &[Case]) -> Vec<GroupOverview> {
         column.map_or("", |column| rows[row][column].trim())
     };
 
+    // Where the affected side's columns hold all that right and left do, those would only repeat them.
+    let mut keys = key_columns(titles);
+    let values_of = |sides: [&str; 2]| -> usize {
+        let own = keys
+            .iter()
+            .filter(|key| sides.iter().any(|side| key.of.contains(side)));
+        own.map(|key| {
+            rows.iter()
+                .filter(|cells| !cells[key.column].is_empty())
+                .count()
+        })
+        .sum()
+    };
+    if values_of(["affected", "unaffected"]) >= values_of(SIDES) {
+        keys.retain(|key| !SIDES.iter().any(|side| key.of.contains(side)));
+    }
+
     let mut overviews = Vec::new();
-    for key in key_columns(titles) {
+    for key in keys {
         let doubt_title = format!("{} {DOUBT}", titles[key.column]);
         let mut groups: BTreeMap<String, Gathered> = BTreeMap::new();
         for (row, cells) in rows.iter().enumerate() {

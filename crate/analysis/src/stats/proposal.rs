@@ -1,7 +1,7 @@
 //! The comparison that a study's table opens on: its leading measure, between groups that are large enough to test.
 
-use rolandic_common::text::listed;
-use rolandic_common::{Code, Result};
+use rolandic_common::text::{counted, listed};
+use rolandic_common::{Code, Error, Result};
 
 use super::doubts::column_of_doubts;
 use super::key_columns::key_columns;
@@ -45,6 +45,15 @@ fn is_paired(rows: &Rows, group: usize, subject: usize) -> bool {
     rows.by(group).len() == 2 && pairs >= FEWEST_VALUES
 }
 
+fn too_few(title: &str, count: usize) -> Error {
+    let message = format!(
+        "Too few examinations share a key measure to compare it. The fullest, {title}, has {} that can be tested, and it takes {}. Add examinations that were recorded alike, or choose another \"Value\".",
+        counted(count, "value"),
+        2 * FEWEST_VALUES
+    );
+    Error::new(Code::SmallGroup, message)
+}
+
 /// Fills in what is open of the value, the groups and the test. Any table but a study's or a batch's is left alone.
 pub(super) fn propose(
     rows: &mut Rows,
@@ -86,6 +95,10 @@ pub(super) fn propose(
     };
     let group = grouping_of(value);
     if settings.value.is_empty() {
+        let count = firm(rows, value, settings).kept.len();
+        if group.is_none() && count < 2 * FEWEST_VALUES {
+            return Err(too_few(&table.titles[value], count));
+        }
         settings.value.clone_from(&table.titles[value]);
         log.warn(
             Code::GuessedColumns,
