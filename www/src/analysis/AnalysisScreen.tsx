@@ -7,7 +7,7 @@ import { type Card, measuresCsv, type Presented } from "rolandic/internal";
 import { PreparationSheet } from "../preparation/PreparationSheet.tsx";
 import { AddDialog } from "../study/AddDialog.tsx";
 import { isBlind } from "../study/current.ts";
-import { Icon } from "../ui/controls.tsx";
+import { Icon, ToPanel } from "../ui/controls.tsx";
 import { download, stem } from "../ui/download.ts";
 import { Message } from "../ui/Message.tsx";
 import { SpeakerContext } from "../ui/vocabulary.ts";
@@ -76,6 +76,7 @@ function Result({ session, result, display }: { session: Session; result: Presen
         >
           JSON
         </button>
+        <ToPanel>Settings</ToPanel>
       </header>
       {dialog.value === "report" && <ReportDialog {...{ session, result, display, name, onClose }} />}
       {dialog.value === "study" && <AddDialog {...{ session, result, onClose }} />}

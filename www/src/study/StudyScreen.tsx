@@ -1,6 +1,6 @@
 import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
-import { Icon } from "../ui/controls.tsx";
+import { Icon, ToPanel } from "../ui/controls.tsx";
 import { counted } from "../ui/format.ts";
 import { ExaminationSheet } from "./ExaminationSheet.tsx";
 import { shownName } from "./identity.ts";
@@ -48,6 +48,7 @@ export function StudyScreen({ study }: { study: Study }): VNode {
         ) : (
           <button onClick={add}>Add a subject</button>
         )}
+        <ToPanel>Save, compare or report</ToPanel>
         <ul>
           {rows.slice(0, shown.value).map(({ item, title, note }) => (
             <li key={item.id}>

@@ -10,8 +10,8 @@ import { fieldsOf, SpeakerContext } from "./vocabulary.ts";
 import { partsOf } from "./wording.ts";
 
 const UNFOLDED_WARNINGS = 3;
-/** Of one code: enough for right and left. */
-const UNFOLDED_MESSAGES = 2;
+/** Of one code: enough for right and left, and for each kind of alert. */
+const UNFOLDED_MESSAGES = 3;
 
 /** Leads to the control that answers the warning, unless its messages name one themselves. */
 function Remedy({ code, messages }: Caution): VNode | null {

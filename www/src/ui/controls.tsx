@@ -208,3 +208,13 @@ export function FilesButton({ primary, onFiles, children }: FilesButtonProps): V
     </label>
   );
 }
+
+/** On a narrow screen the side panel follows all the results. This leads down to it. */
+export function ToPanel({ children }: { children: ComponentChildren }): VNode {
+  const go = (from: Element): void => from.closest(".analysis")?.querySelector(".settings")?.scrollIntoView();
+  return (
+    <button type="button" class="to-panel" onClick={(event) => go(event.currentTarget)}>
+      {children} ↓
+    </button>
+  );
+}
