@@ -301,6 +301,7 @@ test("while blind, no hidden field is on the page or in an export", async (t) =>
   for (const button of ["Outcome as JSON", "Measures as CSV", /^SVG of/]) await take(button);
   await click(page, "Report…");
   await take("Save the report");
+  await click(page, "Close");
   await click(page, "Add to study…");
   await look();
   await click(page, "Add");
