@@ -14,6 +14,7 @@ export * as checks from "./checks.ts";
 export { ageOf, dateWords, settingsForLimits, todayInWords } from "./patient.ts";
 export { EMPTY_PROFILE, profileText, readProfile, soundParts } from "./profile.ts";
 export type { LimitsTable, OwnMontage, Profile, Protocol, ViewDefaults } from "./profile.ts";
+export { type Drawing, type Reading, readingOf } from "./reading.ts";
 export { compiledCore } from "./spawn.ts";
 export { stroke, type Strokes } from "./strokes.ts";
 export type { Catalogue, LessonState, Picture, TracePage };
@@ -63,10 +64,10 @@ export function write(
   recording: Recording,
   name: string,
   settings: unknown,
-  options?: WorkOptions,
+  { annotations = [], ...options }: { annotations?: readonly T.Annotation[] } & WorkOptions = {},
 ): Promise<[Written, T.Warning[]]> {
   const opening = openingOf(recording);
-  return lanes.work.call("write", [sourceOf(opening), name, settings], opening.files, options);
+  return lanes.work.call("write", [sourceOf(opening), name, settings, annotations], opening.files, options);
 }
 
 /** A lesson's recording with its sliders at `values`, and the settings of its analysis. */

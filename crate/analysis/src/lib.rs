@@ -26,6 +26,7 @@ mod sheet;
 pub mod source;
 pub mod stats;
 pub mod tremor;
+pub mod trends;
 
 pub use catalogue::{
     Analysis, Description, Live, Offer, Preset, Takes, check_read_settings, describe_all, find,
@@ -45,6 +46,7 @@ const ANALYSES: &[&Analysis] = &[
     &tremor::ANALYSIS,
     &oddball::ANALYSIS,
     &discharges::ANALYSIS,
+    &trends::ANALYSIS,
     &dipole::ANALYSIS,
     &clusters::ANALYSIS,
     &stats::ANALYSIS,

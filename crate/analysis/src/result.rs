@@ -2,6 +2,7 @@
 
 use crate::limits::LimitCheck;
 use crate::sheet::Publish;
+use crate::trends::TrendsResult;
 use crate::{
     Outcome, Preparation, clusters, detection, dipole, discharges, oddball, sep, stats, tremor,
 };
@@ -13,6 +14,7 @@ pub enum AnalysisResult {
     Tremor(Box<tremor::TremorResult>),
     Oddball(Box<oddball::OddballResult>),
     Discharges(Box<discharges::DischargeResult>),
+    Trends(Box<TrendsResult>),
     Dipole(Box<dipole::DipoleResult>),
     Clusters(Box<clusters::ClusterResult>),
     Stats(Box<stats::StatsResult>),
@@ -26,6 +28,7 @@ impl AnalysisResult {
             Self::Tremor(result) => &**result,
             Self::Oddball(result) => &**result,
             Self::Discharges(result) => &**result,
+            Self::Trends(result) => &**result,
             Self::Dipole(result) => &**result,
             Self::Clusters(result) => &**result,
             Self::Stats(result) => &**result,

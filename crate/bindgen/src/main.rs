@@ -11,9 +11,13 @@ use rolandic_device::{RecorderModel, Status};
 use rolandic_figure::Presentation;
 use rolandic_figure::plot::{Drawn, View};
 use rolandic_figure::report::{Chapter, Visit};
-use rolandic_figure::traces::{Measurement, Montage, MontageChoice, Page, PageRequest};
+use rolandic_figure::traces::{
+    AverageRequest, Measurement, Montage, MontageChoice, Page, PageRequest, StripTimeline,
+    TrendColumn,
+};
 use rolandic_lesson::{Comparison, Lesson};
 use rolandic_recording::take::Timing;
+use rolandic_recording::write::Annotation;
 use rolandic_recording::{Info, Summary};
 use rolandic_simulate::Sample;
 use rolandic_simulate::recorders::{Fault, Simulation};
@@ -83,6 +87,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         Chapter,
         Visit,
     )>::visit_generics(&mut types);
+    <(AverageRequest, TrendColumn, StripTimeline, Annotation)>::visit_generics(&mut types);
     <(
         RecorderModel,
         Status,

@@ -212,6 +212,11 @@ impl Filter {
         self.run::<1>(samples.as_chunks_mut().0, false);
     }
 
+    /// [`causal`](Self::causal) on `N` signals side by side, which is several times faster for each.
+    pub fn causal_lanes<const N: usize>(&self, samples: &mut [[f64; N]]) {
+        self.run(samples, false);
+    }
+
     /// Filters forward and backward, after extending each end by `padding` samples reflected through the last one,
     /// as SciPy's `sosfiltfilt` does.
     pub fn zero_phase(&self, samples: &mut [f64], padding: usize) {

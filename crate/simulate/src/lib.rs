@@ -2,6 +2,7 @@
 //!
 //! Internal to Rolandic; its interface changes without notice.
 
+pub mod background;
 pub mod discharges;
 pub mod eeg;
 pub mod evoked;

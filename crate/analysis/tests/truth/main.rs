@@ -8,6 +8,7 @@ mod preparation;
 mod sep;
 mod stats;
 mod tremor;
+mod trends;
 
 use rolandic_analysis::{Outcome, Qualifiers};
 use rolandic_common::settings::Settings;

@@ -9,6 +9,7 @@ mod sep;
 mod sources;
 mod stats;
 mod tremor;
+mod trends;
 
 use rolandic_analysis::{AnalysisResult, Qualifiers};
 use rolandic_common::Result;
@@ -22,6 +23,7 @@ pub fn compose(result: &AnalysisResult) -> Result<Presentation> {
         AnalysisResult::Tremor(result) => tremor::compose(result),
         AnalysisResult::Oddball(result) => oddball::compose(result),
         AnalysisResult::Discharges(result) => discharges::compose(result),
+        AnalysisResult::Trends(result) => trends::compose(result),
         AnalysisResult::Dipole(result) => dipole::compose(result),
         AnalysisResult::Clusters(result) => clusters::compose(result),
         AnalysisResult::Stats(result) => stats::compose(result),

@@ -221,6 +221,11 @@ fn discharges_samples_give_what_they_gave() {
 }
 
 #[test]
+fn trends_samples_give_what_they_gave() {
+    expect_none(check_samples("trends"));
+}
+
+#[test]
 fn dipole_of_a_sample_gives_what_it_gave() {
     let hands = sample("Median SEP of both hands").files().unwrap();
     let settings = [

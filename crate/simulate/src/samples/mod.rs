@@ -5,6 +5,7 @@ mod discharges;
 mod oddball;
 mod sep;
 mod tremor;
+mod trends;
 
 use std::sync::LazyLock;
 
@@ -52,6 +53,7 @@ pub static SAMPLES: LazyLock<Vec<Sample>> = LazyLock::new(|| {
         tremor::SAMPLES,
         oddball::SAMPLES,
         discharges::SAMPLES,
+        trends::SAMPLES,
     ]
     .concat()
 });
