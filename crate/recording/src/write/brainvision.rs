@@ -45,6 +45,8 @@ fn markers(export: &mut Export, clock: &Clock, stimulus: Option<u64>) -> String 
         } else if event.role == Role::Bad {
             let description = event.label.trim_start_matches(BAD_INTERVAL);
             (BAD_INTERVAL, description.trim_start_matches('/'))
+        } else if event.is_typed {
+            ("Comment", event.label.as_str())
         } else {
             event
                 .label

@@ -2,12 +2,24 @@
 
 use rolandic_common::settings::Interval;
 use rolandic_common::{Progress, Result};
+use serde::Deserialize;
+use ts_rs::TS;
 
 use crate::events::Role;
 use crate::{Event, Recording};
 
 /// How EEGLAB marks a join.
 const JOIN: &str = "boundary";
+
+/// What a reader marked on the traces, to be written among the events.
+#[derive(Clone, Debug, Deserialize, TS)]
+pub struct Annotation {
+    pub onset_s: f64,
+    pub duration_s: f64,
+    pub text: String,
+    /// The name of the channel that it is about.
+    pub channel: Option<String>,
+}
 
 #[derive(Clone)]
 pub struct Marker {
@@ -16,8 +28,10 @@ pub struct Marker {
     pub duration_s: f64,
     pub label: String,
     pub role: Role,
-    /// For a bad mark of one channel: that channel's place among those that are written.
+    /// For a mark of one channel: that channel's place among those that are written.
     pub row: Option<usize>,
+    /// Whether a reader typed the label, so that a slash in it parts no type from a description.
+    pub is_typed: bool,
 }
 
 impl From<Event> for Marker {
@@ -28,6 +42,7 @@ impl From<Event> for Marker {
             duration_s: event.duration_s,
             label: event.label,
             row: None,
+            is_typed: false,
         }
     }
 }
@@ -70,6 +85,34 @@ pub fn within(
     }
     markers.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
     Ok(markers)
+}
+
+/// Adds what of `annotations` lies in `range_s`. `markers` are in order of time, and stay so.
+pub fn annotate(
+    markers: &mut Vec<Marker>,
+    annotations: &[Annotation],
+    names: &[&str],
+    range_s: Interval,
+) {
+    for annotation in annotations {
+        let onset_s = annotation.onset_s.max(range_s.start);
+        let end_s = (annotation.onset_s + annotation.duration_s).min(range_s.end);
+        if !range_s.holds(annotation.onset_s) && end_s <= onset_s {
+            continue;
+        }
+        let channel = annotation.channel.as_deref();
+        let event = Event {
+            onset_s,
+            duration_s: (end_s - onset_s).max(0.0),
+            label: annotation.text.clone(),
+        };
+        markers.push(Marker {
+            row: names.iter().position(|&name| Some(name) == channel),
+            is_typed: true,
+            ..event.into()
+        });
+    }
+    markers.sort_by(|a, b| a.onset_s.total_cmp(&b.onset_s));
 }
 
 /// Marks each of `joins_s` that has no marker within a sample. `markers` are in order of time, and stay so.

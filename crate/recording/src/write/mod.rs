@@ -10,6 +10,7 @@ use rolandic_common::settings::{Control, Declared, Field, Interval, Settings};
 use rolandic_common::text::{brief, counted, listed, quoted};
 use rolandic_common::{Code, Error, Progress, Result, Warning, settings};
 
+pub use self::events::Annotation;
 use self::events::Marker;
 use crate::{Channel, Clock, Identity, Kind, Layout, Recording};
 
@@ -212,7 +213,7 @@ impl Export<'_> {
         }
     }
 
-    /// For a format whose events belong to no channel: a bad mark of one channel names it, as MNE does.
+    /// For a format whose events belong to no channel: a mark of one channel names it, as MNE does.
     fn label_in_full(&self, event: &Marker) -> String {
         match event.row {
             Some(row) => format!(
@@ -303,9 +304,22 @@ pub fn write(
     progress: Progress,
     sink: Sink,
 ) -> Result<Vec<Warning>> {
+    write_annotated(recording, &[], name, settings, progress, sink)
+}
+
+/// As [`write()`], with a reader's `annotations` among the events.
+pub fn write_annotated(
+    recording: &Recording,
+    annotations: &[Annotation],
+    name: &str,
+    settings: &WriteSettings,
+    progress: Progress,
+    sink: Sink,
+) -> Result<Vec<Warning>> {
     write_within(
         edf::LARGEST_RECORD_BYTES,
         recording,
+        annotations,
         name,
         settings,
         progress,
@@ -319,6 +333,7 @@ pub fn write_sample(recording: &Recording, name: &str, sink: Sink) -> Result<Vec
     write_within(
         usize::MAX,
         recording,
+        &[],
         name,
         &settings,
         Progress::silent(),
@@ -329,6 +344,7 @@ pub fn write_sample(recording: &Recording, name: &str, sink: Sink) -> Result<Vec
 fn write_within(
     largest_record_bytes: usize,
     recording: &Recording,
+    annotations: &[Annotation],
     name: &str,
     settings: &WriteSettings,
     progress: Progress,
@@ -353,7 +369,10 @@ fn write_within(
         );
         return Err(Error::new(Code::NoChannels, message));
     }
-    let events = events::within(recording, &channels, range_s, progress.between(0.0, 0.1))?;
+    let mut events = events::within(recording, &channels, range_s, progress.between(0.0, 0.1))?;
+    let name_of = |&index: &usize| recording.channels()[index].name.as_str();
+    let names: Vec<&str> = channels.iter().map(name_of).collect();
+    events::annotate(&mut events, annotations, &names, range_s);
     let progress = progress.between(0.1, 1.0);
     let notes = |&index: &usize| {
         let channel = &recording.channels()[index];
@@ -367,10 +386,7 @@ fn write_within(
     let mut export = Export {
         recording,
         name,
-        names: channels
-            .iter()
-            .map(|&index| recording.channels()[index].name.clone())
-            .collect(),
+        names: names.into_iter().map(String::from).collect(),
         notes: channels.iter().map(notes).collect(),
         identity: recording.identity().starting_at(spans_s[0].start),
         channels,
