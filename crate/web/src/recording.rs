@@ -3,14 +3,14 @@
 use std::rc::Rc;
 
 use js_sys::{Array, Float32Array, Function};
-use rolandic_analysis::Analysed;
+use rolandic_analysis::{Analysed, AnalysisResult};
 use rolandic_common::settings::{Declared, Settings};
 use rolandic_common::{Code, Error, Progress};
 use rolandic_figure::Presentation;
 use rolandic_figure::report::Digest;
-use rolandic_figure::traces::{self, Viewer};
+use rolandic_figure::traces::{self, StripTimeline, Viewer};
 use rolandic_recording::Recording;
-use rolandic_recording::write::{WriteSettings, write};
+use rolandic_recording::write::{Annotation, WriteSettings, write_annotated};
 use wasm_bindgen::prelude::*;
 
 use crate::convert::{Answer, from_js, hand_over, to_js, with_progress};
@@ -62,13 +62,16 @@ impl Opened {
         &self,
         name: &str,
         settings: JsValue,
+        annotations: JsValue,
         sink: &Function,
         listener: &Function,
     ) -> Answer {
         let settings = WriteSettings::read(&from_js(settings)?)?;
+        let annotations: Vec<Annotation> = from_js(annotations)?;
         to_js(&with_progress(listener, |progress| {
-            write(
+            write_annotated(
                 &self.recording,
+                &annotations,
                 name,
                 &settings,
                 progress,
@@ -119,6 +122,41 @@ impl Opened {
     #[wasm_bindgen(unchecked_return_type = "T.Measurement | null")]
     pub fn measure(&mut self, request: JsValue) -> Answer {
         to_js(&self.viewer.measure(&self.recording, &from_js(request)?)?)
+    }
+
+    pub fn mains(&mut self, request: JsValue) -> Answer<Option<f64>> {
+        Ok(self.viewer.mains(&self.recording, &from_js(request)?)?)
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "T.Presentation")]
+    pub fn spectrum(&mut self, request: JsValue) -> Answer {
+        to_js(&self.viewer.spectrum(&self.recording, &from_js(request)?)?)
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "T.Presentation")]
+    pub fn map(&mut self, request: JsValue, left_out: JsValue) -> Answer {
+        let left_out: Vec<usize> = from_js(left_out)?;
+        let request = from_js(request)?;
+        to_js(&self.viewer.map(&self.recording, &request, &left_out)?)
+    }
+
+    /// Its filtered samples are not kept, since it passes once over the whole recording.
+    #[wasm_bindgen(unchecked_return_type = "T.Presentation")]
+    pub fn average(&self, request: JsValue, listener: &Function) -> Answer {
+        let request = from_js(request)?;
+        to_js(&with_progress(listener, |progress| {
+            Viewer::default().average(&self.recording, &request, progress)
+        })?)
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "(T.TrendColumn | null)[]")]
+    pub fn strips(&self, settings: JsValue) -> Answer {
+        let settings = from_js(settings)?;
+        to_js(&traces::strips(
+            &self.recording,
+            &settings,
+            Progress::silent(),
+        )?)
     }
 }
 
@@ -181,6 +219,15 @@ impl Examined {
             self.0.outcome.clone(),
             &Presentation::of(&self.0)?,
         ))
+    }
+
+    /// For a result of `discharges`.
+    #[wasm_bindgen(unchecked_return_type = "T.StripTimeline | null")]
+    pub fn timeline(&self) -> Answer {
+        match &self.0.result {
+            AnalysisResult::Discharges(result) => to_js(&StripTimeline::of(result)),
+            _ => Ok(JsValue::NULL),
+        }
     }
 
     /// With the truth of the lesson whose sliders stood at these values.

@@ -49,7 +49,7 @@ export interface Services {
   electrodes(files: number[]): number[];
   hash(file: number): Promise<string>;
   unpack(file: number): Written | undefined;
-  write(source: Source, name: string, settings: unknown): [Written, T.Warning[]];
+  write(source: Source, name: string, settings: unknown, annotations: readonly T.Annotation[]): [Written, T.Warning[]];
   summary(source: Source): T.Summary;
   info(source: Source, stats: boolean): T.Info;
   offers(source: Source): T.Offer[];
@@ -59,6 +59,12 @@ export interface Services {
   page(source: Source, request: T.PageRequest): TracePage;
   strokes(strokes: Strokes, width: number, height: number): { image: ImageBitmap };
   measure(source: Source, request: T.PageRequest): T.Measurement | null;
+  mains(source: Source, request: T.PageRequest): number | undefined;
+  spectrum(source: Source, request: T.PageRequest): T.Presentation;
+  map(source: Source, request: T.PageRequest, leftOut: readonly number[]): T.Presentation;
+  average(source: Source, request: T.AverageRequest): T.Presentation;
+  strips(source: Source, settings: unknown): (T.TrendColumn | null)[];
+  timeline(runs: Source[], request: Source): Promise<T.StripTimeline | null>;
   analyze(kind: string, runs: Source[], request: Source, series: boolean): Promise<T.Outcome>;
   show(kind: string, runs: Source[], request: Source, lesson?: LessonState): Promise<Shown>;
   examine(kind: string, run: Source, request: Source): Promise<T.Finding>;
@@ -154,6 +160,13 @@ export function services(): Services {
       return { image: context.canvas.transferToImageBitmap() };
     },
     measure: (source, request) => recordingOf(source).measure(request),
+    mains: (source, request) => recordingOf(source).mains(request),
+    spectrum: (source, request) => recordingOf(source).spectrum(request),
+    map: (source, request, leftOut) => recordingOf(source).map(request, leftOut),
+    average: (source, request) => recordingOf(source).average(request, progress),
+    strips: (source, settings) => recordingOf(source).strips(settings),
+    timeline: async (sources, request) =>
+      madeFrom(await analysed("discharges", sources, request), (result) => result.timeline()),
     analyze: async (kind, sources, request, series) =>
       madeFrom(await analysed(kind, sources, request), (result) => result.outcome(series)),
     show: async (kind, sources, request, lesson) =>
@@ -175,7 +188,8 @@ export function services(): Services {
       const [files, isZip] = collected((sink) => withFiles([id], (files) => files.unpack(sink, progress)));
       return isZip ? files : undefined;
     },
-    write: (source, name, settings) => collected((sink) => recordingOf(source).write(name, settings, sink, progress)),
+    write: (source, name, settings, annotations) =>
+      collected((sink) => recordingOf(source).write(name, settings, annotations, sink, progress)),
     hash,
     draw(...args) {
       const [canvas, drawn] = paint(...args);

@@ -1,8 +1,11 @@
 //! Montages: which channel is shown against which. The recording itself is never changed.
 
+mod referential;
+
+use rolandic_common::labels::is_ear;
 use rolandic_common::text::{listed, quoted};
 use rolandic_common::{Code, Error, Result};
-use rolandic_head::electrodes;
+use rolandic_head::{Point, electrodes};
 use rolandic_recording::{Kind, Recording};
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
@@ -22,6 +25,8 @@ const TRANSVERSE: [&[&str]; 5] = [
     &["P7", "P3", "Pz", "P4", "P8"],
     &["P7", "O1", "O2", "P8"],
 ];
+/// On a head of radius 1, an electrode this near to the midline lies on it.
+const ON_MIDLINE: f64 = 0.1;
 
 #[derive(Clone, Debug, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
@@ -30,19 +35,36 @@ pub enum MontageChoice {
     Average,
     Longitudinal,
     Transverse,
+    /// Each side against its own ear, and the midline against the mean of both.
+    Ears,
+    /// Each electrode against the mean of its neighbours.
+    Laplacian,
     /// Every EEG channel against the one named.
     Against(String),
     /// The user's own derivations. An empty one parts two groups.
     Own(Vec<String>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, TS)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum Reference {
     Recorded,
     /// The mean of the EEG channels that are not marked bad.
     Average,
     Channel(usize),
+    /// The mean of those of these channels that are not marked bad.
+    Mean(Vec<usize>),
+}
+
+impl Reference {
+    /// The channels that it names.
+    pub(super) fn channels(&self) -> &[usize] {
+        match self {
+            Self::Recorded | Self::Average => &[],
+            Self::Channel(channel) => std::slice::from_ref(channel),
+            Self::Mean(channels) => channels,
+        }
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, TS)]
@@ -65,14 +87,14 @@ pub struct Montage {
 
 struct Builder<'a> {
     recording: &'a Recording,
-    /// Each channel's place from left to right, where it is an EEG channel with a known position.
-    across: Vec<Option<f64>>,
+    /// Each channel's direction from the centre of the head, where it is an EEG channel with a known position.
+    directions: Vec<Option<Point>>,
     traces: Vec<Trace>,
     left_out: Vec<String>,
 }
 
 /// A clinical label: `EEG Fp1-Ref` is `Fp1` in a derivation.
-fn short(name: &str) -> &str {
+pub(super) fn short(name: &str) -> &str {
     let name = name.strip_prefix("EEG ").unwrap_or(name);
     ["-Ref", "-REF", "-LE"]
         .iter()
@@ -80,27 +102,64 @@ fn short(name: &str) -> &str {
         .unwrap_or(name)
 }
 
+/// For each channel, its direction from the centre of the head, where it is an EEG channel with a known position.
+pub(super) fn directions(recording: &Recording) -> Vec<Option<Point>> {
+    let channels = recording.channels();
+    let eeg = recording.of_kind(Kind::Eeg);
+    let scalp: Vec<_> = eeg
+        .iter()
+        .map(|&index| (channels[index].name.as_str(), channels[index].position))
+        .collect();
+    let mut directions = vec![None; channels.len()];
+    for (&index, direction) in eeg.iter().zip(electrodes::directions(&scalp)) {
+        directions[index] = direction;
+    }
+    directions
+}
+
+pub(super) fn is_bipolar(recording: &Recording) -> bool {
+    let eeg = recording
+        .channels()
+        .iter()
+        .filter(|channel| channel.kind == Kind::Eeg);
+    electrodes::is_bipolar(eeg.map(|channel| channel.name.as_str()))
+}
+
 impl Builder<'_> {
+    /// From left to right; 0 where that is unknown.
+    fn across(&self, channel: usize) -> f64 {
+        self.directions[channel].map_or(0.0, |direction| direction[0])
+    }
+
     fn add(&mut self, channel: usize, reference: Reference, group: usize) {
         let channels = self.recording.channels();
-        let (own, mut across) = (&channels[channel], self.across[channel].unwrap_or(0.0));
-        let label = match reference {
+        let own = &channels[channel];
+        let name_of = |index: &usize| short(&channels[*index].name);
+        let label = match &reference {
             Reference::Recorded => own.name.clone(),
             Reference::Average => format!("{}-Avg", short(&own.name)),
-            Reference::Channel(other) => {
-                let label = format!("{}-{}", short(&own.name), short(&channels[other].name));
-                if !own.shares_clock(&channels[other]) || own.unit != channels[other].unit {
-                    return self
-                        .left_out
-                        .push(format!("{label} (different rates or units)"));
-                }
-                if across.abs() < 0.1 || across * self.across[other].unwrap_or(0.0) < 0.0 {
-                    across += self.across[other].unwrap_or(0.0);
-                }
-                label
+            Reference::Channel(other) => format!("{}-{}", short(&own.name), name_of(other)),
+            Reference::Mean(others) if others.iter().map(name_of).all(is_ear) => {
+                let ears: String = others.iter().map(name_of).collect();
+                format!("{}-{ears}", short(&own.name))
             }
+            Reference::Mean(_) => format!("{}-Lap", short(&own.name)),
         };
-        let side = if across.abs() < 0.1 {
+        let differs = |&other: &usize| {
+            !own.shares_clock(&channels[other]) || own.unit != channels[other].unit
+        };
+        if reference.channels().iter().any(differs) {
+            self.left_out
+                .push(format!("{label} (different rates or units)"));
+            return;
+        }
+        let mut across = self.across(channel);
+        if let Reference::Channel(other) = reference
+            && (across.abs() < ON_MIDLINE || across * self.across(other) < 0.0)
+        {
+            across += self.across(other);
+        }
+        let side = if across.abs() < ON_MIDLINE {
             0
         } else {
             across.signum() as i8
@@ -121,7 +180,7 @@ impl Builder<'_> {
                 .find(name)
                 .ok()
                 .flatten()
-                .filter(|&index| self.across[index].is_some())
+                .filter(|&index| self.directions[index].is_some())
         };
         let pairs = chains
             .iter()
@@ -143,17 +202,17 @@ impl Builder<'_> {
                 "A standard bipolar montage needs electrodes with 10-20 names. Write your own montage for this cap.",
             ));
         }
-        // The heart, the eyes and the like stay in view, as on any EEG machine.
-        for (index, _) in self
-            .recording
-            .channels()
-            .iter()
-            .enumerate()
-            .filter(|(_, c)| c.kind != Kind::Eeg && c.kind.is_biopotential())
-        {
-            self.add(index, Reference::Recorded, chains.len());
-        }
+        self.add_polygraphy(chains.len());
         Ok(())
+    }
+
+    /// The heart, the eyes and the like stay in view, as on any EEG machine.
+    fn add_polygraphy(&mut self, group: usize) {
+        for (index, channel) in self.recording.channels().iter().enumerate() {
+            if channel.kind != Kind::Eeg && channel.kind.is_biopotential() {
+                self.add(index, Reference::Recorded, group);
+            }
+        }
     }
 
     fn own(&mut self, derivations: &[String]) -> Result<()> {
@@ -189,17 +248,9 @@ impl Builder<'_> {
 
 pub fn montage(recording: &Recording, choice: &MontageChoice) -> Result<Montage> {
     let (channels, eeg) = (recording.channels(), recording.of_kind(Kind::Eeg));
-    let scalp: Vec<_> = eeg
-        .iter()
-        .map(|&index| (channels[index].name.as_str(), channels[index].position))
-        .collect();
-    let mut across = vec![None; channels.len()];
-    eeg.iter()
-        .zip(electrodes::directions(&scalp))
-        .for_each(|(&index, direction)| across[index] = direction.map(|direction| direction[0]));
     let mut builder = Builder {
         recording,
-        across,
+        directions: directions(recording),
         traces: Vec::new(),
         left_out: Vec::new(),
     };
@@ -208,7 +259,7 @@ pub fn montage(recording: &Recording, choice: &MontageChoice) -> Result<Montage>
             builder.add(
                 index,
                 if eeg.contains(&index) {
-                    reference
+                    reference.clone()
                 } else {
                     Reference::Recorded
                 },
@@ -230,6 +281,8 @@ pub fn montage(recording: &Recording, choice: &MontageChoice) -> Result<Montage>
         }
         MontageChoice::Longitudinal => builder.chains(LONGITUDINAL)?,
         MontageChoice::Transverse => builder.chains(TRANSVERSE)?,
+        MontageChoice::Ears => builder.ears()?,
+        MontageChoice::Laplacian => builder.laplacian()?,
         MontageChoice::Own(derivations) => builder.own(derivations)?,
     }
     let note = (!builder.left_out.is_empty())

@@ -1,18 +1,18 @@
 //! One page of traces, reduced to a lowest and a highest value for each column of pixels.
 
-use rolandic_common::settings::Interval;
-use rolandic_common::{Code, Error, Result};
+use rolandic_common::Result;
 use rolandic_recording::Recording;
 use rolandic_signal::moments::{extent, median, quantile};
 use rolandic_signal::spectrum::dominant_frequency;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
 
-use super::tiles::{Signal, Tiles};
-use super::{Filters, Reference, Trace};
+use super::samples::Stretch;
+use super::tiles::Tiles;
+use super::{Filters, Trace};
 
-/// The most samples of one trace that a measurement takes in.
-const MEASURED_SAMPLES: f64 = 2e6;
+/// The most samples in which the strongest rhythm is sought.
+const RHYTHM_SAMPLES: usize = 1 << 18;
 
 #[derive(Clone, Debug, Deserialize, TS)]
 pub struct PageRequest {
@@ -21,8 +21,17 @@ pub struct PageRequest {
     pub columns: u32,
     pub traces: Vec<Trace>,
     pub filters: Filters,
+    /// For each trace, the filters that it has in place of those.
+    pub own_filters: Vec<Option<Filters>>,
     /// The channels that stay out of the average reference.
     pub bad: Vec<usize>,
+}
+
+impl PageRequest {
+    pub(super) fn filters_of(&self, trace: usize) -> Filters {
+        let own = self.own_filters.get(trace).copied().flatten();
+        own.unwrap_or(self.filters)
+    }
 }
 
 #[derive(Clone, Debug, Default, Serialize, TS)]
@@ -62,100 +71,10 @@ pub struct Measurement {
 /// Keeps the filtered samples of one recording from page to page.
 #[derive(Default)]
 pub struct Viewer {
-    tiles: Tiles,
-}
-
-/// Samples of one trace without a break.
-struct Stretch<'a> {
-    trace: usize,
-    start_s: f64,
-    rate_hz: f64,
-    begins_segment: bool,
-    values: &'a [f32],
+    pub(super) tiles: Tiles,
 }
 
 impl Viewer {
-    /// Hands `visit` the samples of every trace in `span_s`, widened by `extra` samples, in order of time.
-    fn each_stretch(
-        &mut self,
-        recording: &Recording,
-        request: &PageRequest,
-        extra: f64,
-        mut visit: impl FnMut(Stretch),
-    ) -> Result<()> {
-        let (channels, traces) = (recording.channels(), &request.traces);
-        let is_sound = |trace: &Trace| match trace.reference {
-            Reference::Channel(other) => channels
-                .get(other)
-                .zip(channels.get(trace.channel))
-                .is_some_and(|(a, b)| a.shares_clock(b)),
-            _ => trace.channel < channels.len(),
-        };
-        if !traces.iter().all(is_sound) {
-            return Err(Error::new(
-                Code::UnknownChannel,
-                "The montage belongs to another recording. Choose it again.",
-            ));
-        }
-        self.tiles.configure(request.filters, &request.bad);
-        let mut difference = Vec::new();
-        for group in recording.by_clock(0..channels.len()) {
-            let shown: Vec<usize> = (0..traces.len())
-                .filter(|&index| group.contains(&traces[index].channel))
-                .collect();
-            let reference = |trace: &Trace| match trace.reference {
-                Reference::Recorded => None,
-                Reference::Average => Some(Signal::Average(group[0])),
-                Reference::Channel(other) => Some(Signal::Channel(other)),
-            };
-            let signals = shown.iter().flat_map(|&index| {
-                [
-                    Some(Signal::Channel(traces[index].channel)),
-                    reference(&traces[index]),
-                ]
-            });
-            let signals: Vec<Signal> = signals.flatten().collect();
-            let clock = &channels[group[0]].clock;
-            let span_s = Interval::new(
-                request.start_s - extra / clock.rate_hz,
-                request.end_s + extra / clock.rate_hz,
-            );
-            for (segment, samples) in clock.within(span_s).filter(|_| !shown.is_empty()) {
-                for tile in self
-                    .tiles
-                    .covering(recording, clock.rate_hz, segment, &samples)
-                {
-                    let tiles = self.tiles.fetch(recording, &signals, segment, &tile)?;
-                    let (start, end) = (samples.start.max(tile.start), samples.end.min(tile.end));
-                    let part = |signal: Signal| {
-                        &tiles[&signal][(start - tile.start) as usize..(end - tile.start) as usize]
-                    };
-                    for &trace in &shown {
-                        let mut values = part(Signal::Channel(traces[trace].channel));
-                        if let Some(other) = reference(&traces[trace]) {
-                            difference.clear();
-                            difference.extend(
-                                values
-                                    .iter()
-                                    .zip(part(other))
-                                    .map(|(active, reference)| active - reference),
-                            );
-                            values = &difference;
-                        }
-                        visit(Stretch {
-                            trace,
-                            start_s: clock.time_s(segment, start),
-                            rate_hz: clock.rate_hz,
-                            begins_segment: start == segment.first,
-                            values,
-                        });
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
     pub fn page(&mut self, recording: &Recording, request: &PageRequest) -> Result<Page> {
         let column_s = (request.end_s - request.start_s) / f64::from(request.columns.max(1));
         let mut lines: Vec<Vec<f32>> = vec![Vec::new(); request.traces.len()];
@@ -164,15 +83,17 @@ impl Viewer {
         })?;
 
         let mut page = Page::default();
-        for (trace, points) in request.traces.iter().zip(lines) {
-            let channel = &recording.channels()[trace.channel];
+        for (index, points) in lines.into_iter().enumerate() {
+            let channel = &recording.channels()[request.traces[index].channel];
             let values = points
                 .chunks_exact(2)
                 .map(|point| f64::from(point[1]))
                 .filter(|value| !value.is_nan());
             // A few hundred points tell the level and the spread well enough. An odd step meets both lows and highs.
             let some: Vec<f64> = values.clone().step_by((points.len() / 600) | 1).collect();
-            let (cleaning, notes) = request.filters.design(channel.kind, channel.rate_hz());
+            let (cleaning, notes) = request
+                .filters_of(index)
+                .design(channel.kind, channel.rate_hz());
             let is_centred = some.is_empty() || cleaning.filter.gain(0.0, channel.rate_hz()) < 0.5;
             let level = if is_centred { 0.0 } else { median(&some) };
             let spread = quantile(
@@ -219,42 +140,22 @@ impl Viewer {
         recording: &Recording,
         request: &PageRequest,
     ) -> Result<Option<Measurement>> {
-        let Some(channel) = request
-            .traces
-            .first()
-            .and_then(|trace| recording.channels().get(trace.channel))
+        let Some(samples) = self.selected(recording, request)? else {
+            return Ok(None);
+        };
+        let present = (0..samples.values.len()).filter(|&at| !samples.values[at].is_nan());
+        let (Some(first), Some(last)) = (present.clone().next(), present.clone().next_back())
         else {
             return Ok(None);
         };
-        if (request.end_s - request.start_s) * channel.rate_hz() > MEASURED_SAMPLES {
-            return Ok(None);
-        }
-        let (mut times_s, mut values, mut unbroken) = (Vec::new(), Vec::new(), true);
-        self.each_stretch(recording, request, 0.5, |stretch| {
-            for (at, &value) in stretch
-                .values
-                .iter()
-                .enumerate()
-                .filter(|_| stretch.trace == 0)
-            {
-                unbroken &=
-                    !value.is_nan() && (at > 0 || !stretch.begins_segment || values.is_empty());
-                if !value.is_nan() {
-                    times_s.push(stretch.start_s + at as f64 / stretch.rate_hz);
-                    values.push(f64::from(value));
-                }
-            }
-        })?;
-        let Some(last) = values.len().checked_sub(1) else {
-            return Ok(None);
-        };
-        let (low, high) = extent(values.iter().copied());
-        let frequency_hz = (unbroken && values.len() <= 1 << 18)
-            .then(|| dominant_frequency(&values, channel.rate_hz()))
+        let (low, high) = extent(samples.values.iter().copied());
+        let is_unbroken = present.count() == samples.values.len();
+        let frequency_hz = (is_unbroken && samples.values.len() <= RHYTHM_SAMPLES)
+            .then(|| dominant_frequency(&samples.values, samples.rate_hz))
             .flatten();
         Ok(Some(Measurement {
-            from: (times_s[0], values[0]),
-            to: (times_s[last], values[last]),
+            from: (samples.times_s[first], samples.values[first]),
+            to: (samples.times_s[last], samples.values[last]),
             peak_to_peak: high - low,
             frequency_hz,
         }))

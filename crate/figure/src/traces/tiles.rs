@@ -111,26 +111,39 @@ pub enum Signal {
     Average(usize),
 }
 
+/// A tile's signal, its first stored sample, and the place of its filters.
+type Key = (Signal, u64, usize);
+
 #[derive(Default)]
 pub struct Tiles {
-    filters: Filters,
+    /// All that were asked for, since single traces may have filters of their own.
+    known_filters: Vec<Filters>,
+    /// The place among those of the filters in use.
+    in_use: usize,
     bad: Vec<usize>,
-    /// By signal and first stored sample.
-    kept: HashMap<(Signal, u64), Rc<[f32]>>,
-    oldest_first: VecDeque<(Signal, u64)>,
+    kept: HashMap<Key, Rc<[f32]>>,
+    oldest_first: VecDeque<Key>,
     values: usize,
 }
 
 impl Tiles {
-    /// Forgets every tile if anything that they depend on has changed.
+    /// Chooses the filters of the tiles that are fetched next. A change of the bad channels forgets every tile.
     pub fn configure(&mut self, filters: Filters, bad: &[usize]) {
-        if self.filters != filters || self.bad != bad {
+        if self.bad != bad {
             *self = Self {
-                filters,
                 bad: bad.to_vec(),
                 ..Self::default()
             };
         }
+        let known = self.known_filters.iter().position(|&own| own == filters);
+        self.in_use = known.unwrap_or(self.known_filters.len());
+        if known.is_none() {
+            self.known_filters.push(filters);
+        }
+    }
+
+    fn filters(&self) -> Filters {
+        self.known_filters[self.in_use]
     }
 
     /// The tiles of `segment` that hold any of `samples`.
@@ -142,7 +155,7 @@ impl Tiles {
         samples: &Range<u64>,
     ) -> Vec<Range<u64>> {
         let longest = (4 * READ_VALUES / recording.channels().len() as u64).max(2048);
-        let length = (2 * self.filters.margin(rate_hz)).clamp(2048, longest);
+        let length = (2 * self.filters().margin(rate_hz)).clamp(2048, longest);
         let indices = (samples.start - segment.first) / length
             ..(samples.end - segment.first).div_ceil(length);
         indices
@@ -161,9 +174,11 @@ impl Tiles {
         segment: &Segment,
         tile: &Range<u64>,
     ) -> Result<HashMap<Signal, Rc<[f32]>>> {
+        let in_use = self.in_use;
+        let key = |signal: Signal| (signal, tile.start, in_use);
         let mut found: HashMap<_, _> = signals
             .iter()
-            .filter_map(|&signal| Some((signal, self.kept.get(&(signal, tile.start))?.clone())))
+            .filter_map(|&signal| Some((signal, self.kept.get(&key(signal))?.clone())))
             .collect();
         let Some(&(Signal::Channel(any) | Signal::Average(any))) =
             signals.iter().find(|signal| !found.contains_key(signal))
@@ -171,7 +186,8 @@ impl Tiles {
             return Ok(found);
         };
         let all = recording.channels();
-        let (filters, margin) = (self.filters, self.filters.margin(all[any].rate_hz()));
+        let filters = self.filters();
+        let margin = filters.margin(all[any].rate_hz());
         let stretch = tile.start.saturating_sub(margin).max(segment.first)
             ..(tile.end + margin).min(segment.stored().end);
         let finish = |mut row: Vec<f64>, kind: Kind| -> Rc<[f32]> {
@@ -226,13 +242,13 @@ impl Tiles {
         }
         made.extend(average.map(|signal| (signal, finish(mean, Kind::Eeg))));
         for (signal, values) in made {
-            self.keep((signal, tile.start), values.clone());
+            self.keep(key(signal), values.clone());
             found.insert(signal, values);
         }
         Ok(found)
     }
 
-    fn keep(&mut self, key: (Signal, u64), values: Rc<[f32]>) {
+    fn keep(&mut self, key: Key, values: Rc<[f32]>) {
         // Each tile also counts for its bookkeeping, or a file of tiny segments would fill memory with it.
         let cost = |values: &[f32]| values.len() + 32;
         self.values += cost(&values);
