@@ -10,6 +10,10 @@ export interface Span {
 export interface Note {
   time_s: number;
   text: string;
+  /** Absent for a moment. */
+  duration_s?: number;
+  /** The name of the channel that it is about; absent for all. */
+  channel?: string;
 }
 
 /** A span in which the patient did one thing. */
@@ -71,8 +75,9 @@ export class Marks {
     this.change({ conditions: [...this.now.value.conditions, condition].sort((a, b) => a.start_s - b.start_s) });
   }
 
-  addNote(note: Note): void {
-    this.change({ notes: [...this.now.value.notes, note].sort((a, b) => a.time_s - b.time_s) });
+  addNote(note: Note, replaced?: Note): void {
+    const others = this.now.value.notes.filter((other) => other !== replaced);
+    this.change({ notes: [...others, note].sort((a, b) => a.time_s - b.time_s) });
   }
 
   save(recording: string): string {
@@ -103,6 +108,11 @@ function isSpan({ start_s, end_s }: Partial<Span>): boolean {
   return typeof start_s === "number" && typeof end_s === "number" && start_s < end_s;
 }
 
+function isNote({ time_s, text, duration_s = 0, channel = "" }: Partial<Note>): boolean {
+  const hasLength = typeof duration_s === "number" && duration_s >= 0;
+  return typeof time_s === "number" && typeof text === "string" && hasLength && typeof channel === "string";
+}
+
 /** Undefined if the file is not a file of marks at all. */
 export async function readMarks(file: File): Promise<MarksFile | undefined> {
   if (!(await file.slice(0, 200).text()).includes('"rolandic_marks"')) return undefined;
@@ -116,7 +126,7 @@ export async function readMarks(file: File): Promise<MarksFile | undefined> {
     every(marks.bad_spans, isSpan) &&
     every(marks.kept_spans, isSpan) &&
     every<Condition>(marks.conditions, (span) => isSpan(span) && typeof span.name === "string") &&
-    every<Note>(marks.notes, ({ time_s, text }) => typeof time_s === "number" && typeof text === "string");
+    every(marks.notes, isNote);
   if (!sound) throw damaged;
   return marks;
 }

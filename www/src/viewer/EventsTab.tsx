@@ -1,12 +1,13 @@
 /** The events as a list that jumps to them. Only the rows in view exist, so its length does not matter. */
 
-import { useComputed, useSignal } from "@preact/signals";
+import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
 import { useRef } from "preact/hooks";
-import { Select } from "../ui/controls.tsx";
+import { IconButton, Select } from "../ui/controls.tsx";
 import { counted } from "../ui/format.ts";
 import { useSize } from "../ui/size.ts";
 import { ReaderSettings } from "./FileTab.tsx";
+import type { EventKind } from "./paging.ts";
 import type { TraceView } from "./view.ts";
 
 const ROW_HEIGHT = 26;
@@ -14,40 +15,75 @@ const ROW_HEIGHT = 26;
 const TALLEST = 5e6;
 const MOST_LABELS = 300;
 
+/** Which events are listed, and the steps from one to the next. */
+function Chooser({ view }: { view: TraceView }): VNode {
+  const { doc, paging } = view;
+  const notes = doc.marks.now.value.notes.length;
+  const kinds: (readonly [EventKind, string])[] = [
+    ["all", `All: ${counted(doc.events.value.length, "event")}`],
+    ...(notes > 0 || paging.kind.value === "notes" ? [["notes", `Your notes (${notes})`] as const] : []),
+    ...doc.eventCounts.value
+      .slice(0, MOST_LABELS)
+      .map(([label, count]) => [`label ${label}`, `${label} (${count})`] as const),
+  ];
+  return (
+    <>
+      <div class="entry">
+        <Select
+          label="Events to list"
+          bare
+          value={paging.kind.value}
+          options={kinds}
+          onChange={(kind) => (paging.kind.value = kind)}
+        />
+        <IconButton
+          icon="left"
+          label="Previous event"
+          disabled={!paging.neighbour(-1)}
+          onClick={() => paging.step(-1)}
+        />
+        <IconButton icon="right" label="Next event" disabled={!paging.neighbour(1)} onClick={() => paging.step(1)} />
+      </div>
+      <div class="entry">
+        <input
+          type="text"
+          aria-label="Search the events"
+          placeholder="Search"
+          value={paging.search.value}
+          onInput={(event) => (paging.search.value = event.currentTarget.value)}
+        />
+        <button
+          title="Average the traces around the listed events"
+          disabled={paging.events.value.length === 0}
+          onClick={() => (view.dialog.value = "average")}
+        >
+          Average…
+        </button>
+      </div>
+    </>
+  );
+}
+
 export function EventsTab({ view }: { view: TraceView }): VNode {
-  const { doc } = view;
+  const { doc, paging } = view;
   const list = useRef<HTMLDivElement>(null);
   const { height } = useSize(list).value;
-  const only = useSignal<string | undefined>(undefined);
   const scrolled = useSignal(0);
-  const events = useComputed(() =>
-    doc.events.value.filter(({ label }) => only.value === undefined || label === only.value),
-  ).value;
+  const events = paging.events.value;
   const [full, tall] = [events.length * ROW_HEIGHT, Math.min(events.length * ROW_HEIGHT, TALLEST)];
   const offset =
     full > tall
       ? (scrolled.value * (full - height)) / (tall - height)
       : Math.min(scrolled.value, Math.max(0, full - height));
   const first = Math.max(0, Math.floor(offset / ROW_HEIGHT) - 2);
-  const labels = doc.eventCounts.value
-    .slice(0, MOST_LABELS)
-    .map(([label, count]) => [label, `${label} (${count})`] as const);
   const [start_s, end_s] = [view.start_s.value, view.start_s.value + view.page_s.value];
   return (
     <>
       {doc.reading.value !== undefined && (
         <progress aria-label="Reading the events" value={doc.reading.value || undefined} />
       )}
-      {labels.length > 0 && (
-        <Select<string | undefined>
-          label="Events to list"
-          bare
-          value={only.value}
-          options={[[undefined, `All: ${counted(doc.events.value.length, "event")}`], ...labels]}
-          onChange={(label) => (only.value = label)}
-        />
-      )}
-      {doc.info.value && labels.length === 0 && <p class="hint">This recording has no events.</p>}
+      {(doc.events.value.length > 0 || doc.marks.now.value.notes.length > 0) && <Chooser view={view} />}
+      {doc.info.value?.events.length === 0 && <p class="hint">This recording has no events.</p>}
       <div ref={list} class="events" onScroll={(event) => (scrolled.value = event.currentTarget.scrollTop)}>
         <div style={{ height: `${tall}px` }}>
           {events.slice(first, first + Math.ceil(height / ROW_HEIGHT) + 5).map(({ onset_s, label }, index) => (
@@ -59,7 +95,7 @@ export function EventsTab({ view }: { view: TraceView }): VNode {
                 height: `${ROW_HEIGHT}px`,
               }}
               title={label}
-              onClick={() => view.centreOn(onset_s)}
+              onClick={() => paging.visit(onset_s)}
             >
               <time>{view.timeText(onset_s)}</time>
               <span>{label}</span>

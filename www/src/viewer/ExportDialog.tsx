@@ -9,11 +9,12 @@ import type { Doc } from "../state/doc.ts";
 import { hasCode, messageOf } from "../state/notices.ts";
 import { workspace } from "../state/workspace.ts";
 import { isBlind } from "../study/current.ts";
-import { Dialog, Select, TextField, Warnings } from "../ui/controls.tsx";
+import { Check, Dialog, Select, TextField, Warnings } from "../ui/controls.tsx";
 import { download, fileName, stem } from "../ui/download.ts";
-import { digits } from "../ui/format.ts";
+import { counted, digits } from "../ui/format.ts";
 import { Message } from "../ui/Message.tsx";
 import { SettingField } from "../ui/SettingField.tsx";
+import { annotationsOf } from "./notes.ts";
 
 const FORMATS = [
   ["edf", "EDF+, 16 bits"],
@@ -31,6 +32,9 @@ export function ExportDialog({ doc, onClose }: { doc: Doc; onClose: () => void }
   ];
   const [progress, failure] = [useSignal<number | undefined>(undefined), useSignal("")];
   const written = useSignal<[[string, Blob][], Warning[]] | undefined>(undefined);
+  const takesMarks = useSignal(true);
+  const annotations = annotationsOf(doc);
+  const badChannels = doc.marks.now.value.bad_channels;
   const stopper = useRef(new AbortController());
   useEffect(() => () => stopper.current.abort(), []);
   const used = { ...settings.value, ...(isBlind.value && { anonymize: "on" }) };
@@ -47,6 +51,7 @@ export function ExportDialog({ doc, onClose }: { doc: Doc; onClose: () => void }
     progress.value = 0;
     try {
       written.value = await write(doc.opened.value.recording, fileName(`${name}.${format.value}`), used, {
+        annotations: takesMarks.value ? annotations : [],
         signal,
         onProgress: (share) => (progress.value = share),
       });
@@ -69,10 +74,17 @@ export function ExportDialog({ doc, onClose }: { doc: Doc; onClose: () => void }
             onChange={(value) => (settings.value = { ...settings.value, [field.key]: value ?? field.default })}
           />
         ))}
+        {annotations.length > 0 && (
+          <Check checked={takesMarks.value} onChange={(checked) => (takesMarks.value = checked)}>
+            Write your {counted(annotations.length, "mark")} as events
+          </Check>
+        )}
       </div>
       <p class="hint">
         The samples are written as they were recorded, without the viewer’s filters or montage. Inverted channels stay
         inverted. With no channels chosen, all are written.
+        {badChannels.length > 0 &&
+          ` The new file does not say that you marked ${badChannels.join(", ")} as bad; save the marks for that.`}
       </p>
       {failure.value && (
         <p class="notice failure" role="alert">

@@ -1,19 +1,22 @@
 import { useSignal } from "@preact/signals";
 import type { VNode } from "preact";
+import { changeProfile, profile } from "../profile/profile.ts";
 import { messageOf } from "../state/notices.ts";
-import { prefer, preferences } from "../state/preferences.ts";
 import { Dialog } from "../ui/controls.tsx";
 import type { TraceView } from "./view.ts";
 
 /** Writes a montage, starting from the one in view. */
 export function MontageEditor({ view, onClose }: { view: TraceView; onClose: () => void }): VNode {
-  const { montages } = preferences.value;
+  const { montages } = profile.value;
   const edited = montages.find(
     ({ derivations }) => JSON.stringify({ own: derivations }) === JSON.stringify(view.choice.value),
   );
-  const inView = view.traces.value.flatMap(({ label, group }, index, all) =>
-    index > 0 && all[index - 1]?.group !== group ? ["", label] : [label],
-  );
+  const inView = view.traces.value.flatMap(({ label, group, channel, reference }, index, all) => {
+    // A mean of neighbours or of both ears cannot be written, so the electrode stands alone.
+    const isMean = typeof reference === "object" && "mean" in reference;
+    const line = (isMean && view.doc.summary.channels[channel]?.name) || label;
+    return index > 0 && all[index - 1]?.group !== group ? ["", line] : [line];
+  });
   const name = useSignal(edited?.name ?? "");
   const text = useSignal((edited?.derivations ?? inView).join("\n"));
   const failure = useSignal("");
@@ -29,11 +32,12 @@ export function MontageEditor({ view, onClose }: { view: TraceView; onClose: () 
     if (montages.some((other) => other !== edited && other.name === montage.name))
       throw new Error("Another montage has this name. Choose a new one.");
     await view.choose({ own: montage.derivations });
-    prefer({ montages: [...montages.filter((other) => other.name !== montage.name), montage] });
+    changeProfile({ montages: [...montages.filter((other) => other.name !== montage.name), montage] });
+    view.remember({ montage: montage.name });
     onClose();
   };
   const remove = (): void => {
-    prefer({ montages: montages.filter((other) => other !== edited) });
+    changeProfile({ montages: montages.filter((other) => other !== edited) });
     void view.choose("recorded");
     onClose();
   };

@@ -13,7 +13,7 @@ function paint(context: CanvasRenderingContext2D, doc: Doc, { width, height }: S
   const sizes = doc.overview.value;
   sizes.forEach((size, column) => {
     const [x, next] = [Math.round((column * width) / sizes.length), Math.round(((column + 1) * width) / sizes.length)];
-    const tall = size === null ? height : Math.max(1, size * (height - 12));
+    const tall = size === null ? height : Math.max(1, size * (height - 8));
     wash(
       context,
       colours.muted,

@@ -1,8 +1,9 @@
 /** The traces, and what the pointer does on them. */
 
 import { useSignalEffect } from "@preact/signals";
-import type { VNode } from "preact";
+import type { ComponentChildren, VNode } from "preact";
 import { useEffect, useLayoutEffect, useRef } from "preact/hooks";
+import type { Trace } from "rolandic/internal";
 import type { Span } from "../state/marks.ts";
 import { clamp } from "../ui/format.ts";
 import { contextOf, pointerAt, useSize } from "../ui/size.ts";
@@ -10,6 +11,7 @@ import { rowAt } from "./layout.ts";
 import { followPicture } from "./lines.ts";
 import { paintPage, paintSelection } from "./paint.ts";
 import { theme } from "./theme.ts";
+import { TraceDialog } from "./TraceDialog.tsx";
 import type { TraceView } from "./view.ts";
 
 /** The travel of the wheel, in pixels, that makes one step of speed or height. */
@@ -52,7 +54,8 @@ function RowScroller({ view }: { view: TraceView }): VNode | null {
   );
 }
 
-export function Paper({ view }: { view: TraceView }): VNode {
+/** `children` lie over it. */
+export function Paper({ view, children }: { view: TraceView; children?: ComponentChildren }): VNode {
   const [paper, traces, cursor] = [
     useRef<HTMLDivElement>(null),
     useRef<HTMLCanvasElement>(null),
@@ -61,6 +64,7 @@ export function Paper({ view }: { view: TraceView }): VNode {
   const size = useSize(paper);
   const drag = useRef<{ x: number; start_s: number; pans: boolean; edges?: Edge[] } | undefined>(undefined);
   const wheel = useRef(0);
+  const pressedLabel = useRef<Trace | undefined>(undefined);
   useEffect(() => paper.current?.focus({ preventScroll: true }), []);
   useEffect(() => followPicture(view), [view]);
   useSignalEffect(() => void (view.size.value = size.value));
@@ -76,9 +80,10 @@ export function Paper({ view }: { view: TraceView }): VNode {
   const onPointerDown = (event: PointerEvent): void => {
     const { x, y } = pointerAt(event);
     const trace = rowAt(view.layout.value, y)?.trace;
-    const channel = trace && view.channelOf(trace);
     if (event.button > 1) return;
-    if (x < view.layout.value.left) return channel && view.doc.marks.toggleChannel(channel.name);
+    view.paging.isPlaying.value = false;
+    pressedLabel.current = x < view.layout.value.left ? trace : undefined;
+    if (x < view.layout.value.left) return;
     paper.current?.setPointerCapture(event.pointerId);
     drag.current = {
       x,
@@ -127,7 +132,7 @@ export function Paper({ view }: { view: TraceView }): VNode {
     const direction = -Math.sign(wheel.current);
     wheel.current = 0;
     if (zooms) view.zoom(direction, x);
-    else if (event.altKey) view.scales.step(direction);
+    else if (event.altKey) view.stepScales(direction);
     else view.scrollRows(-4 * direction);
   };
 
@@ -144,12 +149,15 @@ export function Paper({ view }: { view: TraceView }): VNode {
         onPointerDown={onPointerDown}
         onPointerMove={onPointerMove}
         onLostPointerCapture={onRelease}
+        onClick={() => (view.adjusted.value = pressedLabel.current)}
         onWheel={onWheel}
       >
         <canvas ref={traces} />
         <canvas ref={cursor} />
       </div>
       <RowScroller view={view} />
+      {children}
+      {view.adjusted.value && <TraceDialog view={view} trace={view.adjusted.value} />}
     </div>
   );
 }

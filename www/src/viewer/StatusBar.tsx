@@ -5,7 +5,11 @@ import { sessionOf } from "../analysis/session.ts";
 import { workspace } from "../state/workspace.ts";
 import { IconButton, Select } from "../ui/controls.tsx";
 import { digits, duration, unitSymbol } from "../ui/format.ts";
-import { markSelection } from "./keys.ts";
+import { arrangement } from "./arrangement.ts";
+import { markSelection, writeNote } from "./keys.ts";
+import { PagingControls } from "./PagingControls.tsx";
+import { Switch } from "./Switch.tsx";
+import { SPANS, trendsOf } from "./trends/trends.ts";
 import type { TraceView } from "./view.ts";
 
 function readings(view: TraceView): [string, string][] {
@@ -26,15 +30,26 @@ function readings(view: TraceView): [string, string][] {
   ];
 }
 
-export function StatusBar({
-  view,
-  onNote,
-  onHelp,
-}: {
-  view: TraceView;
-  onNote: () => void;
-  onHelp: () => void;
-}): VNode {
+function TrendsSelect({ view }: { view: TraceView }): VNode | null {
+  const trends = trendsOf(view);
+  if (!trends.isOffered.value) return null;
+  const spans = SPANS.filter(([span_s]) => span_s < view.doc.duration_s.value);
+  return (
+    <Select
+      label="Strips of the trends"
+      bare
+      value={trends.span_s.value}
+      options={[
+        [0, "Trends off"],
+        [Infinity, "Trends: all"],
+        ...spans.map(([span_s, words]) => [span_s, `Trends: ${words}`] as const),
+      ]}
+      onChange={(span_s) => (trends.chosenSpan_s.value = span_s)}
+    />
+  );
+}
+
+export function StatusBar({ view }: { view: TraceView }): VNode {
   const { marks } = view.doc;
   const selection = view.selection.value;
   const hasSpan = selection !== undefined && selection.from_s !== selection.to_s;
@@ -50,16 +65,9 @@ export function StatusBar({
     session.edit({ template_s: "off", near_s: (selection.from_s + selection.to_s) / 2, template_run });
     workspace.screen.value = analysis.kind;
   };
-  const end_s = view.start_s.value + view.page_s.value;
   return (
     <div class="status">
-      <IconButton icon="left" label="Previous page" disabled={view.start_s.value <= 0} onClick={() => view.turn(-1)} />
-      <IconButton
-        icon="right"
-        label="Next page"
-        disabled={end_s >= view.doc.duration_s.value - 1e-9}
-        onClick={() => view.turn(1)}
-      />
+      <PagingControls view={view} />
       <output aria-label="Measurement">
         {readings(view).map(([name, value]) => (
           <span>
@@ -81,10 +89,15 @@ export function StatusBar({
       <button disabled={!hasSpan} onClick={() => markSelection(view)}>
         Mark as bad
       </button>
-      <button onClick={onNote}>Add a note</button>
+      <button onClick={() => writeNote(view)}>Add a note</button>
       <IconButton icon="undo" label="Undo" disabled={!marks.canUndo.value} onClick={() => marks.undo()} />
       <IconButton icon="redo" label="Redo" disabled={!marks.canRedo.value} onClick={() => marks.redo()} />
-      <IconButton icon="help" label="Keys and mouse" onClick={onHelp} />
+      <TrendsSelect view={view} />
+      {!arrangement.fills.value && (
+        <Switch icon="panel" label="Side panel" shortcut="S" state={arrangement.showsPanel} />
+      )}
+      <Switch icon="fill" label="Fill the window" shortcut="F" state={arrangement.fills} />
+      <IconButton icon="help" label="Keys and mouse" onClick={() => (view.dialog.value = "help")} />
     </div>
   );
 }

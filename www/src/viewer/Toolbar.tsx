@@ -1,37 +1,26 @@
 import { useSignal } from "@preact/signals";
-import type { VNode } from "preact";
+import type { ComponentChildren, VNode } from "preact";
 import type { Filters, MontageChoice } from "rolandic/internal";
 import { report } from "../state/notices.ts";
-import { preferences } from "../state/preferences.ts";
 import { Check, Select } from "../ui/controls.tsx";
+import { montagesFor } from "./defaults.ts";
+import { FilterSelects, including } from "./FilterSelects.tsx";
 import { MontageEditor } from "./MontageEditor.tsx";
 import { SENSITIVITIES } from "./scales.ts";
-import type { TraceView } from "./view.ts";
+import { clockStart_s } from "./times.ts";
+import type { Speed, TraceView } from "./view.ts";
 
-const FILTERS: readonly (readonly [Exclude<keyof Filters, "preset">, string, readonly number[]])[] = [
-  ["high_pass_hz", "High-pass", [0.05, 0.1, 0.3, 0.5, 1, 1.6, 3, 5, 10, 20, 30, 50]],
-  ["low_pass_hz", "Low-pass", [15, 30, 35, 50, 70, 100, 300, 500, 1000, 3000]],
-  ["notch_hz", "Notch", [50, 60]],
-];
+const PAGES_S = [1, 2, 5, 10, 15, 20, 30, 60, 120, 300];
 
 function MontageSelect({ view }: { view: TraceView }): VNode {
   const editing = useSignal(false);
-  const ears = view.doc.summary.channels.filter(({ name }) => /^(EEG )?(Cz|A1|A2|M1|M2)(-Ref)?$/i.test(name));
-  const choices: (readonly [MontageChoice, string])[] = [
-    ["recorded", "Referential, as recorded"],
-    ...ears.map(({ name }) => [{ against: name }, `Referential, to ${name}`] as const),
-    ["average", "Average reference"],
-    ["longitudinal", "Longitudinal bipolar"],
-    ["transverse", "Transverse bipolar"],
-    ...preferences.value.montages.map(({ name, derivations }) => [{ own: derivations }, name] as const),
-  ];
   const choose = (choice: string): void => {
     // A refused choice changes no state, so the list is drawn again by hand to put it back.
     const refused = (problem: unknown): void => {
       report(problem);
       view.montage.value = { ...view.montage.value };
     };
-    view.choose(JSON.parse(choice) as MontageChoice).catch(refused);
+    view.choose(JSON.parse(choice) as MontageChoice).then(() => view.rememberMontage(), refused);
   };
   void view.montage.value;
   return (
@@ -39,7 +28,7 @@ function MontageSelect({ view }: { view: TraceView }): VNode {
       <Select
         label="Montage"
         value={JSON.stringify(view.choice.value)}
-        options={choices.map(([choice, name]) => [JSON.stringify(choice), name])}
+        options={montagesFor(view.doc.summary).map(([choice, name]) => [JSON.stringify(choice), name])}
         onChange={choose}
       />
       <button onClick={() => (editing.value = true)}>Own…</button>
@@ -48,31 +37,49 @@ function MontageSelect({ view }: { view: TraceView }): VNode {
   );
 }
 
-export function Toolbar({ view, onExport }: { view: TraceView; onExport?: () => void }): VNode {
-  const { scales, filters } = view;
+function SpeedSelect({ view }: { view: TraceView }): VNode {
   const speed = view.speed.value;
-  const speeds = [...new Set([...view.speeds, ...(speed === "whole" ? [] : [speed])])].sort((a, b) => a - b);
+  const page_s = typeof speed === "string" && speed !== "whole" ? parseFloat(speed) : null;
+  const pages_s = PAGES_S.filter((seconds) => seconds <= Math.min(view.longest_s.value, 2 * view.doc.duration_s.value));
   const whole = view.doc.duration_s.value <= view.longest_s.value ? "Whole recording" : "Longest page";
+  const speeds = including(view.speeds, typeof speed === "number" ? speed : null);
+  return (
+    <Select<Speed>
+      label="Speed"
+      value={view.wantedPage_s.value > view.longest_s.value ? "whole" : speed}
+      options={[
+        ["whole", whole],
+        ...including(pages_s, page_s).map((seconds) => [`${seconds} s`, `${seconds} s a page`] as const),
+        ...speeds.map((step) => [step, `${step} mm/s`] as const),
+      ]}
+      onChange={(step) => {
+        view.setSpeed(step);
+        view.rememberSpeed();
+      }}
+    />
+  );
+}
+
+/** `children` stand at its right end. */
+export function Toolbar({ view, children }: { view: TraceView; children?: ComponentChildren }): VNode {
+  const { scales, filters } = view;
+  const sensitivity = scales.sensitivity.value ?? 10;
   return (
     <div class="toolbar" role="group" aria-label="Display">
       <MontageSelect view={view} />
-      <span class="divider" />
       <Select
         label="Sensitivity"
-        value={scales.sensitivity.value ?? 10}
-        options={SENSITIVITIES.map((step) => [step, `${step} µV/mm`])}
-        onChange={(step) => (scales.sensitivity.value = step)}
+        value={sensitivity}
+        options={including(SENSITIVITIES, sensitivity).map((step) => [step, `${step} µV/mm`])}
+        onChange={(uv_per_mm) => {
+          scales.sensitivity.value = uv_per_mm;
+          view.remember({ uv_per_mm });
+        }}
       />
       <button title="Fit every trace's height to this page" onClick={() => view.fitScales(true)}>
         Fit
       </button>
-      <Select<number | "whole">
-        label="Speed"
-        value={speed !== "whole" && view.mmPerS > speed * 1.001 ? "whole" : speed}
-        options={[["whole", whole], ...speeds.map((step) => [step, `${step} mm/s`] as const)]}
-        onChange={(step) => view.setSpeed(step)}
-      />
-      <span class="divider" />
+      <SpeedSelect view={view} />
       <Select<Filters["preset"]>
         label="Filters"
         value={filters.value.preset}
@@ -83,19 +90,33 @@ export function Toolbar({ view, onExport }: { view: TraceView; onExport?: () => 
         ]}
         onChange={(preset) => (filters.value = { ...filters.value, preset })}
       />
-      {FILTERS.filter(() => !filters.value.preset).map(([key, label, steps]) => (
-        <Select<number | null>
-          label={label}
-          value={filters.value[key]}
-          options={[[null, "Off"], ...steps.map((step) => [step, `${step} Hz`] as const)]}
-          onChange={(step) => (filters.value = { ...filters.value, [key]: step })}
-        />
-      ))}
-      <Check checked={view.negativeUp.value} onChange={(checked) => (view.negativeUp.value = checked)}>
-        Negative up
-      </Check>
+      {!filters.value.preset && (
+        <FilterSelects filters={filters.value} onChange={(change) => view.setFilters(change)} />
+      )}
+      <div class="switches">
+        <Check
+          checked={view.negativeUp.value}
+          onChange={(negative_up) => {
+            view.negativeUp.value = negative_up;
+            view.remember({ negative_up });
+          }}
+        >
+          Negative up
+        </Check>
+        {clockStart_s(view.doc) !== undefined && (
+          <Check
+            checked={view.showsClock.value}
+            onChange={(clock_time) => {
+              view.showsClock.value = clock_time;
+              view.remember({ clock_time });
+            }}
+          >
+            Clock time
+          </Check>
+        )}
+      </div>
       <span class="spacer" />
-      {onExport && <button onClick={onExport}>Export…</button>}
+      {children}
     </div>
   );
 }

@@ -52,6 +52,16 @@ function Player({ view, content }: { view: TraceView; content: Blob }): VNode {
     frames.current?.step(direction).then(moveCursor, report);
   };
   useSignalEffect(seek);
+  useEffect(() => {
+    const onKey = (event: KeyboardEvent): void => {
+      const isTyping = (event.target as Element).closest("input, textarea, select, dialog");
+      if (isTyping || !isReady.value) return;
+      if (event.key === ",") step(-1);
+      if (event.key === ".") step(1);
+    };
+    addEventListener("keydown", onKey);
+    return () => removeEventListener("keydown", onKey);
+  }, []);
   useLayoutEffect(() => {
     if (element.current) frames.current = new Frames(element.current);
   }, []);
@@ -107,8 +117,9 @@ export function VideoTab({ view }: { view: TraceView }): VNode {
         Choose a video…
       </FilesButton>
       <p class="hint">
-        A click on the traces shows that moment, and playing or stepping moves the cursor. A camera lags the signals by
-        about a tenth of a second.
+        A video can also be dropped on the page. Drag this panel’s left edge to make it larger. A click on the traces
+        shows that moment, and playing or stepping moves the cursor. A camera lags the signals by about a tenth of a
+        second.
       </p>
     </>
   );

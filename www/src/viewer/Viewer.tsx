@@ -1,114 +1,140 @@
 /** The trace viewer's screen. */
 
-import { useComputed, useSignal } from "@preact/signals";
+import { useComputed } from "@preact/signals";
 import type { VNode } from "preact";
 import { useEffect } from "preact/hooks";
-import { followPreparation, PreparationSheet } from "../preparation/PreparationSheet.tsx";
-import { Dialog, Warnings } from "../ui/controls.tsx";
-import { ChannelsTab } from "./ChannelsTab.tsx";
-import { EventsTab } from "./EventsTab.tsx";
+import { patientLine, shownPatient } from "../patient/patient.ts";
+import { followPreparation } from "../preparation/PreparationSheet.tsx";
+import { Dialog, IconButton, Warnings } from "../ui/controls.tsx";
+import { arrangement } from "./arrangement.ts";
+import { AverageDialog } from "./AverageDialog.tsx";
 import { ExportDialog } from "./ExportDialog.tsx";
-import { FileTab } from "./FileTab.tsx";
 import { actionOf, SHORTCUTS } from "./keys.ts";
-import { MarksTab } from "./MarksTab.tsx";
+import { NoteDialog } from "./NoteDialog.tsx";
 import { Overview } from "./Overview.tsx";
 import { Paper } from "./Paper.tsx";
+import { PrintDialog } from "./print/PrintDialog.tsx";
+import { SidePanel } from "./SidePanel.tsx";
 import { StatusBar } from "./StatusBar.tsx";
 import { Toolbar } from "./Toolbar.tsx";
-import { VideoTab } from "./VideoTab.tsx";
+import { Strips } from "./trends/Strips.tsx";
+import { trendsOf } from "./trends/trends.ts";
 import type { TraceView } from "./view.ts";
 
-const TABS = { Events: EventsTab, Channels: ChannelsTab, Marks: MarksTab, File: FileTab, Video: VideoTab };
-
-function SidePanel({ view }: { view: TraceView }): VNode {
-  const { info, summary, marks, preparation } = view.doc;
-  const chosen = useSignal<keyof typeof TABS | undefined>(undefined);
-  // What was repaired or left out on reading is the first thing to see.
-  const warnings = (info.value ?? summary).warnings.length;
-  const shown = chosen.value ?? (view.doc.video.value ? "Video" : warnings > 0 ? "File" : "Events");
-  const counts: Record<string, number> = { Marks: marks.count.value, File: warnings };
-  const Tab = TABS[shown];
-  return (
-    <aside class="panel side" aria-label="About the recording">
-      <div class="tabs">
-        {(Object.keys(TABS) as (keyof typeof TABS)[]).map((name) => (
-          <button class="tab" aria-current={name === shown} onClick={() => (chosen.value = name)}>
-            {name} {counts[name] ? <span class="badge">{counts[name]}</span> : null}
-          </button>
-        ))}
-      </div>
-      {preparation.value && <PreparationSheet preparation={preparation.value} docs={[view.doc]} unfolded />}
-      <Tab view={view} />
-    </aside>
-  );
-}
-
-function NoteDialog({ view, onClose }: { view: TraceView; onClose: () => void }): VNode {
-  const middle_s =
-    (view.start_s.value + Math.min(view.start_s.value + view.page_s.value, view.doc.duration_s.value)) / 2;
-  const time_s = view.selection.value?.from_s ?? middle_s;
-  const text = useSignal("");
-  return (
-    <Dialog title={`Note at ${view.timeText(time_s, 0.1)}`} onClose={onClose}>
-      <form
-        onSubmit={(event) => {
-          event.preventDefault();
-          view.doc.marks.addNote({ time_s, text: text.value });
-          onClose();
-        }}
-      >
-        <input type="text" aria-label="Note" required onInput={(event) => (text.value = event.currentTarget.value)} />
-        <footer>
-          <button class="primary">Add</button>
-        </footer>
-      </form>
-    </Dialog>
-  );
-}
-
-function Notes({ view }: { view: TraceView }): VNode | null {
+function DisplayWarnings({ view }: { view: TraceView }): VNode | null {
   const text = useComputed(() =>
     [view.montage.value.note ?? [], view.shown.value?.page.notes ?? []].flat().join(" "),
   ).value;
   return text ? <Warnings warnings={[{ code: "display", message: text }]} /> : null;
 }
 
+/** It lies over the traces, so that its coming does not move them. */
+function NotchOffer({ view }: { view: TraceView }): VNode | null {
+  const hz = view.mains_hz.value;
+  if (hz === undefined || !view.seeksMains.value) return null;
+  const accept = (): void => {
+    view.setFilters({ notch_hz: hz });
+    document.querySelector<HTMLElement>(".paper")?.focus();
+  };
+  return (
+    <div class="offer" role="status">
+      <span>Mains of {hz} Hz is strong in this recording.</span>
+      <button class="primary small" onClick={accept}>
+        Switch the notch on
+      </button>
+      <IconButton icon="close" label="Leave the notch off" onClick={() => (view.declinedNotch.value = true)} />
+    </div>
+  );
+}
+
+/** Stands in for the header and the toolbar while the traces fill the window. */
+function Heading({ view }: { view: TraceView }): VNode {
+  const patient = shownPatient(view.doc);
+  const parts = [view.doc.origin?.simulated && "Simulated data", patient && patientLine(patient), view.displayWords];
+  return <p class="heading">{parts.filter(Boolean).join(" · ")}</p>;
+}
+
+function Dialogs({ view }: { view: TraceView }): VNode | null {
+  const dialog = view.dialog.value;
+  const close = (): void => void (view.dialog.value = undefined);
+  if (typeof dialog === "object") return <NoteDialog view={view} note={dialog} onClose={close} />;
+  if (dialog === "export") return <ExportDialog doc={view.doc} onClose={close} />;
+  if (dialog === "print") return <PrintDialog view={view} onClose={close} />;
+  if (dialog === "average") return <AverageDialog view={view} onClose={close} />;
+  if (dialog !== "help") return null;
+  return (
+    <Dialog title="Keys and mouse" onClose={close}>
+      <dl class="keys" tabindex={0}>
+        {SHORTCUTS.flatMap(([keys, effect]) => [<dt>{keys}</dt>, <dd>{effect}</dd>])}
+      </dl>
+    </Dialog>
+  );
+}
+
+function followKeys(view: TraceView): () => void {
+  const onKey = (event: KeyboardEvent): void => {
+    const target = event.target as Element;
+    const pressesButton = event.key === " " && target.closest("button, summary, input");
+    if (pressesButton || target.closest("input:not([type=checkbox], [type=file]), textarea, select, .rows")) return;
+    if (document.querySelector("dialog[open]")) return;
+    const action = actionOf(event, view);
+    if (action) event.preventDefault();
+    action?.();
+  };
+  addEventListener("keydown", onKey);
+  return () => removeEventListener("keydown", onKey);
+}
+
+/** A video that comes is shown. */
+function followVideo(view: TraceView): () => void {
+  let known = view.doc.video.peek()?.content;
+  return view.doc.video.subscribe((video) => {
+    if (video && video.content !== known) view.showTab("Video");
+    known = video?.content;
+  });
+}
+
 export function Viewer({ view }: { view: TraceView }): VNode {
-  const dialog = useSignal<"note" | "help" | "export" | undefined>(undefined);
-  const [addNote, close] = [() => (dialog.value = "note"), () => (dialog.value = undefined)];
-  useEffect(() => view.follow(), [view]);
-  useEffect(() => followPreparation(view.doc), [view]);
+  const trends = trendsOf(view);
+  const fills = arrangement.fills.value;
   useEffect(() => {
-    const onKey = (event: KeyboardEvent): void => {
-      const target = event.target as Element;
-      const pressesButton = event.key === " " && target.closest("button, summary, input");
-      if (pressesButton || target.closest("input[type=text], textarea, select, .rows")) return;
-      if (document.querySelector("dialog[open]")) return;
-      const action = actionOf(event, view, addNote);
-      if (action) event.preventDefault();
-      action?.();
+    const stops = [
+      view.follow(),
+      view.followMains(),
+      view.paging.follow(),
+      followPreparation(view.doc),
+      trends.follow(),
+      followKeys(view),
+      followVideo(view),
+    ];
+    return () => {
+      stops.forEach((stop) => stop());
+      view.dialog.value = undefined;
+      arrangement.fills.value = false;
     };
-    addEventListener("keydown", onKey);
-    return () => removeEventListener("keydown", onKey);
   }, [view]);
   return (
-    <main class="viewer">
+    <main class={fills ? "viewer fills" : "viewer"}>
       <h1 class="hidden">Traces of {view.doc.summary.name}</h1>
-      <Toolbar view={view} onExport={() => (dialog.value = "export")} />
-      <div class="traces">
-        <Notes view={view} />
-        <Paper view={view} />
-        <Overview view={view} />
-        <StatusBar view={view} onNote={addNote} onHelp={() => (dialog.value = "help")} />
-      </div>
-      <SidePanel view={view} />
-      {dialog.value === "note" && <NoteDialog view={view} onClose={close} />}
-      {dialog.value === "export" && <ExportDialog doc={view.doc} onClose={close} />}
-      {dialog.value === "help" && (
-        <Dialog title="Keys and mouse" onClose={close}>
-          <dl>{SHORTCUTS.flatMap(([keys, effect]) => [<dt>{keys}</dt>, <dd>{effect}</dd>])}</dl>
-        </Dialog>
+      {fills ? (
+        <Heading view={view} />
+      ) : (
+        <Toolbar view={view}>
+          <button onClick={() => (view.dialog.value = "print")}>Print…</button>
+          <button onClick={() => (view.dialog.value = "export")}>Export…</button>
+        </Toolbar>
       )}
+      <div class="traces">
+        <DisplayWarnings view={view} />
+        <Paper view={view}>
+          <NotchOffer view={view} />
+        </Paper>
+        {trends.isShown.value && <Strips trends={trends} />}
+        <Overview view={view} />
+      </div>
+      {arrangement.showsPanel.value && !fills && <SidePanel view={view} />}
+      <StatusBar view={view} />
+      <Dialogs view={view} />
     </main>
   );
 }

@@ -38,6 +38,11 @@ export function layoutOf(size: Size, traces: readonly Trace[], firstRow: number)
   return { left, top, width: Math.max(1, size.width - left), height, rowHeight, first, rows };
 }
 
+/** The channels between which a trace lies. A mean that it is referred to is not among them. */
+export function electrodesOf({ channel, reference }: Trace): number[] {
+  return typeof reference === "object" && "channel" in reference ? [channel, reference.channel] : [channel];
+}
+
 export function rowAt({ rows }: Layout, y: number): Layout["rows"][number] | undefined {
   return rows.toSorted((a, b) => Math.abs(a.y - y) - Math.abs(b.y - y))[0];
 }

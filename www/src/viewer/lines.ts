@@ -4,15 +4,20 @@
  */
 
 import { effect } from "@preact/signals";
-import { stroke, type Strokes, strokesImage, type Trace } from "rolandic/internal";
+import { type ChannelInfo, stroke, type Strokes, strokesImage, type Trace } from "rolandic/internal";
 import { report } from "../state/notices.ts";
 import { latest } from "../ui/latest.ts";
-import { PIXELS_PER_MM } from "./layout.ts";
+import { electrodesOf, PIXELS_PER_MM } from "./layout.ts";
 import { type Theme, theme } from "./theme.ts";
 import type { Shown, TraceView } from "./view.ts";
 
 /** More points than this take a large part of a frame to draw. */
 const MOST_POINTS = 20_000;
+
+/** Whether negative is up. */
+export function isInverted(view: TraceView, { kind }: ChannelInfo): boolean {
+  return view.negativeUp.value && !["trigger", "motion", "other", "ecg"].includes(kind);
+}
 
 /** Where a value of a trace in view is drawn. */
 export function scaleOf(view: TraceView, trace: Trace): ((value: number) => number) | undefined {
@@ -20,13 +25,12 @@ export function scaleOf(view: TraceView, trace: Trace): ((value: number) => numb
   const line = page?.lines[request?.traces.indexOf(trace) ?? -1];
   const [row, channel] = [view.layout.value.rows.find((row) => row.trace === trace), view.channelOf(trace)];
   if (!line || !row || !channel) return undefined;
-  const inverted = view.negativeUp.value && !["trigger", "motion", "other", "ecg"].includes(channel.kind);
-  const pixels = ((inverted ? 1 : -1) * PIXELS_PER_MM) / view.scales.perMm(trace.label, channel);
+  const pixels = ((isInverted(view, channel) ? 1 : -1) * PIXELS_PER_MM) / view.scales.perMm(trace.label, channel);
   return (value) => row.y + (value - line.level) * pixels;
 }
 
-export function isBad(view: TraceView, { channel, reference }: Trace): boolean {
-  return view.bad.value.some((bad) => bad === channel || (typeof reference === "object" && bad === reference.channel));
+export function isBad(view: TraceView, trace: Trace): boolean {
+  return electrodesOf(trace).some((channel) => view.bad.value.includes(channel));
 }
 
 export function colourOf(view: TraceView, theme: Theme, trace: Trace): string {

@@ -3,11 +3,15 @@
 import type { RecordingEvent } from "rolandic/internal";
 import type { Span } from "../state/marks.ts";
 import { digits, roundStep, unitSymbol } from "../ui/format.ts";
-import { PIXELS_PER_MM } from "./layout.ts";
+import { electrodesOf, PIXELS_PER_MM } from "./layout.ts";
 import { colourOf, isBad, paintLines, scaleOf } from "./lines.ts";
+import { noteWords } from "./notes.ts";
 import { sharesScale } from "./scales.ts";
 import { type Theme, wash } from "./theme.ts";
+import { axisStep_s } from "./times.ts";
 import type { TraceView } from "./view.ts";
+
+const MOST_NOTE_ROWS = 4;
 
 interface Scene {
   context: CanvasRenderingContext2D;
@@ -43,12 +47,8 @@ function paintGrid(scene: Scene): void {
   const { view, theme } = scene;
   const { top, width, height } = view.layout.value;
   const [start_s, page_s] = [view.start_s.value, view.page_s.value];
-  const least_s = (page_s * 80) / width;
-  const step_s =
-    least_s > 10
-      ? ([15, 30, 60, 120, 300, 600, 1800].find((step) => step >= least_s) ?? 3600 * roundStep(least_s / 3600))
-      : roundStep(least_s);
-  const zero_s = -(view.doc.summary.average_from_ms ?? 0) / 1000;
+  const step_s = axisStep_s((page_s * (view.clock_s.value === undefined ? 80 : 90)) / width);
+  const zero_s = view.axisZero_s;
   for (
     let fifth = Math.ceil(((start_s - zero_s) * 5) / step_s - 1e-9);
     zero_s + (fifth * step_s) / 5 <= start_s + page_s;
@@ -121,10 +121,8 @@ function paintSpan(scene: Scene, { start_s, end_s }: Span, label: string, colour
 }
 
 function paintMarks(scene: Scene): void {
-  const { context, view, theme } = scene;
-  const { top, height } = view.layout.value;
-  const [start_s, end_s] = [view.start_s.value, view.start_s.value + view.page_s.value];
-  const { bad_spans, notes, conditions } = view.doc.marks.now.value;
+  const { view, theme } = scene;
+  const { bad_spans, conditions } = view.doc.marks.now.value;
   for (const span of conditions) paintSpan(scene, span, span.name, theme.accent, 0.05);
   for (const span of view.doc.found.value) paintSpan(scene, span, span.label, theme.caution, 0.12);
   for (const { span_s, channels, overrule } of view.doc.preparation.value?.items ?? []) {
@@ -134,12 +132,35 @@ function paintMarks(scene: Scene): void {
   }
   for (const span of bad_spans)
     paintSpan(scene, span === view.moved.value?.from ? view.moved.value.to : span, "Bad", theme.bad, 0.14);
-  for (const { time_s, text } of notes.filter(({ time_s }) => time_s >= start_s && time_s <= end_s)) {
+  paintNotes(scene);
+}
+
+/** Each label stands at the foot of its line, and one row higher where the one before is in its way. */
+function paintNotes(scene: Scene): void {
+  const { context, view, theme } = scene;
+  const { left, top, height, rows, rowHeight } = view.layout.value;
+  const taken: number[] = [];
+  for (const note of view.doc.marks.now.value.notes) {
+    const { time_s, duration_s = 0, channel } = note;
+    if (time_s > view.end_s || time_s + duration_s < view.start_s.value) continue;
+    const x = Math.max(left, Math.round(view.xOf(time_s)));
+    const length = Math.min(view.xOf(time_s + duration_s), view.size.value.width) - x;
+    const own = rows.filter(({ trace }) =>
+      electrodesOf(trace).some((index) => view.doc.summary.channels[index]?.name === channel),
+    );
+    if (own.length === 0 && duration_s > 0) shade(scene, time_s, time_s + duration_s, theme.accent, 0.07);
+    for (const { y } of own) wash(context, theme.accent, 0.16, x, y - rowHeight / 2, Math.max(6, length), rowHeight);
     shade(scene, time_s, time_s, theme.accent, 1);
+
     context.font = theme.font;
-    const [label, x] = [text.slice(0, 60), Math.round(view.xOf(time_s))];
-    wash(context, theme.accent, 1, x, top + height - 18, context.measureText(label).width + 10, 18);
-    write(scene, label, x + 5, top + height - 8, theme.paper);
+    const label = noteWords(note).slice(0, 60);
+    const width = context.measureText(label).width + 10;
+    const free = taken.findIndex((end) => end < x);
+    const level = free < 0 ? Math.min(taken.length, MOST_NOTE_ROWS - 1) : free;
+    taken[level] = x + width;
+    const y = top + height - 19 * (level + 1);
+    wash(context, theme.accent, 1, x, y, width, 18);
+    write(scene, label, x + 5, y + 10, theme.paper);
   }
 }
 
@@ -150,10 +171,10 @@ function paintLabels(scene: Scene): void {
   wash(context, theme.line, 1, left - 1, 0, 1, view.size.value.height);
   for (const { trace, y } of rows) {
     const channel = view.channelOf(trace);
-    write(scene, trace.label, left - 8, y, colourOf(view, theme, trace), "right", left - 14);
+    write(scene, view.labelOf(trace), left - 8, y, colourOf(view, theme, trace), "right", left - 14);
     const width = Math.min(left - 14, context.measureText(trace.label).width);
     if (isBad(view, trace)) wash(context, theme.bad, 1, left - 10 - width, Math.round(y), width + 4, 1);
-    if (!channel || sharesScale(channel)) continue;
+    if (!channel || !view.scales.hasOwn(trace.label, channel)) continue;
     const scale = `${digits(view.scales.perMm(trace.label, channel))} ${unitSymbol(channel.unit)}/mm`;
     if (rowHeight >= 26) write(scene, scale, left - 8, y + 13, theme.muted, "right", left - 14);
     else {
@@ -194,6 +215,10 @@ export function paintPage(context: CanvasRenderingContext2D, view: TraceView, th
 /** The measuring cursor, on a canvas of its own so that dragging it redraws no trace. */
 export function paintSelection(context: CanvasRenderingContext2D, view: TraceView, theme: Theme): void {
   const [selection, measurement, scene] = [view.selection.value, view.measurement.value, { context, view, theme }];
+  const visited_s = view.paging.visited_s.value;
+  const { left, top } = view.layout.value;
+  if (visited_s !== undefined && view.xOf(visited_s) >= left)
+    wash(context, theme.event, 1, Math.round(view.xOf(visited_s)) - 3, top, 7, 7);
   if (!selection) return;
   const [from_s, to_s] = [Math.min(selection.from_s, selection.to_s), Math.max(selection.from_s, selection.to_s)];
   shade(scene, from_s, to_s, theme.accent, 0.08);

@@ -23,14 +23,29 @@ export class Scales {
   readonly sensitivity = signal<number | undefined>(undefined);
   /** In the trace's unit for each mm, by label. */
   readonly #own = signal<ReadonlyMap<string, number>>(new Map());
+  /** How many times taller the user wants single traces, by label. */
+  readonly #gains = signal<ReadonlyMap<string, number>>(new Map());
 
   perMm(label: string, channel: ChannelInfo): number {
-    return (sharesScale(channel) ? this.sensitivity.value : this.#own.value.get(label)) ?? 10;
+    return ((sharesScale(channel) ? this.sensitivity.value : this.#own.value.get(label)) ?? 10) / this.gainOf(label);
+  }
+
+  gainOf(label: string): number {
+    return this.#gains.value.get(label) ?? 1;
+  }
+
+  setGain(label: string, gain: number): void {
+    this.#gains.value = new Map(this.#gains.value).set(label, gain);
+  }
+
+  /** Whether the sensitivity does not tell this trace's scale. */
+  hasOwn(label: string, channel: ChannelInfo): boolean {
+    return !sharesScale(channel) || this.gainOf(label) !== 1;
   }
 
   /** Makes all traces taller or shorter by one step. */
   step(direction: number): void {
-    const at = SENSITIVITIES.indexOf(this.sensitivity.value ?? 10);
+    const at = SENSITIVITIES.findLastIndex((step) => step <= (this.sensitivity.value ?? 10));
     batch(() => {
       this.sensitivity.value = SENSITIVITIES[clamp(at - direction, 0, SENSITIVITIES.length - 1)];
       this.#own.value = new Map(

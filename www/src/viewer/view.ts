@@ -10,19 +10,38 @@ import type {
   PageRequest,
   Trace,
   TracePage,
+  ViewDefaults,
 } from "rolandic/internal";
+import { readingOf } from "rolandic/internal";
 import type { Doc } from "../state/doc.ts";
-import type { Span } from "../state/marks.ts";
+import type { Note, Span } from "../state/marks.ts";
 import { report } from "../state/notices.ts";
+import { workspace } from "../state/workspace.ts";
 import { clamp, clock, minus } from "../ui/format.ts";
 import { latest } from "../ui/latest.ts";
 import type { Size } from "../ui/size.ts";
-import { layoutOf, PIXELS_PER_MM } from "./layout.ts";
-import { Scales } from "./scales.ts";
+import { arrangement } from "./arrangement.ts";
+import {
+  defaultsFor,
+  filterWords,
+  firstFilters,
+  montageName,
+  NO_FILTERS,
+  openingMontage,
+  remember,
+} from "./defaults.ts";
+import { electrodesOf, layoutOf, PIXELS_PER_MM } from "./layout.ts";
+import { Paging } from "./paging.ts";
+import { Scales, sharesScale } from "./scales.ts";
+import type { TabName } from "./SidePanel.tsx";
+import { clockStart_s, timeOfDay } from "./times.ts";
 
 /** A page holds at most this many samples, so that zooming out never stalls the viewer. */
 const PAGE_SAMPLES = 3e7;
 const SPEEDS = [0.001, 0.01, 0.1, 0.3, 1, 3, 6, 10, 15, 20, 30, 60, 120, 240, 500, 1000, 2000, 5000, 10_000, 50_000];
+
+/** In mm/s, or the seconds of a page. "whole" fits the recording to the page. */
+export type Speed = number | `${number} s` | "whole";
 
 export interface Shown {
   request: PageRequest;
@@ -42,7 +61,10 @@ export class TraceView {
   readonly montage = signal<Montage>({ traces: [], note: null });
   /** The indices of the channels that the user switched off. */
   readonly hidden = signal<readonly number[]>([]);
-  readonly filters = signal<Filters>({ preset: null, high_pass_hz: null, low_pass_hz: null, notch_hz: null });
+  readonly filters = signal(NO_FILTERS);
+  /** Those that single traces have in place of the others, by label. */
+  readonly ownFilters = signal<ReadonlyMap<string, Filters>>(new Map());
+  readonly showsClock = signal(false);
   readonly negativeUp = signal(true);
   readonly scales = new Scales();
   readonly shown = signal<Shown | undefined>(undefined);
@@ -56,15 +78,33 @@ export class TraceView {
   /** As asked for. What is shown is kept within the recording. */
   readonly #start_s = signal(0);
   readonly #revealed = signal<number | undefined>(undefined);
-  /** In mm/s; "whole" fits the recording to the page. */
-  readonly speed = signal<number | "whole">(30);
+  readonly speed = signal<Speed>(30);
+  readonly paging = new Paging(this);
+  /** The mains that was strong on some page. */
+  readonly mains_hz = signal<number | undefined>(undefined);
+  readonly declinedNotch = signal(false);
+  /** The tab of the side panel, once the user has chosen one. */
+  readonly tab = signal<TabName | undefined>(undefined);
+  /** The dialog that is open. A note is the one being written. */
+  readonly dialog = signal<"help" | "export" | "print" | "average" | Note | undefined>(undefined);
+  /** The trace whose gain and filters are being changed. */
+  readonly adjusted = signal<Trace | undefined>(undefined);
+  #hasOpened = false;
+
+  readonly reading = computed(() => readingOf(this.doc.opened.value.recording));
+  readonly hasSelection = computed(() => this.selection.value !== undefined);
+  readonly seeksMains = computed(
+    () => !this.declinedNotch.value && !this.filters.value.preset && this.filters.value.notch_hz === null,
+  );
+  /** The time of day at which the recording began, while times are written by the clock. */
+  readonly clock_s = computed(() => (this.showsClock.value ? clockStart_s(this.doc) : undefined));
 
   readonly traces = computed(() => {
     const shows = (channel: number): boolean => !this.hidden.value.includes(channel);
-    return this.montage.value.traces.filter(
-      ({ channel, reference }) =>
-        shows(channel) &&
-        (typeof reference === "string" || "against" in Object(this.choice.value) || shows(reference.channel)),
+    // A common reference may be switched off without taking every trace with it.
+    const isReferential = this.choice.value === "ears" || "against" in Object(this.choice.value);
+    return this.montage.value.traces.filter((trace) =>
+      isReferential ? shows(trace.channel) : electrodesOf(trace).every(shows),
     );
   });
   readonly layout = computed(() => layoutOf(this.size.value, this.traces.value, this.firstRow.value));
@@ -78,10 +118,12 @@ export class TraceView {
     const read = this.choice.value === "average" ? this.doc.summary.channels.map(({ rate_hz }) => rate_hz) : rates;
     return PAGE_SAMPLES / read.reduce((sum, rate_hz) => sum + rate_hz, 0);
   });
-  readonly page_s = computed(() => {
-    const wanted_s = this.speed.value === "whole" ? this.doc.duration_s.value || 1 : this.#width_mm / this.speed.value;
-    return Math.min(wanted_s, this.longest_s.value);
+  readonly wantedPage_s = computed(() => {
+    const speed = this.speed.value;
+    if (speed === "whole") return this.doc.duration_s.value || 1;
+    return typeof speed === "number" ? this.#width_mm / speed : parseFloat(speed);
   });
+  readonly page_s = computed(() => Math.min(this.wantedPage_s.value, this.longest_s.value));
   readonly start_s = computed(() =>
     clamp(
       this.#revealed.value === undefined ? this.#start_s.value : this.#revealed.value - this.page_s.value / 2,
@@ -91,17 +133,51 @@ export class TraceView {
   );
 
   constructor(readonly doc: Doc) {
-    const { channels, average_from_ms, duration_s } = doc.summary;
+    const { channels, duration_s } = doc.summary;
+    const defaults = defaultsFor(doc.summary);
     if (duration_s < 3) this.speed.value = "whole";
-    if (average_from_ms === null && channels.some(({ kind }) => kind === "eeg")) {
-      const routine = channels.every(({ kind, rate_hz }) => kind !== "emg" && (kind !== "eeg" || rate_hz >= 160));
-      this.filters.value = { preset: null, high_pass_hz: 0.5, low_pass_hz: routine ? 70 : null, notch_hz: null };
-    }
-    this.negativeUp.value = channels.some(({ kind }) => kind === "eeg");
+    else if (defaults.page_s) this.speed.value = `${defaults.page_s} s`;
+    else if (defaults.mm_per_s) this.speed.value = defaults.mm_per_s;
+    this.filters.value = firstFilters(doc.summary);
+    this.scales.sensitivity.value = defaults.uv_per_mm;
+    this.negativeUp.value = defaults.negative_up ?? channels.some(({ kind }) => kind === "eeg");
+    this.showsClock.value = defaults.clock_time ?? false;
   }
 
   get #width_mm(): number {
     return this.layout.value.width / PIXELS_PER_MM;
+  }
+
+  get end_s(): number {
+    return this.start_s.value + this.page_s.value;
+  }
+
+  get isAtEnd(): boolean {
+    return this.end_s >= this.doc.duration_s.value - 1e-9;
+  }
+
+  /** The selection, whichever way it was dragged. */
+  get selectedSpan(): Span | undefined {
+    const { from_s, to_s } = this.selection.value ?? {};
+    if (from_s === undefined || to_s === undefined) return undefined;
+    return { start_s: Math.min(from_s, to_s), end_s: Math.max(from_s, to_s) };
+  }
+
+  /** The time from which the axis counts its round steps: a stimulus, a midnight, or the start. */
+  get axisZero_s(): number {
+    return -(this.clock_s.value ?? (this.doc.summary.average_from_ms ?? 0) / 1000);
+  }
+
+  /** The montage, the filters and the sensitivity. */
+  get displayWords(): string {
+    const hasEeg = this.doc.summary.channels.some(sharesScale);
+    const parts = [
+      montageName(this.doc.summary, this.choice.value) ?? "Own montage",
+      filterWords(this.filters.value),
+      hasEeg && `${this.scales.sensitivity.value ?? 10} µV/mm`,
+      this.negativeUp.value ? "negative up" : "positive up",
+    ];
+    return parts.filter(Boolean).join(" · ");
   }
 
   /** The speed that is really shown. */
@@ -119,6 +195,11 @@ export class TraceView {
     return this.doc.summary.channels[trace.channel];
   }
 
+  /** A star tells of filters of its own. */
+  labelOf({ label }: Trace): string {
+    return this.ownFilters.value.has(label) ? `${label}*` : label;
+  }
+
   timeAt(x: number): number {
     return this.start_s.value + ((x - this.layout.value.left) / this.layout.value.width) * this.page_s.value;
   }
@@ -131,6 +212,7 @@ export class TraceView {
   timeText(time_s: number, step_s = 0.001): string {
     const from_ms = this.doc.summary.average_from_ms;
     const decimals = (step: number): number => clamp(Math.ceil(-Math.log10(step) - 1e-9), 0, 6);
+    if (this.clock_s.value !== undefined) return timeOfDay(this.clock_s.value + time_s, decimals(step_s));
     if (from_ms === null) return clock(time_s, decimals(step_s));
     return `${minus(String(Number((from_ms + 1000 * time_s).toFixed(decimals(step_s * 1000)))))} ms`;
   }
@@ -167,7 +249,7 @@ export class TraceView {
   }
 
   /** Changes the speed, and keeps the time at `x` in its place. */
-  setSpeed(speed: number | "whole", x = this.layout.value.left): void {
+  setSpeed(speed: Speed, x = this.layout.value.left): void {
     const held_s = this.timeAt(x);
     batch(() => {
       this.speed.value = speed;
@@ -191,6 +273,48 @@ export class TraceView {
     );
   }
 
+  showTab(tab: TabName): void {
+    batch(() => {
+      this.tab.value = tab;
+      arrangement.showsPanel.value = true;
+      arrangement.fills.value = false;
+    });
+  }
+
+  /** Keeps a choice of the user's for the next EEG. */
+  remember(change: ViewDefaults): void {
+    remember(this.doc.summary, change);
+  }
+
+  rememberMontage(): void {
+    this.remember({ montage: montageName(this.doc.summary, this.choice.value) });
+  }
+
+  rememberSpeed(): void {
+    const speed = this.speed.value;
+    if (typeof speed === "number") this.remember({ mm_per_s: speed, page_s: undefined });
+    else if (speed !== "whole") this.remember({ mm_per_s: undefined, page_s: parseFloat(speed) });
+  }
+
+  setFilters(change: Partial<Omit<Filters, "preset">>): void {
+    this.filters.value = { ...this.filters.value, ...change };
+    this.remember(change);
+  }
+
+  /** Undefined gives the trace the filters of the others. */
+  setOwnFilters(label: string, filters: Filters | undefined): void {
+    const all = new Map(this.ownFilters.value);
+    if (filters) all.set(label, filters);
+    else all.delete(label);
+    this.ownFilters.value = all;
+  }
+
+  /** Makes all traces taller or shorter by one step. */
+  stepScales(direction: number): void {
+    this.scales.step(direction);
+    this.remember({ uv_per_mm: this.scales.sensitivity.value });
+  }
+
   /** If the recording cannot show it, the montage stays as it was. */
   async choose(choice: MontageChoice): Promise<void> {
     const montage = await this.doc.traces.montage(choice);
@@ -199,7 +323,35 @@ export class TraceView {
 
   request(traces: Trace[], start_s: number, end_s: number): PageRequest {
     const columns = Math.round(this.layout.value.width * this.size.value.scale);
-    return { start_s, end_s, columns, traces, filters: this.filters.value, bad: this.bad.value };
+    const own_filters = traces.map(({ label }) => this.ownFilters.value.get(label) ?? null);
+    return { start_s, end_s, columns, traces, filters: this.filters.value, own_filters, bad: this.bad.value };
+  }
+
+  /** Makes the montage for the recording as it is now. The first time, that is the laboratory's, where it fits. */
+  async #renewMontage(): Promise<void> {
+    const { traces } = this.doc;
+    if (!this.#hasOpened) {
+      this.#hasOpened = true;
+      // A recording that is being made is shown as it comes.
+      const choice = workspace.docs.peek().includes(this.doc) ? await openingMontage(traces) : undefined;
+      if (choice && this.choice.peek() === "recorded") this.choice.value = choice;
+    }
+    const choice = this.choice.peek();
+    const montage = await traces.montage(choice);
+    // The page in view refers to these very traces, so an equal montage must not replace them.
+    if (choice === this.choice.peek() && JSON.stringify(montage) !== JSON.stringify(this.montage.peek()))
+      this.montage.value = montage;
+  }
+
+  /** Looks for strong mains on each page until it is found, or the returned function is called. */
+  followMains(): () => void {
+    const seek = latest(async (request: PageRequest) => {
+      this.mains_hz.value ??= await this.reading.value.mains(request);
+    }, report);
+    return effect(() => {
+      const request = this.shown.value?.request;
+      if (request && this.seeksMains.value && this.mains_hz.value === undefined) seek(request);
+    });
   }
 
   /** Keeps the page and the measurement up to date, until the returned function is called. */
@@ -215,15 +367,7 @@ export class TraceView {
       this.measurement.value = request ? await this.doc.traces.measure(request) : null;
     }, report);
     const stops = [
-      effect(
-        () =>
-          void this.doc.traces.montage(this.choice.peek()).then(
-            // The page in view refers to these very traces, so an equal montage must not replace them.
-            (montage) =>
-              JSON.stringify(montage) !== JSON.stringify(this.montage.value) && (this.montage.value = montage),
-            () => this.choose("recorded"),
-          ),
-      ),
+      effect(() => void this.#renewMontage().catch(() => this.choose("recorded"))),
       effect(() => {
         const traces = this.layout.value.rows.map(({ trace }) => trace);
         if (this.size.value.width > 0)
