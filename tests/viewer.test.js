@@ -88,6 +88,8 @@ test("marks can be undone, and come back from their file", async (t) => {
   await page.getByRole("textbox", { name: "Note" }).fill("<b>eyes closed</b>");
   await page.keyboard.press("Enter");
   await page.locator(".paper").click({ position: { x: 40, y: 200 } });
+  await page.getByLabel("Mark O1 as bad").check();
+  await page.keyboard.press("Escape");
   await page.getByRole("button", { name: /^Marks/ }).click();
   await page.locator(".marks li", { hasText: "Bad channel O1" }).waitFor();
   await page.keyboard.press("Control+z");
@@ -112,6 +114,8 @@ test("marks and preferences of format 1 still open", async (t) => {
   await page.getByRole("button", { name: /^Marks/ }).click();
   await page.getByText("Eyes open").waitFor();
   assert.equal(await page.locator(".marks li").count(), 3);
+  await give(page, join(import.meta.dirname, "stored/rhythm-1-notes.marks.json"));
+  await page.getByText("Slowing (O2, 3.25 s)").waitFor();
 });
 
 test("each bad file gets its own message, and what was open stays", async (t) => {
