@@ -34,6 +34,9 @@ export interface ViewDefaults {
   low_pass_hz?: number | null;
   notch_hz?: number | null;
   mm_per_s?: number;
+  /** The seconds of a page, in place of `mm_per_s`. */
+  page_s?: number;
+  clock_time?: boolean;
   uv_per_mm?: number;
   negative_up?: boolean;
   /** Its name in the list of montages. */
@@ -73,6 +76,8 @@ const PARTS: Record<keyof Profile, Check> = {
     low_pass_hz: optional(isFrequency),
     notch_hz: optional(isFrequency),
     mm_per_s: optional(isPositive),
+    page_s: optional(isPositive),
+    clock_time: optional(isSwitch),
     uv_per_mm: optional(isPositive),
     negative_up: optional(isSwitch),
     montage: optional(isText),

@@ -7,6 +7,7 @@ import { isBlind, openStudyFile, study } from "../study/current.ts";
 import { studyIn } from "../study/file.ts";
 import { isOutcome } from "../study/model.ts";
 import { remember, runAgain } from "../study/recordings.ts";
+import { attachVideo, isVideo } from "../viewer/video.ts";
 import { Doc } from "./doc.ts";
 import { readMarks } from "./marks.ts";
 import { hasCode, notices, notify, report } from "./notices.ts";
@@ -59,8 +60,12 @@ async function openFolder(
   return { docs, unused: [...unused] };
 }
 
-/** Whether the file could be added to `docs` as marks, electrode positions or a companion. */
+/** Whether the file could be added to `docs` as a video, marks, electrode positions or a companion. */
 async function addTo(docs: readonly Doc[], file: File): Promise<boolean> {
+  if (isVideo(file)) {
+    attachVideo(docs, file);
+    return true;
+  }
   const marks = await readMarks(file);
   if (marks) {
     const owner = [...docs, ...workspace.docs.value].find((doc) => doc.summary.name === marks.recording);
