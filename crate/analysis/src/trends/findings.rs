@@ -1,7 +1,7 @@
 //! Suppression and asymmetry, judged minute by minute so that a change in one part of a long recording is not averaged
 //! away.
 
-use rolandic_common::text::{brief, listed};
+use rolandic_common::text::brief;
 use rolandic_signal::moments::median;
 use rolandic_signal::peaks::largest;
 
@@ -20,6 +20,8 @@ const DISCONTINUOUS_PERCENT: f64 = 10.0;
 const LEAST_ASYMMETRY: f64 = 1.0 / 3.0;
 /// Without any one of its electrodes, that side still has 1.5 times the power of the other.
 const LEAST_WITHOUT_ONE: f64 = 0.2;
+/// The RMS from 1 to 30 Hz that no derivation of a scalp EEG keeps up for a minute.
+const LARGEST_EEG_UV: f64 = 500.0;
 /// The ACNS calls an asymmetry consistent when it holds for this share of the time.
 const CONSISTENT_SHARE: f64 = 0.8;
 /// Chewing or a loose electrode makes a minute uneven now and then. An asymmetry counts when it takes this share of
@@ -149,6 +151,17 @@ fn lone_electrode(minute: &Minute, sign: f64, links: &[Link]) -> Option<&'static
         .map(|(_, electrode)| electrode)
 }
 
+/// The first derivation that is too large in this minute to be EEG.
+fn outsized(minute: &Minute, links: &[Link]) -> Option<String> {
+    let sum = |link: usize| -> f64 {
+        let each = minute.steps.iter().map(|step| step.link_powers[link]);
+        each.map(f64::from).sum()
+    };
+    // A block begins each second.
+    let link = (0..links.len()).find(|&link| sum(link) / minute.read_s > LARGEST_EEG_UV.powi(2))?;
+    Some(links[link].name())
+}
+
 /// From the index of each minute that has one: the sides that are the stronger for long enough, the longer first.
 fn lasting(minutes: &[Minute], indices: &[Option<f64>]) -> Vec<Asymmetry> {
     let judged_s: f64 = minutes.iter().map(|minute| minute.read_s).sum();
@@ -197,23 +210,26 @@ pub(super) fn asymmetry(
     }
 
     // A poor electrode looks like a small focus, and only the traces tell them apart.
-    let mut lone = Vec::new();
-    for (minute, index) in minutes.iter().zip(&mut indices) {
-        if let Some(electrode) = index.and_then(|index| lone_electrode(minute, index, links)) {
-            *index = None;
-            if !lone.contains(&electrode) {
-                lone.push(electrode);
-            }
-        }
+    let mut doubt = None;
+    for (minute, own) in minutes.iter().zip(&mut indices) {
+        let Some(index) = *own else { continue };
+        let why = if let Some(name) = outsized(minute, links) {
+            format!("{name} is far too large for an EEG; mark its poor electrode as bad")
+        } else if let Some(electrode) = lone_electrode(minute, index, links) {
+            format!(
+                "the sides differ only through a single electrode ({electrode}), which may be a focus or an artefact"
+            )
+        } else {
+            continue;
+        };
+        *own = None;
+        doubt.get_or_insert(why);
     }
     let found = lasting(&minutes, &indices);
-    if found.is_empty() {
-        return Finding::Undecided(format!(
-            "the sides differ only through a single electrode ({}), which may be a focus or an artefact",
-            listed(lone)
-        ));
+    match doubt {
+        Some(why) if found.is_empty() => Finding::Undecided(why),
+        _ => Finding::Present(found),
     }
-    Finding::Present(found)
 }
 
 /// The frequency of a machine's line that holds much of a hemisphere's power, such as a harmonic of the mains that the

@@ -206,7 +206,7 @@ fn tell_methods(settings: &TrendSettings, log: &mut Log) {
         "The amplitude-integrated EEG was that signal, filtered further from {ENVELOPE_HZ} Hz and rectified; its margins were the 10th and 90th centiles of twice its peak in each half second."
     ));
     log.did(format!(
-        "A posterior rhythm was a peak of the occipital derivations from {POSTERIOR_HZ} Hz, with {LEAST_PROMINENCE} times the density of its flanks, that was weaker at the front."
+        "A posterior rhythm was a peak of the occipital derivations from {POSTERIOR_HZ} Hz, with {LEAST_PROMINENCE} times the density of the slope under it, that was weaker at the front."
     ));
 }
 

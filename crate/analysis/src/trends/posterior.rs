@@ -1,5 +1,7 @@
 //! The posterior rhythm: a peak in the spectrum of the occipital derivations that the frontal ones have less of.
 
+use std::ops::Range;
+
 use rolandic_common::settings::Interval;
 use rolandic_signal::peaks::{largest, local_maxima, refine};
 
@@ -12,8 +14,10 @@ use crate::Finding;
 pub const POSTERIOR_HZ: Interval = Interval::new(4.0, 14.0);
 /// A peak is held against the lowest density within this distance on either side.
 const FLANK_HZ: f64 = 3.0;
-/// It has this many times the density of both flanks. Noise of the shortest length that is judged seldom has.
+/// It has this many times the density of the slope between them, and the second times that of the higher one. Of
+/// simulated noise of the shortest length that is judged, one hemisphere in forty has such a peak.
 pub const LEAST_PROMINENCE: f64 = 2.0;
+const LEAST_RISE: f64 = 1.3;
 /// It is this many times denser at the back than at the front, which alpha coma and spindles are not.
 const LEAST_DOMINANCE: f64 = 1.5;
 /// The density within 1 Hz of it holds this share of the power, which a ripple on the spectrum of an artefact does not.
@@ -50,13 +54,16 @@ fn mean_spectrum(
     }))
 }
 
-/// How many times the density at `top` exceeds that of its higher flank.
-fn prominence(density: &[f64], top: usize) -> f64 {
+/// Whether the peak at `top` rises from both flanks, and well above the slope that joins them.
+fn stands_out(density: &[f64], top: usize) -> bool {
     let reach = (FLANK_HZ / BIN_HZ) as usize;
-    let lowest = |bins: &[f64]| bins.iter().copied().fold(f64::INFINITY, f64::min);
-    let below = lowest(&density[top - reach..top]);
-    let above = lowest(&density[top + 1..=top + reach]);
-    density[top] / below.max(above)
+    let lowest = |bins: Range<usize>| largest(bins, |bin| -density[bin]).unwrap_or(top);
+    let below = lowest(top - reach..top);
+    let above = lowest(top + 1..top + 1 + reach);
+    let along = (top - below) as f64 / (above - below) as f64;
+    let background = density[below] * (density[above] / density[below]).powf(along);
+    density[top] >= LEAST_PROMINENCE * background
+        && density[top] >= LEAST_RISE * density[below].max(density[above])
 }
 
 pub(super) fn find(
@@ -82,7 +89,7 @@ pub(super) fn find(
 
     let peaks = local_maxima(&back).into_iter().filter(|&top| {
         POSTERIOR_HZ.reaches(top as f64 * BIN_HZ)
-            && prominence(&back, top) >= LEAST_PROMINENCE
+            && stands_out(&back, top)
             && back[top] >= LEAST_DOMINANCE * front[top]
             && BIN_HZ * back[top - 2..=top + 2].iter().sum::<f64>()
                 >= LEAST_SHARE * total_power(&back)

@@ -114,6 +114,15 @@ fn one_electrode_or_a_machine_decides_nothing() {
     assert!(outcome.summary.contains("a single electrode (O1)"));
 
     let mut background = Background::new(60.0, 2);
+    for name in ["O1", "T7"] {
+        row(&mut background, name)
+            .iter_mut()
+            .for_each(|value| *value *= 200.0);
+    }
+    let outcome = trends_of(background, &[("kept_channels", "O1,T7")]);
+    assert!(outcome.summary.contains("far too large for an EEG"));
+
+    let mut background = Background::new(60.0, 2);
     background.suppress(1.0, 19.0, WHOLE);
     background.0.mains(20.0, 40.0);
     let outcome = trends_of(background, &[]);
