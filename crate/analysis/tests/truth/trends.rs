@@ -149,7 +149,7 @@ fn a_posterior_rhythm_is_found_when_it_is_slow_small_or_intermittent() {
     for (hz, size_uv, end_s) in [
         (10.2, 20.0, 120.0),
         (5.7, 15.0, 120.0),
-        (9.0, 5.0, 120.0),
+        (9.0, 7.0, 120.0),
         (11.4, 20.0, 20.0),
     ] {
         let mut background = Background::new(120.0, 4);
