@@ -32,7 +32,7 @@ function GoTo({ view }: { view: TraceView }): VNode {
 }
 
 function paceWords(pagesPerS: number): string {
-  if (pagesPerS < 1) return `A page in ${1 / pagesPerS} s`;
+  if (pagesPerS < 1) return `${1 / pagesPerS} s each`;
   return pagesPerS === 1 ? "1 page/s" : `${pagesPerS} pages/s`;
 }
 

@@ -2,7 +2,7 @@
 
 import { signal } from "@preact/signals";
 
-export const PANEL_WIDTH = { least: 280, usual: 300 };
+export const PANEL_WIDTH = { least: 300, usual: 310 };
 
 export const arrangement = {
   showsPanel: signal(true),

@@ -15,6 +15,10 @@ use crate::{Card, Presentation};
 const CURVE_COLUMNS: usize = 400;
 const WIDE_COLUMNS: usize = 240;
 const NARROW_COLUMNS: usize = 90;
+/// A point of a curve takes in this long, so that it follows the background and not each burst, unless that leaves
+/// too few.
+const CURVE_COLUMN_S: f64 = 20.0;
+const FEWEST_COLUMNS: usize = 15;
 /// The ends of the spectrograms' colours, in dB above 1 µV²/Hz: from a suppressed EEG to large delta waves.
 const DECIBELS: (f64, f64) = (-10.0, 25.0);
 /// The amplitude-integrated EEG is linear up to this, and logarithmic from there to ten times as much.
@@ -80,7 +84,9 @@ impl<'a> Course<'a> {
 
     /// The pen lifts wherever a column has no value.
     fn line(&self, label: &str, ink: Ink, value: impl Fn(&Column) -> Option<f64>) -> Line {
-        let columns = Column::at_most(self.steps, CURVE_COLUMNS);
+        let length_s = self.steps[self.steps.len() - 1].span_s.end - self.steps[0].span_s.start;
+        let count = (length_s / CURVE_COLUMN_S).ceil() as usize;
+        let columns = Column::at_most(self.steps, count.clamp(FEWEST_COLUMNS, CURVE_COLUMNS));
         let first_s = columns.clone().next().map(|column| column.span_s());
         let column_s = first_s.map_or(0.0, |span| span.end - span.start);
         let points =
@@ -132,11 +138,21 @@ impl<'a> Course<'a> {
             }
         };
         let y = Axis {
-            label: "Peak to peak (µV)".into(),
+            label: "Peak to peak".into(),
+            unit: "µV".into(),
             ..Axis::categories(AMPLITUDE_MARKS.map(String::from).into())
         };
         let mut chart = self.chart(y.from(0.0).to(2.3));
-        // Strokes, as a monitor draws them. Their places are no values, so they have no readout.
+        // Places on this scale are no values, so unseen lines give the readout and the table.
+        let lower = self.line("Lower margin", ink(side), |column| {
+            Some(column.margins(side)?.lower_uv)
+        });
+        let upper = self.line("Upper margin", ink(side), |column| {
+            Some(column.margins(side)?.upper_uv)
+        });
+        for line in [lower, upper] {
+            chart.line(line.thin(0.0).unlisted());
+        }
         for column in Column::at_most(self.steps, WIDE_COLUMNS) {
             let Some(margins) = column.margins(side) else {
                 continue;
@@ -227,7 +243,7 @@ fn cards(result: &TrendsResult) -> Vec<Card> {
     let suppression = Card::new("Suppression ratio", both.suppressed_percent, "%").of(&limit);
     let mut cards = vec![doubted(suppression, result.doubt())];
     if let Some(index) = result.asymmetry_of(SIDES) {
-        let card = Card::new("Asymmetry", index, "").of("Of the mean power; right is positive");
+        let card = Card::new("Asymmetry", index, "").of("Right is positive");
         cards.push(doubted(card, result.asymmetry_doubt()));
     }
     if let (_, Finding::Present(rhythm)) = &result.posterior[0] {
@@ -238,7 +254,7 @@ fn cards(result: &TrendsResult) -> Vec<Card> {
     }
     if let Some(margins) = result.both().margins {
         let upper = format!("Upper margin {}", amount(margins.upper_uv, "uV"));
-        let card = Card::new("Lower margin of the aEEG", margins.lower_uv, "uV").of(&upper);
+        let card = Card::new("aEEG, lower margin", margins.lower_uv, "uV").of(&upper);
         cards.push(doubted(card, result.doubt()));
     }
     cards

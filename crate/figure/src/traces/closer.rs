@@ -4,7 +4,7 @@ use rolandic_analysis::trends::Band;
 use rolandic_analysis::{Cap, ChannelCurve, Curve};
 use rolandic_common::Result;
 use rolandic_common::labels::is_ear;
-use rolandic_common::text::amount;
+use rolandic_common::text::{amount, capitalised};
 use rolandic_recording::{Channel, Kind, Recording};
 use rolandic_signal::moments::{Moments, extent, mean};
 use rolandic_signal::peaks::largest;
@@ -22,7 +22,8 @@ const FEWEST_SAMPLES: usize = 8;
 /// The axis holds this share of the power, and at least the bands of the EEG.
 const SHOWN_SHARE: f64 = 0.98;
 const SHOWN_HZ: f64 = 30.0;
-const HEIGHT: f64 = 200.0;
+const SPECTRUM_HEIGHT: f64 = 140.0;
+const MAP_HEIGHT: f64 = 170.0;
 
 /// A figure that only says why there is nothing to draw.
 fn notice(title: &str, text: impl Into<String>) -> Presentation {
@@ -73,10 +74,7 @@ fn band_cards(spectrum: &Spectrum) -> Vec<Card> {
             hz.end - spectrum.step_hz / 2.0,
         )
     };
-    let card = |band: Band| {
-        let label = rolandic_common::text::capitalised(band.word());
-        Card::new(label, power(band), "uV^2").of(&format!("{} Hz", band.hz()))
-    };
+    let card = |band: Band| Card::new(capitalised(band.word()), power(band), "uV^2");
     Band::ALL.map(card).into()
 }
 
@@ -126,7 +124,7 @@ impl Viewer {
         let caption = format!("{length} of {}, with the filters in view.", trace.label);
         Ok(Presentation {
             cards,
-            figures: vec![figure.height(HEIGHT).caption(caption)],
+            figures: vec![figure.height(SPECTRUM_HEIGHT).caption(caption)],
             ..Presentation::default()
         })
     }
@@ -201,7 +199,7 @@ impl Viewer {
         let figure = Figure::new(TITLE, Width::Full, Body::Maps(map));
         Ok(Presentation {
             cards: extremes.into_iter().filter_map(extreme).collect(),
-            figures: vec![figure.height(HEIGHT).caption(caption)],
+            figures: vec![figure.height(MAP_HEIGHT).caption(caption)],
             ..Presentation::default()
         })
     }

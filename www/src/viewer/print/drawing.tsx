@@ -133,7 +133,7 @@ function Scale({ view, sheet }: Props): VNode {
   const usual_mm = USUAL_BAR.uv / sensitivity;
   const uv = usual_mm >= USUAL_BAR.least && usual_mm <= USUAL_BAR.most ? USUAL_BAR.uv : roundStep(5 * sensitivity);
   const hasEeg = sheet.rows.some(({ trace }) => [view.channelOf(trace)].some((own) => own && sharesScale(own)));
-  const bar_s = axisStep_s(LABEL_DISTANCE / 2 / sheet.mmPerS);
+  const bar_s = axisStep_s(LABEL_DISTANCE / sheet.mmPerS);
   const x = sheet.width - 16;
   const y = sheet.height - 1;
   const left = x - bar_s * sheet.mmPerS;

@@ -151,8 +151,8 @@ function paintTimeline(scene: Scene, top: number, height: number): void {
 function stripsOf(trends: Trends): Strip[] {
   const eeg = trends.view.doc.summary.channels.filter(({ kind }) => kind === "eeg");
   const strips: Strip[] = [
-    { label: "Left 0–25 Hz", height: 32, paint: (scene, ...place) => paintSpectrogram(scene, "left", ...place) },
-    { label: "Right 0–25 Hz", height: 32, paint: (scene, ...place) => paintSpectrogram(scene, "right", ...place) },
+    { label: "L 0–25 Hz", height: 32, paint: (scene, ...place) => paintSpectrogram(scene, "left", ...place) },
+    { label: "R 0–25 Hz", height: 32, paint: (scene, ...place) => paintSpectrogram(scene, "right", ...place) },
   ];
   // These two have limits in µV.
   if (eeg.some(({ unit }) => unit === "uV")) {
