@@ -45,6 +45,7 @@ export async function once(file, { task, size = 0, settings, measures = [] }) {
       columns: 1000,
       traces,
       filters,
+      own_filters: [],
       bad: [],
     });
     return timed(() =>
