@@ -24,6 +24,8 @@ const LEAST_DOMINANCE: f64 = 1.5;
 const LEAST_SHARE: f64 = 0.03;
 /// It is of one side alone when the other has under this share of its density: under 60% of its voltage.
 const ONE_SIDED_SHARE: f64 = 1.0 / 3.0;
+/// No rhythm gives the back of the head this many times the power of the front. A poor electrode does.
+const MOST_DOMINANCE: f64 = 100.0;
 /// With fewer blocks, of which one begins each second, a spectrum has peaks by chance.
 const FEWEST_BLOCKS: u32 = 18;
 
@@ -86,6 +88,9 @@ pub(super) fn find(
             "under {FEWEST_BLOCKS} s of EEG could be used for it"
         ));
     };
+    if total_power(&back) > MOST_DOMINANCE * total_power(&front) {
+        return Finding::Undecided("an occipital derivation is far larger than the others".into());
+    }
 
     let peaks = local_maxima(&back).into_iter().filter(|&top| {
         POSTERIOR_HZ.reaches(top as f64 * BIN_HZ)

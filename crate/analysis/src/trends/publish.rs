@@ -36,9 +36,17 @@ impl TrendsResult {
             finding.present().is_some_and(|own| own.is_one_sided)
         };
         match (hz(both), hz(left), hz(right)) {
-            (_, Some(left), Some(right)) if (left - right).abs() >= UNLIKE_HZ => format!(
-                "The posterior rhythm has {left:.1} Hz on the left and {right:.1} Hz on the right."
-            ),
+            (_, Some(left_hz), Some(right_hz)) if (left_hz - right_hz).abs() >= UNLIKE_HZ => {
+                // Where each side has much of the other's peak too, chance decides which is the higher.
+                if is_alone(left) || is_alone(right) {
+                    format!(
+                        "The posterior rhythm has {left_hz:.1} Hz on the left and {right_hz:.1} Hz on the right."
+                    )
+                } else {
+                    let (low, high) = (left_hz.min(right_hz), left_hz.max(right_hz));
+                    format!("The posterior rhythm has peaks at {low:.1} and {high:.1} Hz.")
+                }
+            }
             (_, Some(hz), None) if is_alone(left) => {
                 format!("A posterior rhythm of {hz:.1} Hz stands out on the left alone.")
             }

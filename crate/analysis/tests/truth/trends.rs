@@ -121,6 +121,7 @@ fn one_electrode_or_a_machine_decides_nothing() {
     }
     let outcome = trends_of(background, &[("kept_channels", "O1,T7")]);
     assert!(outcome.summary.contains("far too large for an EEG"));
+    assert_eq!(outcome.value("has_posterior_rhythm", ALL), None);
 
     let mut background = Background::new(60.0, 2);
     background.suppress(1.0, 19.0, WHOLE);
@@ -171,6 +172,17 @@ fn a_frontal_rhythm_is_no_posterior_one_and_one_side_may_lack_it() {
         value(&trends_of(background, &[]), "has_posterior_rhythm", ALL),
         0.0
     );
+
+    let mut background = Background::new(60.0, 5);
+    background.rhythm(7.0, 20.0, &[("O1", 1.0)], WHOLE);
+    background.rhythm(10.0, 20.0, &[("O2", 1.0)], WHOLE);
+    let outcome = trends_of(background, &[]);
+    near(
+        value(&outcome, "posterior_rhythm", &ALL.channel("left")),
+        7.0,
+        0.2,
+    );
+    assert!(outcome.summary.contains("Hz on the left and"));
 
     let mut background = Background::new(60.0, 5);
     background.rhythm(10.0, 20.0, &[("O2", 1.0)], WHOLE);
