@@ -223,7 +223,7 @@ test(
       page,
       ...["EEG", "21E", "LOG", "PNT"].map((ending) => data(`formats/nihon-kohden/mne-testing-data/MB0400FU.${ending}`)),
     );
-    await traces(page, /Fp2, Fp1/);
+    await traces(page, /Fp1-F7, F7-T3/);
     await click(page, "Export…");
     await page.getByLabel("Anonymize").check();
     await click(page, "Prepare");

@@ -146,6 +146,7 @@ test("a file of over 4 GB shows its last page in under 200 MB of wasm memory", a
   await page.keyboard.press("End");
   await traces(page, /to 10:00:00\.000/);
   near((await measured(page)).size, 80, 1);
+  await page.keyboard.press("Escape");
   await page.getByText("This recording has no events").waitFor();
   const sizes = await Promise.all(page.workers().map((worker) => worker.evaluate(() => self.memory.buffer.byteLength)));
   const total = sizes.reduce((sum, size) => sum + size, 0);

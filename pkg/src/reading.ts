@@ -49,11 +49,11 @@ export function readingOf(recording: Recording): Reading {
     spectrum: (request) => lanes.view.call("spectrum", [source, request], files).then(drawingOf),
     map: (request, leftOut) => lanes.view.call("map", [source, request, leftOut], files).then(drawingOf),
     average: (request, options) => lanes.work.call("average", [source, request], files, options).then(drawingOf),
-    // This worker has already looked through the recording, for what has to be left out.
+    // For these two, the worker that has already looked through the recording, for what has to be left out.
     strips: (settings) => lanes.scan.call("strips", [source, settings], files),
     async timeline(settings, options) {
       const { sources, request, needs } = await taskOf(recording, settings);
-      return lanes.work.call("timeline", [sources, request], needs, options);
+      return lanes.scan.call("timeline", [sources, request], needs, options);
     },
   };
 }

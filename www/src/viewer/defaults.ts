@@ -5,6 +5,8 @@ import { changeProfile, profile, type ViewDefaults } from "../profile/profile.ts
 
 /** The reduced montages of intensive care have this many electrodes or more. */
 const FEWEST_ELECTRODES = 8;
+/** A cap with more is no routine one, and is not cut down to the usual montage unasked. */
+const MOST_FOR_USUAL_MONTAGE = 40;
 /** A low-pass of 70 Hz needs this rate. Evoked potentials are recorded faster than the upper one, and need other filters. */
 const ROUTINE_RATE_HZ = { least: 160, most: 2500 };
 const USUAL_HIGH_PASS_HZ = 0.5;
@@ -70,7 +72,8 @@ export function montageName(summary: Summary, choice: MontageChoice): string | u
 export async function openingMontage(traces: Traces): Promise<MontageChoice | undefined> {
   const { summary } = traces;
   if (!isRoutineEeg(summary)) return undefined;
-  for (const name of [defaultsFor(summary).montage, USUAL_MONTAGE]) {
+  const isDense = summary.channels.filter(({ kind }) => kind === "eeg").length > MOST_FOR_USUAL_MONTAGE;
+  for (const name of [defaultsFor(summary).montage, isDense ? undefined : USUAL_MONTAGE]) {
     const choice = montagesFor(summary).find(([, other]) => other === name)?.[0];
     const montage = choice && (await traces.montage(choice).catch(() => undefined));
     if (!montage) continue;

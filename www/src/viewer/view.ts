@@ -38,6 +38,8 @@ import { clockStart_s, timeOfDay } from "./times.ts";
 
 /** A page holds at most this many samples, so that zooming out never stalls the viewer. */
 const PAGE_SAMPLES = 3e7;
+/** Mains is sought on a page that has stood this long, so that scrolling does not wait for it. */
+const RESTED_MS = 150;
 const SPEEDS = [0.001, 0.01, 0.1, 0.3, 1, 3, 6, 10, 15, 20, 30, 60, 120, 240, 500, 1000, 2000, 5000, 10_000, 50_000];
 
 /** In mm/s, or the seconds of a page. "whole" fits the recording to the page. */
@@ -237,6 +239,12 @@ export class TraceView {
   /** Brings a channel's trace into view, and selects a second of it. */
   revealChannel(name: string): void {
     const channel = this.doc.summary.channels.findIndex((one) => one.name === name);
+    if (channel < 0) return;
+    // A channel is judged as it was recorded. The montage of a viewer that has not been shown yet has no traces.
+    if (this.choice.value !== "recorded" || this.montage.value.traces.length === 0) {
+      this.#hasOpened = true;
+      return void this.choose("recorded").then(() => this.revealChannel(name), report);
+    }
     batch(() => {
       this.hidden.value = this.hidden.value.filter((index) => index !== channel);
       const row = this.traces.value.findIndex((trace) => trace.channel === channel);
@@ -350,7 +358,9 @@ export class TraceView {
     }, report);
     return effect(() => {
       const request = this.shown.value?.request;
-      if (request && this.seeksMains.value && this.mains_hz.value === undefined) seek(request);
+      if (!request || !this.seeksMains.value || this.mains_hz.value !== undefined) return undefined;
+      const timer = setTimeout(() => seek(request), RESTED_MS);
+      return () => clearTimeout(timer);
     });
   }
 
