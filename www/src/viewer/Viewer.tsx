@@ -50,7 +50,8 @@ function NotchOffer({ view }: { view: TraceView }): VNode | null {
 /** Stands in for the header and the toolbar while the traces fill the window. */
 function Heading({ view }: { view: TraceView }): VNode {
   const patient = shownPatient(view.doc);
-  const parts = [view.doc.origin?.simulated && "Simulated data", patient && patientLine(patient), view.displayWords];
+  const whose = patient && (patientLine(patient) || view.doc.summary.name);
+  const parts = [view.doc.origin?.simulated && "Simulated data", whose, view.displayWords];
   return <p class="heading">{parts.filter(Boolean).join(" · ")}</p>;
 }
 
