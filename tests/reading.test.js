@@ -258,7 +258,8 @@ test("10 s and 100 µV measure on the printed sheet what it says", async (t) => 
   await choose(page, "Speed", "10 s a page");
   await choose(page, "Sensitivity", "10 µV/mm");
   await traces(page, /to 0:10\.000: Fp1-F7/);
-  await press(page, "Tab");
+  // The high-pass has an edge at the start of the recording.
+  await click(page, "Next page");
   await click(page, "Print…");
   await choose(page, "Paper", "A4");
   await page.getByText("25 mm/s, when printed").waitFor();
@@ -280,7 +281,7 @@ test("10 s and 100 µV measure on the printed sheet what it says", async (t) => 
   );
 
   const svg = (await saved(page, "Save SVG")).buffer.toString();
-  for (const words of [/Doe/, /23:59/, /0:00\.0 to 0:10\.0/, /Longitudinal bipolar/, /high-pass 0\.5 Hz/, /10 µV\/mm/])
+  for (const words of [/Doe/, /23:59/, /0:10\.0 to 0:20\.0/, /Longitudinal bipolar/, /high-pass 0\.5 Hz/, /10 µV\/mm/])
     assert.match(svg, words);
   const png = (await saved(page, "Save PNG")).buffer;
   assert.deepEqual([png.readUInt32BE(16), png.readUInt32BE(20)], [2810, 1930]);
