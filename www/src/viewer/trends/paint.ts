@@ -21,6 +21,9 @@ const AXIS_HEIGHT = 15;
 const LABEL_DISTANCE = 110;
 const SIDES: readonly Side[] = ["left", "right"];
 
+/** Kept from one painting to the next, since a browser is slow to free a canvas. */
+let picture: OffscreenCanvas | undefined;
+
 interface Scene {
   context: CanvasRenderingContext2D;
   theme: Theme;
@@ -73,7 +76,8 @@ function paintSpectrogram({ context, pixels, left, width }: Scene, side: Side, t
       image.data.set(colour ?? [], 4 * ((bins - 1 - bin) * pixels.length + x));
     }
   });
-  const picture = new OffscreenCanvas(image.width, image.height);
+  picture ??= new OffscreenCanvas(0, 0);
+  Object.assign(picture, { width: image.width, height: image.height });
   picture.getContext("2d")?.putImageData(image, 0, 0);
   context.drawImage(picture, left, top, width, height);
 }

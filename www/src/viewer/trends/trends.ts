@@ -15,6 +15,8 @@ const MOST_COLUMNS = 6000;
 const STEP_S = { least: 2, most: 600 };
 /** The time that one call to the worker covers, between which it is free for other work. */
 const PIECE_S = 600;
+/** Each step of the search for discharges paints the strips anew. */
+const PROGRESS_STEPS = 20;
 /** The strips of a recording of this length are shown unasked. */
 const SHOWN_FROM_S = 1200;
 export const SPANS: readonly (readonly [number, string])[] = [
@@ -114,7 +116,8 @@ export class Trends {
     // The decisions of the screen may name a file, such as an atlas, which has no bearing on the timeline.
     const entries = Object.entries(JSON.parse(basis.settings) as Settings);
     const settings = Object.fromEntries(entries.filter(([, value]) => JSON.stringify(value) !== "{}"));
-    const onProgress = (share: number): void => void (this.timeline.value = share);
+    const onProgress = (share: number): void =>
+      void (this.timeline.value = Math.floor(share * PROGRESS_STEPS) / PROGRESS_STEPS);
     try {
       this.timeline.value = (await basis.reading.timeline(settings, { signal: stopped, onProgress })) ?? 0;
       this.#timelineOf = basis;
