@@ -92,6 +92,18 @@ pub struct TraceSpan {
     pub label: String,
 }
 
+/// A stretch of one channel, to be listened to. The run and the channel are counted from 0.
+#[derive(Clone, Debug, Serialize, Deserialize, TS)]
+pub struct Sound {
+    pub run: usize,
+    pub channel: usize,
+    pub start_s: f64,
+    pub end_s: f64,
+    pub band_hz: (f64, f64),
+    /// The share of the speakers' full scale for each unit of the channel.
+    pub gain: f64,
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize, TS)]
 #[serde(rename_all = "snake_case")]
 pub enum Act {
@@ -102,6 +114,7 @@ pub enum Act {
     MarkBad(TraceSpan),
     /// Goes to the traces.
     Show(TraceSpan),
+    Play(Sound),
     /// Saves a text file, whose name is that of the run with this ending.
     Download {
         run: usize,

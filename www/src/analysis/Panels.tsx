@@ -3,6 +3,8 @@
 import { batch, useSignal } from "@preact/signals";
 import type { VNode } from "preact";
 import type { Action, Panel, PanelRow } from "rolandic/internal";
+import { play } from "../microelectrode/sound.ts";
+import { report } from "../state/notices.ts";
 import { workspace } from "../state/workspace.ts";
 import { download, stem } from "../ui/download.ts";
 import { Message } from "../ui/Message.tsx";
@@ -25,6 +27,11 @@ function take(session: Session, { act }: Action): void {
   if ("set" in act) return session.edit(act.set);
   if ("enter" in act) return enter(session, ...act.enter);
   if ("show" in act) return showOnTraces(session, act.show.run, act.show.start_s, act.show.end_s);
+  if ("play" in act) {
+    const doc = session.runs.value[act.play.run];
+    if (doc) play(doc, act.play).catch(report);
+    return;
+  }
   if ("mark_bad" in act) {
     const { run, start_s, end_s } = act.mark_bad;
     return session.runs.value[run]?.marks.addSpan({ start_s, end_s });

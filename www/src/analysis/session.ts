@@ -176,7 +176,10 @@ export class Session {
   }
 
   pick({ key, is_whole, also }: Picking, value: number): void {
-    this.edit({ ...(also as Settings), [key]: is_whole ? Math.round(value) : Number(value.toPrecision(7)) });
+    const picked = is_whole ? Math.round(value) : Number(value.toPrecision(7));
+    // A list that comes with the pick grows with each click, also before the next result is there.
+    const list = Array.isArray(also[key]) ? ((this.edits.value[key] ?? also[key]) as number[]) : undefined;
+    this.edit({ ...(also as Settings), [key]: list ? [...list, picked] : picked });
   }
 
   moveCursor(key: string, value: number): void {

@@ -56,7 +56,7 @@ export function StatusBar({ view }: { view: TraceView }): VNode {
   const suits = (kind: string): boolean =>
     view.doc.offers.value.some((offer) => offer.kind === kind && !offer.obstacle);
   const fields = workspace.catalogue.value.analyses.flatMap(({ kind, fields }) => (suits(kind) ? fields : []));
-  const conditions = fields.find(({ key }) => key === "condition_spans_s")?.choices ?? [];
+  const conditions = [...new Set(fields.flatMap(({ key, choices }) => (key === "condition_spans_s" ? choices : [])))];
   const findLikeIt = (): void => {
     const analysis = workspace.catalogue.value.analyses.find(({ kind }) => kind === "discharges");
     if (!analysis || !selection) return;

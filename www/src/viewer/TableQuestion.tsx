@@ -20,6 +20,14 @@ export function TableQuestion({ doc }: { doc: Doc }): VNode {
             {question?.code === "rate_needed" ? `At what rate was ${name} sampled?` : `How should ${name} be read?`}
           </h1>
           <Warnings warnings={question ? [question] : []} />
+          {doc.offers.value.some(({ kind, obstacle }) => kind === "hrv" && !obstacle) && (
+            <p class="buttons">
+              <span>If its rows are the intervals between heartbeats, it needs no answer.</span>
+              <button class="primary" onClick={() => (workspace.screen.value = "hrv")}>
+                Analyse the intervals
+              </button>
+            </p>
+          )}
           {columns.length > 0 && (
             <p class="buttons">
               <span>If its rows are patients or examinations, and not samples, it needs no answer.</span>

@@ -30,7 +30,9 @@ impl<'a> Given<'a> {
         log: &mut Log,
         progress: Progress,
     ) -> Result<Self> {
-        if takes == Takes::Table || self.runs.iter().any(|run| run.check_signals().is_err()) {
+        // A table of heartbeat intervals has no signals, and can still have marks and decisions.
+        let has_no_signals = self.runs.iter().any(|run| run.check_signals().is_err());
+        if takes == Takes::Table || takes == Takes::Patients && has_no_signals {
             return Ok(self);
         }
         decisions::drop_foreign(&mut self, fields, log, progress)?;

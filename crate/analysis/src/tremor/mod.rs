@@ -52,6 +52,7 @@ pub use self::regularity::Entropy;
 pub use self::row::{Cell, Row, Side};
 pub use self::sensor::Sensor;
 pub use self::settings::FrequencyMethod;
+pub use self::settings::Open;
 use self::settings::TremorSettings;
 pub use self::spectral::{AxisSpectrum, PeakShape, Spectral};
 pub use self::tasks::TaskEffect;
