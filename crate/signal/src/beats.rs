@@ -1,13 +1,13 @@
 //! The beats of an ECG, after Pan and Tompkins (1985).
 
 use crate::filter::{Filter, HIGHEST_EDGE};
-use crate::moments::{median, moving_mean};
+use crate::moments::{median, moving_mean, quantile};
 use crate::peaks::{largest, refine, spaced_maxima};
 
 /// Where a QRS complex has more power than the T wave, muscle and mains, in Hz.
 const QRS_BAND_HZ: (f64, f64) = (5.0, 15.0);
 /// The band on which a beat is timed, in Hz.
-const TIMING_BAND_HZ: (f64, f64) = (0.5, 40.0);
+pub const TIMING_BAND_HZ: (f64, f64) = (0.5, 40.0);
 /// About the widest QRS complex.
 const SMOOTHING_S: f64 = 0.15;
 /// No heart beats again sooner.
@@ -23,15 +23,19 @@ const THRESHOLD_SHARE: f64 = 0.25;
 const LEVEL_REACH_S: f64 = 5.0;
 /// Every piece of this length holds a beat, down to 30 a minute.
 const PIECE_S: f64 = 2.0;
+/// The energy is smooth, so values that lie this far apart tell its level.
+const NOISE_STEP_S: f64 = 0.02;
+/// A lower rate does not carry the band of the QRS complex.
+pub const LOWEST_RATE_HZ: f64 = 40.0;
 
 /// Zero phase. What is missing becomes 0.
 fn band_passed(ecg: &[f64], (low_hz, high_hz): (f64, f64), rate_hz: f64) -> Vec<f64> {
     let filter = Filter::band_pass(2, low_hz, high_hz.min(HIGHEST_EDGE * rate_hz), rate_hz);
     let mut rows = [ecg.to_vec()];
     filter.zero_phase_rows(&mut rows, rate_hz as usize);
-    rows[0]
-        .iter()
-        .map(|&value| if value.is_nan() { 0.0 } else { value })
+    let [row] = rows;
+    row.into_iter()
+        .map(|value| if value.is_nan() { 0.0 } else { value })
         .collect()
 }
 
@@ -45,29 +49,47 @@ fn energy(ecg: &[f64], rate_hz: f64) -> Vec<f64> {
     moving_mean(&slopes, (SMOOTHING_S * rate_hz / 2.0).round() as usize)
 }
 
-/// For each piece of the energy, the height from which a peak in it is a beat.
-fn thresholds(energy: &[f64], piece: usize) -> Vec<f64> {
-    let tallest: Vec<f64> = energy
-        .chunks(piece)
-        .map(|part| part.iter().copied().fold(0.0, f64::max))
-        .collect();
-    let lowest: Vec<f64> = energy
-        .chunks(piece)
-        .map(|part| crate::moments::quantile(part, 0.25))
-        .collect();
-    let reach = (LEVEL_REACH_S / PIECE_S).ceil() as usize;
-    let threshold = |index: usize| {
-        let around = index.saturating_sub(reach)..tallest.len().min(index + reach + 1);
-        let noise = median(&lowest[around.clone()]);
-        noise + THRESHOLD_SHARE * (median(&tallest[around]) - noise)
-    };
-    (0..tallest.len()).map(threshold).collect()
+/// The levels of the energy in each of its pieces.
+struct Levels {
+    /// The samples in a piece.
+    piece: usize,
+    /// What lies between the beats of that piece.
+    noise: Vec<f64>,
+    /// The height from which a peak is a beat.
+    thresholds: Vec<f64>,
+}
+
+impl Levels {
+    fn of(energy: &[f64], rate_hz: f64) -> Self {
+        let piece = (PIECE_S * rate_hz) as usize;
+        let step = (NOISE_STEP_S * rate_hz).ceil() as usize;
+        let mut tallest = Vec::new();
+        let mut noise = Vec::new();
+        for part in energy.chunks(piece) {
+            tallest.push(part.iter().copied().fold(0.0, f64::max));
+            let some: Vec<f64> = part.iter().copied().step_by(step).collect();
+            noise.push(quantile(&some, 0.25));
+        }
+        let reach = (LEVEL_REACH_S / PIECE_S).ceil() as usize;
+        let threshold = |index: usize| {
+            let around = index.saturating_sub(reach)..tallest.len().min(index + reach + 1);
+            let noise = median(&noise[around.clone()]);
+            noise + THRESHOLD_SHARE * (median(&tallest[around]) - noise)
+        };
+        Self {
+            piece,
+            thresholds: (0..tallest.len()).map(threshold).collect(),
+            noise,
+        }
+    }
+
+    fn threshold(&self, at: usize) -> f64 {
+        self.thresholds[at / self.piece]
+    }
 }
 
 /// The samples at which the energy has a beat.
-fn complexes(energy: &[f64], rate_hz: f64) -> Vec<usize> {
-    let piece = (PIECE_S * rate_hz) as usize;
-    let thresholds = thresholds(energy, piece);
+fn complexes(energy: &[f64], levels: &Levels, rate_hz: f64) -> Vec<usize> {
     let peaks = spaced_maxima(energy, (REFRACTORY_S * rate_hz) as usize);
     let is_t_wave = |beat: usize, at: usize| {
         ((at - beat) as f64) < T_WAVE_S * rate_hz && energy[at] < T_WAVE_SHARE * energy[beat]
@@ -76,7 +98,7 @@ fn complexes(energy: &[f64], rate_hz: f64) -> Vec<usize> {
     let mut beats: Vec<usize> = Vec::new();
     for &at in peaks
         .iter()
-        .filter(|&&at| energy[at] > thresholds[at / piece])
+        .filter(|&&at| energy[at] > levels.threshold(at))
     {
         let Some(&last) = beats.last() else {
             beats.push(at);
@@ -94,7 +116,7 @@ fn complexes(energy: &[f64], rate_hz: f64) -> Vec<usize> {
             let between = &peaks[peaks.partition_point(|&peak| peak <= last)
                 ..peaks.partition_point(|&peak| peak < at)];
             let passes = |&peak: &usize| {
-                energy[peak] > thresholds[peak / piece] / 2.0 && !is_t_wave(last, peak)
+                energy[peak] > levels.threshold(peak) / 2.0 && !is_t_wave(last, peak)
             };
             beats.extend(largest(between.iter().copied().filter(passes), |peak| {
                 energy[peak]
@@ -105,39 +127,83 @@ fn complexes(energy: &[f64], rate_hz: f64) -> Vec<usize> {
     beats
 }
 
-/// The time of each beat, in seconds from the first sample. All are timed on the wave of one polarity, so an inverted
-/// ECG gives the same times. Any signal gives some: whether they are a heart's is for the caller to judge. None are
-/// found in under 2 s, or below 40 Hz.
-pub fn find_beats(ecg: &[f64], rate_hz: f64) -> Vec<f64> {
-    if HIGHEST_EDGE * rate_hz < 18.0 || (ecg.len() as f64) < PIECE_S * rate_hz {
-        return Vec::new();
-    }
-    let complexes = complexes(&energy(ecg, rate_hz), rate_hz);
-    let mut wave = band_passed(ecg, TIMING_BAND_HZ, rate_hz);
-    let reach = (SMOOTHING_S * rate_hz / 2.0).round() as usize;
-    let around = |at: usize| at.saturating_sub(reach).max(1)..(at + reach + 1).min(ecg.len() - 1);
+#[derive(Clone, Copy, Debug)]
+pub struct Complex {
+    /// From the first sample.
+    pub time_s: f64,
+    /// Its energy over what lies between the beats around it.
+    pub prominence: f64,
+}
 
-    let tallest = |&at: &usize| largest(around(at), |near| wave[near].abs()).map(|near| wave[near]);
-    let upward = complexes
-        .iter()
-        .filter_map(tallest)
-        .filter(|&height| height > 0.0)
-        .count();
-    if 2 * upward < complexes.len() {
-        wave.iter_mut().for_each(|value| *value = -*value);
+#[derive(Debug, Default)]
+pub struct Beats {
+    pub complexes: Vec<Complex>,
+    /// Whether they were timed on their troughs.
+    pub is_inverted: bool,
+    /// The band on which they were timed, turned so that they are peaks.
+    pub wave: Vec<f64>,
+}
+
+impl Beats {
+    /// All are timed on the wave of one polarity: that of most, unless `is_inverted` says. Any signal gives some:
+    /// whether they are a heart's is for the caller to judge. None are found in under 2 s, or below 40 Hz.
+    pub fn find(ecg: &[f64], rate_hz: f64, is_inverted: Option<bool>) -> Self {
+        if rate_hz < LOWEST_RATE_HZ || (ecg.len() as f64) < PIECE_S * rate_hz {
+            return Self::default();
+        }
+        let energy = energy(ecg, rate_hz);
+        let levels = Levels::of(&energy, rate_hz);
+        let found = complexes(&energy, &levels, rate_hz);
+        let mut wave = band_passed(ecg, TIMING_BAND_HZ, rate_hz);
+
+        let is_inverted = is_inverted.unwrap_or_else(|| {
+            let tallest =
+                |&at: &usize| largest(around(&wave, at, rate_hz), |near| wave[near].abs());
+            let upward = found
+                .iter()
+                .filter_map(tallest)
+                .filter(|&at| wave[at] > 0.0);
+            2 * upward.count() < found.len()
+        });
+        if is_inverted {
+            wave.iter_mut().for_each(|value| *value = -*value);
+        }
+        let complex = |&at: &usize| {
+            Some(Complex {
+                time_s: peak_s(&wave, at, rate_hz)?,
+                prominence: energy[at] / levels.noise[at / levels.piece],
+            })
+        };
+        Self {
+            complexes: found.iter().filter_map(complex).collect(),
+            is_inverted,
+            wave,
+        }
     }
-    let time_s = |&at: &usize| {
-        let top = largest(around(at), |near| wave[near])?;
-        let is_peak = wave[top] > wave[top - 1] && wave[top] > wave[top + 1];
-        Some(
-            if is_peak {
-                refine(&wave, top)
-            } else {
-                top as f64
-            } / rate_hz,
-        )
+}
+
+/// The samples of one complex, without the first and the last of `wave`.
+fn around(wave: &[f64], at: usize, rate_hz: f64) -> std::ops::Range<usize> {
+    let reach = (SMOOTHING_S * rate_hz / 2.0).round() as usize;
+    at.saturating_sub(reach).max(1)..(at + reach + 1).min(wave.len().saturating_sub(1))
+}
+
+/// The time of the highest point of `wave` within one complex around the sample `at`, refined by a parabola.
+pub fn peak_s(wave: &[f64], at: usize, rate_hz: f64) -> Option<f64> {
+    let top = largest(around(wave, at, rate_hz), |near| wave[near])?;
+    let is_peak = wave[top] > wave[top - 1] && wave[top] > wave[top + 1];
+    let place = if is_peak {
+        refine(wave, top)
+    } else {
+        top as f64
     };
-    complexes.iter().filter_map(time_s).collect()
+    Some(place / rate_hz)
+}
+
+/// The times of [`Beats::find`], which are the same for an inverted ECG.
+pub fn find_beats(ecg: &[f64], rate_hz: f64) -> Vec<f64> {
+    let complexes = Beats::find(ecg, rate_hz, None).complexes;
+    complexes.iter().map(|complex| complex.time_s).collect()
 }
 
 #[cfg(test)]

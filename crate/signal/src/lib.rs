@@ -24,4 +24,6 @@ pub mod ranks;
 pub mod resample;
 pub mod roc;
 mod rows;
+pub mod slope;
 pub mod spectrum;
+pub mod spline;
