@@ -267,7 +267,9 @@ impl Analysis {
     /// A table may be taken as a table, and has no signals then.
     fn with_signals<'a>(&self, runs: &[&'a Recording]) -> Vec<&'a Recording> {
         let is_table = |run: &Recording| {
-            self.takes == Takes::Table || self.takes == Takes::Patients && run.is_table()
+            self.takes == Takes::Table
+                || self.takes == Takes::Patients && run.is_table()
+                || self.kind == crate::hrv::ANALYSIS.kind && crate::hrv::holds_intervals(run)
         };
         runs.iter().copied().filter(|run| !is_table(run)).collect()
     }

@@ -6,15 +6,20 @@ mod catalogue;
 pub mod cleaning;
 pub mod clusters;
 mod cursors;
+mod derivation;
 pub mod detection;
 pub mod dipole;
 pub mod discharges;
 pub mod export;
+pub mod eyes;
 mod finding;
 mod given;
+pub mod hrv;
 pub mod kernels;
 mod limits;
 mod log;
+mod marked;
+pub mod microelectrode;
 mod naming;
 pub mod oddball;
 mod outcome;
@@ -48,6 +53,9 @@ const ANALYSES: &[&Analysis] = &[
     &discharges::ANALYSIS,
     &trends::ANALYSIS,
     &dipole::ANALYSIS,
+    &hrv::ANALYSIS,
+    &eyes::ANALYSIS,
+    &microelectrode::ANALYSIS,
     &clusters::ANALYSIS,
     &stats::ANALYSIS,
 ];

@@ -4,7 +4,8 @@ use crate::limits::LimitCheck;
 use crate::sheet::Publish;
 use crate::trends::TrendsResult;
 use crate::{
-    Outcome, Preparation, clusters, detection, dipole, discharges, oddball, sep, stats, tremor,
+    Outcome, Preparation, clusters, detection, dipole, discharges, eyes, hrv, microelectrode,
+    oddball, sep, stats, tremor,
 };
 
 /// The result of any analysis, as the screens take it.
@@ -16,6 +17,9 @@ pub enum AnalysisResult {
     Discharges(Box<discharges::DischargeResult>),
     Trends(Box<TrendsResult>),
     Dipole(Box<dipole::DipoleResult>),
+    Hrv(Box<hrv::HrvResult>),
+    Eyes(Box<eyes::EyeResult>),
+    Microelectrode(Box<microelectrode::MicroelectrodeResult>),
     Clusters(Box<clusters::ClusterResult>),
     Stats(Box<stats::StatsResult>),
 }
@@ -30,6 +34,9 @@ impl AnalysisResult {
             Self::Discharges(result) => &**result,
             Self::Trends(result) => &**result,
             Self::Dipole(result) => &**result,
+            Self::Hrv(result) => &**result,
+            Self::Eyes(result) => &**result,
+            Self::Microelectrode(result) => &**result,
             Self::Clusters(result) => &**result,
             Self::Stats(result) => &**result,
         }

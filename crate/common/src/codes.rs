@@ -15,6 +15,7 @@ macro_rules! codes {
 }
 
 codes! {
+    AcCoupled = "ac_coupled", "A held gaze decays in the EOG, as behind a high-pass filter.";
     Alert = "alert", "Monitoring saw the response fall, slow or vanish.";
     AlignedByClock = "aligned_by_clock", "Several recorders are aligned only by the computer's clock.";
     AllRejected = "all_rejected", "Every trial was rejected.";
@@ -47,6 +48,7 @@ codes! {
     ElectrodeAxes = "electrode_axes", "The axes of the electrode positions were turned to fit their names.";
     EmptyFile = "empty_file", "The file holds nothing.";
     EpochsLeftOut = "epochs_left_out", "Some epochs cross a gap or touch a bad span.";
+    ExcludedIntervals = "excluded_intervals", "Over 5% of the intervals between heartbeats were left out.";
     EyeArtefact = "eye_artefact", "The waves have the map of the eyes.";
     FastDischarges = "fast_discharges", "Discharges come faster than 2.5 Hz.";
     FewCycles = "few_cycles", "The pattern has fewer than six cycles.";
@@ -61,6 +63,7 @@ codes! {
     GuessedChannel = "guessed_channel", "The leading channel is a guess.";
     GuessedChannels = "guessed_channels", "The sensor's channels are a guess.";
     GuessedColumns = "guessed_columns", "The columns of the test are a guess.";
+    GuessedDepths = "guessed_depths", "The depths of the sites were read from names or markers.";
     GuessedEvents = "guessed_events", "The roles of the markers are a guess.";
     GuessedSide = "guessed_side", "The side of a sensor or muscle is not stated.";
     GuessedTrigger = "guessed_trigger", "The stimulus marker is a guess among several.";
@@ -68,16 +71,20 @@ codes! {
     HeartbeatArtefact = "heartbeat_artefact", "The waves follow the heartbeat.";
     ImpedanceTest = "impedance_test", "The recorder's test current is on.";
     InternalError = "internal_error", "Rolandic itself failed.";
+    InvertedEcg = "inverted_ecg", "The QRS complexes point downwards, and were timed on their troughs.";
     InvertedPolarity = "inverted_polarity", "The recorder may have stored the EEG upside down.";
+    IrregularRhythm = "irregular_rhythm", "The heartbeats are irregular without a pattern.";
     JitteredTime = "jittered_time", "Uneven time stamps were taken as times of arrival.";
     KeptOldFile = "kept_old_file", "An output would have replaced a recording, which was kept under another name.";
     LateResponse = "late_response", "The response lies later than its usual window.";
     LimitsNotApplied = "limits_not_applied", "Normal limits were not applied to a doubtful measure.";
+    LostGaze = "lost_gaze", "The gaze is unknown for a large part of the time.";
     LostSamples = "lost_samples", "Samples were lost on their way from the recorder.";
     LowRate = "low_rate", "The sampling rate is coarse for the purpose.";
     MainsLocked = "mains_locked", "Mains is locked to the stimulus.";
     ManyRejected = "many_rejected", "A large share of the trials was rejected.";
     MirroredPair = "mirrored_pair", "Two mirrored sources fit the map clearly better than one.";
+    MissingDepth = "missing_depth", "The depth of a site is not known.";
     MissingFile = "missing_file", "A file was not given, or does not exist.";
     MissingPositions = "missing_positions", "The positions of some electrodes are unknown.";
     MissingTriggers = "missing_triggers", "The recorder sent no trigger for some tones.";
@@ -100,11 +107,13 @@ codes! {
     NoPressDuration = "no_press_duration", "The button presses have no duration.";
     NoRate = "no_rate", "The search for the stimulator's rate found no response.";
     NoSource = "no_source", "No source is named.";
+    NoTarget = "no_target", "A task is marked, and the position of its target is not known.";
     NoTargets = "no_targets", "No target is left to average.";
     NoTrigger = "no_trigger", "The stimulus marker is missing.";
     NoVariation = "no_variation", "The values do not vary.";
     NoVerdict = "no_verdict", "The data allow no verdict.";
     NoisyChannel = "noisy_channel", "A channel is far noisier than its neighbours, and was left out.";
+    NoisyEcg = "noisy_ecg", "Heartbeats cannot be told from noise in part of the ECG, or in all of it.";
     NotANumber = "not_a_number", "A cell that has to hold a number does not.";
     NotATable = "not_a_table", "The analysis needs a table, and the file is none.";
     NotComparable = "not_comparable", "Two recordings differ too much to be compared.";
@@ -118,6 +127,7 @@ codes! {
     OutsideWindow = "outside_window", "Something larger lies just outside the window or band that was searched.";
     OverLimit = "over_limit", "The input is larger than a stated limit.";
     OverlappingEpochs = "overlapping_epochs", "Neighbouring epochs overlap.";
+    PacedRhythm = "paced_rhythm", "A pacemaker seems to set the heart's rhythm.";
     PeakAtEdge = "peak_at_edge", "The spectrum goes on rising outside the band.";
     PeaksOutOfOrder = "peaks_out_of_order", "A peak comes before the one that it should follow.";
     PoorDipole = "poor_dipole", "No source is given for a map.";
@@ -129,6 +139,7 @@ codes! {
     RatesDiffer = "rates_differ", "The recordings that are compared have different rates.";
     RecordingInUse = "recording_in_use", "Another tab is making this recording.";
     RenamedFile = "renamed_file", "A companion file was found under another name.";
+    RepeatedDepth = "repeated_depth", "A track has several sites at one depth.";
     RepeatedRecording = "repeated_recording", "The same recording was given more than once, and counts once.";
     Resampled = "resampled", "Unevenly timed samples were resampled.";
     ReversedRoc = "reversed_roc", "The positive group's values lie the other way.";
@@ -145,6 +156,7 @@ codes! {
     StaleDecisions = "stale_decisions", "Decisions were taken on other components, and were dropped.";
     StimulusArtefact = "stimulus_artefact", "What was detected may be the stimulus artefact.";
     SurplusData = "surplus_data", "The file holds more than its header announces.";
+    TargetTiming = "target_timing", "How well the markers of the eye target are timed.";
     ToneTiming = "tone_timing", "How well the tones' markers are timed.";
     TooFewChannels = "too_few_channels", "There are too few channels.";
     TooFewDipoles = "too_few_dipoles", "There are too few dipoles to cluster.";

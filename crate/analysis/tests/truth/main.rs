@@ -3,6 +3,9 @@
 mod detection;
 mod dipole;
 mod discharges;
+mod eyes;
+mod hrv;
+mod microelectrode;
 mod oddball;
 mod preparation;
 mod sep;

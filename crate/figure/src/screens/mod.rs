@@ -4,6 +4,9 @@ mod clusters;
 mod detection;
 mod dipole;
 mod discharges;
+mod eyes;
+mod hrv;
+mod microelectrode;
 mod oddball;
 mod sep;
 mod sources;
@@ -13,6 +16,7 @@ mod trends;
 
 use rolandic_analysis::{AnalysisResult, Qualifiers};
 use rolandic_common::Result;
+use rolandic_common::text::amount;
 
 use crate::Presentation;
 
@@ -25,6 +29,9 @@ pub fn compose(result: &AnalysisResult) -> Result<Presentation> {
         AnalysisResult::Discharges(result) => discharges::compose(result),
         AnalysisResult::Trends(result) => trends::compose(result),
         AnalysisResult::Dipole(result) => dipole::compose(result),
+        AnalysisResult::Hrv(result) => Ok(hrv::compose(result)),
+        AnalysisResult::Eyes(result) => Ok(eyes::compose(result)),
+        AnalysisResult::Microelectrode(result) => Ok(microelectrode::compose(result)),
         AnalysisResult::Clusters(result) => clusters::compose(result),
         AnalysisResult::Stats(result) => stats::compose(result),
     }
@@ -47,4 +54,9 @@ fn titled(title: &str, of: &Qualifiers) -> String {
     } else {
         format!("{title}: {}", of.words())
     }
+}
+
+/// A table's cell, which has a dash for no value.
+fn cell(value: Option<f64>, unit: &str) -> String {
+    value.map_or("–".into(), |value| amount(value, unit))
 }

@@ -226,6 +226,21 @@ fn trends_samples_give_what_they_gave() {
 }
 
 #[test]
+fn hrv_samples_give_what_they_gave() {
+    expect_none(check_samples("hrv"));
+}
+
+#[test]
+fn eyes_samples_give_what_they_gave() {
+    expect_none(check_samples("eyes"));
+}
+
+#[test]
+fn microelectrode_samples_give_what_they_gave() {
+    expect_none(check_samples("microelectrode"));
+}
+
+#[test]
 fn dipole_of_a_sample_gives_what_it_gave() {
     let hands = sample("Median SEP of both hands").files().unwrap();
     let settings = [

@@ -2,6 +2,9 @@
 
 mod detection;
 mod discharges;
+mod eyes;
+mod hrv;
+mod microelectrode;
 mod oddball;
 mod sep;
 mod tremor;
@@ -54,6 +57,9 @@ pub static SAMPLES: LazyLock<Vec<Sample>> = LazyLock::new(|| {
         oddball::SAMPLES,
         discharges::SAMPLES,
         trends::SAMPLES,
+        hrv::SAMPLES,
+        eyes::SAMPLES,
+        microelectrode::SAMPLES,
     ]
     .concat()
 });
