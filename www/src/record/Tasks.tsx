@@ -1,4 +1,4 @@
-/** What is done during a recording: markers, timed tremor conditions, and the oddball task. */
+/** What is done during a recording: markers, timed conditions, the oddball task and the eye targets. */
 
 import { signal, useSignal } from "@preact/signals";
 import type { VNode } from "preact";
@@ -7,11 +7,14 @@ import { report } from "../state/notices.ts";
 import { Check, Select, TextField } from "../ui/controls.tsx";
 import { FormDialog } from "../ui/FormDialog.tsx";
 import { onClock_s } from "./clock.ts";
+import { EyeStage, EyeTargetsDialog } from "./EyeStage.tsx";
+import { eyeTargets } from "./eyeTargets.ts";
 import { OddballTask } from "./oddball.ts";
 import { rig } from "./rig.ts";
 import { LENGTHS_S, STEPS } from "./steps.ts";
+import { typedNumber } from "./typed.ts";
 import { Workup, workup } from "./workup.ts";
-import { guidance, WorkupControls, WorkupDialog } from "./WorkupGuide.tsx";
+import { BedsideDialog, guidance, WorkupControls, WorkupDialog } from "./WorkupGuide.tsx";
 
 /** It goes on while another screen is in view. */
 const task = signal<OddballTask | undefined>(undefined);
@@ -26,13 +29,7 @@ function OddballDialog({ onClose }: { onClose: () => void }): VNode {
   ] as const;
   const triggered = useSignal(false);
   const start = (): void => {
-    const [targets = 0, percent = 0, shortest_s = 0, longest_s = 0, delay_ms = 0] = fields.map(
-      ([label, text, least, most]) => {
-        const value = Number(text.value.replace(",", "."));
-        if (value >= least && value <= most) return value;
-        throw new Error(`"${label}" has to be a number from ${least} to ${most}.`);
-      },
-    );
+    const [targets = 0, percent = 0, shortest_s = 0, longest_s = 0, delay_ms = 0] = fields.map(typedNumber);
     if (longest_s < shortest_s) throw new Error("The longest interval is shorter than the shortest.");
     task.value = new OddballTask({ targets, percent, shortest_s, longest_s, delay_ms, triggered: triggered.value });
     void task.value
@@ -93,9 +90,9 @@ function Timer({ isIdle }: { isIdle: boolean }): VNode {
 }
 
 export function Tasks(): VNode {
-  const asking = useSignal<"oddball" | "workup" | undefined>(undefined);
+  const asking = useSignal<"oddball" | "workup" | "bedside" | "eyes" | undefined>(undefined);
   const running = workup.value;
-  const isIdle = rig.taking.value !== undefined && !running && !task.value;
+  const isIdle = rig.taking.value !== undefined && !running && !task.value && !eyeTargets.value;
   useEffect(() => {
     const onKey = (event: KeyboardEvent): void => {
       const isTyped =
@@ -123,6 +120,16 @@ export function Tasks(): VNode {
           Oddball task…
         </button>
       )}
+      {!running && !task.value && (
+        <>
+          <button disabled={!isIdle} onClick={() => (asking.value = "bedside")}>
+            Heart-rate tests…
+          </button>
+          <button disabled={!isIdle} onClick={() => (asking.value = "eyes")}>
+            Eye targets…
+          </button>
+        </>
+      )}
       <b class="guide" role="status">
         {running && guidance(running)}
         {task.value &&
@@ -130,6 +137,9 @@ export function Tasks(): VNode {
         {!running && !task.value && <small>The keys 1 to 9 set markers.</small>}
       </b>
       {asking.value === "oddball" && <OddballDialog onClose={() => (asking.value = undefined)} />}
+      {asking.value === "bedside" && <BedsideDialog onClose={() => (asking.value = undefined)} />}
+      {asking.value === "eyes" && <EyeTargetsDialog onClose={() => (asking.value = undefined)} />}
+      {eyeTargets.value && <EyeStage running={eyeTargets.value} />}
       {asking.value === "workup" && <WorkupDialog onClose={() => (asking.value = undefined)} />}
     </>
   );

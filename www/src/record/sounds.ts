@@ -7,6 +7,8 @@ const BEEPS = {
   edge: { hz: 660, length_s: 0.2 },
   click: { hz: 1200, length_s: 0.03 },
   cue: { hz: 1760, length_s: 0.15 },
+  in: { hz: 880, length_s: 0.5 },
+  out: { hz: 440, length_s: 0.5 },
 };
 /** A browser without sound never answers. */
 const PATIENCE_S = 2;
@@ -47,6 +49,13 @@ export class Sounds {
     source.loop = true;
     source.start(this.#audioTime(from_s));
     source.stop(this.#audioTime(to_s));
+  }
+
+  breaths(breath_s: number, from_s: number, to_s: number): void {
+    for (let at_s = from_s; at_s < to_s - breath_s / 2; at_s += breath_s) {
+      this.beep("in", at_s);
+      this.beep("out", at_s + breath_s / 2);
+    }
   }
 
   /** Silences whatever is still to come, once a beep that has begun is over. */

@@ -1,4 +1,4 @@
-/** The steps of a tremor work-up. The analysis knows them by their names. */
+/** The steps of a tremor work-up, and the bedside tests of the heart. The analyses know them by their names. */
 
 export interface Step {
   /** Its span is marked `Condition/NAME`. */
@@ -11,6 +11,12 @@ export interface Step {
   metronome_hz?: number;
   /** Whether tones at uneven times call for a quick movement. */
   hasCues?: true;
+  /** Its own length, where the method fixes that. */
+  length_s?: number;
+  /** The length of a paced breath. A high tone calls for breathing in, and a low one for breathing out. */
+  breath_s?: number;
+  /** What follows the marked span, and has to be recorded too. */
+  after?: { instruction: string; length_s: number };
 }
 
 /** The analysis drops the first 3 s, and a block of its spectrum is about 8 s long. */
@@ -75,5 +81,38 @@ export const STEPS: readonly Step[] = [
     preparation: "The arm that trembles most is held out",
     instruction: "At each high tone, point fast with the other hand",
     hasCues: true,
+  },
+];
+
+export const BEDSIDE_STEPS: readonly Step[] = [
+  {
+    name: "rest",
+    title: "Five minutes of rest",
+    preparation: "The patient has been lying for some minutes",
+    instruction: "Lie still, and breathe as usual",
+    length_s: 300,
+  },
+  {
+    name: "deep-breathing",
+    title: "Deep breathing",
+    preparation: "Explain the tones: in at the high one, and out at the low one",
+    instruction: "Breathe slowly and deeply",
+    length_s: 60,
+    breath_s: 10,
+  },
+  {
+    name: "valsalva",
+    title: "Valsalva manoeuvre",
+    preparation: "Hand over the mouthpiece and its gauge",
+    instruction: "Blow, and hold 40 mmHg",
+    length_s: 15,
+    after: { instruction: "Let go, and breathe as usual", length_s: 45 },
+  },
+  {
+    name: "standing",
+    title: "Standing up",
+    preparation: "The patient lies until the tone, with someone at hand",
+    instruction: "Stand up at once, and stand still",
+    length_s: 60,
   },
 ];

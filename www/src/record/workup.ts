@@ -1,4 +1,4 @@
-/** Leads through the steps of a tremor work-up, and marks each in the recording. It goes on while another screen is in view. */
+/** Leads through the steps of a protocol, and marks each in the recording. It goes on while another screen is in view. */
 
 import { signal } from "@preact/signals";
 import { report } from "../state/notices.ts";
@@ -25,6 +25,7 @@ function cueTimes(from_s: number, to_s: number): number[] {
 interface Timed {
   step: Step;
   start_s: number;
+  length_s: number;
   cues_s: number[];
   sounds: Sounds;
 }
@@ -34,12 +35,15 @@ export class Workup {
   readonly place = signal(0);
   /** What the patient is told while a step is timed. Between steps there is nothing. */
   readonly words = signal<string | undefined>(undefined);
+  /** How full the lungs should be, from 0 to 1, while breathing is paced. */
+  readonly breath = signal<number | undefined>(undefined);
   #timed: Timed | undefined;
   readonly #unsubscribe: () => void;
 
   constructor(
     readonly steps: readonly Step[],
-    readonly length_s: number,
+    /** Of the steps that have no length of their own. */
+    readonly length_s = 0,
   ) {
     // The recorder is told to stop only after this has run, so a step that is cut short is still marked.
     this.#unsubscribe = rig.taking.subscribe((taking) => {
@@ -71,7 +75,8 @@ export class Workup {
   async #time(): Promise<void> {
     const step = this.step;
     if (!step || this.#timed) return;
-    const timed: Timed = { step, start_s: Infinity, cues_s: [], sounds: new Sounds() };
+    const length_s = step.length_s ?? this.length_s;
+    const timed: Timed = { step, start_s: Infinity, length_s, cues_s: [], sounds: new Sounds() };
     this.#timed = timed;
     this.words.value = step.instruction;
     const hasSound = await timed.sounds.start();
@@ -84,15 +89,17 @@ export class Workup {
     }
 
     timed.start_s = now_s() + READY_S;
-    const end_s = timed.start_s + this.length_s;
+    const end_s = timed.start_s + length_s;
     if (step.hasCues) timed.cues_s = cueTimes(timed.start_s, end_s);
-    timed.sounds.beep("edge", timed.start_s);
+    if (step.breath_s) timed.sounds.breaths(step.breath_s, timed.start_s, end_s);
+    else timed.sounds.beep("edge", timed.start_s);
     timed.sounds.beep("edge", end_s);
     for (const cue_s of timed.cues_s) timed.sounds.beep("cue", cue_s);
     if (step.metronome_hz) timed.sounds.metronome(step.metronome_hz, timed.start_s, end_s);
 
-    while (this.#timed === timed && now_s() < end_s) {
+    while (this.#timed === timed && now_s() < end_s + (step.after?.length_s ?? 0)) {
       this.words.value = wordsFor(timed, end_s);
+      if (step.breath_s) this.breath.value = fullness(Math.max(0, now_s() - timed.start_s) / step.breath_s);
       await pause(TICK_S);
     }
     if (this.#timed === timed) this.next();
@@ -101,19 +108,28 @@ export class Workup {
   /** The span is marked when it is over, and as far as it got. */
   #finishStep(): void {
     if (!this.#timed) return;
-    const { step, start_s, cues_s, sounds } = this.#timed;
+    const { step, start_s, length_s, cues_s, sounds } = this.#timed;
     this.#timed = undefined;
     this.words.value = undefined;
-    const lasted_s = Math.min(now_s() - start_s, this.length_s);
+    this.breath.value = undefined;
+    const lasted_s = Math.min(now_s() - start_s, length_s);
     if (lasted_s > 0) rig.mark(`Condition/${step.name}`, start_s, lasted_s);
     for (const cue_s of cues_s.filter((at_s) => at_s <= now_s())) rig.mark(`Cue/${step.name}`, cue_s);
     sounds.close().catch(report);
   }
 }
 
+function fullness(breaths: number): number {
+  return (1 - Math.cos(2 * Math.PI * breaths)) / 2;
+}
+
 function wordsFor({ step, start_s, cues_s }: Timed, end_s: number): string {
   const at_s = now_s();
   if (at_s < start_s) return `${step.instruction}, in ${Math.ceil(start_s - at_s)} s`;
   if (cues_s.some((cue_s) => at_s >= cue_s && at_s < cue_s + CUES.shown_s)) return "Now!";
-  return `${step.instruction}: ${Math.ceil(end_s - at_s)} s left`;
+  if (step.after && at_s >= end_s)
+    return `${step.after.instruction}: ${Math.ceil(end_s + step.after.length_s - at_s)} s left`;
+  let instruction = step.instruction;
+  if (step.breath_s) instruction = (at_s - start_s) % step.breath_s < step.breath_s / 2 ? "Breathe in" : "Breathe out";
+  return `${instruction}: ${Math.ceil(end_s - at_s)} s left`;
 }
