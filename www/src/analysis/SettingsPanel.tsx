@@ -28,6 +28,11 @@ function Runs({ session }: { session: Session }): VNode | null {
           {doc.summary.name}
         </Check>
       ))}
+      {docs.length > 2 && runs.length < docs.length && (
+        <button class="link" onClick={() => session.include(docs)}>
+          Use all open files
+        </button>
+      )}
     </fieldset>
   );
 }

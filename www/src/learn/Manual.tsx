@@ -11,7 +11,7 @@ const PICTURES = import.meta.glob<string>("../../../docs/pictures/*.png", {
   eager: true,
 });
 const ORDER =
-  "first-analysis reports saving laboratory traces trends preparation results sep detection tremor oddball discharges dipoles recorders studies statistics files scripting codes offline privacy validation speed architecture";
+  "first-analysis reports saving laboratory traces trends preparation results sep detection tremor oddball discharges dipoles heart-rate eyes microelectrode recorders studies statistics files scripting codes offline privacy validation speed architecture";
 
 const PAGES = ORDER.split(" ").map((name) => {
   const text = TEXTS[`../../../docs/${name}.md`] ?? "";

@@ -23,7 +23,7 @@ function applies({ kind, takes }: Description, doc: Doc): boolean {
     return suits(kind, doc) && (doc.summary.preview !== null || workspace.docs.value.length > 1);
   return takes === "table"
     ? doc.summary.columns.length > 0 && doc.summary.preview !== null
-    : !doc.summary.question || doc.summary.columns.length === 0;
+    : suits(kind, doc) || !doc.summary.question || doc.summary.columns.length === 0;
 }
 
 /** An analysis that suits the recording has a tab. The rest are in a list, since a guess of that can be wrong. */
