@@ -7,7 +7,18 @@ import { ensurePeers, python } from "./lib/python.js";
 import { ensureBuildTools } from "./lib/setup.js";
 import { root, run, target, timed } from "./lib/shell.js";
 
-const TRIALS = ["sep-noise", "sep-late", "p300", "markers", "detection", "dipole", "discharges", "tremor", "hrv", "eyes"];
+const TRIALS = [
+  "sep-noise",
+  "sep-late",
+  "p300",
+  "markers",
+  "detection",
+  "dipole",
+  "discharges",
+  "tremor",
+  "hrv",
+  "eyes",
+];
 
 const shared = join(root, "../shared");
 if (!existsSync(shared)) {
