@@ -32,7 +32,7 @@ async function drawn(page) {
 async function expectReport(page, figure) {
   const sentence = await lead(page);
   await click(page, "Report…");
-  const report = String((await saved(page, /^Save/)).buffer);
+  const report = String((await saved(page, "Save the report")).buffer);
   for (const text of [sentence, figure, "<svg"]) assert.ok(report.includes(text), text);
   assert.match(report, /simulated/i);
 }
@@ -47,14 +47,7 @@ test("the heart's sample gives its measures, a click removes a beat, and the rep
 
   const beats = () => page.locator('[data-measure="beats"] .number').first().textContent().then(Number);
   const before = await beats();
-  // The keys step along the ECG until the readout names a beat's peak.
-  const ecg = page.getByRole("figure", { name: "ECG" }).getByRole("group");
-  await until(async () => {
-    await ecg.press("ArrowRight");
-    const [, beat_s] = /at ([\d.]+) s/.exec(await ecg.locator("output").innerText()) ?? [];
-    return beat_s;
-  });
-  await ecg.press("Enter");
+  await page.getByRole("figure", { name: "ECG", exact: true }).getByRole("group").click();
   await region(page, "Corrected beats")
     .getByRole("cell", { name: /Added|Removed/ })
     .waitFor();
@@ -71,6 +64,25 @@ test("a table of intervals opens on its analysis with one click", async (t) => {
   const page = await start(t, written("strap.csv", `RR (ms)\n${intervals_ms.join("\n")}\n`));
   await click(page, "Analyse the intervals");
   assert.equal(await card(page, "RMSSD"), 20);
+});
+
+test("a batch of interval tables gives a row for each, and goes into a study", async (t) => {
+  const table = (step_ms) => {
+    const intervals_ms = Array.from({ length: 200 }, (_, beat) => 800 + step_ms * (beat % 2));
+    return written(`strap-${step_ms}.csv`, `RR (ms)\n${intervals_ms.join("\n")}\n`);
+  };
+  const page = await start(t, table(10));
+  await screen(page, "Heart rate");
+  await click(page, "Batch…");
+  const dialog = page.getByRole("dialog");
+  await dialog
+    .locator("input[type=file]")
+    .first()
+    .setInputFiles([table(20), table(30)]);
+  await dialog.getByText(/RMSSD 30 ms/).waitFor();
+  await dialog.getByText(/RMSSD 20 ms/).waitFor();
+  await dialog.getByRole("button", { name: /study/i }).click();
+  await page.getByText("strap-30").first().waitFor();
 });
 
 test("the samples of the eyes give their measures and reports", async (t) => {

@@ -25,18 +25,39 @@ const LEVEL_REACH_S: f64 = 5.0;
 const PIECE_S: f64 = 2.0;
 /// The energy is smooth, so values that lie this far apart tell its level.
 const NOISE_STEP_S: f64 = 0.02;
+/// A long signal is filtered in this many parts, which overlap until a transient has fallen to this share.
+const PARTS: usize = 4;
+const SETTLED: f64 = 1e-6;
 /// A lower rate does not carry the band of the QRS complex.
 pub const LOWEST_RATE_HZ: f64 = 40.0;
 
 /// Zero phase. What is missing becomes 0.
 fn band_passed(ecg: &[f64], (low_hz, high_hz): (f64, f64), rate_hz: f64) -> Vec<f64> {
     let filter = Filter::band_pass(2, low_hz, high_hz.min(HIGHEST_EDGE * rate_hz), rate_hz);
-    let mut rows = [ecg.to_vec()];
+    // Several rows are filtered in the time of one, so a long signal is cut into parts that overlap.
+    let overlap = filter.settling_samples(SETTLED);
+    let parts = if ecg.len() > 8 * PARTS * overlap {
+        PARTS
+    } else {
+        1
+    };
+    let own = ecg.len().div_ceil(parts);
+    let length = ecg.len().min(own + 2 * overlap);
+    let first = |part: usize| (part * own).saturating_sub(overlap).min(ecg.len() - length);
+    let mut rows: Vec<Vec<f64>> = (0..parts)
+        .map(|part| ecg[first(part)..][..length].to_vec())
+        .collect();
     filter.zero_phase_rows(&mut rows, rate_hz as usize);
-    let [row] = rows;
-    row.into_iter()
-        .map(|value| if value.is_nan() { 0.0 } else { value })
-        .collect()
+
+    let mut joined = Vec::with_capacity(ecg.len());
+    for (part, row) in rows.iter().enumerate() {
+        let kept = &row[part * own - first(part)..ecg.len().min((part + 1) * own) - first(part)];
+        joined.extend(
+            kept.iter()
+                .map(|&value| if value.is_nan() { 0.0 } else { value }),
+        );
+    }
+    joined
 }
 
 /// The squared slope of the QRS band, smoothed over one complex.
@@ -90,7 +111,15 @@ impl Levels {
 
 /// The samples at which the energy has a beat.
 fn complexes(energy: &[f64], levels: &Levels, rate_hz: f64) -> Vec<usize> {
-    let peaks = spaced_maxima(energy, (REFRACTORY_S * rate_hz) as usize);
+    // Most peaks are too low even for the search back, and sorting them would take most of the time.
+    let lowest = levels
+        .thresholds
+        .iter()
+        .copied()
+        .fold(f64::INFINITY, f64::min)
+        / 2.0;
+    let raised: Vec<f64> = energy.iter().map(|value| value.max(lowest)).collect();
+    let peaks = spaced_maxima(&raised, (REFRACTORY_S * rate_hz) as usize);
     let is_t_wave = |beat: usize, at: usize| {
         ((at - beat) as f64) < T_WAVE_S * rate_hz && energy[at] < T_WAVE_SHARE * energy[beat]
     };
@@ -210,6 +239,18 @@ pub fn find_beats(ecg: &[f64], rate_hz: f64) -> Vec<f64> {
 mod tests {
     use super::*;
     use crate::random::Random;
+
+    #[test]
+    fn filtering_in_parts_gives_what_one_pass_gives() {
+        let noise = Random::new(2).normals(75_001);
+        for band_hz in [QRS_BAND_HZ, TIMING_BAND_HZ] {
+            let mut whole = noise.clone();
+            Filter::band_pass(2, band_hz.0, band_hz.1, 250.0).zero_phase(&mut whole, 250);
+            let parted = band_passed(&noise, band_hz, 250.0);
+            assert_eq!(parted.len(), whole.len());
+            assert!(parted.iter().zip(&whole).all(|(a, b)| (a - b).abs() < 1e-4));
+        }
+    }
 
     #[test]
     fn uneven_beats_are_timed_in_either_polarity_past_t_waves_drift_and_a_small_beat() {

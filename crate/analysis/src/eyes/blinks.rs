@@ -2,11 +2,15 @@
 
 use std::ops::Range;
 
-use rolandic_signal::moments::{median, moving_mean};
+use rolandic_common::Code;
+use rolandic_common::text::{counted, listed};
+use rolandic_signal::moments::{extent, median, moving_mean};
 use rolandic_signal::peaks::largest;
 
+use super::AXES;
 use super::calibration::scales;
 use super::gaze::{Gaze, Grid, Pair, length, less, robust_sd, running_median, sample};
+use crate::log::Log;
 use crate::pipeline::ranges_where;
 
 /// The lid moves the signal for this long before and after.
@@ -26,6 +30,60 @@ const FOOT: f64 = 0.2;
 /// No eye turns further or faster, in degrees and degrees a second.
 const WIDEST_DEG: f64 = 90.0;
 const FASTEST_SPEED: f64 = 1500.0;
+/// Clipping lasts at least this long, and this many samples.
+const CLIPPED_S: f64 = 0.05;
+const CLIPPED_SAMPLES: usize = 10;
+
+/// Its samples and its height.
+type Pulse = (Range<usize>, f64);
+
+/// Of two channels without a direction, the one with the larger blinks is the vertical one.
+pub fn settle_directions(gaze: &mut Gaze, log: &mut Log) {
+    if gaze.sensors.iter().all(Option::is_some) {
+        let scales = scales(gaze);
+        let [first, second] = [0, 1]
+            .map(|axis| total_height(&of_eog(&gaze.recorded[axis], scales[axis].abs(), gaze.grid)));
+        if first > second {
+            gaze.sensors.swap(0, 1);
+            gaze.recorded.swap(0, 1);
+        }
+    }
+    let roles = gaze.sensors.iter().zip(AXES);
+    let roles =
+        roles.filter_map(|(sensor, axis)| Some(format!("{} as {axis}", sensor.as_ref()?.name)));
+    let message = format!(
+        "The names of the EOG give no direction, and this is a guess: {}. Choose the channels to confirm it.",
+        listed(roles)
+    );
+    log.warn(Code::GuessedChannel, message);
+}
+
+/// A wide gaze can take the EOG to the end of its amplifier's range, where it lies stiller than its noise allows.
+pub fn drop_clipped(gaze: &mut Gaze, log: &mut Log) {
+    for (sensor, values) in gaze.sensors.iter().zip(&mut gaze.recorded) {
+        let Some(sensor) = sensor.as_ref().filter(|sensor| sensor.is_eog) else {
+            continue;
+        };
+        let steps: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        let reach = robust_sd(&steps) / 2.0;
+        let (low, high) = extent(values.iter().copied());
+        let mut clipped = ranges_where(values.len(), |at| {
+            values[at] - low < reach || high - values[at] < reach
+        });
+        clipped.retain(|run| run.len() >= gaze.grid.samples(CLIPPED_S).max(CLIPPED_SAMPLES));
+        for run in &clipped {
+            values[run.clone()].fill(f64::NAN);
+        }
+        if !clipped.is_empty() {
+            let message = format!(
+                "{} reaches the end of its range, and was left out there: {}.",
+                sensor.name,
+                counted(clipped.len(), "place")
+            );
+            log.warn(Code::Clipping, message);
+        }
+    }
+}
 
 /// Finds the blinks, and makes the gaze unknown around them and wherever it was lost. None if the recording cannot
 /// show blinks.
@@ -37,7 +95,8 @@ pub fn mask(gaze: &mut Gaze) -> Option<Vec<Range<usize>>> {
     let lost = ranges_where(gaze.len(), |at| !gaze.is_known(at));
     let blinks = match &gaze.sensors[1] {
         Some(sensor) if sensor.is_eog => {
-            Some(of_eog(&gaze.recorded[1], scales(gaze)[1].abs(), grid))
+            let pulses = of_eog(&gaze.recorded[1], scales(gaze)[1].abs(), grid);
+            Some(pulses.into_iter().map(|(samples, _)| samples).collect())
         }
         _ if gaze.has_eog() => None,
         _ => Some(of_tracker(&lost, gaze.len(), grid)),
@@ -99,7 +158,7 @@ fn of_tracker(lost: &[Range<usize>], total: usize, grid: Grid) -> Vec<Range<usiz
 }
 
 /// The polarity is that of the larger pulses, since it depends on where the electrodes lie.
-fn of_eog(vertical: &[f64], degrees_per_unit: f64, grid: Grid) -> Vec<Range<usize>> {
+fn of_eog(vertical: &[f64], degrees_per_unit: f64, grid: Grid) -> Vec<Pulse> {
     let mut rise = vertical.to_vec();
     for part in rise.split_mut(|value| value.is_nan()) {
         part.copy_from_slice(&moving_mean(part, grid.samples(SMOOTHING_REACH_S)));
@@ -113,19 +172,19 @@ fn of_eog(vertical: &[f64], degrees_per_unit: f64, grid: Grid) -> Vec<Range<usiz
     let upward = pulses(&rise, least, grid);
     rise.iter_mut().for_each(|value| *value = -*value);
     let downward = pulses(&rise, least, grid);
-    let total =
-        |pulses: &[(Range<usize>, f64)]| pulses.iter().map(|(_, height)| height).sum::<f64>();
-    let blinks = if total(&upward) >= total(&downward) {
+    if total_height(&upward) >= total_height(&downward) {
         upward
     } else {
         downward
-    };
-    blinks.into_iter().map(|(samples, _)| samples).collect()
+    }
 }
 
-/// Each with its height.
-fn pulses(rise: &[f64], least: f64, grid: Grid) -> Vec<(Range<usize>, f64)> {
-    let mut pulses: Vec<(Range<usize>, f64)> = Vec::new();
+fn total_height(pulses: &[Pulse]) -> f64 {
+    pulses.iter().map(|(_, height)| height).sum()
+}
+
+fn pulses(rise: &[f64], least: f64, grid: Grid) -> Vec<Pulse> {
+    let mut pulses = Vec::new();
     let mut last_half = 0..0;
     for high in ranges_where(rise.len(), |at| rise[at] > least) {
         let Some(top) = largest(high, |at| rise[at]).filter(|top| !last_half.contains(top)) else {

@@ -146,7 +146,7 @@ pub fn choose(
         chosen = by_name(run.channels())
             .map(|found| found.map(|(active, reference)| Derivation::new(run, active, reference)));
         if chosen == [None, None] {
-            chosen = guess(run, has_target, log);
+            chosen = guess(run, has_target);
         }
     }
     for (axis, name) in given
@@ -174,22 +174,19 @@ pub fn choose(
     Ok(chosen)
 }
 
-/// For EOG whose names give no direction. A lone channel is usually there for the blinks, unless a target moves.
-fn guess(run: &Run, has_target: bool, log: &mut Log) -> [Option<Derivation>; 2] {
+/// Whether the channels are EOG whose names give no direction.
+pub fn is_guessed(run: &Run, settings: &EyeSettings) -> bool {
+    settings.horizontal.is_empty()
+        && settings.vertical.is_empty()
+        && by_name(run.channels()) == [None, None]
+}
+
+/// A lone channel is usually there for the blinks, unless a target moves.
+fn guess(run: &Run, has_target: bool) -> [Option<Derivation>; 2] {
     let eog = run.of_kind(Kind::Eog);
     let indices = match eog[..] {
-        [] => return [None, None],
         [only] if !has_target => [None, Some(only)],
         _ => [eog.first().copied(), eog.get(1).copied()],
     };
-    let chosen = indices.map(|index| index.map(|index| Derivation::new(run, index, None)));
-    let roles = chosen.iter().zip(["horizontal", "vertical"]);
-    let roles = roles
-        .filter_map(|(derivation, axis)| Some(format!("{} as {axis}", derivation.as_ref()?.name)));
-    let message = format!(
-        "The names of the EOG give no direction. Check this guess: {}.",
-        listed(roles)
-    );
-    log.warn(Code::GuessedChannel, message);
-    chosen
+    indices.map(|index| index.map(|index| Derivation::new(run, index, None)))
 }

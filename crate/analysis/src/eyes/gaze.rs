@@ -72,6 +72,8 @@ pub struct Sensor {
 pub struct Gaze {
     pub grid: Grid,
     pub sensors: Pair<Option<Sensor>>,
+    /// Whether their names gave no direction.
+    pub is_guessed: bool,
     /// In the sensors' units. A direction without a sensor is 0.
     pub recorded: Pair<Vec<f64>>,
     /// In degrees.
@@ -129,6 +131,7 @@ impl Gaze {
                 .map(|own| vec![if own.is_some() { f64::NAN } else { 0.0 }; length]),
             target: [vec![f64::NAN; length], vec![f64::NAN; length]],
             tasks: Vec::new(),
+            is_guessed: channels::is_guessed(&runs[0], settings),
         };
         for (run, derivations) in runs.iter().zip(&chosen) {
             let start_s = starts_s[run.index];

@@ -39,8 +39,6 @@ const AXES: Pair<&str> = ["horizontal", "vertical"];
 /// The least time of known gaze in which anything is sought, and in which nystagmus could have shown.
 const SHORTEST_S: f64 = 1.0;
 const NYSTAGMUS_NEEDS_S: f64 = 5.0;
-/// The fitted velocity of a small saccade peaks at about this many degrees a second for each degree.
-const SPEED_PER_DEGREE: f64 = 45.0;
 
 pub const ANALYSIS: Analysis = Analysis {
     takes: Takes::Runs,
@@ -98,6 +96,8 @@ pub struct EyeResult {
     /// Without it, there are only times and counts.
     pub is_calibrated: bool,
     pub has_eog: bool,
+    /// Whether the names of the EOG gave no direction.
+    pub is_guessed: bool,
     /// Whether the rate is too low to time a saccade well.
     pub is_coarse: bool,
     /// Present if the amplifier is AC-coupled.
@@ -141,7 +141,11 @@ fn run(job: Job, log: &mut Log) -> Result<EyeResult> {
     // 1. The gaze and its target, without blinks and lost gaze.
     let mut gaze = Gaze::read(job, &runs, &settings, log)?;
     let grid = gaze.grid;
+    if gaze.is_guessed {
+        blinks::settle_directions(&mut gaze, log);
+    }
     calibration::take_given(&mut gaze, &settings, log)?;
+    blinks::drop_clipped(&mut gaze, log);
     let blinks = blinks::mask(&mut gaze);
     let known = (0..gaze.len()).filter(|&at| gaze.is_known(at)).count();
     let analysed_s = known as f64 / grid.rate_hz;
@@ -216,9 +220,9 @@ fn run(job: Job, log: &mut Log) -> Result<EyeResult> {
         lost_percent: 100.0 * (1.0 - analysed_s / recorded_s),
         is_calibrated,
         has_eog: gaze.has_eog(),
+        is_guessed: gaze.is_guessed,
         is_coarse: grid.rate_hz < warnings::TIMING_RATE_HZ,
-        resolution_deg: is_calibrated
-            .then(|| (detected.threshold_speed / SPEED_PER_DEGREE).max(saccades::SMALLEST_DEG)),
+        resolution_deg: is_calibrated.then_some(detected.resolution_deg),
         are_of_answers: of_answers.is_some(),
         medians: of_answers.unwrap_or_else(|| measures::medians_of_all(&saccades)),
         main_sequence: MainSequence::fit(&saccades),
@@ -301,6 +305,7 @@ fn judge_nystagmus(beatings: &[Beating], decay: &Finding<Decay>, analysed_s: f64
 /// Shows the channels that were found in their pickers, where those can hold them and they then give the same result.
 fn keep_guesses(settings: &mut EyeSettings, gaze: &Gaze, runs: usize) {
     if runs > 1
+        || gaze.is_guessed
         || gaze
             .sensors
             .iter()

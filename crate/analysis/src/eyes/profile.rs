@@ -2,77 +2,180 @@
 //!
 //! A slow saccade takes tens of milliseconds to reach any threshold, so its start has to come from its shape.
 
-use std::f64::consts::{PI, TAU};
 use std::ops::Range;
+use std::sync::LazyLock;
 
+use rolandic_signal::moments::{line_fit, running_sums};
 use rolandic_signal::optimize::golden_section;
+use rolandic_signal::peaks::largest;
 use rolandic_signal::slope::{Order, slopes};
 
 use super::gaze::{Pair, along, length, less, sample};
+use super::saccades::Movement;
 
-/// The share of its way that a saccade has gone after a share of its time, from an abrupt start to a soft one: half a
-/// cosine, the course of least jerk, and a cycloid.
-const SHAPES: [fn(f64) -> f64; 3] = [
-    |time| (1.0 - (PI * time).cos()) / 2.0,
-    |time| time.powi(3) * (10.0 - 15.0 * time + 6.0 * time * time),
-    |time| time - (TAU * time).sin() / TAU,
-];
+/// The velocity is taken to go as (t · (1 − t)) to one of these powers, from an abrupt start to a soft one. The power 2
+/// gives the course of least jerk.
+const POWERS: [f64; 9] = [1.0, 1.125, 1.25, 1.375, 1.5, 1.75, 2.0, 2.25, 2.5];
+const COURSE_STEPS: usize = 200;
+/// With this many samples, the level before the saccade and its size are fitted too.
+const FEWEST_FOR_LEVELS: usize = 12;
 /// The peak speed is that of a cubic over this share of the saccade on either side, which flattens it by under 3%.
 const PEAK_REACH: f64 = 0.27;
 
-/// How long before the end of `progress` the movement began, in samples. It ends where half of the way is done, and
-/// `last` is how far before that its last sample lies.
-fn first_half(progress: &[f64], last: f64) -> f64 {
-    let cost = |shape: fn(f64) -> f64, half: f64| -> f64 {
-        let errors = (0..).zip(progress.iter().rev()).map(|(back, value)| {
-            let time = (0.5 - (f64::from(back) + last) / half / 2.0).max(0.0);
-            (value - shape(time)).powi(2)
-        });
-        errors.filter(|error| !error.is_nan()).sum()
-    };
-    let fits = SHAPES.map(|shape| {
-        let half = golden_section(|half| cost(shape, half), 0.5, progress.len() as f64);
-        (half, cost(shape, half))
-    });
-    let best = fits.into_iter().min_by(|a, b| a.1.total_cmp(&b.1));
-    best.map_or(0.0, |(half, _)| half)
+/// For each power, the share of its way that a saccade has gone at even shares of its time.
+static COURSES: LazyLock<[Vec<f64>; POWERS.len()]> = LazyLock::new(|| {
+    POWERS.map(|power| {
+        let times = (0..COURSE_STEPS).map(|step| (step as f64 + 0.5) / COURSE_STEPS as f64);
+        let speeds: Vec<f64> = times
+            .map(|time| (time * (1.0 - time)).powf(power))
+            .collect();
+        let sums = running_sums(&speeds);
+        sums.iter().map(|sum| sum / sums[COURSE_STEPS]).collect()
+    })
+});
+
+#[derive(Clone, Copy)]
+struct Fit {
+    /// The length of this half of the saccade, in samples.
+    half: f64,
+    /// The sum of the squared errors, in degrees.
+    error: f64,
 }
 
-/// The start and the end, in samples, of the movement by `shift` that was seen during `samples` and leaves `origin`.
-/// Each half is fitted by itself, since large saccades slow down more gently than they start.
-pub fn ends(
-    position: &Pair<Vec<f64>>,
-    samples: &Range<usize>,
-    origin: Pair<f64>,
-    shift: Pair<f64>,
-) -> (f64, f64) {
-    let margin = samples.len() / 2 + 2;
-    let first = samples.start.saturating_sub(margin);
-    let progress: Vec<f64> = (first..position[0].len().min(samples.end + margin))
-        .map(|at| along(less(sample(position, at), origin), shift) / length(shift))
-        .collect();
+/// One half of a saccade, as each shape fits it. The halves are fitted apart, since large saccades slow down more gently
+/// than they start.
+pub struct Half {
+    /// The sample at which half of the way is done.
+    middle: f64,
+    fits: [Fit; POWERS.len()],
+}
 
-    // Counting the samples that are short of half the way is not upset by noise at the crossing.
-    let seen = &progress[samples.start - first..samples.end - first];
-    let short = seen.iter().filter(|&&share| share < 0.5).count();
-    let after = (samples.start - first + short).clamp(1, progress.len() - 1);
-    let crossing = (0.5 - progress[after - 1]) / (progress[after] - progress[after - 1]);
-    let crossing = if (0.0..=1.0).contains(&crossing) {
-        crossing
-    } else {
-        0.5
+impl Half {
+    pub fn first(position: &Pair<Vec<f64>>, movement: &Movement) -> Self {
+        let course = Course::of(position, movement);
+        course.fit(&course.progress[..course.after], course.crossing)
+    }
+
+    fn second(position: &Pair<Vec<f64>>, movement: &Movement) -> Self {
+        let course = Course::of(position, movement);
+        let remaining: Vec<f64> = course.progress[course.after..]
+            .iter()
+            .rev()
+            .map(|share| 1.0 - share)
+            .collect();
+        course.fit(&remaining, 1.0 - course.crossing)
+    }
+
+    /// Of a first half, in samples.
+    pub fn start(&self, shape: usize) -> f64 {
+        self.middle - self.fits[shape].half
+    }
+}
+
+/// The shape that fits them all best. One saccade's noise can hardly tell them apart, and a person keeps to one.
+pub fn common_shape<'a>(halves: impl Iterator<Item = &'a Half> + Clone) -> usize {
+    let error = |shape: usize| {
+        halves
+            .clone()
+            .map(|half| half.fits[shape].error)
+            .sum::<f64>()
     };
+    largest(0..POWERS.len(), |shape| -error(shape)).unwrap_or(0)
+}
 
-    let middle = (first + after - 1) as f64 + crossing;
-    let remaining: Vec<f64> = progress[after..]
-        .iter()
-        .rev()
-        .map(|share| 1.0 - share)
-        .collect();
-    (
-        middle - first_half(&progress[..after], crossing),
-        middle + first_half(&remaining, 1.0 - crossing),
-    )
+/// The start and the end of one movement, in samples.
+pub fn ends(position: &Pair<Vec<f64>>, movement: &Movement) -> (f64, f64) {
+    let first = Half::first(position, movement);
+    let second = Half::second(position, movement);
+    let shape = common_shape([&first, &second].into_iter());
+    (first.start(shape), second.middle + second.fits[shape].half)
+}
+
+/// A movement, with some time on either side.
+struct Course {
+    /// The share of its way that is done at each sample, from the sample `first` on.
+    progress: Vec<f64>,
+    first: usize,
+    size_deg: f64,
+    /// The first of them that is past half of the way, and where between it and the one before that is reached.
+    after: usize,
+    crossing: f64,
+}
+
+impl Course {
+    fn of(position: &Pair<Vec<f64>>, movement: &Movement) -> Self {
+        let Movement {
+            samples,
+            origin,
+            shift,
+            ..
+        } = movement;
+        let margin = samples.len() / 2 + 2;
+        let first = samples.start.saturating_sub(margin);
+        let progress: Vec<f64> = (first..position[0].len().min(samples.end + margin))
+            .map(|at| along(less(sample(position, at), *origin), *shift) / length(*shift))
+            .collect();
+
+        // Counting the samples that are short of half the way is not upset by noise at the crossing.
+        let seen = &progress[samples.start - first..samples.end - first];
+        let short = seen.iter().filter(|&&share| share < 0.5).count();
+        let after = (samples.start - first + short).clamp(1, progress.len() - 1);
+        let crossing = (0.5 - progress[after - 1]) / (progress[after] - progress[after - 1]);
+        Self {
+            progress,
+            first,
+            size_deg: length(*shift),
+            after,
+            crossing: if (0.0..=1.0).contains(&crossing) {
+                crossing
+            } else {
+                0.5
+            },
+        }
+    }
+
+    /// `rising` ends `last` samples before half of the way is done.
+    fn fit(&self, rising: &[f64], last: f64) -> Half {
+        let error = |course: &[f64], half: f64| -> f64 {
+            let modelled = |back: u32| {
+                let step =
+                    COURSE_STEPS as f64 * (0.5 - (f64::from(back) + last) / half / 2.0).max(0.0);
+                let before = course[step as usize];
+                before + step.fract() * (course[step as usize + 1] - before)
+            };
+            let known = (0..)
+                .zip(rising.iter().rev())
+                .filter(|(_, share)| !share.is_nan());
+            let pairs: Vec<(f64, f64)> = known
+                .map(|(back, &share)| (modelled(back), share))
+                .collect();
+            let mut scale = 1.0;
+            let mut offset = 0.0;
+            if pairs.len() >= FEWEST_FOR_LEVELS {
+                scale = line_fit(pairs.iter().copied()).slope.clamp(0.5, 2.0);
+                offset = pairs
+                    .iter()
+                    .map(|(model, share)| share - scale * model)
+                    .sum::<f64>()
+                    / pairs.len() as f64;
+            }
+            pairs
+                .iter()
+                .map(|(model, share)| (share - scale * model - offset).powi(2))
+                .sum()
+        };
+        let fits = COURSES.each_ref().map(|course| {
+            let half = golden_section(|half| error(course, half), 1.0, rising.len() as f64);
+            Fit {
+                half,
+                error: error(course, half) * self.size_deg.powi(2),
+            }
+        });
+        Half {
+            middle: (self.first + self.after - 1) as f64 + self.crossing,
+            fits,
+        }
+    }
 }
 
 /// In degrees for each sample.

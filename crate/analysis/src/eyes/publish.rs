@@ -32,6 +32,10 @@ impl EyeResult {
         self.decay.is_present().then_some("AC-coupled")
     }
 
+    pub fn blink_doubt(&self) -> Option<&'static str> {
+        self.is_guessed.then_some("the channel is a guess")
+    }
+
     /// Of the count of square-wave jerks.
     pub fn jerk_doubt(&self) -> Option<&'static str> {
         match &self.jerks {
@@ -48,14 +52,14 @@ impl EyeResult {
         let size = overall
             .amplitude_deg
             .map(|amplitude_deg| match overall.peak_velocity {
-                Some(speed) => format!("{amplitude_deg:.1}° at up to {speed:.0}°/s"),
+                Some(speed) => format!("{amplitude_deg:.1}° at a peak of {speed:.0}°/s"),
                 None => format!("{amplitude_deg:.1}°"),
             });
         if let Some(latency_ms) = overall.latency_ms {
             let gain = overall
                 .gain
                 .zip(size)
-                .map(|(gain, size)| format!(", and cover {size}, with a gain of {gain:.2}"));
+                .map(|(gain, size)| format!(" and cover {size}, with a gain of {gain:.2}"));
             return format!(
                 "Saccades to the target begin after {latency_ms:.0} ms{}.",
                 gain.unwrap_or_default()
@@ -67,7 +71,7 @@ impl EyeResult {
             count => format!("{count} saccades were"),
         };
         let size = match (size, self.resolution_deg) {
-            (Some(size), _) => format!("; the median covers {size}"),
+            (Some(size), _) => format!(", with a median of {size}"),
             (None, Some(least_deg)) if self.saccades.is_empty() => {
                 format!("; one of {:.0}° would have been", least_deg.ceil())
             }
@@ -126,7 +130,7 @@ impl Publish for EyeResult {
             _ => {}
         }
         if !self.is_calibrated {
-            if let Some(rate) = self.blinks_per_minute {
+            if let Some(rate) = self.blinks_per_minute.filter(|_| !self.is_guessed) {
                 sentences.push(format!("The eyes blink {rate:.0} times a minute."));
             }
             sentences.push("Without a calibration there are no sizes or speeds.".into());
@@ -257,10 +261,12 @@ impl EyeResult {
                 sheet.measure("square_wave_jerk_rate", all, jerks.per_minute, PER_MINUTE);
             });
         }
-        if let Some(blinks_s) = &self.blinks_s {
-            sheet.count("blinks", all, blinks_s.len());
-        }
-        sheet.optional("blink_rate", all, self.blinks_per_minute, PER_MINUTE);
+        sheet.doubting(self.blink_doubt(), |sheet| {
+            if let Some(blinks_s) = &self.blinks_s {
+                sheet.count("blinks", all, blinks_s.len());
+            }
+            sheet.optional("blink_rate", all, self.blinks_per_minute, PER_MINUTE);
+        });
         if self.has_eog {
             sheet.finding("ac_coupled", all, &self.decay);
         }

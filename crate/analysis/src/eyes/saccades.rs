@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rolandic_signal::moments::{line_fit, mean, rms};
+use rolandic_signal::moments::{line_fit, mean, median, rms};
 use rolandic_signal::peaks::largest;
 use rolandic_signal::slope::{Order, slopes};
 
@@ -25,7 +25,7 @@ const SHORTEST_S: f64 = 0.01;
 /// The eye rings after a saccade. What follows within this time belongs to it.
 const RINGING_S: f64 = 0.04;
 /// Square-wave jerks and the quick phases of nystagmus are sought from this size.
-pub const SMALLEST_DEG: f64 = 0.5;
+const SMALLEST_DEG: f64 = 0.5;
 /// The slow velocity is the median over this time on either side: of a drift or nystagmus, and of pursuit.
 const DRIFT_REACH_S: f64 = 1.5;
 const PURSUIT_REACH_S: f64 = 0.2;
@@ -40,9 +40,16 @@ const SLOW_LONGEST_S: f64 = 1.2;
 /// For this long on either side of it, the eye moves at under this share of its peak speed.
 const STILL_S: f64 = 0.12;
 const STILL_SHARE: f64 = 0.15;
-/// Quick movements stand for a step if they cover nearly all of it, or half of it at this many times its coarse speed.
-const NEARLY_ALL: f64 = 0.9;
+/// A step is brisk if its fine speed is this many times its coarse one.
 const BRISK_RATIO: f64 = 1.8;
+/// The quick movements within a step stand for it if they cover this share of it: of a brisk one, as several in a row,
+/// or as one. Otherwise the threshold has cut pieces out of a slow saccade.
+const BRISK_COVER: f64 = 0.5;
+const SEVERAL_COVER: f64 = 0.9;
+const LONE_COVER: f64 = 0.98;
+/// The fine and the coarse velocity of a small saccade peak at about this many degrees a second for each degree.
+const FINE_PER_DEGREE: f64 = 45.0;
+const COARSE_PER_DEGREE: f64 = 15.0;
 
 #[derive(Clone, Debug)]
 pub struct Movement {
@@ -58,8 +65,8 @@ pub struct Movement {
 pub struct Detected {
     /// From half a degree up, in order of time.
     pub movements: Vec<Movement>,
-    /// What a saccade had to pass in this noise, in degrees a second.
-    pub threshold_speed: f64,
+    /// About the smallest saccade that this noise lets through.
+    pub resolution_deg: f64,
 }
 
 /// In degrees a second, less its slow part.
@@ -157,10 +164,19 @@ pub fn detect(gaze: &Gaze, position: &Pair<Vec<f64>>, target: &Target, speed: f6
 
     let mut movements = quick_ones(position, &fine, speed, grid);
     if gaze.has_eog() {
-        movements.retain(|movement| movement.stands_out(position, grid));
+        // The flank of an EEG wave is as quick as a small saccade, but leads to no new level.
+        let is_step = |movement: &Movement| {
+            movement
+                .samples
+                .clone()
+                .any(|at| coarse.passes(at, 0.0, PEAK_SDS))
+        };
+        movements.retain(|movement| is_step(movement) && movement.stands_out(position, grid));
     }
     for step in steps(position, &coarse, grid) {
-        if target.is_gliding(step.samples.start) {
+        if target.is_gliding(step.samples.start)
+            || gaze.has_eog() && !step.stands_out(position, grid)
+        {
             continue;
         }
         let first = movements.partition_point(|quick| quick.samples.end <= step.samples.start);
@@ -171,17 +187,24 @@ pub fn detect(gaze: &Gaze, position: &Pair<Vec<f64>>, target: &Target, speed: f6
             .sum();
         let is_brisk =
             fine.peak(step.samples.clone()) > BRISK_RATIO * coarse.peak(step.samples.clone());
-        let needed = if is_brisk { 0.5 } else { NEARLY_ALL };
+        let needed = match end - first {
+            _ if is_brisk => BRISK_COVER,
+            1 => LONE_COVER,
+            _ => SEVERAL_COVER,
+        };
         if covered < needed * length(step.shift) {
             movements.splice(first..end, [fitted(position, step)]);
         }
     }
 
-    let recorded = (0..2).filter(|&axis| gaze.sensors[axis].is_some());
-    let noise = recorded.map(|axis| fine.sds[axis]).fold(0.0, f64::max);
+    let threshold = |velocity: &Velocity| PEAK_SDS * velocity.sds[0].max(velocity.sds[1]);
+    let mut resolution_deg = SMALLEST_DEG.max(speed.max(threshold(&fine)) / FINE_PER_DEGREE);
+    if gaze.has_eog() {
+        resolution_deg = resolution_deg.max(threshold(&coarse) / COARSE_PER_DEGREE);
+    }
     Detected {
         movements,
-        threshold_speed: speed.max(PEAK_SDS * noise),
+        resolution_deg,
     }
 }
 
@@ -234,10 +257,13 @@ fn steps(position: &Pair<Vec<f64>>, coarse: &Velocity, grid: Grid) -> Vec<Moveme
 
         let still = grid.samples(STILL_S);
         let is_still = |flank: Range<usize>| {
-            along(level(&coarse.values, flank), peak).abs() < STILL_SHARE * length(peak) + noise
+            // The median passes over a small correction that follows.
+            let speeds: Vec<f64> = flank.map(|at| along(coarse.at(at), peak).abs()).collect();
+            !mean(&speeds).is_nan() && median(&speeds) < STILL_SHARE * length(peak) + noise
         };
         if samples.len() <= grid.samples(SLOW_LONGEST_S)
             && samples.start >= still
+            && samples.end + still <= total
             && is_still(samples.start - still..samples.start)
             && is_still(samples.end..samples.end + still)
         {
@@ -250,7 +276,7 @@ fn steps(position: &Pair<Vec<f64>>, coarse: &Velocity, grid: Grid) -> Vec<Moveme
 
 /// The coarse velocity blurs its ends, which its shape gives better.
 fn fitted(position: &Pair<Vec<f64>>, step: Movement) -> Movement {
-    let (start, end) = profile::ends(position, &step.samples, step.origin, step.shift);
+    let (start, end) = profile::ends(position, &step);
     let start = (start.round() as usize).clamp(step.samples.start, step.samples.end - 1);
     let end = (end.round() as usize).clamp(start + 1, step.samples.end);
     Movement {

@@ -3,11 +3,12 @@
 use rolandic_common::settings::Interval;
 use rolandic_signal::moments::{median, quantile};
 
+use super::Direction;
 use super::gaze::{Gaze, Pair, along, length, less, level};
+use super::profile::{Half, common_shape};
 use super::saccades::Movement;
 use super::settings::Task;
-use super::target::Target;
-use super::{Direction, profile};
+use super::target::{Step, Target};
 
 /// A smaller saccade, as a share of the step, is a jerk and no answer to it.
 const LEAST_GAIN: f64 = 0.15;
@@ -57,48 +58,44 @@ impl Seen<'_> {
     /// Without the steps of the calibration, and those that the eye met with a blink or had foreseen.
     pub fn trials(&self, latencies_ms: Interval, least_deg: f64) -> Vec<Trial> {
         let grid = self.gaze.grid;
-        let mut trials = Vec::new();
-        for (nth, step) in self.target.steps.iter().enumerate() {
-            let time_s = grid.time_s(step.at);
-            let is_anti = self.gaze.is_during(Task::Antisaccades, time_s);
-            let direction = Direction::of(step.shift());
-            if self.gaze.is_during(Task::Calibration, time_s)
-                || self.target.is_gliding(step.at)
-                || is_anti && length(step.to) < CENTRE_DEG
-                || !self.axes[direction.axis()]
-            {
-                continue;
-            }
+        let mut found: Vec<(&Step, Option<(usize, Half)>)> = Vec::new();
+        for (nth, step) in self
+            .target
+            .steps
+            .iter()
+            .enumerate()
+            .filter(|(_, step)| self.is_trial(step))
+        {
             let next = self
                 .target
                 .steps
                 .get(nth + 1)
                 .map_or(self.gaze.len(), |next| next.at);
             let last = next.min(step.at + grid.samples(latencies_ms.end / 1000.0));
-            let least_deg = least_deg.max(LEAST_GAIN * length(step.shift()));
-            let first = self
-                .movements
-                .partition_point(|movement| movement.samples.end <= step.at);
-            let found = (first..self.movements.len())
-                .take_while(|&index| self.movements[index].samples.start <= last)
-                .find(|&index| along(self.movements[index].shift, step.shift()).abs() >= least_deg);
-
-            let until = found.map_or(last, |index| self.movements[index].samples.start);
-            if !(step.at..until).all(|at| self.gaze.is_known(at)) {
-                continue;
+            let answer = self.first_saccade(step, last, least_deg);
+            let until = answer.map_or(last, |index| self.movements[index].samples.start);
+            if (step.at..until).all(|at| self.gaze.is_known(at)) {
+                found.push((
+                    step,
+                    answer.map(|index| (index, Half::first(self.position, &self.movements[index]))),
+                ));
             }
-            let answer = found.map(|index| {
-                let movement = &self.movements[index];
-                let (start, _) = profile::ends(
-                    self.position,
-                    &movement.samples,
-                    movement.origin,
-                    movement.shift,
-                );
-                let gain = along(movement.shift, step.shift()) / length(step.shift());
+        }
+
+        let shape = common_shape(
+            found
+                .iter()
+                .flat_map(|(_, answer)| answer)
+                .map(|(_, half)| half),
+        );
+        let mut trials = Vec::new();
+        for (step, answer) in found {
+            let answer = answer.map(|(movement, half)| {
+                let gain =
+                    along(self.movements[movement].shift, step.shift()) / length(step.shift());
                 Answer {
-                    movement: index,
-                    latency_ms: 1000.0 * (start - step.at as f64) / grid.rate_hz,
+                    movement,
+                    latency_ms: 1000.0 * (half.start(shape) - step.at as f64) / grid.rate_hz,
                     gain: self.is_calibrated.then_some(gain),
                 }
             });
@@ -106,15 +103,35 @@ impl Seen<'_> {
                 .as_ref()
                 .is_none_or(|answer| answer.latency_ms >= latencies_ms.start)
             {
+                let time_s = grid.time_s(step.at);
                 trials.push(Trial {
                     time_s,
-                    direction,
-                    is_anti,
+                    direction: Direction::of(step.shift()),
+                    is_anti: self.gaze.is_during(Task::Antisaccades, time_s),
                     answer,
                 });
             }
         }
         trials
+    }
+
+    fn is_trial(&self, step: &Step) -> bool {
+        let is_during = |task: Task| self.gaze.is_during(task, self.gaze.grid.time_s(step.at));
+        let calls_back = is_during(Task::Antisaccades) && length(step.to) < CENTRE_DEG;
+        let is_left_out =
+            calls_back || is_during(Task::Calibration) || self.target.is_gliding(step.at);
+        !is_left_out && self.axes[Direction::of(step.shift()).axis()]
+    }
+
+    /// The first movement along the step, either way, that has begun by the sample `last`.
+    fn first_saccade(&self, step: &Step, last: usize, least_deg: f64) -> Option<usize> {
+        let least_deg = least_deg.max(LEAST_GAIN * length(step.shift()));
+        let first = self
+            .movements
+            .partition_point(|movement| movement.samples.end <= step.at);
+        (first..self.movements.len())
+            .take_while(|&index| self.movements[index].samples.start <= last)
+            .find(|&index| along(self.movements[index].shift, step.shift()).abs() >= least_deg)
     }
 
     /// The median ratio of the eye's speed to the target's between the saccades: over all, and in each direction.

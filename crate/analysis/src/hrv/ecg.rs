@@ -11,6 +11,7 @@ use rolandic_signal::filter::{Filter, HIGHEST_EDGE};
 
 use super::Beat;
 use super::shape::{Shape, shapes, spikes};
+use super::source::beat_labels;
 use crate::derivation::Derivation;
 use crate::log::Log;
 use crate::pipeline::{Run, Stretches};
@@ -73,7 +74,7 @@ impl Lead {
         let single = |index: usize| Self(Derivation::new(run, index, None));
         let lead = if wanted.is_empty() {
             let mut indices = candidates(all);
-            if indices.is_empty() && all.len() == 1 {
+            if indices.is_empty() && all.len() == 1 && beat_labels(run.stimuli()).is_empty() {
                 indices.push(0);
             }
             let mut best: Option<(usize, usize)> = None;

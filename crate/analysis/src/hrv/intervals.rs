@@ -81,14 +81,17 @@ pub fn between(beats: &[Beat], settings: &HrvSettings) -> Vec<RrInterval> {
 
 /// Breathing shortens the intervals too, but after a premature beat they are back, or longer, in one step.
 fn is_premature(ms: &[f64], at: usize, expected_ms: f64, early_share: f64) -> bool {
-    if ms[at] > (1.0 - early_share) * expected_ms {
-        return false;
-    }
     let Some(&next_ms) = ms.get(at + 1) else {
         return false;
     };
+    let rebound_ms = next_ms - ms[at];
     let further_ms = ms.get(at + 2).map_or(0.0, |later_ms| later_ms - next_ms);
-    next_ms >= REBOUND * ms[at] && further_ms < (next_ms - ms[at]) / 2.0
+    if ms[at] <= (1.0 - early_share) * expected_ms {
+        return next_ms >= REBOUND * ms[at] && further_ms < rebound_ms / 2.0;
+    }
+    // While a breath lengthens the intervals, only the pause after it shows how early it came.
+    let is_early = ms[at] <= (1.0 - early_share) * (ms[at] + next_ms) / 2.0;
+    is_early && ms[at] <= (1.0 - early_share / 2.0) * expected_ms && further_ms < -rebound_ms / 4.0
 }
 
 /// `chain` has no break.

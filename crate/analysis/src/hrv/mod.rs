@@ -175,7 +175,7 @@ fn run(job: Job, log: &mut Log) -> Result<HrvResult> {
     })
 }
 
-const NO_HEARTBEAT: &str = "no regular QRS complexes stand out from the noise";
+const NO_HEARTBEAT: &str = "no QRS complexes stand out from the noise";
 
 fn has_heartbeat(beats: &[Beat], intervals: &[RrInterval], log: &mut Log) -> bool {
     let usual = beats

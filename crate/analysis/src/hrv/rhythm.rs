@@ -9,7 +9,7 @@ use crate::Finding;
 const WINDOW: usize = 64;
 const FEWEST: usize = 20;
 /// In atrial fibrillation the SD of the intervals is 15 to 25% of their mean, and so is the median step from one to the
-/// next. In sinus rhythm only deep breaths of the young take steps of this size. Not tried on recorded fibrillation.
+/// next. In sinus rhythm only deep breaths of the young take steps of this size. Not tried on a labelled fibrillation.
 const IRREGULAR_STEP: f64 = 0.08;
 /// Breathing and bigeminy repeat within this many beats. A repeat shows as a correlation of this many standard errors.
 const LONGEST_PATTERN: usize = 8;
@@ -37,7 +37,10 @@ fn has_large_steps(ms: &[f64]) -> bool {
 }
 
 fn has_pattern(ms: &[f64]) -> bool {
-    let level = mean(ms);
+    // A few extra or missed beats must not hide it.
+    let [low_ms, high_ms] = [0.1, 0.9].map(|share| quantile(ms, share));
+    let ms: Vec<f64> = ms.iter().map(|ms| ms.clamp(low_ms, high_ms)).collect();
+    let level = mean(&ms);
     let product = |lag: usize| -> f64 {
         let pairs = ms.iter().zip(&ms[lag..]);
         pairs.map(|(a, b)| (a - level) * (b - level)).sum()

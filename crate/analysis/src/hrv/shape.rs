@@ -12,6 +12,9 @@ const LEAST_LIKENESS: f64 = 0.75;
 /// A beat has at least this many times the energy of what lies between the beats. Set on the clinical clips, where the
 /// peaks of channels without an ECG have 2 to 8 times as much, and heartbeats over 20.
 const LEAST_PROMINENCE: f64 = 8.0;
+/// In a tachycardia the beats leave little room between them. Less energy is enough for one that is as like as this.
+const CROWDED_PROMINENCE: f64 = 3.0;
+const CLOSE_LIKENESS: f64 = 0.93;
 /// A QRS complex is over within the model. A wave that still has this share of its height there is a pulse, or an
 /// electrode's pop.
 const MOST_REMAINING: f64 = 0.4;
@@ -54,10 +57,18 @@ pub fn shapes(beats: &Beats, rate_hz: f64) -> Vec<Shape> {
         let at = (time_s * rate_hz).round() as usize;
         beats.wave.get(at.checked_sub(reach)?..=at + reach)
     };
+    let prominences: Vec<f64> = beats
+        .complexes
+        .iter()
+        .map(|complex| complex.prominence)
+        .collect();
+    let usual_prominence = median(&prominences);
     let prominent: Vec<&[f64]> = beats
         .complexes
         .iter()
-        .filter(|complex| complex.prominence >= LEAST_PROMINENCE)
+        .filter(|complex| {
+            complex.prominence >= CROWDED_PROMINENCE.max(LEAST_PROMINENCE.min(usual_prominence))
+        })
         .filter_map(|complex| window(complex.time_s))
         .collect();
     let chosen: Vec<(&[f64], f64)> = some(&prominent, MODEL_BEATS)
@@ -87,9 +98,10 @@ pub fn shapes(beats: &Beats, rate_hz: f64) -> Vec<Shape> {
     let mut shapes = Vec::new();
     for complex in &beats.complexes {
         // A beat at the very end of the signal cannot be compared.
-        let is_like =
-            window(complex.time_s).is_none_or(|beat| likeness(beat, &model) >= LEAST_LIKENESS);
-        shapes.push(match (complex.prominence >= LEAST_PROMINENCE, is_like) {
+        let likeness = window(complex.time_s).map_or(LEAST_LIKENESS, |beat| likeness(beat, &model));
+        let is_prominent = complex.prominence >= LEAST_PROMINENCE
+            || complex.prominence >= CROWDED_PROMINENCE && likeness >= CLOSE_LIKENESS;
+        shapes.push(match (is_prominent, likeness >= LEAST_LIKENESS) {
             (true, true) => Shape::Usual,
             (true, false) => Shape::Odd,
             (false, _) => Shape::Unclear,

@@ -114,7 +114,18 @@ fn find_column(
 
 /// None for an empty cell. Rows of words above and below the numbers are passed over.
 fn read_values(recording: &Recording, wanted: &str, log: &mut Log) -> Result<Vec<Option<f64>>> {
-    let (rows, decimal) = cells_of(&recording.files()[0], recording.settings())?;
+    let (mut rows, decimal) = cells_of(&recording.files()[0], recording.settings())?;
+    // A number may carry its unit, and a lone column a separator.
+    for cell in rows.iter_mut().flat_map(|(_, cells)| cells) {
+        let bare = cell
+            .trim_end_matches([',', ';'])
+            .trim_end_matches('s')
+            .trim_end_matches('m')
+            .trim();
+        if decimal.parse(bare).is_some() {
+            *cell = bare.to_owned();
+        }
+    }
     let (first, column) = find_column(&rows, decimal, wanted, log)?;
     let cell = |cells: &[String]| cells.get(column).cloned().unwrap_or_default();
     let titles = first.checked_sub(1).map(|row| &rows[row].1);
@@ -147,6 +158,13 @@ pub fn beats(recording: &Recording, column: &str, log: &mut Log) -> Result<Vec<B
     let values =
         read_values(recording, column, log).map_err(|error| error.about(recording.name()))?;
     let known: Vec<f64> = values.iter().flatten().copied().collect();
+    if known.len() > 2 && known.windows(2).all(|pair| pair[1] > pair[0]) {
+        let message = format!(
+            "The numbers in {} only rise, as times or row numbers do. It needs the intervals between the beats.",
+            recording.name()
+        );
+        return Err(Error::new(Code::AmbiguousTable, message));
+    }
     let usual = median(&known);
     let units = [("s", 1.0), ("ms", 1e-3)];
     let Some((unit, unit_s)) = units

@@ -43,19 +43,23 @@ fn changed(
 
 #[track_caller]
 fn expect_saccades(outcome: &Outcome, eyes: Eyes) {
+    assert_eq!(miss(outcome, eyes), None);
+}
+
+/// What was found, unless latency, peak velocity and gain are all near their truths.
+fn miss(outcome: &Outcome, eyes: Eyes) -> Option<String> {
     let found = ["saccade_latency", "saccade_peak_velocity", "saccade_gain"]
         .map(|name| value(outcome, name, ALL));
     let [latency_ms, peak_velocity, gain] = found;
-    assert!(
-        (latency_ms - eyes.latency_ms).abs() <= 10.0
-            && (peak_velocity / eyes.peak_velocity(eyes.gain * STEP_DEG) - 1.0).abs() <= 0.1
-            && (gain - eyes.gain).abs() <= 0.05,
-        "{found:?} for {eyes:?}"
-    );
+    let is_near = (latency_ms - eyes.latency_ms).abs() <= 10.0
+        && (peak_velocity / eyes.peak_velocity(eyes.gain * STEP_DEG) - 1.0).abs() <= 0.1
+        && (gain - eyes.gain).abs() <= 0.05;
+    (!is_near).then(|| format!("{found:?} in {} for {eyes:?}", outcome.inputs[0].name))
 }
 
 #[test]
 fn latency_peak_velocity_and_gain_are_recovered_for_quick_and_slow_saccades_of_several_shapes() {
+    let mut misses = Vec::new();
     for plateau in [520.0, 200.0, 90.0, 50.0] {
         for (seed, powers) in (1..).zip([(1.0, 1.0), (1.5, 2.0), (2.0, 2.0), (1.2, 2.4)]) {
             let eyes = Eyes {
@@ -65,13 +69,14 @@ fn latency_peak_velocity_and_gain_are_recovered_for_quick_and_slow_saccades_of_s
                 ..Eyes::HEALTHY
             };
             let examination = Examination::new(eyes).calibration().steps();
-            expect_saccades(
+            misses.extend(miss(
                 &of(examination.as_tracker("tracker", 0.05, seed), &[]),
                 eyes,
-            );
-            expect_saccades(&of(examination.as_eog("eog", None, seed), &[]), eyes);
+            ));
+            misses.extend(miss(&of(examination.as_eog("eog", None, seed), &[]), eyes));
         }
     }
+    assert!(misses.is_empty(), "{misses:#?}");
 }
 
 #[test]
@@ -215,6 +220,31 @@ fn lost_gaze_is_named_and_makes_no_saccades() {
             value(&of(changed(&whole, true, |_| ()), &[]), "saccades", ALL)
         );
     }
+}
+
+#[test]
+fn a_clipped_eog_is_named_and_unnamed_channels_are_told_apart_by_their_blinks() {
+    let eog = Examination::new(Eyes::HEALTHY)
+        .calibration()
+        .steps()
+        .as_eog("eog", None, 9);
+    let random = &mut Random::new(9);
+    let clipped = changed(&eog, true, |waveforms| {
+        for value in &mut waveforms[0].values {
+            *value = value.min(290.0 + 0.2 * random.uniform());
+        }
+    });
+    assert!(of(clipped, &[]).warns(Code::Clipping));
+
+    let unnamed = changed(&eog, true, |waveforms| {
+        waveforms.reverse();
+        waveforms[0].name = "EOG1".into();
+        waveforms[1].name = "EOG2".into();
+    });
+    let outcome = of(unnamed, &[]);
+    assert!(outcome.warns(Code::GuessedChannel));
+    expect_saccades(&outcome, Eyes::HEALTHY);
+    assert!(outcome.measure("blinks", ALL).unwrap().doubt.is_some());
 }
 
 #[test]

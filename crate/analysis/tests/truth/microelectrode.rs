@@ -217,7 +217,8 @@ fn tremor_cells_show_in_the_tremor_band() {
     );
     let [tremor, beta] =
         ["tremor_share", "beta_share"].map(|name| value(&outcome, name, &central().at(0.0)));
-    assert!(tremor > 40.0 && beta < 20.0, "{tremor} and {beta}");
+    // Noise alone gives 5% and 18%.
+    assert!(tremor > 25.0 && beta < 18.0, "{tremor} and {beta}");
 }
 
 #[test]

@@ -8,13 +8,14 @@ use rolandic_common::text::{capitalised, counted};
 
 use super::cell;
 use crate::panel::Panel;
+use crate::plot::Figure;
 use crate::{Card, Presentation};
 
 pub fn compose(result: &EyeResult) -> Presentation {
-    let mut figures = vec![figures::page(result)];
+    let mut figures = vec![figures::page(result).essential()];
     figures.extend(figures::whole(result));
-    figures.extend(figures::main_sequence(result));
-    figures.extend(figures::latencies(result));
+    figures.extend(figures::main_sequence(result).map(Figure::essential));
+    figures.extend(figures::latencies(result).map(Figure::essential));
     let unused: &[&str] = if result.has_eog { &[] } else { &["amplifier"] };
     Presentation {
         cards: cards(result),
@@ -78,7 +79,7 @@ fn cards(result: &EyeResult) -> Vec<Card> {
     cards.extend(
         result
             .blinks_per_minute
-            .map(|rate| Card::new("Blink rate", rate, "/min")),
+            .map(|rate| doubted(Card::new("Blink rate", rate, "/min"), result.blink_doubt())),
     );
     cards
 }
@@ -154,5 +155,5 @@ fn by_direction(result: &EyeResult) -> Option<Panel> {
         ];
         panel.row(cells, Vec::new());
     }
-    (!panel.rows.is_empty()).then_some(panel)
+    (!panel.rows.is_empty()).then_some(panel.essential())
 }

@@ -12,13 +12,18 @@ const PER_MINUTE: &str = "/min";
 
 pub fn compose(result: &HrvResult) -> Presentation {
     let mut figures = Vec::new();
-    figures.extend(result.page.as_ref().map(|page| figures::ecg(page, result)));
+    figures.extend(
+        result
+            .page
+            .as_ref()
+            .map(|page| figures::ecg(page, result).essential()),
+    );
     if result.has_heartbeat {
-        figures.push(figures::tachogram(result));
+        figures.push(figures::tachogram(result).essential());
     }
     if let Some(found) = result.rest.variability.present() {
-        figures.push(figures::spectrum(found));
-        figures.push(figures::poincare(found));
+        figures.push(figures::spectrum(found).essential());
+        figures.push(figures::poincare(found).essential());
     }
     figures.extend(
         result
@@ -34,10 +39,14 @@ pub fn compose(result: &HrvResult) -> Presentation {
     Presentation {
         cards: cards(result),
         figures,
-        panels: [tests(result), conditions(result), corrections(result)]
-            .into_iter()
-            .filter(|panel| !panel.rows.is_empty())
-            .collect(),
+        panels: [
+            tests(result).essential(),
+            conditions(result).essential(),
+            corrections(result),
+        ]
+        .into_iter()
+        .filter(|panel| !panel.rows.is_empty())
+        .collect(),
         unused_settings: unused.iter().map(|&key| key.into()).collect(),
         ..Presentation::default()
     }

@@ -19,16 +19,16 @@ const PLAYED_S: f64 = 10.0;
 const QUIET_LEVEL: f64 = 0.03;
 
 pub fn compose(result: &MicroelectrodeResult) -> Presentation {
-    let mut figures = vec![figures::traces(result)];
+    let mut figures = vec![figures::traces(result).essential()];
     let mut panels = vec![sites(result)];
     if result
         .tracks
         .iter()
         .any(|track| track.baseline_rms.is_some())
     {
-        figures.push(figures::beside_traces(result));
+        figures.push(figures::beside_traces(result).essential());
         figures.push(figures::borders(result));
-        panels.insert(0, tracks(result));
+        panels.insert(0, tracks(result).essential());
     }
     let figures_before_panels = Some(figures.len());
     figures.extend(figures::spectra(result));
