@@ -20,12 +20,12 @@ const GRAVE = `alert different_patients inverted_polarity wrong_rate guessed_sid
   no_verdict no_peak peaks_out_of_order uncertain_peak late_response outside_window too_few_epochs many_rejected
   clipping unknown_unit uncalibrated not_comparable rates_differ reversed_roc shared_subjects doubtful_values
   foreign_decisions stale_decisions repeated_recording cut_off assumed_time_unit guessed_trigger guessed_events
-  guessed_channels`.split(/\s+/);
+  guessed_channels irregular_rhythm paced_rhythm noisy_ecg ac_coupled missing_depth repeated_depth`.split(/\s+/);
 
 /** Routine repairs and remarks, which leave the result as it is. Any other code is ordinary. */
 const SLIGHT = `header_slip duplicate_channels renamed_file other_entries other_sheets unused_columns unused_setting
   unused_limits unused_cursor not_scalp electrode_axes upright_head surplus_data resampled jittered_time
-  no_press_duration gravity_calibration sparse_histogram ambiguous_fit no_fit`.split(/\s+/);
+  no_press_duration gravity_calibration sparse_histogram ambiguous_fit no_fit inverted_ecg`.split(/\s+/);
 
 /** The keys of the settings that answer a warning whose message names none. The first that the screen has counts. */
 export const REMEDIES: Readonly<Record<string, readonly string[]>> = {
