@@ -177,7 +177,7 @@ fn sites(result: &MicroelectrodeResult) -> Panel {
             .map(|(_, record)| record.activity.kept_s)
             .fold(0.0, f64::max);
         let place = if site.is_whole_file {
-            format!("File {}", site.run + 1)
+            format!("Site {}", index + 1)
         } else {
             site.place()
         };
