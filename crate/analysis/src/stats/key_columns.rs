@@ -27,6 +27,9 @@ const KEY_MEASURES: &[(&str, &[&str])] = &[
         &["discharge_rate", "discharge_amplitude", "periodic_share"],
     ),
     ("dipole", &["latency", "moment", "residual_variance"]),
+    ("hrv", &["rmssd", "sdnn", "heart_rate", "ei_ratio"]),
+    ("eyes", &["saccade_latency", "saccade_gain", "pursuit_gain"]),
+    ("microelectrode", &["entry_depth", "exit_depth"]),
 ];
 const MEASURES_OF_ANY_OTHER: usize = 4;
 /// Stands in a title where the name of an analysis would.
