@@ -17,6 +17,7 @@ async function samplesOf(doc: Doc, { channel, start_s, end_s }: Sound, rate_hz: 
     columns: Math.ceil((end_s - start_s) * rate_hz),
     traces: [{ label: "", channel, reference: "recorded", side: 0, group: 0 }],
     filters: { preset: null, high_pass_hz: null, low_pass_hz: null, notch_hz: null },
+    own_filters: [null],
     bad: [],
   });
   const level = lines[0]?.level ?? 0;
