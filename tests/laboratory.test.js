@@ -49,7 +49,7 @@ test("the heart's sample gives its measures, a click removes a beat, and the rep
   const before = await beats();
   await page.getByRole("figure", { name: "ECG", exact: true }).getByRole("group").click();
   await region(page, "Corrected beats")
-    .getByRole("cell", { name: /Added|Removed/ })
+    .getByRole("cell", { name: /^(Added|Removed)$/ })
     .waitFor();
   await settled(page);
   assert.equal(Math.abs((await beats()) - before), 1);

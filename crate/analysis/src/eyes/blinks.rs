@@ -98,7 +98,8 @@ pub fn mask(gaze: &mut Gaze) -> Option<Vec<Range<usize>>> {
             let pulses = of_eog(&gaze.recorded[1], scales(gaze)[1].abs(), grid);
             Some(pulses.into_iter().map(|(samples, _)| samples).collect())
         }
-        _ if gaze.has_eog() => None,
+        // A tracker that never loses the gaze may have filled its blinks in.
+        _ if gaze.has_eog() || lost.is_empty() => None,
         _ => Some(of_tracker(&lost, gaze.len(), grid)),
     };
 
