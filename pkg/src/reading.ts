@@ -25,7 +25,7 @@ export interface Reading {
   /** The steps of the trends within the `range_s` of `settings`. */
   strips(settings: Settings): Promise<(T.TrendColumn | null)[]>;
   /** The episodes that the analysis `discharges` finds with these settings. */
-  timeline(settings: Settings, options?: WorkOptions): Promise<T.StripTimeline | null>;
+  timeline(settings: Settings): Promise<T.StripTimeline | null>;
 }
 
 function drawingOf(presentation: T.Presentation): Drawing {
@@ -51,9 +51,9 @@ export function readingOf(recording: Recording): Reading {
     average: (request, options) => lanes.work.call("average", [source, request], files, options).then(drawingOf),
     // For these two, the worker that has already looked through the recording, for what has to be left out.
     strips: (settings) => lanes.scan.call("strips", [source, settings], files),
-    async timeline(settings, options) {
+    async timeline(settings) {
       const { sources, request, needs } = await taskOf(recording, settings);
-      return lanes.scan.call("timeline", [sources, request], needs, options);
+      return lanes.scan.call("timeline", [sources, request], needs);
     },
   };
 }

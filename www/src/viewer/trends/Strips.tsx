@@ -19,7 +19,7 @@ function readout(trends: Trends, time_s: number): string {
   if (column === null) parts.push("no usable EEG");
   if (column) parts.push(`left ${side(column.left)}`, `right ${side(column.right)}`);
   if (typeof column?.asymmetry === "number") parts.push(`asymmetry ${minus(column.asymmetry.toFixed(2))}`);
-  const episodes = typeof timeline === "object" ? timeline.episodes : [];
+  const { episodes } = timeline;
   parts.push(
     ...episodes.filter(({ start_s, end_s }) => start_s <= time_s && time_s <= end_s).map(({ label }) => label),
   );
@@ -50,7 +50,7 @@ export function Strips({ trends }: { trends: Trends }): VNode {
     return trends.start_s.value + clamp(share, 0, 1) * trends.length_s.value;
   };
   const timeline = trends.timeline.value;
-  const episodes = typeof timeline === "object" ? `episodes: ${timeline.episodes.length}` : "";
+  const episodes = `episodes: ${timeline.episodes.length}`;
   const discharges = trends.hasTimeline.value ? ` Discharges, ${timelineWords(trends) ?? episodes}.` : "";
   const percent = Math.floor(100 * trends.done.value);
   const progress = percent < 100 ? `Computing the trends: ${percent}%` : undefined;

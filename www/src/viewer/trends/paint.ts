@@ -128,21 +128,20 @@ function paintSuppression(scene: Scene, top: number, height: number): void {
   paintSides(scene, top, height, [() => 0, (own) => own.suppressed_percent / 100]);
 }
 
-/** What stands in the timeline's strip in place of episodes. */
+/** What the timeline's strip says besides its episodes. */
 export function timelineWords(trends: Trends): string | undefined {
-  const timeline = trends.timeline.value;
+  const { episodes, is_decided, sought_s } = trends.timeline.value;
+  const share = sought_s / trends.view.doc.duration_s.value;
   if (trends.done.value < 1) return "Sought after the trends";
-  if (typeof timeline === "number") return `Being sought: ${Math.round(100 * timeline)}%`;
-  if (typeof timeline === "string") return timeline;
-  if (timeline.episodes.length > 0) return undefined;
-  return timeline.is_decided ? "No periodic pattern was found" : "Undecided: the screen of Discharges says why";
+  if (share < 1) return `Being sought: ${Math.floor(100 * share)}%`;
+  if (episodes.length > 0) return undefined;
+  return is_decided ? "No periodic pattern was found" : "Undecided: see the screen of Discharges";
 }
 
 function paintTimeline(scene: Scene, top: number, height: number): void {
   const { context, theme, trends, left, width } = scene;
   const timeline = trends.timeline.value;
-  const words = timelineWords(trends);
-  if (words !== undefined || typeof timeline !== "object") return write(scene, words ?? "", left + 4, top + height / 2);
+  write(scene, timelineWords(trends) ?? "", left + width - 6, top + height / 2, "right");
   const xOf = (time_s: number): number => ((time_s - trends.start_s.value) / trends.length_s.value) * width;
   for (const { start_s, end_s, side } of timeline.episodes) {
     if (xOf(end_s) < 0) continue;

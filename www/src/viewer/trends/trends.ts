@@ -15,8 +15,12 @@ const MOST_COLUMNS = 6000;
 const STEP_S = { least: 2, most: 600 };
 /** The time that one call to the worker covers, between which it is free for other work. */
 const PIECE_S = 600;
-/** Each step of the search for discharges paints the strips anew. */
-const PROGRESS_STEPS = 20;
+/**
+ * The discharges are sought in pieces too, since a browser frees what a worker has read only between its calls. Each is
+ * read with a margin, so that an episode at its edge is judged with what lies beyond.
+ */
+const TIMELINE_PIECE_S = 1800;
+const TIMELINE_MARGIN_S = 60;
 /** The strips of a recording of this length are shown unasked. */
 const SHOWN_FROM_S = 1200;
 export const SPANS: readonly (readonly [number, string])[] = [
@@ -24,6 +28,13 @@ export const SPANS: readonly (readonly [number, string])[] = [
   [3600, "1 h"],
   [600, "10 min"],
 ];
+
+/** The discharges from the start of the recording to `sought_s`. */
+interface Timeline extends StripTimeline {
+  sought_s: number;
+}
+
+const NO_TIMELINE: Timeline = { episodes: [], is_decided: true, sought_s: 0 };
 
 /** What a piece of work was done on. When either part changes, it is done anew. */
 interface Basis {
@@ -41,8 +52,7 @@ export class Trends {
   /** From the start of the recording, as far as they are known. Null where nothing could be used. */
   readonly columns = signal<readonly (TrendColumn | null)[]>([]);
   readonly failure = signal<string | undefined>(undefined);
-  /** The share that is done while the discharges are sought, or why they could not be. */
-  readonly timeline = signal<StripTimeline | number | string>(0);
+  readonly timeline = signal(NO_TIMELINE);
 
   readonly isOffered = computed(() => this.#suits("trends"));
   readonly hasTimeline = computed(() => this.#suits("discharges"));
@@ -69,11 +79,12 @@ export class Trends {
   readonly #marked = computed(() =>
     JSON.stringify(marksAsSettings([this.view.doc.marks.now.value], workspace.catalogue.value.prepareFields)),
   );
-  /** With what the user decided on the screen of the discharges. */
+  /** With the episodes that the user added or rejected on the screen of the discharges. */
   readonly #forDischarges = computed(() => {
     const analysis = workspace.catalogue.value.analyses.find(({ kind }) => kind === "discharges");
     const session = analysis && sessionOf(this.view.doc, analysis);
-    return session?.runs.value.length === 1 ? JSON.stringify(session.settings.value) : this.#marked.value;
+    const { added_s, rejected_s } = session?.runs.value.length === 1 ? session.settings.value : ({} as Settings);
+    return JSON.stringify({ ...(JSON.parse(this.#marked.value) as Settings), added_s, rejected_s });
   });
   readonly #isComplete = computed(() => this.done.value === 1);
   #columnsOf: Basis | undefined;
@@ -109,20 +120,29 @@ export class Trends {
     }
   }
 
+  /** Goes on from where the timeline has come. */
   async #seekDischarges(basis: Basis, stopped: AbortSignal): Promise<void> {
-    if (isSame(this.#timelineOf, basis)) return;
-    this.#timelineOf = undefined;
-    this.timeline.value = 0;
-    // The decisions of the screen may name a file, such as an atlas, which has no bearing on the timeline.
-    const entries = Object.entries(JSON.parse(basis.settings) as Settings);
-    const settings = Object.fromEntries(entries.filter(([, value]) => JSON.stringify(value) !== "{}"));
-    const onProgress = (share: number): void =>
-      void (this.timeline.value = Math.floor(share * PROGRESS_STEPS) / PROGRESS_STEPS);
-    try {
-      this.timeline.value = (await basis.reading.timeline(settings, { signal: stopped, onProgress })) ?? 0;
-      this.#timelineOf = basis;
-    } catch (problem) {
-      if (!stopped.aborted) this.timeline.value = messageOf(problem);
+    if (!isSame(this.#timelineOf, basis)) this.timeline.value = NO_TIMELINE;
+    this.#timelineOf = basis;
+    const duration_s = this.view.doc.duration_s.value;
+    while (this.timeline.value.sought_s < duration_s) {
+      const before = this.timeline.value;
+      const from_s = before.sought_s;
+      const to_s = Math.min(from_s + TIMELINE_PIECE_S, duration_s);
+      const range_s = [Math.max(0, from_s - TIMELINE_MARGIN_S), to_s + TIMELINE_MARGIN_S];
+      // One step ends the search for sources, which the timeline does not need.
+      const settings = { ...(JSON.parse(basis.settings) as Settings), range_s, max_iterations: 1 };
+      // A piece that fails, as in a long gap, leaves the answer undecided.
+      const piece = await basis.reading.timeline(settings).catch(() => null);
+      if (stopped.aborted) return;
+      const episodes = (piece?.episodes ?? [])
+        .map((one) => ({ ...one, start_s: Math.max(one.start_s, from_s), end_s: Math.min(one.end_s, to_s) }))
+        .filter(({ start_s, end_s }) => start_s < end_s);
+      this.timeline.value = {
+        episodes: [...before.episodes, ...episodes],
+        is_decided: before.is_decided && piece?.is_decided === true,
+        sought_s: to_s,
+      };
     }
   }
 
