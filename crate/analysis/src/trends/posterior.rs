@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use rolandic_common::settings::Interval;
+use rolandic_signal::moments::median;
 use rolandic_signal::peaks::{largest, local_maxima, refine};
 
 use super::background::{BIN_HZ, BINS, total_power};
@@ -24,7 +25,7 @@ const LEAST_DOMINANCE: f64 = 1.5;
 const LEAST_SHARE: f64 = 0.03;
 /// It is of one side alone when the other has under this share of its density: under 60% of its voltage.
 const ONE_SIDED_SHARE: f64 = 1.0 / 3.0;
-/// No rhythm gives the back of the head this many times the power of the front. A poor electrode does.
+/// No rhythm gives the back of the head this many times the power of the usual derivation. A poor electrode does.
 const MOST_DOMINANCE: f64 = 100.0;
 /// With fewer blocks, of which one begins each second, a spectrum has peaks by chance.
 const FEWEST_BLOCKS: u32 = 18;
@@ -88,7 +89,12 @@ pub(super) fn find(
             "under {FEWEST_BLOCKS} s of EEG could be used for it"
         ));
     };
-    if total_power(&back) > MOST_DOMINANCE * total_power(&front) {
+    let power = |link: usize| total_power(&spectra.sums[link]) / f64::from(spectra.blocks[link]);
+    let powers: Vec<f64> = (0..links.len())
+        .map(power)
+        .filter(|own| own.is_finite())
+        .collect();
+    if total_power(&back) > MOST_DOMINANCE * median(&powers) {
         return Finding::Undecided("an occipital derivation is far larger than the others".into());
     }
 
