@@ -26,7 +26,7 @@ fn changed(
         let channel = &recording.channels()[index];
         let values = recording
             .read(&[index], 0..channel.clock.samples())
-            .unwrap()
+            .expect("it is in memory")
             .concat();
         Waveform::new(&channel.name, &channel.unit, channel.rate_hz(), values)
     };
