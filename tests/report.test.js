@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { accessible, click, give, sample, saved, screen, settled, start, traces, until } from "./support/browser.js";
-import { banner, enterPatient, fill, namedFile, printed, savedReport } from "./support/chart.js";
+import { banner, enterPatient, fill, namedFile, printed, savedExamination, savedReport } from "./support/chart.js";
 import { withPeers } from "./support/peers.js";
 
 const TELLING = /Quokka|Q-4711|1951|May 2024|2024-05/;
@@ -139,15 +139,41 @@ test("markup in a name, a letterhead and a conclusion stays text", async (t) => 
   assert.equal((await preview.locator("img, b").count()) + (await page.locator("img[src=x]").count()), 0);
 });
 
-test("Print prints the report alone", async (t) => {
-  const page = await onTremor(t, namedFile("hand.edf"));
-  await click(page, "Report…");
-  await page.frameLocator("iframe").getByText("Signature").waitFor();
-  await page.locator("iframe").evaluate(({ contentWindow }) => {
-    contentWindow.addEventListener("beforeprint", () => (window.printedTitle = contentWindow.document.title));
-  });
-  await click(page, "Print…");
-  assert.equal(await until(() => page.evaluate(() => window.printedTitle)), "Tremor report");
+test(
+  "a page of traces gets a landscape sheet under the patient's name, and is saved with the rest",
+  withPeers,
+  async (t) => {
+    const first = await onTremor(t, namedFile("hand.edf"));
+    await screen(first, "Traces");
+    await traces(first, /^Traces from/);
+    await click(first, "Print…");
+    await click(first, "Add to the report");
+    await first.getByText("Added to the report").waitFor();
+    await click(first, "Close");
+
+    const page = await start(t, await savedExamination(first));
+    await click(page, "Report…");
+    await page.getByRole("dialog").getByLabel("Tremor hand.edf").check();
+    const sheets = await printed(page, await savedReport(page));
+    assert.deepEqual([sheets[0].size_mm, sheets.at(-1).size_mm], [A4_MM, A4_MM.toReversed()]);
+    assert.equal(sheets.filter(({ size_mm }) => size_mm[0] > size_mm[1]).length, 1);
+    assert.match(sheets.at(-1).text, /Quokka Testcase.*Traces from.*Acc X/);
+  },
+);
+
+test("Print prints the report alone, by its button and by Ctrl P", async (t) => {
+  for (const print of [
+    (page) => click(page, "Print…"),
+    (page) => page.getByLabel("Your conclusion").press("Control+p"),
+  ]) {
+    const page = await onTremor(t, namedFile("hand.edf"));
+    await click(page, "Report…");
+    await page.locator('iframe[aria-busy="false"]').evaluate(({ contentWindow }) => {
+      contentWindow.addEventListener("beforeprint", () => (window.printedTitle = contentWindow.document.title));
+    });
+    await print(page);
+    assert.equal(await until(() => page.evaluate(() => window.printedTitle)), "Tremor report");
+  }
 });
 
 test("a patient's impossible details are refused, and what was typed stays", async (t) => {
