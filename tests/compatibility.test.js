@@ -11,6 +11,7 @@ import { featuresUsed, firstVersion } from "./support/features.js";
 const OPTIONAL = [
   // It looks for these before it uses them.
   /^api\.(Navigator\.(serial|usb|wakeLock)|Serial|USB|WakeLock|Element\.currentCSSZoom)/,
+  /^api\.ReadableStreamBYOBReader/,
   // These change only its looks.
   /^css\.properties\.(cursor|resize|scrollbar-|text-wrap|zoom)/,
   // The build adds Safari's prefix.

@@ -9,9 +9,16 @@ import { standIn } from "./protocol.ts";
 const ANALYSED = 0.85;
 
 const known = new WeakMap<Held, string>();
+const unstoppable = new WeakMap<Held, Promise<string>>();
 
 export async function hashOf(file: Held, lane: Lane, options?: WorkOptions): Promise<string> {
-  const hash = known.get(file) ?? (await lane.call("hash", [file.id], [file], options));
+  // A call that cannot be stopped serves everyone who asks meanwhile.
+  const hashing = known.get(file) ?? unstoppable.get(file) ?? lane.call("hash", [file.id], [file], options);
+  if (typeof hashing !== "string" && !options?.signal) {
+    unstoppable.set(file, hashing);
+    hashing.catch(() => unstoppable.delete(file));
+  }
+  const hash = await hashing;
   known.set(file, hash);
   return hash;
 }
@@ -30,6 +37,15 @@ export async function hashed(
     if (!inputs.some((other) => other.name === input.name && other.sha256 === sha256))
       inputs.push({ ...input, sha256 });
   }
+  return { ...outcome, inputs };
+}
+
+/** With an empty hash for each file whose own is not known yet. */
+export function unhashed(outcome: Outcome, files: readonly Held[]): Outcome {
+  const inputs = outcome.inputs.map((input) => {
+    const file = files.find(({ id }) => standIn(id) === input.sha256);
+    return file ? { ...input, sha256: known.get(file) ?? "" } : input;
+  });
   return { ...outcome, inputs };
 }
 

@@ -2,7 +2,7 @@
 
 import type * as T from "../generated/types.ts";
 import { type FileInput, hold, nextId, type Settings } from "./inputs.ts";
-import { hashOf, whileHashing } from "./hashes.ts";
+import { hashed, hashOf, unhashed } from "./hashes.ts";
 import { forget, lanes, type WorkOptions } from "./lane.ts";
 import { openingOf, type Recording, sourceOf, taskOf } from "./recording.ts";
 import type { Strokes } from "./strokes.ts";
@@ -22,6 +22,12 @@ export type { Catalogue, LessonState, Picture, TracePage };
 /** As a picture that a worker draws, with second 0 at its left edge. */
 export async function strokesImage(strokes: Strokes, width: number, height: number): Promise<ImageBitmap> {
   return (await lanes.view.call("strokes", [strokes, width, height])).image;
+}
+
+/** One numerical step by itself, for the benchmark. */
+export function kernel(name: string, values: Float64Array, size: number): Promise<Float64Array> {
+  const id = nextId();
+  return lanes.work.call("kernel", [name, values, size, id]).finally(() => forget(id));
 }
 
 export function catalogue(): Promise<Catalogue> {
@@ -132,7 +138,10 @@ export function tracesOf(recording: Recording): Traces {
 
 /** A result's words and figures. Figures are named by their index. */
 export interface Presented extends T.Presentation {
+  /** It may lack its files' hashes, which take a pass of their own. */
   outcome: T.Outcome;
+  /** The whole outcome, for whatever is saved. */
+  hashed: Promise<T.Outcome>;
   /** `scale` is the picture's pixels to each of the view's. */
   draw(figure: number, view: T.View, scale: number): Promise<Picture>;
   png(figure: number, view: T.View, scale: number, heading: string): Promise<Blob>;
@@ -155,26 +164,24 @@ export async function present(
   { lesson, ...options }: { lesson?: LessonState } & WorkOptions,
 ): Promise<Presented> {
   const task = await taskOf(recordings, settings);
-  const showing = lanes.work.call("show", [kind, task.sources, task.request, lesson], task.needs, options);
-  const outcome = await whileHashing(
-    showing.then((shown) => shown.outcome),
-    task.runs,
-    task.needs,
-    options,
-  );
-  const { presentation, comparisons } = await showing;
+  const shown = await lanes.work.call("show", [kind, task.sources, task.request, lesson], task.needs, options);
+  const { presentation, comparisons } = shown;
+  const whole = hashed(shown.outcome, task.needs, lanes.hash, {});
+  // Whoever saves it hears of a failure.
+  whole.catch(() => undefined);
   const id = nextId();
   const needs = [{ id, presentation }];
   return {
     ...presentation,
-    outcome,
+    outcome: unhashed(shown.outcome, task.needs),
+    hashed: whole,
     comparisons,
     draw: (...args) => lanes.view.call("draw", [id, ...args], needs),
     png: (...args) => lanes.view.call("png", [id, ...args], needs),
     svg: (...args) => lanes.view.call("svg", [id, ...args], needs),
     readout: (...args) => lanes.view.call("readout", [id, ...args], needs),
     table: (...args) => lanes.view.call("table", [id, ...args], needs),
-    finding: () => lanes.view.call("finding", [id, outcome], needs),
+    finding: async () => lanes.view.call("finding", [id, await whole], needs),
     presentation,
     close: () => forget(id),
   };

@@ -66,7 +66,8 @@ async function sectionOf(reported: Reported, profile: Profile, options: ReportOp
   let settings: Settings = { limits, ...protocolIn(profile, reported), ...reported.settings };
   if (settings.limits && options.patient) settings = { ...settingsForLimits(patients), ...settings };
   const { signal, onProgress } = options;
-  const { outcome, presentation } = await present(reported.kind, runs, settings, { signal, onProgress });
+  const { hashed, presentation } = await present(reported.kind, runs, settings, { signal, onProgress });
+  const outcome = await hashed;
   const conclusion = reported.conclusion ?? "";
   return { outcome, presentation, patients, conclusion, simulated: false, source: "", negative_up: true };
 }

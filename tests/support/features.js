@@ -19,7 +19,7 @@ const WASM = [
   "sign-extension-operations",
 ].map((name) => `webassembly.${name}`);
 
-/** Used from Rust, or as an option, where the type checker does not show it. */
+/** Used in workers alone, or as an option, where the type checker does not show it. */
 const UNTYPED = [
   "api.FileReaderSync",
   "api.EventTarget.addEventListener.options_parameter.options_signal_parameter",

@@ -279,8 +279,8 @@ impl Analysis {
         for (index, run) in self.with_signals(runs).into_iter().enumerate() {
             let progress = progress.part(index, runs.len());
             run.check_signals()?;
-            run.events(progress.part(0, 2))?;
-            Prepared::look_at(run, progress.part(1, 2))?;
+            Prepared::look_at(run, progress.between(0.0, 0.9))?;
+            run.events(progress.between(0.9, 1.0))?;
         }
         progress.report(1, 1)
     }

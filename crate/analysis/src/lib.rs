@@ -41,6 +41,7 @@ pub use cursors::cursor_key;
 pub use finding::{Cap, ChannelCurve, Curve, Estimate, Finding};
 pub use limits::LimitCheck;
 pub use outcome::{Input, Measure, Outcome, Qualifiers, Series};
+pub use pipeline::tasks::perform;
 pub use preparation::{Overrule, Preparation, PreparedItem};
 pub use result::{Analysed, AnalysisResult};
 

@@ -54,7 +54,8 @@ fn main() -> Result<(), Box<dyn Error>> {
             name,
             &values,
             size.parse()?,
-        ));
+            None,
+        )?);
     }
     println!("{}", began.elapsed().as_secs_f64());
     Ok(())

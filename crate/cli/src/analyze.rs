@@ -1,7 +1,6 @@
 //! `rolandic analyze`: one examination, or a batch of them.
 
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clap::Args;
 use rolandic_analysis::export::{self, Case};
@@ -17,7 +16,7 @@ use crate::chart::ChartOptions;
 use crate::disk::{self, Beside};
 use crate::output::Outputs;
 use crate::profile::{LimitsTable, Profile, WithLimits};
-use crate::{Answer, Common, table};
+use crate::{Answer, Common, table, threads};
 
 #[derive(Args)]
 pub struct Analyze {
@@ -105,7 +104,7 @@ impl Plan<'_> {
         }
         let runs = files
             .iter()
-            .map(|path| disk::recording(path, &settings, progress))
+            .map(|path| threads::recording(path, &settings, progress))
             .collect::<Result<Vec<_>>>()?;
         let patients: Vec<Patient> = runs.iter().map(|run| self.chart.patient_of(run)).collect();
         if self.chart.corrects_a_date() && settings.contains_key("limits") {
@@ -123,33 +122,6 @@ impl Plan<'_> {
         let analysed = self.analysis.analyze(&runs, &settings, &folder, progress)?;
         Ok((analysed, patients))
     }
-}
-
-/// `work` on each file, on every core. The results come in the files' order.
-fn on_each<F: Sync, T: Send>(
-    files: &[F],
-    progress: Progress,
-    work: impl Fn(&F) -> T + Sync,
-) -> Result<Vec<T>> {
-    let (next, (sender, receiver)) = (AtomicUsize::new(0), std::sync::mpsc::channel());
-    let mut results = Vec::new();
-    std::thread::scope(|scope| {
-        for sender in vec![sender; std::thread::available_parallelism().map_or(1, usize::from)] {
-            let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-            let work = &work;
-            scope.spawn(move || {
-                indices
-                    .map_while(|index| sender.send((index, work(files.get(index)?))).ok())
-                    .count()
-            });
-        }
-        receiver.into_iter().try_for_each(|result| {
-            results.push(result);
-            progress.report(results.len() as u64, files.len() as u64)
-        })
-    })?;
-    results.sort_by_key(|(index, _)| *index);
-    Ok(results.into_iter().map(|(_, result)| result).collect())
 }
 
 /// A table is passed on to others, and folders are often named after patients. A zip's own name is a file's.
@@ -331,7 +303,7 @@ impl Analyze {
             .iter()
             .map(|(file, entry)| entry.as_ref().map_or(file.into(), |entry| file.join(entry)))
             .collect();
-        let results = on_each(&all, progress, |(file, entry)| {
+        let results = threads::on_each(&all, progress, |(file, entry), (): &mut ()| {
             let (mut analysed, _) =
                 plan.examine(&[file.into()], entry.as_deref(), Progress::silent())?;
             let presentation = Presentation::of(&analysed)?;

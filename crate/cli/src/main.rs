@@ -7,6 +7,7 @@ mod disk;
 mod output;
 mod profile;
 mod table;
+mod threads;
 
 use std::io::Write;
 use std::path::PathBuf;

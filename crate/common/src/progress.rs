@@ -42,6 +42,11 @@ impl<'a> Progress<'a> {
         )
     }
 
+    /// The fractions of the whole job between which it lies.
+    pub fn share(self) -> std::ops::Range<f64> {
+        self.start..self.start + self.width
+    }
+
     /// Says that `done` of `total` steps are over; fails if the work is to stop.
     pub fn report(self, done: u64, total: u64) -> Result<()> {
         let fraction = self.start + self.width * done as f64 / total.max(1) as f64;

@@ -117,6 +117,14 @@ impl Clock {
         pieces.filter(|(_, range)| !range.is_empty())
     }
 
+    /// From the first to the last of the stored samples [`within`](Self::within) the span.
+    pub fn stored_in(&self, span_s: Interval) -> Range<u64> {
+        let pieces = self.within(span_s).map(|(_, samples)| samples);
+        pieces
+            .reduce(|all, next| all.start..next.end)
+            .unwrap_or(0..0)
+    }
+
     /// From the end of each segment to the start of the next. Segments that touch give a gap of no length.
     pub fn gaps(&self) -> impl Iterator<Item = (f64, f64)> {
         self.segments.windows(2).map(|pair| {

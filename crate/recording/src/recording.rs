@@ -1,8 +1,9 @@
 //! An opened recording. Its samples stay in the file until they are asked for.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::HashSet;
 use std::ops::Range;
+use std::rc::Rc;
 
 use rolandic_common::labels::Labels;
 use rolandic_common::settings::{Declared, Settings};
@@ -12,8 +13,8 @@ use rolandic_common::{Code, Error, Progress, Result, Warning};
 use crate::archive::{self, Tree, Zip};
 use crate::formats::{self, Contents, Context};
 use crate::{
-    Channel, Events, File, Folder, Kind, ReadSettings, Segment, bids, positions, reference,
-    sidecars, triggers,
+    Annotations, Channel, Events, File, Folder, Kind, Pool, ReadSettings, Segment, bids, positions,
+    reference, sidecars, triggers,
 };
 
 /// The number of values that a pass over a recording holds at a time.
@@ -42,6 +43,11 @@ pub struct Recording {
     settings: ReadSettings,
     threshold_channel: Option<usize>,
     found: OnceCell<Found>,
+    /// Those that a pass over the samples has gathered on its way, until the events are asked for.
+    annotations: RefCell<Vec<Annotations>>,
+    pub(crate) pool: Option<Rc<dyn Pool>>,
+    /// Whether it lies in a zip.
+    pub(crate) is_packed: bool,
     pub(crate) results: crate::reuse::Results,
 }
 
@@ -58,7 +64,10 @@ impl Recording {
             let tree = Zip::open(file)
                 .map_err(|error| error.about(file.name()))?
                 .tree();
-            return Self::among(&tree, file.name(), folder, settings, progress);
+            return Ok(Self {
+                is_packed: true,
+                ..Self::among(&tree, file.name(), folder, settings, progress)?
+            });
         }
         Self::open_plain(file, folder, folder, settings, progress)
     }
@@ -157,6 +166,9 @@ impl Recording {
             settings,
             threshold_channel,
             found: OnceCell::new(),
+            annotations: RefCell::default(),
+            pool: None,
+            is_packed: false,
             results: Default::default(),
         }
     }
@@ -310,6 +322,20 @@ impl Recording {
         Ok(())
     }
 
+    /// Those that lie among the stored `samples` of `channel`, for a format that spreads them through the file.
+    pub fn annotations(&self, channel: usize, samples: Range<u64>) -> Result<Option<Annotations>> {
+        let among = Some((channel, samples));
+        let found = self.contents.decoder.annotations(among, Progress::silent());
+        found.map_err(|error| error.about(self.name()))
+    }
+
+    /// Takes the [`annotations`](Self::annotations) of all samples in order, which spares the events a pass of their own.
+    pub fn keep_annotations(&self, parts: Vec<Annotations>) {
+        if self.found.get().is_none() {
+            self.annotations.replace(parts);
+        }
+    }
+
     /// Annotations, markers, trigger codes and threshold crossings. The first call may pass over the whole file.
     pub fn events(&self, progress: Progress) -> Result<&Events> {
         Ok(&self.found(progress)?.events)
@@ -342,9 +368,12 @@ impl Recording {
             events: self.contents.events.clone(),
             joins_s: Vec::new(),
         };
-        self.contents
-            .decoder
-            .read_events(&mut found.events, progress.part(0, passes))?;
+        let mut annotations = self.annotations.take();
+        if annotations.is_empty() {
+            let decoder = &self.contents.decoder;
+            annotations.extend(decoder.annotations(None, progress.part(0, passes))?);
+        }
+        Annotations::add_to(&mut found.events, annotations)?;
         let stored = found.events.list.len();
         for (pass, &index) in (1..).zip(&triggers) {
             triggers::add_codes(self, index, &mut found, progress.part(pass, passes))?;

@@ -7,6 +7,8 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 /// A wavelet node of this many points is counted directly, which vector instructions do faster than descending.
 const LEAF: usize = 128;
 /// The place of a point that is in no box.
@@ -95,8 +97,19 @@ impl Members {
     }
 }
 
+/// The work of a count can be shared by two, each taking some levels of the wavelet tree. Their counts add up.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Share {
+    All,
+    /// The runs of two, and the upper levels.
+    Coarse,
+    /// The lower levels, and the leaves.
+    Fine,
+}
+
 /// For each sample, in the order of their values: how many runs of two and of three match the one that it begins.
 /// A run matches itself, so 0 means that the stretch ends too soon.
+#[derive(Serialize, Deserialize)]
 pub struct Matches {
     twos: Vec<u32>,
     threes: Vec<u32>,
@@ -106,7 +119,7 @@ pub struct Matches {
 
 impl Matches {
     /// No run crosses from one of `stretches` to the next.
-    pub fn count(stretches: &[&[f64]], r: f64) -> Self {
+    pub fn count(stretches: &[&[f64]], r: f64, share: Share) -> Self {
         let values = stretches.concat();
         let total = values.len();
         let mut sorted: Vec<(f64, u32)> = values.iter().copied().zip(0..).collect();
@@ -146,7 +159,17 @@ impl Matches {
                 .map(|&(_, index)| room[index as usize] >= length)
                 .collect::<Vec<bool>>()
         };
-        let (second, has_two) = (later(1), exists(2));
+        let second = later(1);
+        let threes = count_in_boxes(&second, &later(2), &exists(3), &near, share);
+        if share == Share::Fine {
+            return Self {
+                twos: Vec::new(),
+                threes,
+                among_last: 0,
+            };
+        }
+
+        let has_two = exists(2);
         let places: Vec<u32> = second
             .iter()
             .zip(&has_two)
@@ -177,8 +200,15 @@ impl Matches {
         let among_last = last.iter().map(|run| alike(run)).sum();
         Self {
             twos,
-            threes: count_in_boxes(&second, &later(2), &exists(3), &near),
+            threes,
             among_last,
+        }
+    }
+
+    /// Completes the coarse share with the fine one.
+    pub fn add(&mut self, fine: &Self) {
+        for (count, more) in self.threes.iter_mut().zip(&fine.threes) {
+            *count = count.wrapping_add(*more);
         }
     }
 
@@ -212,7 +242,13 @@ impl Matches {
 }
 
 /// For each point (x, `y[x]`, `z[x]`) that exists, the number of existing points that are `near` it in all three.
-fn count_in_boxes(y: &[u32], z: &[u32], exists: &[bool], near: &[[u32; 2]]) -> Vec<u32> {
+fn count_in_boxes(
+    y: &[u32],
+    z: &[u32],
+    exists: &[bool],
+    near: &[[u32; 2]],
+    share: Share,
+) -> Vec<u32> {
     let total = y.len();
     // The y of every point: by node of the tree, and within a node by z. A node starts at its lowest y.
     let mut order = vec![0; total];
@@ -229,7 +265,15 @@ fn count_in_boxes(y: &[u32], z: &[u32], exists: &[bool], near: &[[u32; 2]]) -> V
         order.clone(),
     );
     let mut half = (total + 1).next_power_of_two() / 2;
-    while half >= LEAF {
+    // The fine share has to descend through the upper levels too, so it takes fewer.
+    let levels = (half / LEAF).checked_ilog2().map_or(0, |above| above + 1);
+    let first_coarse = LEAF << (2 * levels / 5);
+    let lowest = if share == Share::Coarse {
+        first_coarse
+    } else {
+        LEAF
+    };
+    while half >= lowest {
         let bit = half as u32;
         for (at, &y) in order.iter().enumerate() {
             lower_before[at + 1] = lower_before[at] + u32::from(y & bit == 0);
@@ -244,6 +288,20 @@ fn count_in_boxes(y: &[u32], z: &[u32], exists: &[bool], near: &[[u32; 2]]) -> V
             let place = descend(node_of(y), at, y & bit != 0);
             next[place as usize] = y;
             place_of[y as usize] = select_unpredictable(y & bit == 0, place, NOWHERE);
+        }
+        if share == Share::Fine && half >= first_coarse {
+            for (ranges, bounds) in ranges.iter_mut().zip(&bounds) {
+                for (range, &bound) in ranges.iter_mut().zip(bounds) {
+                    let (node, upper) = (node_of(bound), bound & bit != 0);
+                    *range = [
+                        descend(node, range[0], upper),
+                        descend(node, range[1], upper),
+                    ];
+                }
+            }
+            std::mem::swap(&mut order, &mut next);
+            half /= 2;
+            continue;
         }
         (0..total).for_each(|x| {
             places[x] = if exists[x] {
@@ -276,6 +334,10 @@ fn count_in_boxes(y: &[u32], z: &[u32], exists: &[bool], near: &[[u32; 2]]) -> V
         half /= 2;
     }
 
+    if share == Share::Coarse {
+        let kept = |(count, &exists): (u32, &bool)| if exists { count } else { 0 };
+        return counts.into_iter().zip(exists).map(kept).collect();
+    }
     let (mut x_of, mut z_of) = (next, place_of);
     for x in 0..total {
         (x_of[y[x] as usize], z_of[y[x] as usize]) =
@@ -352,7 +414,11 @@ mod tests {
         ) {
             let values: Vec<f64> = drawn[..length].iter().map(|value| f64::from(value % levels) / 10.0).collect();
             let (stretches, r) = (values.chunks(stretch).collect::<Vec<_>>(), f64::from(reach * levels.div_ceil(12)) / 10.0);
-            let matches = Matches::count(&stretches, r);
+            let matches = Matches::count(&stretches, r, Share::All);
+            let mut shared = Matches::count(&stretches, r, Share::Coarse);
+            shared.add(&Matches::count(&stretches, r, Share::Fine));
+            prop_assert_eq!(shared.approximate_entropy(), matches.approximate_entropy());
+            prop_assert_eq!(shared.sample_entropy(), matches.sample_entropy());
             for (fast, plain) in [matches.approximate_entropy(), matches.sample_entropy()].into_iter().zip(plain(&stretches, r)) {
                 prop_assert_eq!(fast.is_some(), plain.is_some());
                 prop_assert!(fast.zip(plain).is_none_or(|(fast, plain)| (fast - plain).abs() < 1e-12));

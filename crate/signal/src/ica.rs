@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use nalgebra::DMatrix;
 use ndarray::{Array2, ArrayView2, Axis, s};
+use serde::{Deserialize, Serialize};
 
 use crate::components::eigen;
 use crate::random::Random;
@@ -19,7 +20,7 @@ const STRIDE: usize = 7;
 /// A direction with less than this share of the largest variance holds only rounding.
 const RANK_TOLERANCE: f64 = 1e-9;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Options {
     pub most_components: usize,
     /// Also separates sources with flat distributions, such as mains.
@@ -30,6 +31,7 @@ pub struct Options {
     pub seed: u32,
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Decomposition {
     /// Channels by components: each column is a map.
     pub mixing: Array2<f64>,

@@ -1,58 +1,13 @@
 //! Files from JavaScript. Their bytes stay there until a range is asked for.
 
-use std::cell::RefCell;
-
 use js_sys::{Function, Uint8Array};
 use rolandic_common::Progress;
 use rolandic_recording::archive::{Zip, is_zip};
 use rolandic_recording::{File, Source};
 use sha2::{Digest, Sha256};
 use wasm_bindgen::prelude::*;
-use web_sys::{Blob, FileReaderSync};
 
 use crate::convert::{Answer, hand_over, with_progress};
-
-/// Each read of a Blob waits for the browser's own process. So a read that goes on from the last one takes this many
-/// times its size, up to this many bytes.
-const AHEAD: (u64, u64) = (5, 3 << 19);
-
-struct InBlob {
-    blob: Blob,
-    /// Where the last read began, and its bytes.
-    last: RefCell<Option<(u64, InArray)>>,
-}
-
-impl Source for InBlob {
-    fn size(&self) -> u64 {
-        self.blob.size() as u64
-    }
-
-    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> std::io::Result<()> {
-        let (mut last, mut length) = (self.last.borrow_mut(), buffer.len() as u64);
-        match last
-            .as_ref()
-            .and_then(|(start, bytes)| Some((offset.checked_sub(*start)?, bytes)))
-        {
-            Some((within, bytes)) if within + length <= bytes.size() => {
-                return bytes.read_at(within, buffer);
-            }
-            Some((within, bytes)) if within <= bytes.size() => {
-                length = length.max((AHEAD.0 * length).min(AHEAD.1))
-            }
-            _ => {}
-        }
-        let slice = self
-            .blob
-            .slice_with_f64_and_f64(offset as f64, (offset + length) as f64);
-        let bytes = slice.and_then(|slice| FileReaderSync::new()?.read_as_array_buffer(&slice));
-        let bytes = bytes.ok().map(|bytes| InArray(Uint8Array::new(&bytes)));
-        let bytes = bytes.filter(|bytes| bytes.size() >= buffer.len() as u64);
-        let bytes = bytes.ok_or_else(|| std::io::Error::other("the browser refused"))?;
-        bytes.read_at(0, buffer)?;
-        *last = (bytes.size() <= 2 * AHEAD.1).then_some((offset, bytes));
-        Ok(())
-    }
-}
 
 struct InArray(Uint8Array);
 
@@ -74,7 +29,7 @@ const FED: &str = "export interface Fed { readonly size: number; fill(offset: nu
 
 #[wasm_bindgen]
 extern "C" {
-    /// A file whose ranges the main thread hands over, where a worker may read no Blob.
+    /// A file that JavaScript reads by ranges.
     type Fed;
 
     #[wasm_bindgen(method, getter, js_name = size)]
@@ -99,13 +54,7 @@ fn file(name: &str, content: JsValue) -> File {
     if content.is_instance_of::<Uint8Array>() {
         return File::new(name, InArray(content.unchecked_into()));
     }
-    match content.dyn_into::<Blob>() {
-        Ok(blob) => {
-            let last = RefCell::default();
-            File::new(name, InBlob { blob, last })
-        }
-        Err(fed) => File::new(name, fed.unchecked_into::<Fed>()),
-    }
+    File::new(name, content.unchecked_into::<Fed>())
 }
 
 /// SHA-256 of bytes that come piece by piece.
@@ -132,7 +81,7 @@ impl Hasher {
 #[wasm_bindgen]
 pub fn sha256(
     name: &str,
-    #[wasm_bindgen(unchecked_param_type = "Blob | Uint8Array")] content: JsValue,
+    #[wasm_bindgen(unchecked_param_type = "Uint8Array | Fed")] content: JsValue,
     listener: &Function,
 ) -> Answer<String> {
     with_progress(listener, |progress| {
@@ -156,7 +105,7 @@ impl Files {
     pub fn add(
         &mut self,
         name: &str,
-        #[wasm_bindgen(unchecked_param_type = "Blob | Uint8Array | Fed")] content: JsValue,
+        #[wasm_bindgen(unchecked_param_type = "Uint8Array | Fed")] content: JsValue,
         stand_in: String,
     ) {
         self.0.push(file(name, content).hashed_as(stand_in));

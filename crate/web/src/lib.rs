@@ -7,6 +7,7 @@ mod convert;
 mod device;
 mod export;
 mod files;
+mod pool;
 mod presented;
 mod recording;
 
@@ -42,11 +43,6 @@ pub fn reader_fields() -> Answer {
 #[wasm_bindgen(js_name = prepareFields, unchecked_return_type = "T.Field[]")]
 pub fn prepare_fields() -> Answer {
     to_js(&rolandic_analysis::prepare_fields())
-}
-
-#[wasm_bindgen]
-pub fn kernel(name: &str, values: &[f64], size: usize) -> Vec<f64> {
-    rolandic_analysis::kernels::run(name, values, size)
 }
 
 #[wasm_bindgen(unchecked_return_type = "T.Lesson[]")]

@@ -15,6 +15,7 @@ use wasm_bindgen::prelude::*;
 
 use crate::convert::{Answer, from_js, hand_over, to_js, with_progress};
 use crate::files::Files;
+use crate::pool::Workers;
 
 #[wasm_bindgen]
 pub struct Opened {
@@ -26,7 +27,12 @@ pub struct Opened {
 impl Opened {
     /// Opens the first recording among `files`. If there is none, the first file gives the error.
     #[wasm_bindgen(constructor)]
-    pub fn new(files: &Files, settings: JsValue, listener: &Function) -> Answer<Self> {
+    pub fn new(
+        files: &Files,
+        settings: JsValue,
+        workers: Workers,
+        listener: &Function,
+    ) -> Answer<Self> {
         let settings: Settings = from_js(settings)?;
         rolandic_analysis::check_read_settings(&settings)?;
         let main = files
@@ -39,9 +45,14 @@ impl Opened {
             Recording::open(main, &files.0, &settings, progress)
         })?;
         Ok(Self {
-            recording: Rc::new(recording),
+            recording: Rc::new(recording.with_pool(Rc::new(workers))),
             viewer: Viewer::default(),
         })
+    }
+
+    /// Does an order of another worker that has opened the same recording.
+    pub fn perform(&self, description: &[u8]) -> Option<Vec<u8>> {
+        rolandic_analysis::perform(description, Some(&self.recording))
     }
 
     #[wasm_bindgen(unchecked_return_type = "T.Summary")]

@@ -6,6 +6,7 @@
  */
 
 import type { Fed } from "../../generated/core.js";
+import { fillFromFetched } from "./blobs.ts";
 import { port } from "./port.ts";
 
 const BLOCK_BYTES = 256 << 10;
@@ -29,7 +30,7 @@ function canReadBlobs(): boolean {
 export const isFed: boolean = !canReadBlobs();
 
 /** Undefined if they cannot be read, as when their file was moved. */
-export async function readOnMainThread(blobs: Blob[]): Promise<Uint8Array[] | undefined> {
+export async function readOnMainThread(blobs: Blob[]): Promise<Uint8Array<ArrayBuffer>[] | undefined> {
   const { port1: near, port2: far } = new MessageChannel();
   const buffers = await new Promise<ArrayBuffer[] | undefined>((resolve) => {
     near.onmessage = (event: MessageEvent<ArrayBuffer[] | undefined>) => resolve(event.data);
@@ -56,6 +57,7 @@ class FedFile implements Fed {
   }
 
   fill(offset: number, buffer: Uint8Array): void {
+    if (fillFromFetched(this.blob, offset, buffer)) return;
     if (this.#isUnreadable || this.used.size > MOST_BLOCKS) throw new Error("It cannot be fed.");
     for (let done = 0; done < buffer.length;) {
       const index = Math.floor((offset + done) / BLOCK_BYTES);
@@ -105,6 +107,11 @@ export function fedFile(id: number): Fed | undefined {
 
 function total(count: (file: FedFile) => number): number {
   return [...files.values()].reduce((sum, file) => sum + count(file), 0);
+}
+
+/** Whether the present run has been given zeros. */
+export function isStarved(): boolean {
+  return total(({ lacking }) => lacking.size) > 0;
 }
 
 function makeRoom(): void {

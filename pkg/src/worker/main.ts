@@ -1,8 +1,9 @@
 /** A worker's entry. */
 
 import { initSync } from "../../generated/core.js";
-import { FATAL, type Reply } from "../protocol.ts";
+import { FATAL, type Help, type Reply } from "../protocol.ts";
 import { isFed, whileFeeding } from "./feed.ts";
+import { hearAnswers, whileHelped } from "./orders.ts";
 import { port } from "./port.ts";
 import { type Services, services } from "./services.ts";
 import { closeRecordingsOf, forget, keep } from "./store.ts";
@@ -16,16 +17,22 @@ function failure(problem: unknown): Reply {
   return { type: "failure", ...(problem as { code: string; message: string }) };
 }
 
-/** Pictures and points are moved to the page, not copied. */
+/** Pictures, points and bytes are moved to the page, not copied. */
 function movable(value: unknown): Transferable[] {
+  if (value instanceof Uint8Array) return [value.buffer as ArrayBuffer];
   const { image, points } = Object(value) as { image?: ImageBitmap; points?: Float32Array<ArrayBuffer> };
   return [image, points?.buffer].filter((part) => part !== undefined);
 }
 
-async function answer(method: keyof Services, args: unknown[]): Promise<void> {
+async function answer(method: keyof Services, args: unknown[], help?: Help): Promise<void> {
   try {
-    const call = (): unknown => (answers[method] as (...args: unknown[]) => unknown)(...args);
-    const value = await (isFed ? whileFeeding(call, closeRecordingsOf) : call());
+    const value = await whileHelped(help, (begin) => {
+      const call = (): unknown => {
+        begin();
+        return (answers[method] as (...args: unknown[]) => unknown)(...args);
+      };
+      return isFed ? whileFeeding(call, closeRecordingsOf) : call();
+    });
     port.postMessage({ type: "result", value }, movable(value));
   } catch (problem) {
     port.postMessage(failure(problem));
@@ -42,5 +49,6 @@ port.addEventListener("message", ({ data }) => {
   if (data.type === "start") start(data.module);
   else if (data.type === "keep") keep(data.item);
   else if (data.type === "forget") forget(data.id);
-  else void answer(data.method, data.args);
+  else if (data.type === "answers") hearAnswers(data.answers);
+  else void answer(data.method, data.args, data.help);
 });

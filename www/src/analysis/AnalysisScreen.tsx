@@ -40,8 +40,12 @@ function Result({ session, result, display }: { session: Session; result: Presen
   const name = `${stem(session.doc.summary.name)}-${session.description.kind}`;
   const saveMeasures = async (): Promise<void> =>
     download(`${name}-measures.csv`, await measuresCsv(result.outcome.measures), "text/csv");
-  const saveOutcome = (): void =>
-    download(`${name}.json`, JSON.stringify({ ...result.outcome, series: undefined }, null, 2), "application/json");
+  const saveOutcome = async (): Promise<void> =>
+    download(
+      `${name}.json`,
+      JSON.stringify({ ...(await result.hashed), series: undefined }, null, 2),
+      "application/json",
+    );
   const dialog = useSignal<"report" | "study" | "batch" | undefined>(undefined);
   const [onClose, isOfRuns] = [(): void => (dialog.value = undefined), session.description.takes === "runs"];
   const isStale = session.failure.value !== undefined || session.progress.value !== undefined;
@@ -72,7 +76,7 @@ function Result({ session, result, display }: { session: Session; result: Presen
         <button
           aria-label="Outcome as JSON"
           title="The measures, the warnings and the settings that give them again"
-          onClick={saveOutcome}
+          onClick={() => saveOutcome().catch(report)}
         >
           JSON
         </button>

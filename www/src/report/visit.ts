@@ -59,7 +59,8 @@ function studyFacts(doc: Doc): [string, string][] {
 }
 
 async function sectionOf(session: Session, display: Display | undefined): Promise<VisitSection> {
-  const { outcome, presentation } = await session.current();
+  const { hashed, presentation } = await session.current();
+  const outcome = await hashed;
   const runs = session.runs.value;
   return {
     outcome,

@@ -1,6 +1,7 @@
 //! Why a component may not come from the brain. These are proposals, which the user can overrule.
 
 use rolandic_signal::spectrum::Spectrum;
+use serde::{Deserialize, Serialize};
 
 use super::montage::Montage;
 
@@ -70,7 +71,7 @@ impl Artefact {
 }
 
 /// The shares of a map that blinks and sideways glances explain together. Both fall off steeply behind the eyes.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct EyeFit {
     wide: f64,
     steep: f64,

@@ -33,6 +33,7 @@ pub use self::matching::Matching;
 use self::montage::Montage;
 pub use self::montage::Reference;
 pub use self::naming::NamedSource;
+pub(crate) use self::pattern::ReadPages;
 use self::pattern::Survey;
 pub use self::pattern::{FAST_HZ, Mimic, Shape, Waves};
 pub use self::rhythm::{Periodic, Rhythm};

@@ -5,6 +5,7 @@ use rolandic_head::shells::dot;
 use rolandic_head::{Point, electrodes};
 use rolandic_signal::clusters::distance;
 use rolandic_signal::moments::mean;
+use serde::{Deserialize, Serialize};
 
 use crate::pipeline::Leads;
 
@@ -24,7 +25,7 @@ const MOST_DERIVATIONS: usize = 32;
 const OFF_MIDLINE: f64 = 0.15;
 const MIRRORED: f64 = 0.2;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Reference {
     Longitudinal,
     Average,
@@ -42,7 +43,7 @@ impl Reference {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 struct Derivation {
     /// Rows of the leads. The second is subtracted.
     row: usize,
@@ -52,7 +53,7 @@ struct Derivation {
     passive: Option<Point>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Montage {
     pub reference: Reference,
     derivations: Vec<Derivation>,

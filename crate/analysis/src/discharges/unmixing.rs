@@ -3,11 +3,12 @@
 use ndarray::{Array1, Array2, Axis, concatenate};
 use rolandic_common::text::{counted, significant};
 use rolandic_common::{Code, Error, Progress, Result};
-use rolandic_signal::ica::{Options, infomax};
+use rolandic_signal::ica::Options;
 use rolandic_signal::random::Random;
 
 use super::search::{Eeg, Match};
 use super::settings::{DischargeSettings, IcaOn};
+use crate::kernels::Unmix;
 use crate::log::Log;
 use crate::pipeline::Run;
 
@@ -125,9 +126,11 @@ impl Unmixing {
         let bits: Vec<u64> = data.iter().map(|value| value.to_bits()).collect();
         let key = (format!("{options:?} {}", data.nrows()), bits);
         let solution = run.reused(key, 2 * data.nrows().pow(2), || {
-            let goes_on = |share: f64| progress.report((100.0 * share) as u64, 100).is_ok();
-            let solution = infomax(&data, options, goes_on);
-            progress.report(1, 1)?;
+            let task = Unmix {
+                data: data.clone(),
+                options,
+            };
+            let solution = run.crew().answers(&[task], progress)?.remove(0);
             let message = "The matches hold no signal to decompose.";
             solution.ok_or_else(|| Error::new(Code::FlatChannel, message))
         })?;
@@ -223,22 +226,23 @@ impl Unmixing {
     }
 
     /// The maps that ICA finds in each resampling of the matches, as columns.
-    fn resampled_maps(&self, progress: Progress) -> Result<Vec<Array2<f64>>> {
+    fn resampled_maps(&self, run: &Run, progress: Progress) -> Result<Vec<Array2<f64>>> {
         let mut random = Random::new(self.options.seed);
-        let mut maps = Vec::new();
-        for index in 0..RESAMPLINGS {
-            progress.report(index as u64, RESAMPLINGS as u64)?;
+        let mut tasks = Vec::new();
+        for _ in 0..RESAMPLINGS {
             let drawn: Vec<Array2<f64>> = (0..self.windows.len())
                 .map(|_| self.windows[random.below(self.windows.len())].clone())
                 .collect();
-            let options = Options {
-                tolerance: RESAMPLING_TOLERANCE,
-                ..self.options
-            };
-            let solution = infomax(&centred(joined(&drawn)), options, |_| true);
-            maps.extend(solution.map(|solution| solution.mixing));
+            tasks.push(Unmix {
+                data: centred(joined(&drawn)),
+                options: Options {
+                    tolerance: RESAMPLING_TOLERANCE,
+                    ..self.options
+                },
+            });
         }
-        Ok(maps)
+        let solutions = run.crew().answers(&tasks, progress)?.into_iter().flatten();
+        Ok(solutions.map(|solution| solution.mixing).collect())
     }
 
     /// Whether the component at `index` comes again when the matches are drawn anew, with replacement.
@@ -253,7 +257,7 @@ impl Unmixing {
         let bits: Vec<u64> = self.core.iter().map(|value| value.to_bits()).collect();
         let values = bits.len() + RESAMPLINGS * own.len().pow(2);
         let key = (format!("resampled {:?}", self.options), bits);
-        let resampled = run.reused(key, values, || self.resampled_maps(progress))?;
+        let resampled = run.reused(key, values, || self.resampled_maps(run, progress))?;
         log.did(format!("ICA was repeated on {RESAMPLINGS} resamplings of the waves, to see whether the leading component is stable."));
         let has_it = |maps: &&Array2<f64>| {
             let mut columns = maps.columns().into_iter();

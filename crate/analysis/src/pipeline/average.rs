@@ -1,15 +1,18 @@
 //! Averages: of trials, of runs, and those that a file holds ready made.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use ndarray::{Array2, Array3, Axis, s};
 use rolandic_common::settings::Interval;
 use rolandic_common::text::{brief, listed};
 use rolandic_common::{Code, Error, Progress, Result};
-use rolandic_recording::Layout;
+use rolandic_recording::{Layout, Recording};
 use rolandic_signal::moments::extent;
+use serde::{Deserialize, Serialize};
 
-use super::{Leads, Run, Trials};
+use super::tasks::{MOST_READ, Task, given, parts};
+use super::{Leads, Outline, Run, TrialPlan, Trials};
 use crate::Qualifiers;
 use crate::log::Log;
 
@@ -18,8 +21,10 @@ use crate::log::Log;
 const MOST_GROUPS: usize = 200;
 /// The numbers in all the groups together.
 const MOST_VALUES: usize = 16 << 20;
+const SECONDS_A_VALUE: f64 = 1e-8;
 
 /// The trials that each channel kept, less their baselines, summed in groups.
+#[derive(Serialize, Deserialize)]
 pub struct TrialGroups {
     /// Row, group, sample.
     pub sums: Array3<f64>,
@@ -39,7 +44,81 @@ pub struct Average {
     pub halves: Option<[Array2<f64>; 2]>,
 }
 
+/// The groups of some neighbouring trials.
+#[derive(Serialize, Deserialize)]
+pub struct SumTrials {
+    outline: Outline,
+    plan: TrialPlan,
+    groups: usize,
+    reads: (usize, Range<u64>),
+}
+
+impl Task for SumTrials {
+    const NAME: &'static str = "sum trials";
+    type Answer = TrialGroups;
+
+    fn work_s(&self) -> f64 {
+        let samples = &self.reads.1;
+        SECONDS_A_VALUE * (samples.end - samples.start) as f64 * self.plan.channels.len() as f64
+    }
+
+    fn reads(&self) -> Option<(usize, Range<u64>)> {
+        Some(self.reads.clone())
+    }
+
+    fn run(&self, recording: Option<&Recording>, progress: Progress) -> Result<TrialGroups> {
+        let run = Run::outlined(given(recording)?, &self.outline);
+        let trials = Trials::new(
+            &run,
+            self.plan.clone(),
+            &Qualifiers::default(),
+            &mut Log::default(),
+        )?;
+        let rows = self.plan.channels.len();
+        let length = trials.length();
+        let mut sums = vec![0.0; rows * self.groups * length];
+        let mut counts = Array2::zeros((rows, self.groups));
+        trials.by_channel(progress, |number, row, trial| {
+            let group = number % self.groups;
+            let first = (row * self.groups + group) * length;
+            for (sum, value) in sums[first..].iter_mut().zip(trial) {
+                *sum += value;
+            }
+            counts[(row, group)] += 1.0;
+        })?;
+        let sums =
+            Array3::from_shape_vec((rows, self.groups, length), sums).expect("the sizes agree");
+        Ok(TrialGroups { sums, counts })
+    }
+}
+
 impl Trials<'_> {
+    /// A long recording is cut into parts with groups of their own. Each begins at an even trial and an even group.
+    fn tasks(&self, groups: usize) -> Vec<SumTrials> {
+        let whole = self.reach(0..self.count());
+        let values = (whole.end - whole.start) * self.plan.channels.len() as u64;
+        let pairs = groups.div_ceil(2) as u64;
+        let first_trial = |pair: u64| {
+            let even = 2 * (pair * self.count().div_ceil(2) as u64 / pairs);
+            self.count().min(even as usize)
+        };
+        let task = |own: Range<u64>| {
+            let numbers = first_trial(own.start)..first_trial(own.end);
+            SumTrials {
+                outline: self.run.outline(),
+                plan: self.plan_of(numbers.clone()),
+                groups: groups.min(2 * own.end as usize) - 2 * own.start as usize,
+                reads: (
+                    self.run.recorded_among(&self.plan.channels),
+                    self.reach(numbers),
+                ),
+            }
+        };
+        parts(0..pairs, values.div_ceil(MOST_READ).min(pairs))
+            .map(task)
+            .collect()
+    }
+
     /// Kept under the plan, so that a setting which the plan does not hold reads nothing again.
     pub fn groups(&self, progress: Progress) -> Result<Rc<TrialGroups>> {
         let rows = self.plan.channels.len();
@@ -53,26 +132,37 @@ impl Trials<'_> {
         let groups = (MOST_GROUPS.min(room) / 2 * 2).min(self.count());
         self.run
             .reused(self.plan.clone(), rows * groups * length, || {
-                let mut sums = vec![0.0; rows * groups * length];
-                let mut counts = Array2::zeros((rows, groups));
-                self.by_channel(progress, |number, row, trial| {
-                    let group = number % groups;
-                    for (sum, value) in sums[(row * groups + group) * length..]
-                        .iter_mut()
-                        .zip(trial)
-                    {
-                        *sum += value;
-                    }
-                    counts[(row, group)] += 1.0;
-                })?;
-                let sums =
-                    Array3::from_shape_vec((rows, groups, length), sums).expect("the sizes agree");
-                Ok(TrialGroups { sums, counts })
+                let parts = self.run.crew().answers(&self.tasks(groups), progress)?;
+                Ok(TrialGroups::joined(parts))
             })
     }
 }
 
 impl TrialGroups {
+    fn joined(mut parts: Vec<Self>) -> Self {
+        if parts.len() == 1 {
+            return parts.remove(0);
+        }
+        let (rows, _, length) = parts[0].sums.dim();
+        let groups = parts.iter().map(|part| part.counts.ncols()).sum();
+        let mut all = Self {
+            sums: Array3::zeros((rows, groups, length)),
+            counts: Array2::zeros((rows, groups)),
+        };
+        let mut first = 0;
+        for part in parts {
+            let own = first..first + part.counts.ncols();
+            all.sums
+                .slice_mut(s![.., own.clone(), ..])
+                .assign(&part.sums);
+            all.counts
+                .slice_mut(s![.., own.clone()])
+                .assign(&part.counts);
+            first = own.end;
+        }
+        all
+    }
+
     pub fn average(&self, times_ms: Vec<f64>) -> Average {
         let mean_of = |first: usize, step: isize| {
             let trials = self.counts.slice(s![.., first..;step]).sum_axis(Axis(1));
@@ -210,7 +300,7 @@ impl Average {
         })
     }
 
-    pub fn rows(&self) -> std::ops::Range<usize> {
+    pub fn rows(&self) -> Range<usize> {
         0..self.trials.len()
     }
 

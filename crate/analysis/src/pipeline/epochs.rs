@@ -117,7 +117,7 @@ impl Epochs {
         Ok(())
     }
 
-    fn stored(&self, number: usize) -> Range<u64> {
+    pub fn stored(&self, number: usize) -> Range<u64> {
         let zero = self.list[number].zero;
         zero.saturating_add_signed(self.lags.start)..zero.saturating_add_signed(self.lags.end)
     }

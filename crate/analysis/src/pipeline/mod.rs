@@ -14,6 +14,7 @@ mod rejection;
 mod stimuli;
 mod stretches;
 mod survey;
+pub(crate) mod tasks;
 mod trials;
 mod usable;
 
@@ -21,7 +22,7 @@ pub(crate) use self::average::{Average, TrialGroups};
 pub(crate) use self::epochs::lags;
 pub(crate) use self::filtering::Filtering;
 pub(crate) use self::leads::Leads;
-pub(crate) use self::prepared::{PrepareSettings, Prepared, Run};
+pub(crate) use self::prepared::{Outline, PrepareSettings, Prepared, Run};
 pub(crate) use self::rejection::Rejection;
 pub(crate) use self::stimuli::has_trials;
 pub(crate) use self::stretches::{Stretch, StretchPlan, Stretches, ranges_where};

@@ -9,8 +9,10 @@ use rolandic_common::settings::{
 };
 use rolandic_common::{Code, Progress, Result, settings};
 use rolandic_recording::{Channel, Clock, Events, Kind, Layout, Recording, Segment};
+use serde::{Deserialize, Serialize};
 
 use super::survey::{Verdict, implied_reference, survey};
+use super::tasks::Crew;
 use crate::catalogue::Job;
 use crate::log::Log;
 use crate::preparation::{ChannelFault, Overrule, PreparedItem, SpanFault};
@@ -56,7 +58,14 @@ pub struct Run<'a> {
     pub(super) decided: Decided,
     /// Found or marked, and kept or not.
     pub(super) spans: Vec<FoundSpan>,
-    /// Those that are left out in every channel.
+    outline: Outline,
+}
+
+/// Where a run breaks and what it lacks. With it, a task reads the samples that the run itself would give.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Outline {
+    joins_s: Vec<f64>,
+    /// The times that are left out in every channel.
     bad_spans_s: Vec<Interval>,
     /// For each channel, the stored samples that are left out: rising, and apart.
     masks: Vec<Vec<Range<u64>>>,
@@ -294,12 +303,8 @@ fn mask(index: usize, clock: &Clock, spans: &[FoundSpan]) -> Vec<Range<u64>> {
 impl<'a> Run<'a> {
     fn new(recording: &'a Recording, decided: Decided, progress: Progress) -> Result<Self> {
         let verdicts = survey(recording, progress)?;
-        let channels = true_channels(
-            recording,
-            &verdicts,
-            &decided,
-            &recording.joins_s(progress)?,
-        );
+        let joins_s = recording.joins_s(progress)?;
+        let channels = true_channels(recording, &verdicts, &decided, &joins_s);
         let spans = found_spans(recording, &verdicts, &decided, progress)?;
         let in_all = spans
             .iter()
@@ -309,17 +314,53 @@ impl<'a> Run<'a> {
             recording,
             has_fellows: false,
             stimuli: recording.events(progress)?.stimuli(),
-            bad_spans_s: in_all.map(|span| span.span_s).collect(),
-            masks: channels
-                .iter()
-                .enumerate()
-                .map(|(index, channel)| mask(index, &channel.clock, &spans))
-                .collect(),
+            outline: Outline {
+                joins_s,
+                bad_spans_s: in_all.map(|span| span.span_s).collect(),
+                masks: channels
+                    .iter()
+                    .enumerate()
+                    .map(|(index, channel)| mask(index, &channel.clock, &spans))
+                    .collect(),
+            },
             channels,
             verdicts,
             decided,
             spans,
         })
+    }
+
+    /// For a task. It gives the same samples as the run that was outlined, and knows nothing else of it.
+    pub fn outlined(recording: &'a Recording, outline: &Outline) -> Self {
+        let verdicts = vec![Verdict::default(); recording.channels().len()];
+        let decided = Decided::default();
+        Self {
+            index: 0,
+            recording,
+            has_fellows: false,
+            channels: true_channels(recording, &verdicts, &decided, &outline.joins_s),
+            stimuli: Events::default(),
+            verdicts: Rc::new(verdicts),
+            decided,
+            spans: Vec::new(),
+            outline: outline.clone(),
+        }
+    }
+
+    pub fn outline(&self) -> Outline {
+        self.outline.clone()
+    }
+
+    pub fn crew(&self) -> Crew<'a> {
+        Crew::of(self.recording)
+    }
+
+    /// One of `channels` that lies in the file, as the reference does not.
+    pub fn recorded_among(&self, channels: &[usize]) -> usize {
+        let mut recorded = channels
+            .iter()
+            .filter(|&&index| Some(index) != self.reference());
+        recorded.next().copied().unwrap_or(0)
     }
 
     pub fn name(&self) -> &str {
@@ -370,7 +411,7 @@ impl<'a> Run<'a> {
 
     /// The times that are left out in every channel.
     pub fn bad_spans_s(&self) -> &[Interval] {
-        &self.bad_spans_s
+        &self.outline.bad_spans_s
     }
 
     /// The stored samples `range` of `channels`, which share a clock. What is missing or left out is NaN, so that no
@@ -387,7 +428,7 @@ impl<'a> Run<'a> {
             if !is_recorded(&index) {
                 rows.insert(row, vec![0.0; (range.end - range.start) as usize]);
             }
-            let mask = &self.masks[index];
+            let mask = &self.outline.masks[index];
             let reached = &mask[mask.partition_point(|samples| samples.end <= range.start)..];
             for samples in reached
                 .iter()

@@ -205,15 +205,38 @@ impl<'a> Trials<'a> {
             .collect()
     }
 
-    fn batches(&self, channels: usize) -> Result<Vec<Batch>> {
+    /// The samples that are read on either side, for the blanking and the filter.
+    fn margin(&self) -> u64 {
         let blanked = self
             .blanked
             .as_ref()
             .map_or(0, |(_, lags)| lags.clone().count() + 1);
-        let batches = self.epochs.batches(
-            channels,
-            self.cleaning.margin(SETTLED).saturating_add(blanked) as u64,
-        );
+        self.cleaning.margin(SETTLED).saturating_add(blanked) as u64
+    }
+
+    /// The stored samples from the first of these trials to the last, with their margins.
+    pub(super) fn reach(&self, numbers: Range<usize>) -> Range<u64> {
+        let start = self.epochs.stored(numbers.start).start;
+        let end = self.epochs.stored(numbers.end - 1).end;
+        let end = end
+            .saturating_add(self.margin())
+            .min(self.clock().samples());
+        start.saturating_sub(self.margin())..end
+    }
+
+    /// The plan for these trials alone.
+    pub(super) fn plan_of(&self, numbers: Range<usize>) -> TrialPlan {
+        let epochs = self.epochs.list[numbers].iter();
+        TrialPlan {
+            onsets_s: epochs
+                .map(|epoch| self.plan.onsets_s[epoch.event])
+                .collect(),
+            ..self.plan.clone()
+        }
+    }
+
+    fn batches(&self, channels: usize) -> Result<Vec<Batch>> {
+        let batches = self.epochs.batches(channels, self.margin());
         if batches
             .iter()
             .any(|batch| batch.stored.end - batch.stored.start > 128 * BLOCK_VALUES)

@@ -5,11 +5,11 @@ use std::f64::consts::TAU;
 use rolandic_common::settings::Interval;
 use rolandic_common::{Code, Progress, Result};
 use rolandic_signal::correlation;
-use rolandic_signal::entropy::Matches;
 use rolandic_signal::filter::{Filter, HIGHEST_EDGE};
 use rolandic_signal::moments::{extent, mean, quantile};
 use rolandic_signal::peaks::{local_maxima, refine};
 
+use crate::kernels::count_matches;
 use crate::log::Log;
 use crate::pipeline::{Run, Stretches};
 use crate::{Curve, Qualifiers};
@@ -123,7 +123,7 @@ impl Entropy {
         let key: Vec<Vec<u64>> = motion.row(0).into_iter().map(bits).collect();
         let samples = key.iter().map(Vec::len).sum();
         let entropy = run.reused((scales, key), samples, || {
-            Self::count(motion, scales, progress)
+            Self::count(motion, scales, run, progress)
         })?;
         log.did(format!(
             "Approximate entropy, and sample entropy at the scales 1 to {scales}, were counted exactly with m = 2 and r = {ENTROPY_RADIUS} SD."
@@ -141,30 +141,20 @@ impl Entropy {
         Ok((*entropy).clone())
     }
 
-    fn count(motion: &Stretches, scales: usize, progress: Progress) -> Result<Self> {
+    fn count(motion: &Stretches, scales: usize, run: &Run, progress: Progress) -> Result<Self> {
         let radius = ENTROPY_RADIUS * motion.moments(0).population_sd();
-        // The work at each scale falls with its length.
-        let work_before = |scale: usize| (1e3 * (scale as f64).ln()) as u64;
-        let mut approximate = None;
-        let mut by_scale = Vec::new();
-        for scale in 1..=scales {
-            progress.report(work_before(scale), work_before(scales + 1))?;
+        let at_scale = |scale: usize| {
             let block_means = |values: &[f64]| values.chunks_exact(scale).map(mean).collect();
-            let coarse: Vec<Vec<f64>> = motion.row(0).into_iter().map(block_means).collect();
-            let rows: Vec<&[f64]> = coarse.iter().map(Vec::as_slice).collect();
-            let matches = Matches::count(&rows, radius);
-            if scale == 1 {
-                approximate = matches.approximate_entropy();
-            }
-            by_scale.extend(
-                matches
-                    .sample_entropy()
-                    .map(|entropy| (scale as f64, entropy)),
-            );
-        }
+            motion.row(0).into_iter().map(block_means).collect()
+        };
+        let signals = (1..=scales).map(at_scale).collect();
+        let matches = count_matches(signals, radius, run.crew(), progress)?;
+        let by_scale = (1..).zip(&matches);
         Ok(Self {
-            approximate,
-            by_scale: by_scale.into_iter().collect(),
+            approximate: matches.first().and_then(|own| own.approximate_entropy()),
+            by_scale: by_scale
+                .filter_map(|(scale, own)| Some((f64::from(scale), own.sample_entropy()?)))
+                .collect(),
         })
     }
 }

@@ -19,6 +19,7 @@ use std::ops::Range;
 
 use rolandic_common::{Code, Error, Progress, Result, Warning};
 
+pub use self::edf::Annotations;
 pub(crate) use self::samples::InMemory;
 use crate::file::base_name;
 use crate::{
@@ -66,9 +67,19 @@ pub(crate) trait Decoder {
     /// The stored numbers `range` of `channels`, which share a clock, before any gain.
     fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>>;
 
-    /// Adds the events that are spread through the file.
-    fn read_events(&self, _events: &mut Events, _progress: Progress) -> Result<()> {
-        Ok(())
+    /// The file and the bytes that hold the stored `samples` of `channel` and its fellows, on the borders of any records.
+    fn place(&self, _channel: usize, _samples: Range<u64>) -> Option<(&File, Range<u64>)> {
+        None
+    }
+
+    /// The events that are spread through the file, for a format that has such: all, or those in the records that begin
+    /// among some stored samples of a channel.
+    fn annotations(
+        &self,
+        _among: Option<(usize, Range<u64>)>,
+        _progress: Progress,
+    ) -> Result<Option<Annotations>> {
+        Ok(None)
     }
 }
 

@@ -160,6 +160,15 @@ impl Decoder for Matrix {
         }
         Ok(rows)
     }
+
+    fn place(&self, _: usize, samples: Range<u64>) -> Option<(&File, Range<u64>)> {
+        let start_of = |at: u64| self.start + at * self.columns as u64 * self.encoding.bytes();
+        // Channel by channel, the samples of one time lie all over the file, and nothing is worth fetching ahead.
+        if self.vectorized {
+            return Some((&self.file, 0..0));
+        }
+        Some((&self.file, start_of(samples.start)..start_of(samples.end)))
+    }
 }
 
 impl Matrix {
@@ -193,5 +202,18 @@ impl Decoder for Vec<Matrix> {
             first += matrix.samples;
         }
         Ok(rows)
+    }
+
+    /// In the stretch where the samples begin.
+    fn place(&self, channel: usize, samples: Range<u64>) -> Option<(&File, Range<u64>)> {
+        let mut first = 0;
+        for matrix in self {
+            if samples.start < first + matrix.samples {
+                let end = (samples.end - first).min(matrix.samples);
+                return matrix.place(channel, samples.start - first..end);
+            }
+            first += matrix.samples;
+        }
+        None
     }
 }

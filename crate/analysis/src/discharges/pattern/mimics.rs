@@ -3,6 +3,7 @@
 use rolandic_common::settings::Interval;
 use rolandic_signal::beats::find_beats;
 use rolandic_signal::moments::{extent, median};
+use serde::{Deserialize, Serialize};
 
 use super::train::Train;
 use super::{Waves, intervals};
@@ -33,7 +34,7 @@ const ONE_ELECTRODE_SHARE: f64 = 0.95;
 const ALPHA_SHARE: f64 = 0.65;
 const BURST_WIDTH_MS: f64 = 200.0;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Mimic {
     /// The waves keep their lag to the beats of the ECG.
     Heartbeat,

@@ -6,12 +6,14 @@ mod page;
 mod shape;
 mod train;
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use rolandic_common::settings::Interval;
 use rolandic_common::{Progress, Result};
-use rolandic_recording::Kind;
+use rolandic_recording::{Kind, Recording};
 use rolandic_signal::moments::{mean, median};
+use serde::{Deserialize, Serialize};
 
 use self::mimics::Beat;
 pub use self::mimics::Mimic;
@@ -20,7 +22,8 @@ pub use self::shape::Shape;
 use self::train::Train;
 use super::montage::{Montage, Reference};
 use crate::log::Log;
-use crate::pipeline::{Filtering, Run, Stretch, StretchPlan, Stretches};
+use crate::pipeline::tasks::{Task, given};
+use crate::pipeline::{Filtering, Outline, Run, Stretch, StretchPlan, Stretches};
 
 /// The page of the ACNS terminology, and of its raters. Pages overlap by half.
 pub const PAGE_S: f64 = 10.0;
@@ -29,6 +32,9 @@ const STEP_S: f64 = PAGE_S / 2.0;
 pub const SHORTEST_PAGE_S: f64 = 6.0;
 /// Held in memory at a time; a whole number of steps.
 const BLOCK_S: f64 = 240.0;
+/// A task takes a quarter of an hour of EEG.
+const BLOCKS_A_TASK: u64 = 4;
+const SECONDS_A_PAGE: f64 = 2e-3;
 /// For the high-pass to settle in.
 const RUN_UP_S: f64 = 4.0;
 /// Times that differ by less are the same.
@@ -45,7 +51,7 @@ const OVER_DELTA_SCORE: f64 = 2.6;
 pub const FAST_HZ: f64 = 2.5;
 
 /// Waves that recur on one page.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Waves {
     pub times_s: Vec<f64>,
     pub rate_hz: f64,
@@ -53,7 +59,7 @@ pub struct Waves {
 }
 
 /// What one page shows.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Reading {
     pub span_s: Interval,
     /// The sharp waves that stand out most, whether or not they are a pattern.
@@ -70,12 +76,42 @@ pub struct Reading {
 }
 
 /// The channels of one run that are read, and the time.
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Survey {
     pub montage: Montage,
     pub channels: Vec<usize>,
     pub ecg: Option<usize>,
     pub range_s: Option<Interval>,
+}
+
+/// The pages of some neighbouring blocks.
+#[derive(Serialize, Deserialize)]
+pub struct ReadPages {
+    outline: Outline,
+    survey: Survey,
+    range_s: Interval,
+    blocks: Range<u64>,
+    reads: (usize, Range<u64>),
+}
+
+impl Task for ReadPages {
+    const NAME: &'static str = "read pages";
+    type Answer = Vec<Reading>;
+
+    fn work_s(&self) -> f64 {
+        let duration_s = (self.blocks.end - self.blocks.start) as f64 * BLOCK_S;
+        SECONDS_A_PAGE * duration_s.min(self.range_s.end - self.range_s.start) / STEP_S
+    }
+
+    fn reads(&self) -> Option<(usize, Range<u64>)> {
+        Some(self.reads.clone())
+    }
+
+    fn run(&self, recording: Option<&Recording>, progress: Progress) -> Result<Vec<Reading>> {
+        let run = Run::outlined(given(recording)?, &self.outline);
+        self.survey
+            .read(&run, self.range_s, self.blocks.clone(), progress)
+    }
 }
 
 /// The first ECG channel that carries a signal.
@@ -92,7 +128,10 @@ impl Survey {
         let range_s = self.range_s.unwrap_or(Interval::new(0.0, end_s));
         let range_s = Interval::new(range_s.start, range_s.end.min(end_s));
         let values = (PAGE_VALUES * (range_s.end - range_s.start) / STEP_S) as usize;
-        let pages = run.reused(self.clone(), values, || self.read(run, range_s, progress))?;
+        let pages = run.reused(self.clone(), values, || {
+            let parts = run.crew().answers(&self.tasks(run, range_s), progress)?;
+            Ok(parts.into_iter().flatten().collect())
+        })?;
         self.tell(log);
         Ok(pages)
     }
@@ -110,11 +149,40 @@ impl Survey {
         }
     }
 
-    fn read(&self, run: &Run, range_s: Interval, progress: Progress) -> Result<Vec<Reading>> {
-        let blocks = ((range_s.end - range_s.start) / BLOCK_S).ceil() as u64;
+    fn tasks(&self, run: &Run, range_s: Interval) -> Vec<ReadPages> {
+        let count = ((range_s.end - range_s.start) / BLOCK_S).ceil() as u64;
+        let channel = run.recorded_among(&self.channels);
+        let task = |first: u64| {
+            let blocks = first..count.min(first + BLOCKS_A_TASK);
+            let start_s = |block: u64| range_s.start + block as f64 * BLOCK_S;
+            let span_s = Interval::new(
+                start_s(blocks.start) - RUN_UP_S,
+                start_s(blocks.end) + PAGE_S + RUN_UP_S,
+            );
+            ReadPages {
+                outline: run.outline(),
+                survey: self.clone(),
+                range_s,
+                blocks,
+                reads: (channel, run.channels()[channel].clock.stored_in(span_s)),
+            }
+        };
+        (0..count)
+            .step_by(BLOCKS_A_TASK as usize)
+            .map(task)
+            .collect()
+    }
+
+    fn read(
+        &self,
+        run: &Run,
+        range_s: Interval,
+        blocks: Range<u64>,
+        progress: Progress,
+    ) -> Result<Vec<Reading>> {
         let mut readings = Vec::new();
-        for block in 0..blocks {
-            progress.report(block, blocks)?;
+        for block in blocks.clone() {
+            progress.report(block - blocks.start, blocks.end - blocks.start)?;
             let start_s = range_s.start + block as f64 * BLOCK_S;
             let span_s = Interval::new(start_s, (start_s + BLOCK_S + PAGE_S).min(range_s.end));
             let plan = StretchPlan {

@@ -2,6 +2,7 @@
 
 use rolandic_signal::moments::{extent, mean, median};
 use rolandic_signal::peaks::largest;
+use serde::{Deserialize, Serialize};
 
 use super::page::{Page, power};
 use super::{Waves, rate_hz};
@@ -16,7 +17,7 @@ const PEAK_WITHIN_S: f64 = 0.1;
 /// A phase reaches at least this share of the largest.
 const PHASE_SHARE: f64 = 0.25;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Shape {
     /// From peak to trough, in the derivation where that is largest.
     pub amplitude_uv: f64,

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use rolandic_common::{Progress, Result};
+use rolandic_common::Result;
 use rolandic_recording::{Channel, Kind, Recording};
 use rolandic_signal::moments::extent;
+use serde::{Deserialize, Serialize};
 
 use super::windows::Steps;
 use crate::preparation::SpanFault;
@@ -23,8 +24,12 @@ const LIVE_SHARE_OF_STEP: f64 = 0.5;
 const MOST_HELD: usize = 2000;
 
 /// The long runs of one value in one channel. NaN counts as a value.
-#[derive(Default)]
-pub(super) struct Held {
+#[derive(Default, Serialize, Deserialize)]
+pub struct Held {
+    /// The length from which a run is long.
+    shortest: u64,
+    /// In a part of the channel, its first sample. The run that begins there is kept, since it may have begun earlier.
+    start: Option<u64>,
     runs: Vec<(Range<u64>, f64)>,
     /// The first value that is a number, and whether any other differs from it.
     first: Option<f64>,
@@ -37,7 +42,7 @@ fn is_same(a: f64, b: f64) -> bool {
     a == b || a.is_nan() && b.is_nan()
 }
 
-fn shortest(channel: &Channel) -> u64 {
+pub(super) fn shortest(channel: &Channel) -> u64 {
     let is_from_head = matches!(channel.kind, Kind::Eeg | Kind::Eog | Kind::Peripheral);
     let shortest_s = if is_from_head {
         SHORTEST_EEG_S
@@ -47,46 +52,62 @@ fn shortest(channel: &Channel) -> u64 {
     ((shortest_s * channel.rate_hz()) as u64).max(SHORTEST_SAMPLES)
 }
 
-/// One pass over `channels`, which share a clock.
-pub(super) fn scan(
-    recording: &Recording,
-    channels: &[usize],
-    progress: Progress,
-) -> Result<Vec<Held>> {
-    let mut all: Vec<Held> = channels.iter().map(|_| Held::default()).collect();
-    let shortest: Vec<u64> = channels
-        .iter()
-        .map(|&index| shortest(&recording.channels()[index]))
-        .collect();
-    recording.scan(channels, progress, |_, first, rows| {
-        for (row, values) in rows.iter().enumerate() {
-            all[row].add(values, first, shortest[row]);
-        }
-        Ok(())
-    })?;
-    for (held, shortest) in all.iter_mut().zip(shortest) {
-        held.close(shortest);
-    }
-    Ok(all)
-}
-
 impl Held {
-    fn close(&mut self, shortest: u64) {
-        let long = self
-            .open
-            .take()
-            .filter(|(samples, _)| samples.end - samples.start >= shortest);
-        self.runs.extend(long);
+    /// For a whole channel.
+    pub(super) fn new(shortest: u64) -> Self {
+        Self {
+            shortest,
+            ..Self::default()
+        }
+    }
+
+    /// For the part that begins at the stored sample `start`.
+    pub(super) fn of_part(start: u64, shortest: u64) -> Self {
+        Self {
+            start: Some(start),
+            ..Self::new(shortest)
+        }
+    }
+
+    pub(super) fn close(&mut self) {
+        let Some((samples, value)) = self.open.take() else {
+            return;
+        };
+        if samples.end - samples.start >= self.shortest || Some(samples.start) == self.start {
+            self.runs.push((samples, value));
+        }
+    }
+
+    fn take_run(&mut self, samples: Range<u64>, value: f64) {
+        match &mut self.open {
+            Some((open, held)) if open.end == samples.start && is_same(*held, value) => {
+                open.end = samples.end
+            }
+            _ => {
+                self.close();
+                self.open = Some((samples, value));
+            }
+        }
+    }
+
+    /// Goes on with the next part of the channel.
+    pub(super) fn append(&mut self, later: Self) {
+        let differs = self.first.zip(later.first).is_some_and(|(a, b)| a != b);
+        self.varies |= later.varies || differs;
+        self.first = self.first.or(later.first);
+        for (samples, value) in later.runs.into_iter().chain(later.open) {
+            self.take_run(samples, value);
+        }
     }
 
     /// `values` begin at the stored sample `first`. A long run holds two samples that lie half its length apart, so
     /// most of a live signal is skipped.
-    fn add(&mut self, values: &[f64], first: u64, shortest: u64) {
+    pub(super) fn add(&mut self, values: &[f64], first: u64) {
         if !self.varies {
             let mut numbers = values.iter().filter(|value| !value.is_nan());
             self.varies = numbers.any(|&value| value != *self.first.get_or_insert(value));
         }
-        let stride = (shortest / 2) as usize;
+        let stride = (self.shortest / 2) as usize;
         let last = values.len() - 1;
         let mut at = 0;
         loop {
@@ -101,16 +122,7 @@ impl Held {
                     .iter()
                     .take_while(|&&other| is_same(other, value))
                     .count();
-                let samples = first + start as u64..first + at as u64 + 1;
-                match &mut self.open {
-                    Some((open, held)) if open.end == samples.start && is_same(*held, value) => {
-                        open.end = samples.end
-                    }
-                    _ => {
-                        self.close(shortest);
-                        self.open = Some((samples, value));
-                    }
-                }
+                self.take_run(first + start as u64..first + at as u64 + 1, value);
             }
             if at == last {
                 return;
@@ -133,7 +145,7 @@ impl Held {
 
     /// The runs that interrupt a live signal. A quiet signal on a coarse converter also holds one value, but leaves it
     /// by single steps.
-    pub fn unusable(
+    pub(super) fn unusable(
         &self,
         recording: &Recording,
         index: usize,
@@ -205,11 +217,16 @@ mod tests {
         }
         assert!(plain.len() > 20);
         for block in [5, 13, 100, 10_000] {
-            let mut held = Held::default();
-            for (index, part) in values.chunks(block).enumerate() {
-                held.add(part, (index * block) as u64, 12);
+            let mut held = Held::new(12);
+            // Each part has three blocks.
+            for (start, part) in (0..).step_by(3 * block).zip(values.chunks(3 * block)) {
+                let mut own = Held::of_part(start, 12);
+                for (first, values) in (start..).step_by(block).zip(part.chunks(block)) {
+                    own.add(values, first);
+                }
+                held.append(own);
             }
-            held.close(12);
+            held.close();
             let found: Vec<_> = held.runs.into_iter().map(|(samples, _)| samples).collect();
             assert_eq!(found, plain, "in blocks of {block}");
         }

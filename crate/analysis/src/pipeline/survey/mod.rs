@@ -3,6 +3,7 @@
 mod dropouts;
 mod electrodes;
 mod inputs;
+mod look;
 mod windows;
 
 use std::ops::Range;
@@ -14,6 +15,7 @@ use rolandic_signal::moments::median;
 
 use self::dropouts::Held;
 pub(super) use self::inputs::implied_reference;
+pub(super) use self::look::Look;
 use self::windows::Windows;
 use crate::preparation::{ChannelFault, SpanFault};
 
@@ -68,8 +70,8 @@ fn survey_group(
     verdicts: &mut [Verdict],
     progress: Progress,
 ) -> Result<()> {
+    let held = look::look(recording, group, progress)?;
     let windows = Windows::read(recording, group)?;
-    let held = dropouts::scan(recording, group, progress)?;
     for (&index, held) in group.iter().zip(&held) {
         if held.is_flat() {
             verdicts[index].fault = Some(ChannelFault::Flat);

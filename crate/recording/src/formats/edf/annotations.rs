@@ -1,15 +1,58 @@
 //! The time-stamped annotation lists (TALs) of EDF+.
 
-use rolandic_common::text::{decode, number};
+use rolandic_common::text::{counted, decode, number};
+use rolandic_common::{Code, Result, Warning};
+use serde::{Deserialize, Serialize};
+
+use crate::{Events, limits};
 
 const TEXT_END: u8 = 20;
 const DURATION: u8 = 21;
 
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct Annotation {
     pub onset_s: f64,
     pub duration_s: f64,
     pub text: String,
+}
+
+/// Those of some data records.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Annotations {
+    list: Vec<Annotation>,
+    /// The lists that could not be read.
+    broken: usize,
+}
+
+impl Annotations {
+    /// Adds those of one record, with times counted from `origin_s`.
+    pub(super) fn read(&mut self, bytes: &[u8], origin_s: f64) -> Result<()> {
+        let (found, broken) = parse(bytes);
+        self.broken += broken;
+        self.list.extend(found.into_iter().map(|found| Annotation {
+            onset_s: found.onset_s - origin_s,
+            ..found
+        }));
+        limits::check_events(self.list.len())
+    }
+
+    /// `parts` are those of the whole file, in order.
+    pub(crate) fn add_to(events: &mut Events, parts: Vec<Self>) -> Result<()> {
+        let broken: usize = parts.iter().map(|part| part.broken).sum();
+        for found in parts.into_iter().flat_map(|part| part.list) {
+            events.push(found.onset_s, found.duration_s, found.text)?;
+        }
+        if broken > 0 {
+            let message = format!(
+                "{} could not be read, and the rest were.",
+                counted(broken, "annotation list")
+            );
+            events
+                .warnings
+                .push(Warning::new(Code::DamagedEvents, message));
+        }
+        Ok(())
+    }
 }
 
 /// An onset, which has to be signed, and a duration.

@@ -11,11 +11,12 @@ use std::rc::Rc;
 use rolandic_common::text::{counted, listed, quoted};
 use rolandic_common::{Code, Error, Progress, Result, Warning};
 
+pub use self::annotations::Annotations;
 use self::header::{Header, Signal};
 use self::timeline::Timeline;
 use super::samples::{Encoding, empty_rows};
 use super::{Contents, Context, Decoder, Format};
-use crate::{Channel, Clock, Events, File, Kind, Segment, limits};
+use crate::{Channel, Clock, File, Kind, Segment, limits};
 
 pub(super) const FORMAT: Format = Format {
     name: "EDF, BDF",
@@ -278,12 +279,27 @@ impl Decoder for Edf {
         Ok(rows)
     }
 
-    fn read_events(&self, events: &mut Events, progress: Progress) -> Result<()> {
+    fn place(&self, channel: usize, samples: Range<u64>) -> Option<(&File, Range<u64>)> {
+        let length = self.header.signals[self.ordinary[channel]].samples_per_record;
+        let start_of = |record: u64| self.header.bytes + record * self.header.record_bytes;
+        let bytes = start_of(samples.start / length)..start_of(samples.end.div_ceil(length));
+        Some((&self.file, bytes))
+    }
+
+    fn annotations(
+        &self,
+        among: Option<(usize, Range<u64>)>,
+        progress: Progress,
+    ) -> Result<Option<Annotations>> {
         let signals: Vec<&Signal> = self.annotation_signals().collect();
         if signals.is_empty() {
-            return Ok(());
+            return Ok(None);
         }
-        let pieces = (0..self.records).flat_map(|record| {
+        let records = among.map_or(0..self.records, |(channel, samples)| {
+            let length = self.header.signals[self.ordinary[channel]].samples_per_record;
+            samples.start.div_ceil(length)..samples.end.div_ceil(length)
+        });
+        let pieces = records.flat_map(|record| {
             signals.iter().map(move |signal| {
                 (
                     self.bytes_of(record, signal, 0..signal.samples_per_record),
@@ -291,26 +307,13 @@ impl Decoder for Edf {
                 )
             })
         });
-        let mut broken = 0;
+        let mut annotations = Annotations::default();
         self.file.read_pieces(pieces, |bytes, record| {
             if record % 256 == 0 {
                 progress.report(record, self.records)?;
             }
-            let (found, unread) = annotations::parse(bytes);
-            broken += unread;
-            found.into_iter().try_for_each(|found| {
-                events.push(found.onset_s - self.origin_s, found.duration_s, found.text)
-            })
+            annotations.read(bytes, self.origin_s)
         })?;
-        if broken > 0 {
-            let message = format!(
-                "{} could not be read, and the rest were.",
-                counted(broken, "annotation list")
-            );
-            events
-                .warnings
-                .push(Warning::new(Code::DamagedEvents, message));
-        }
-        Ok(())
+        Ok(Some(annotations))
     }
 }
