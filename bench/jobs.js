@@ -50,25 +50,32 @@ async function bundle() {
   return `${result && "output" in result ? result.output[0].code : ""}; globalThis.bench = bench; undefined`;
 }
 
+/** @typedef {{ seconds: number, hashed_s?: number, answer: number[] }} Timed */
+
 /**
- * In a browser of its own: the median of `runs` after as many that warm it up, and the largest wasm memory.
+ * In a browser of its own: the median of `runs` after as many that warm it up, and the wasm memory of all workers.
  * @param {string} folder
  * @param {Task} task
  * @param {number} runs
- * @returns {Promise<{ ours_s: number, answer: number[], wasm_mb: number }>}
+ * @param {"once" | "bareRead"} [job]
+ * @returns {Promise<Timed & { wasm_mb: number }>}
  */
-export async function inBrowser(folder, task, runs) {
+export async function inBrowser(folder, task, runs, job = "once") {
   const page = await launch(join(folder, "profile"));
   await page.evaluate(await (bundled ??= bundle()));
   await chosen(page, inputOf(folder, task));
-  /** @type {{ seconds: number, answer: number[], megabytes: number }[]} */
+  /** @type {Timed[]} */
   const results = [];
   while (results.length < 2 * runs)
-    results.push(await page.evaluate(`bench.once(document.querySelector("#bench").files[0], ${JSON.stringify(task)})`));
-  const wasm_mb = Math.max(results.at(-1)?.megabytes ?? 0, ...(await wasmMegabytes(page)));
+    results.push(
+      await page.evaluate(`bench.${job}(document.querySelector("#bench").files[0], ${JSON.stringify(task)})`),
+    );
+  const wasm_mb = (await wasmMegabytes(page)).reduce((sum, size) => sum + size, 0);
   await page.context().close();
+  const counted = results.slice(runs);
   return {
-    ours_s: quantile(results.slice(runs).map(({ seconds }) => seconds)),
+    seconds: quantile(counted.map(({ seconds }) => seconds)),
+    hashed_s: quantile(counted.map(({ seconds, hashed_s = seconds }) => hashed_s)),
     answer: results.at(-1)?.answer ?? [],
     wasm_mb,
   };
@@ -89,8 +96,10 @@ export function natively(folder, task) {
     if (!task.settings)
       return Number(execFileSync(join(target, "release/examples/kernels"), [task.task, path, String(task.size)]));
     const began = performance.now();
-    execFileSync(join(target, "release/rolandic"), ["analyze", task.task, path, ...sets, "--json"]);
+    execFileSync(join(target, "release/rolandic"), ["analyze", task.kind ?? task.task, path, ...sets, "--json"], {
+      maxBuffer: 1 << 30,
+    });
     return (performance.now() - began) / 1000;
   };
-  return quantile(Array.from({ length: 5 }, once));
+  return quantile(Array.from({ length: task.isLong ? 1 : 5 }, once));
 }

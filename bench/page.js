@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { pagePath } from "../scripts/lib/page.js";
 import { root } from "../scripts/lib/shell.js";
-import { chosen, launch } from "./browser.js";
+import { launch } from "./browser.js";
 import { quantile } from "./jobs.js";
 
 /** @typedef {import("playwright-core").Page} Page */
@@ -90,26 +90,6 @@ async function scrolling(page) {
 }
 
 /**
- * The least that the job `open` could take in a browser.
- * @param {Page} page
- * @param {string} path
- * @returns {Promise<string>}
- */
-async function bareRead(page, path) {
-  const times = await (
-    await chosen(page, path)
-  ).evaluate(async (/** @type {HTMLInputElement} */ input) => {
-    const times = [];
-    for (let began = performance.now(); times.length < 41; began = performance.now()) {
-      await input.files?.[0]?.slice(0, 65 * 256 + 64 * 10_000 * 2).arrayBuffer();
-      times.push(performance.now() - began);
-    }
-    return times;
-  });
-  return `${quantile(times).toFixed(1)} ms`;
-}
-
-/**
  * @param {string} path
  * @param {number} megabytes
  */
@@ -167,7 +147,6 @@ export async function pageFigures(folder) {
   await page.getByLabel("Notch").selectOption({ label: "50 Hz" });
   await page.waitForTimeout(3000);
   figures["Scrolling 64 channels at 1 kHz, with three filters"] = await scrolling(page);
-  figures["The browser's own read of the bytes of that page"] = await bareRead(page, join(folder, "open.edf"));
   for (const megabytes of [50, 500]) {
     writeTable(table, megabytes);
     figures[`A CSV of ${megabytes} MB to its traces`] = await opening(page, table, traces);

@@ -106,9 +106,9 @@ def open_with_edfio(path: Path) -> list[float]:
 
 
 def timed(name: str, job: partial) -> dict:
-    """The median of up to nine runs after a first one, which pays for imports and compilation."""
+    """The median of one to nine runs after a first one, which pays for imports and compilation."""
     times = []
-    while len(times) < 4 or (len(times) < 10 and sum(times) < 5):
+    while len(times) < 2 or (len(times) < 4 and sum(times) < 20) or (len(times) < 10 and sum(times) < 5):
         began = time.perf_counter()
         answer = job()
         times.append(time.perf_counter() - began)
@@ -122,6 +122,7 @@ if __name__ == "__main__":
         "entropy": [("antropy", partial(entropy, given))],
         "tremor": [("SciPy and antropy", partial(tremor, given))],
         "sep": [("MNE", partial(sep, given, jobs)) for jobs in (1, -1)],
+        "sep-large": [("MNE", partial(sep, given, jobs)) for jobs in (1, -1)],
         "detection": [("MNE and NumPy", partial(detection, given))],
         "ica": [("python-picard", partial(ica, given))],
         "dipoles": [("MNE", partial(dipoles, given, jobs)) for jobs in (1, -1)],

@@ -26,49 +26,65 @@ process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 const real = [join(root, "../shared/data/formats/eeglab/eeglab/eeglab_data.set")].filter((path) => existsSync(path));
 
 /**
+ * The folder in which the task's input then lies.
+ * @param {string} task
  * @param {number} scale
  * @returns {string}
  */
-function inputs(scale) {
-  const folder = join(scratch, String(scale));
-  mkdirSync(folder);
-  runPython("inputs.py", [folder, String(scale), ...real]);
+function input(task, scale) {
+  const folder = join(scratch, `${task}-${scale}`);
+  mkdirSync(folder, { recursive: true });
+  runPython("inputs.py", [folder, String(scale), task, ...real]);
   return folder;
 }
 
-console.log(
-  `${cpus().length} cores of ${cpus()[0]?.model}.${real.length > 0 ? "" : " Without ../shared, ica runs on simulated data of the same size."}`,
-);
-const folder = process.argv.slice(2).join() === "day" ? scratch : inputs(1);
-const rows = [];
-for (const task of TASKS.filter(({ task }) => wants(task))) {
-  const { peer, peer_s, answer: theirs } = JSON.parse(runPython("peers.py", [folder, task.task]));
-  const { ours_s, answer, wasm_mb } = await inBrowser(folder, task, 9);
-  if (!task.agree(answer, theirs))
-    throw new Error(`${task.task}: our answer ${answer.slice(0, 24)} is not ${peer}'s ${theirs.slice(0, 24)}.`);
-  const [speedup, native_s] = [peer_s / ours_s, natively(folder, task)].map(short);
-  rows.push({
+/**
+ * @param {import("./tasks.js").Task} task
+ * @returns {Promise<Record<string, string | number | undefined>>}
+ */
+async function row(task) {
+  const folder = input(task.task, 1);
+  const theirs = JSON.parse(runPython("peers.py", [folder, task.task]));
+  const ours = await inBrowser(folder, task, task.isLong ? 2 : 9);
+  if (!task.agree(ours.answer, theirs.answer)) {
+    const [own, other] = [ours, theirs].map(({ answer }) => answer.slice(0, 24));
+    throw new Error(`${task.task}: our answer ${own} is not ${theirs.peer}'s ${other}.`);
+  }
+  // edfio maps the file into memory, which no page can.
+  const read = task.task === "open" ? await inBrowser(folder, task, 9, "bareRead") : undefined;
+  const peer_s = read?.seconds ?? theirs.peer_s;
+  const native_s = natively(folder, task);
+  rmSync(folder, { recursive: true });
+  return {
     task: task.task,
-    ours_s: short(ours_s),
-    peer,
+    ours_s: short(ours.seconds),
+    peer: read ? "the browser's own read" : theirs.peer,
     peer_s: short(peer_s),
-    speedup,
+    speedup: short(peer_s / ours.seconds),
     target: task.target,
-    native_s,
-    wasm_mb: short(wasm_mb),
-  });
+    hashed_s: task.settings && short(ours.hashed_s ?? NaN),
+    native_s: short(native_s),
+    wasm_mb: short(ours.wasm_mb),
+  };
 }
+
+console.log(`${cpus().length} cores of ${cpus()[0]?.model}.`);
+if (real.length === 0) console.log("Without ../shared, ica runs on simulated data of the same size.");
+const rows = [];
+for (const task of TASKS.filter(({ task }) => wants(task))) rows.push(await row(task));
 console.table(rows);
 if (rows.length > 0) writeFileSync(join(target, "bench.json"), JSON.stringify(rows, null, 2));
 
 if (wants("growth")) {
-  const larger = inputs(10);
   const growth = [];
-  for (const task of TASKS) {
-    const { ours_s, wasm_mb } = await inBrowser(larger, task, 1);
-    growth.push({ task: `${task.task} × 10`, ours_s: short(ours_s), wasm_mb: short(wasm_mb) });
+  // sep-large is the growth of sep.
+  for (const task of TASKS.filter(({ task }) => !task.startsWith("sep"))) {
+    const folder = input(task.task, 10);
+    const { seconds, wasm_mb } = await inBrowser(folder, task, 1);
+    rmSync(folder, { recursive: true });
+    growth.push({ task: `${task.task} × 10`, ours_s: short(seconds), wasm_mb: short(wasm_mb) });
   }
   console.table(growth);
 }
-if (wants("page")) for (const pair of Object.entries(await pageFigures(folder))) console.log(pair.join(": "));
+if (wants("page")) for (const pair of Object.entries(await pageFigures(input("open", 1)))) console.log(pair.join(": "));
 if (wants("day")) for (const pair of Object.entries(await dayFigures(scratch))) console.log(pair.join(": "));

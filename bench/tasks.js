@@ -3,10 +3,13 @@
 /**
  * @typedef {object} Task
  * @property {string} task
+ * @property {string} [kind] Its analysis, if that has another name.
+ * @property {boolean} [isLong] It takes seconds, and is run fewer times.
  * @property {number} target The speed-up to reach.
  * @property {number} [size] For a job that is no whole analysis.
  * @property {Record<string, string>} [settings]
- * @property {string[]} [measures] Those that make up the answer, of the first channel.
+ * @property {string[]} [measures] Those that make up the answer.
+ * @property {string} [channel] Theirs.
  * @property {(ours: number[], theirs: number[]) => boolean} agree
  */
 
@@ -37,32 +40,36 @@ function largestMapsAlike(ours, theirs) {
   return largest.filter((map) => maps(ours).some((own) => Math.abs(cosine(map, own)) > 0.95)).length >= 7;
 }
 
+const SEP = {
+  settings: { preset: "hart-2003", derivations: "E1" },
+  measures: ["p30_amplitude"],
+  channel: "E1",
+  agree: within(1e-4),
+};
+
 /** @type {Task[]} */
 export const TASKS = [
-  { task: "entropy", target: 40, size: 1, agree: within(1e-9) },
+  { task: "entropy", target: 70, size: 1, agree: within(1e-9) },
   {
     task: "tremor",
-    target: 30,
+    target: 50,
     settings: { preset: "kovacs-2008" },
     measures: ["frequency_spectrum", "total_power", "approximate_entropy", "multiscale_entropy"],
+    channel: "right",
     agree: within(1e-4),
   },
-  {
-    task: "sep",
-    target: 3,
-    settings: { preset: "hart-2003", derivations: "E1", bootstrap: "off" },
-    measures: ["p30_amplitude"],
-    agree: within(1e-4),
-  },
+  { ...SEP, task: "sep", target: 4 },
+  { ...SEP, task: "sep-large", kind: "sep", isLong: true, target: 4 },
   {
     task: "detection",
     target: 3,
     settings: { preset: "melges-2008", reference_s: "0,20", most_epochs: "off" },
     measures: ["msc"],
+    channel: "E1",
     agree: within(1e-4),
   },
-  { task: "ica", target: 2, size: 32, agree: largestMapsAlike },
+  { task: "ica", target: 4, size: 32, agree: largestMapsAlike },
   // MNE stands three dipoles in one sphere in for the four shells, so the positions differ a little, in mm.
-  { task: "dipoles", target: 20, size: 19, agree: within(0, 2) },
-  { task: "open", target: 3, size: 10_000, agree: within(1e-5) },
+  { task: "dipoles", target: 300, size: 19, agree: within(0, 2) },
+  { task: "open", target: 0.5, size: 10_000, agree: within(1e-5) },
 ];
