@@ -1,5 +1,6 @@
 //! `rolandic-bindgen WASM FOLDER` writes the JavaScript bindings of the compiled module, and the TypeScript form of
 //! the Rust types that cross them. It is part of the workspace so that the bindings always match `Cargo.lock`.
+//! With `KEEP_NAMES` set, the functions keep their names for a profiler.
 
 use std::collections::BTreeMap;
 use std::error::Error;
@@ -61,7 +62,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         .typescript(true)
         .omit_default_module_path(true);
     bindgen
-        .remove_name_section(true)
+        .remove_name_section(std::env::var_os("KEEP_NAMES").is_none())
         .remove_producers_section(true)
         .generate(folder)?;
 
