@@ -6,6 +6,8 @@ use std::f64::consts::PI;
 
 use realfft::num_complex::Complex64;
 
+use crate::moments::mean;
+
 /// The highest edge of a filter, as a share of the sampling rate.
 pub const HIGHEST_EDGE: f64 = 0.45;
 
@@ -233,10 +235,7 @@ impl Filter {
     /// filtered by itself, or one NaN would spread through all.
     pub fn zero_phase_rows(&self, rows: &mut [Vec<f64>], padding: usize) {
         for group in rows.chunks_mut(LANES) {
-            let is_whole = |row: &Vec<f64>| {
-                !row.iter()
-                    .fold(false, |found, value| found | value.is_nan())
-            };
+            let is_whole = |row: &Vec<f64>| !mean(row).is_nan();
             match <&mut [Vec<f64>; LANES]>::try_from(&mut *group) {
                 Ok(lanes) if lanes.iter().all(is_whole) => self.both_ways(
                     lanes.each_mut().map(|row| &mut row[..]),

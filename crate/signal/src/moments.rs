@@ -64,11 +64,15 @@ pub fn rms(values: &[f64]) -> f64 {
 
 /// The smallest and the largest value, passing over NaN; an inverted, infinite pair for none.
 pub fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
-    values
-        .into_iter()
-        .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
-            (low.min(value), high.max(value))
-        })
+    // In wasm, `f64::min` and `f64::max` are calls.
+    let widen = |(low, high): (f64, f64), value: f64| {
+        (
+            if value < low { value } else { low },
+            if value > high { value } else { high },
+        )
+    };
+    let none = (f64::INFINITY, f64::NEG_INFINITY);
+    values.into_iter().fold(none, widen)
 }
 
 /// The value below which `share` of them lie, interpolated linearly as NumPy does. NaN for no values.
@@ -79,7 +83,12 @@ pub fn quantile(values: &[f64], share: f64) -> f64 {
     let rank = share * (values.len() - 1) as f64;
     let mut values = values.to_vec();
     let (_, &mut below, above) = values.select_nth_unstable_by(rank as usize, f64::total_cmp);
-    let next = above.iter().copied().reduce(f64::min).unwrap_or(below);
+    let (lowest, highest) = extent(above.iter().copied());
+    let next = if lowest <= highest {
+        lowest
+    } else {
+        above.first().copied().unwrap_or(below)
+    };
     below + rank.fract() * (next - below)
 }
 

@@ -97,6 +97,12 @@ fn warn_if_few(samples: usize, count: usize, rank: usize, log: &mut Log) {
     log.warn(Code::FewMatches, message);
 }
 
+/// Of all values. That of ndarray needs a fused multiplication for each, which wasm has to emulate.
+fn variance(values: &Array2<f64>) -> f64 {
+    let mean = values.mean().unwrap_or(f64::NAN);
+    values.fold(0.0, |sum, value| sum + (value - mean).powi(2)) / values.len() as f64
+}
+
 impl Unmixing {
     /// `run` keeps the solution, so that a decision on a component does not repeat it.
     pub fn new(
@@ -212,7 +218,7 @@ impl Unmixing {
                 row.scaled_add(-weight, &component.core);
             }
         }
-        100.0 * (1.0 - rest.var(0.0) / self.core.var(0.0))
+        100.0 * (1.0 - variance(&rest) / variance(&self.core))
     }
 
     /// Of the matches, as channels by samples.

@@ -149,8 +149,12 @@ impl Held {
         &self,
         recording: &Recording,
         index: usize,
-        steps: &Steps,
+        steps: impl FnOnce() -> Steps,
     ) -> Result<Vec<(Range<u64>, SpanFault)>> {
+        if self.runs.is_empty() {
+            return Ok(Vec::new());
+        }
+        let steps = steps();
         let total = recording.channels()[index].clock.samples();
         let least = (LIVE_CONVERTER_STEPS * steps.smallest).max(LIVE_SHARE_OF_STEP * steps.mean);
         let is_alive = |flank: Range<u64>| -> Result<bool> {

@@ -141,20 +141,20 @@ pub(super) fn by_signal(
             .map(|(low, high)| high - low);
         median(&spans.collect::<Vec<_>>())
     };
-    let usual_uv = median(
-        &eeg.iter()
-            .map(|&row| span_uv(row))
-            .filter(|span| span.is_finite())
-            .collect::<Vec<_>>(),
-    );
+    let spans_uv: Vec<f64> = (0..group.len()).map(span_uv).collect();
+    let known_uv = eeg
+        .iter()
+        .map(|&row| spans_uv[row])
+        .filter(|span| span.is_finite());
+    let usual_uv = median(&known_uv.collect::<Vec<_>>());
     let mut found = Vec::new();
     for row in unnamed {
         let index = group[row];
         let stands_out =
-            verdicts[index].not_scalp.is_some() || span_uv(row) > LEAST_ECG_RATIO * usual_uv;
+            verdicts[index].not_scalp.is_some() || spans_uv[row] > LEAST_ECG_RATIO * usual_uv;
         if is_counter(windows, row) {
             found.push((index, ChannelFault::Counter));
-        } else if stands_out && span_uv(row) >= LEAST_ECG_UV && is_ecg(recording, index)? {
+        } else if stands_out && spans_uv[row] >= LEAST_ECG_UV && is_ecg(recording, index)? {
             found.push((index, ChannelFault::Ecg));
         }
     }

@@ -90,7 +90,7 @@ fn survey_group(
             verdicts[index].not_scalp = Some(fault);
         }
         for (row, &index) in group.iter().enumerate() {
-            verdicts[index].spans = held[row].unusable(recording, index, &windows.steps(row))?;
+            verdicts[index].spans = held[row].unusable(recording, index, || windows.steps(row))?;
         }
         mark_mostly_lost(recording, group, &held, verdicts);
         let rows: Vec<usize> = (0..group.len())

@@ -17,6 +17,8 @@ pub(super) struct Windows {
     pub rate_hz: f64,
     /// For each window, a row for each channel.
     list: Vec<Vec<Vec<f64>>>,
+    /// Likewise, whether the channel has all its values there and moves.
+    is_live: Vec<Vec<bool>>,
 }
 
 /// How a channel moves from sample to sample where it moves at all, in its unit.
@@ -50,8 +52,13 @@ impl Windows {
                 .max(segment.start);
             list.push(recording.read(channels, start..segment.end.min(start + length))?);
         }
+        let is_live = |values: &Vec<f64>| {
+            values.iter().any(|&value| value != values[0]) && mean(values).is_finite()
+        };
+        let of_window = |rows: &Vec<Vec<f64>>| rows.iter().map(is_live).collect();
         Ok(Self {
             rate_hz: clock.rate_hz,
+            is_live: list.iter().map(of_window).collect(),
             list,
         })
     }
@@ -62,9 +69,7 @@ impl Windows {
 
     /// None where the channel lacks a value or holds one throughout.
     pub fn live(&self, window: usize, row: usize) -> Option<&[f64]> {
-        let values = &self.list[window][row];
-        let moves = values.iter().any(|&value| value != values[0]);
-        (moves && values.iter().sum::<f64>().is_finite()).then_some(values)
+        self.is_live[window][row].then_some(&self.list[window][row])
     }
 
     pub fn all_live(&self, row: usize) -> impl Iterator<Item = &[f64]> {
@@ -72,8 +77,12 @@ impl Windows {
     }
 
     pub fn differences(&self, row: usize) -> Vec<f64> {
-        let pairs = self.all_live(row).flat_map(|values| values.windows(2));
-        pairs.map(|pair| pair[1] - pair[0]).collect()
+        let mut differences = Vec::new();
+        for values in self.all_live(row) {
+            let pairs = values.iter().zip(&values[1..]);
+            differences.extend(pairs.map(|(before, after)| after - before));
+        }
+        differences
     }
 
     /// Zeros for a channel that moves in no window.
