@@ -60,6 +60,34 @@ def dipoles() -> None:
     np.r_[cap_directions().ravel(), maps.ravel()].tofile(floats)
 
 
+def repeat_to(hours: int) -> None:
+    """The file's one hour, again and again."""
+    with open(edf, "r+b") as file:
+        file.seek(184)
+        file.seek(int(file.read(8)))
+        hour = file.read()
+        for _ in range(hours - 1):
+            file.write(hour)
+        file.seek(236)
+        file.write(f"{3600 * hours:<8}".encode())
+
+
+def heart() -> None:
+    counts = np.arange(4501)
+    beats_s = 0.4 + 0.8 * counts + 0.03 * np.sin(2 * np.pi * counts / 5) + 0.08 * np.sin(2 * np.pi * counts / 12.5)
+    times_s = np.arange(250 * 3600) / 250
+    lags_s = times_s - beats_s[np.searchsorted(beats_s, times_s + 0.3).clip(1) - 1]
+    waves = [(-0.16, 0.025, 120), (0, 0.011, 1000), (0.03, 0.01, -200), (0.26, 0.045, 250)]
+    ecg = sum(height * np.exp(-0.5 * ((lags_s - latency) / width) ** 2) for latency, width, height in waves)
+    write_edf([ecg + 15 * random.standard_normal(len(ecg))], 250, ["ECG"], "uV")
+    repeat_to(24 * scale)
+
+
+def background() -> None:
+    write_edf(signal.lfilter([4], [1, -0.97], random.standard_normal((len(CAP), 256 * 3600))), 256, CAP, "uV")
+    repeat_to(8 * scale)
+
+
 def first_page() -> None:
     """The first minute is written. The rest is a hole, which costs every reader what samples would, and takes no disk."""
     write_edf(30 * random.standard_normal((64, 60_000)), 1000, numbered(64), "uV")
@@ -78,5 +106,7 @@ def first_page() -> None:
     "detection": lambda: evoked(20, 600, 500 * scale, 125),
     "ica": ica,
     "dipoles": dipoles,
+    "hrv": heart,
+    "trends": background,
     "open": first_page,
 }[task]()

@@ -1,16 +1,18 @@
 """`peers.py FOLDER TASK` times a task in each way that its peer offers, and prints the fastest with its answer."""
 
 import json
+import os
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from functools import partial, reduce
+from itertools import pairwise
 from pathlib import Path
 
 import edfio
 import mne
 import numpy as np
-from scipy import signal
+from scipy import ndimage, signal
 
 mne.set_log_level("error")
 CAP = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()
@@ -97,6 +99,37 @@ def dipoles(values: np.ndarray, jobs: int) -> list[float]:
     return (1000 * mne.fit_dipole(maps, mne.make_ad_hoc_cov(maps.info), SPHERE, min_dist=1, n_jobs=jobs)[0].pos).ravel().tolist()
 
 
+def hrv(path: Path) -> list[float]:
+    import neurokit2 as nk
+
+    peaks = nk.ecg_findpeaks(nk.ecg_clean(edfio.read_edf(path).signals[0].data, 250), 250)
+    in_time = nk.hrv_time(peaks, 250)
+    nk.hrv_frequency(peaks, 250, interpolation_rate=4)
+    return [len(peaks["ECG_R_Peaks"]), in_time["HRV_MeanNN"][0], in_time["HRV_SDNN"][0]]
+
+
+def trends(path: Path) -> list[float]:
+    """Each derivation's spectrogram, suppression and envelope, on both cores. The answer is the left's band powers."""
+    chains = ["Fp1 F7 T7 P7 O1", "Fp1 F3 C3 P3 O1", "Fp2 F8 T8 P8 O2", "Fp2 F4 C4 P4 O2", "Fz Cz Pz"]
+    rows = dict(zip(CAP, mne.io.read_raw_edf(path).get_data(CAP)))
+    wide = np.vstack([signal.butter(1, 0.5, "high", fs=256, output="sos"), signal.butter(6, 25, fs=256, output="sos")])
+    narrow = signal.butter(2, [2, 15], "band", fs=256, output="sos")
+
+    def of_link(link: tuple[str, str]) -> np.ndarray:
+        values = ((rows[link[0]] - rows[link[1]]) * 1e6).astype(np.float32)
+        density = signal.spectrogram(values, 256, "hann", 512, 256)[2][:61]
+        filtered = signal.sosfilt(wide, values)
+        high = ndimage.maximum_filter1d(reduce(np.maximum, filtered.reshape(-1, 8).T), 16)
+        low = ndimage.minimum_filter1d(reduce(np.minimum, filtered.reshape(-1, 8).T), 16)
+        ndimage.maximum_filter1d(high - low < 10, 16).mean()
+        np.quantile(np.abs(signal.sosfilt(narrow, filtered)).reshape(-1, 128).max(1), [0.1, 0.9])
+        return density.mean(1, dtype=float)
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        left = np.mean(list(pool.map(of_link, [link for chain in chains for link in pairwise(chain.split())]))[:8], 0)
+    return [left[2 * low : 2 * high].sum() / 2 for low, high in pairwise([1, 4, 8, 13, 30])]
+
+
 def open_with_mne(path: Path) -> list[float]:
     return (1e6 * mne.io.read_raw_edf(path).get_data(stop=10_000).max(1)).tolist()
 
@@ -126,6 +159,8 @@ if __name__ == "__main__":
         "detection": [("MNE and NumPy", partial(detection, given))],
         "ica": [("python-picard", partial(ica, given))],
         "dipoles": [("MNE", partial(dipoles, given, jobs)) for jobs in (1, -1)],
+        "hrv": [("NeuroKit2", partial(hrv, given))],
+        "trends": [("MNE and SciPy", partial(trends, given))],
         "open": [("MNE", partial(open_with_mne, given)), ("edfio", partial(open_with_edfio, given))],
     }
     results = [timed(*way) for way in ways[task]]

@@ -4,13 +4,14 @@ import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { buildAll } from "../scripts/lib/product.js";
-import { ensurePeers } from "../scripts/lib/python.js";
+import { ensurePeers, python } from "../scripts/lib/python.js";
 import { ensureBrowsers } from "../scripts/lib/setup.js";
-import { root, target } from "../scripts/lib/shell.js";
+import { root, run, target } from "../scripts/lib/shell.js";
 
 await buildAll(["--examples"]);
 ensureBrowsers();
 ensurePeers();
+run(python, ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-r", "bench/requirements.txt"]);
 // These need the packages that the build installs.
 const [{ inBrowser, natively, runPython }, { pageFigures }, { TASKS }, { dayFigures }] = await Promise.all([
   import("./jobs.js"),
@@ -78,7 +79,8 @@ if (rows.length > 0) writeFileSync(join(target, "bench.json"), JSON.stringify(ro
 if (wants("growth")) {
   const growth = [];
   // sep-large is the growth of sep.
-  for (const task of TASKS.filter(({ task }) => !task.startsWith("sep"))) {
+  const chosen = TASKS.filter(({ task }) => wants(task));
+  for (const task of (chosen.length > 0 ? chosen : TASKS).filter(({ task }) => !task.startsWith("sep"))) {
     const folder = input(task.task, 10);
     const { seconds, wasm_mb } = await inBrowser(folder, task, 1);
     rmSync(folder, { recursive: true });

@@ -71,5 +71,15 @@ export const TASKS = [
   { task: "ica", target: 4, size: 32, agree: largestMapsAlike },
   // MNE stands three dipoles in one sphere in for the four shells, so the positions differ a little, in mm.
   { task: "dipoles", target: 300, size: 19, agree: within(0, 2) },
+  { task: "hrv", target: 5, isLong: true, settings: {}, measures: ["beats", "mean_nn", "sdnn"], agree: within(0.005) },
+  {
+    task: "trends",
+    target: 3,
+    isLong: true,
+    settings: {},
+    measures: ["delta_power", "theta_power", "alpha_power", "beta_power"],
+    channel: "left",
+    agree: within(1e-3),
+  },
   { task: "open", target: 0.5, size: 10_000, agree: within(1e-5) },
 ];
