@@ -12,6 +12,7 @@ const OPTIONAL = [
   // It looks for these before it uses them.
   /^api\.(Navigator\.(serial|usb|wakeLock)|Serial|USB|WakeLock|Element\.currentCSSZoom)/,
   /^api\.ReadableStreamBYOBReader/,
+  /^api\.HTMLVideoElement\.requestVideoFrameCallback/,
   // These change only its looks.
   /^css\.properties\.(cursor|resize|scrollbar-|text-wrap|zoom)/,
   // The build adds Safari's prefix.

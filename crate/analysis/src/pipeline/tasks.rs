@@ -14,6 +14,7 @@ use super::average::SumTrials;
 use super::survey::Look;
 use crate::discharges::ReadPages;
 use crate::kernels::{CountMatches, Unmix};
+use crate::trends::ReadSteps;
 
 /// A task reads about this many samples at most, which are 32 MB of an EDF file.
 pub const MOST_READ: u64 = 16 << 20;
@@ -56,6 +57,7 @@ pub fn perform(description: &[u8], recording: Option<&Recording>) -> Option<Vec<
         Look::NAME => answer::<Look>(task, recording),
         SumTrials::NAME => answer::<SumTrials>(task, recording),
         ReadPages::NAME => answer::<ReadPages>(task, recording),
+        ReadSteps::NAME => answer::<ReadSteps>(task, recording),
         CountMatches::NAME => answer::<CountMatches>(task, recording),
         Unmix::NAME => answer::<Unmix>(task, recording),
         _ => None,

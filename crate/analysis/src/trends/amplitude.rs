@@ -7,7 +7,7 @@ use std::array::from_fn;
 use rolandic_common::settings::Interval;
 use rolandic_signal::filter::{Filter, Pass};
 
-use super::TrendSettings;
+use super::reading::Limits;
 
 /// The derivations that are filtered side by side. The whole montage is three such groups.
 const LANES: usize = 6;
@@ -89,15 +89,15 @@ fn suppressed(ticks: &[(f64, f64)], shortest: usize, limit: f64) -> Vec<bool> {
 }
 
 impl AmplitudeMeter {
-    pub fn new(settings: &TrendSettings, rate_hz: f64) -> Self {
+    pub fn new(limits: Limits, rate_hz: f64) -> Self {
         let tick_samples = (TICK_S * rate_hz).round() as usize;
         let high_pass = Filter::butterworth(Pass::High, 1, SUPPRESSION_HZ.start, rate_hz);
         let low_pass = Filter::butterworth(Pass::Low, LOW_PASS_ORDER, SUPPRESSION_HZ.end, rate_hz);
         Self {
             tick_samples,
             envelope_samples: (ENVELOPE_S * rate_hz).round() as usize,
-            shortest: (settings.suppression_s * rate_hz / tick_samples as f64).ceil() as usize,
-            limit_uv: settings.suppression_uv,
+            shortest: (limits.suppression_s * rate_hz / tick_samples as f64).ceil() as usize,
+            limit_uv: limits.suppression_uv,
             wide: high_pass.then(low_pass),
             narrow: Filter::band_pass(2, ENVELOPE_HZ.start, ENVELOPE_HZ.end, rate_hz),
             samples: Vec::new(),

@@ -2,6 +2,7 @@
 
 use rolandic_common::settings::Interval;
 use rolandic_signal::moments::quantile;
+use serde::{Deserialize, Serialize};
 
 use super::chains::{MOST_LINKS, Region};
 
@@ -59,10 +60,10 @@ pub(super) fn total_power(density: &[f64]) -> f64 {
 }
 
 /// The sums of one region in one step.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Tally {
     /// Over the blocks, of the mean density of the region's derivations, in µV²/Hz.
-    pub density: [f32; BINS],
+    pub density: Vec<f32>,
     pub blocks: u32,
     /// The amplitude-integrated EEG in each half second, from peak to peak.
     pub envelope_uv: Vec<f32>,
@@ -71,7 +72,7 @@ pub(super) struct Tally {
 }
 
 /// A few seconds of one run.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Step {
     pub span_s: Interval,
     /// In the order of [`Region::ALL`].
@@ -83,7 +84,7 @@ pub struct Step {
 impl Step {
     pub(super) fn empty(span_s: Interval) -> Self {
         let tally = |_| Tally {
-            density: [0.0; BINS],
+            density: vec![0.0; BINS],
             blocks: 0,
             envelope_uv: Vec::new(),
             read_s: 0.0,

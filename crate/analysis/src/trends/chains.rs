@@ -2,6 +2,7 @@
 
 use rolandic_common::labels::electrode;
 use rolandic_head::electrodes;
+use serde::{Deserialize, Serialize};
 
 /// ACNS guideline 3, from the front to the back. Each site stands with its mirror image on the right.
 const TEMPORAL: [[&str; 2]; 5] = [
@@ -23,7 +24,7 @@ const MIDLINE: [[&str; 1]; 3] = [["Fz"], ["Cz"], ["Pz"]];
 pub(super) const MOST_LINKS: usize = 18;
 
 /// A set of derivations whose values are pooled.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Region {
     /// Both hemispheres, without the midline.
     Both,
@@ -73,9 +74,10 @@ impl Region {
 }
 
 /// One derivation of a chain.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Link {
-    /// The front one first.
+    /// The front one first. A task needs no names.
+    #[serde(skip)]
     pub electrodes: [&'static str; 2],
     pub chain: Region,
     /// Places among the channels. The second is subtracted, unless the recording is bipolar itself.

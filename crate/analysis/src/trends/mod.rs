@@ -8,11 +8,13 @@ mod posterior;
 mod publish;
 mod reading;
 mod settings;
+mod task;
 
 use rolandic_common::settings::{Declared, Interval, Settings};
 use rolandic_common::text::{brief, listed};
 use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_recording::{Events, Kind, Layout, Recording};
+use serde::{Deserialize, Serialize};
 
 use self::amplitude::{ENVELOPE_HZ, SUPPRESSION_HZ};
 pub use self::background::{
@@ -23,8 +25,9 @@ pub use self::chains::Region;
 pub use self::findings::{Asymmetry, Suppression};
 pub use self::posterior::PosteriorRhythm;
 use self::posterior::{LEAST_PROMINENCE, POSTERIOR_HZ};
-use self::reading::{Reader, SUPPRESSED_SHARE};
+use self::reading::{LevelledSpectra, Limits, Reader, SUPPRESSED_SHARE};
 pub use self::settings::TrendSettings;
+pub(crate) use self::task::ReadSteps;
 use crate::catalogue::Job;
 use crate::log::Log;
 use crate::pipeline::{Leads, PrepareSettings, Prepared, Run};
@@ -112,6 +115,7 @@ impl TrendsResult {
 }
 
 /// The derivations, and the channels that they are made of.
+#[derive(Clone, Serialize, Deserialize)]
 struct Montage {
     /// Their rows are places in `channels`.
     links: Vec<Link>,
@@ -223,11 +227,19 @@ fn run(job: Job, log: &mut Log) -> Result<TrendsResult> {
     let total_s: f64 = spans_s.iter().map(|span| span.end - span.start).sum();
     settings.step_s = settings.step_s.max((total_s / MOST_STEPS).ceil() as u32);
 
-    let mut reader = Reader::new(&montage, &settings);
+    let limits = Limits::of(&settings);
+    let mut levelled = LevelledSpectra::new(montage.links.len());
     let mut runs = Vec::new();
     for (run, &span_s) in prepared.runs.iter().zip(&spans_s) {
         let progress = job.progress.part(run.index, spans_s.len());
-        runs.push(reader.steps(run, span_s, span_s.end, progress)?);
+        runs.push(task::steps(
+            run,
+            &montage,
+            limits,
+            span_s,
+            &mut levelled,
+            progress,
+        )?);
     }
     tell_methods(&settings, log);
 
@@ -262,12 +274,8 @@ fn run(job: Job, log: &mut Log) -> Result<TrendsResult> {
     } else if !montage.is_calibrated {
         suppression = Finding::Undecided("the file does not give the EEG in volts".into());
     }
-    let posterior = [Region::Both, Region::Left, Region::Right].map(|region| {
-        (
-            region,
-            posterior::find(&reader.levelled, &montage.links, region),
-        )
-    });
+    let posterior = [Region::Both, Region::Left, Region::Right]
+        .map(|region| (region, posterior::find(&levelled, &montage.links, region)));
     log.used(&settings);
     Ok(TrendsResult {
         suppression,
@@ -296,5 +304,5 @@ pub fn piece(recording: &Recording, given: &Settings, progress: Progress) -> Res
     let montage = Montage::new(&prepared.runs, &mut log)?;
     let run = &prepared.runs[0];
     let span_s = span_of(run, &settings);
-    Reader::new(&montage, &settings).steps(run, span_s, run.duration_s(), progress)
+    Reader::new(&montage, Limits::of(&settings)).steps(run, span_s, run.duration_s(), progress)
 }

@@ -3,6 +3,7 @@
 use rolandic_common::settings::Interval;
 use rolandic_common::{Progress, Result};
 use rolandic_signal::spectrum::ShortSpectra;
+use serde::{Deserialize, Serialize};
 
 use super::amplitude::{AmplitudeMeter, Amplitudes};
 use super::background::{BIN_HZ, BINS, Step, total_power};
@@ -13,16 +14,40 @@ use crate::pipeline::{Run, Stretch, StretchPlan, Stretches};
 /// About this many samples of each channel are read at a time.
 const PIECE_SAMPLES: f64 = 24_000.0;
 /// Read on either side of a piece: the filters settle in it, and the last block and a suppression reach into it.
-const RUN_UP_S: f64 = 3.0;
+pub const RUN_UP_S: f64 = 3.0;
 /// A region is suppressed while this share of its derivations is. One noisy electrode, which spoils two of a
 /// hemisphere's eight, then hides no suppression, and two bridged ones feign none.
 pub const SUPPRESSED_SHARE: f64 = 0.75;
 
 /// The mean spectrum of each link, in which every block counts alike however large the EEG is, so that a few artefacts
 /// do not bury a rhythm. The links keep their sizes relative to one another.
+#[derive(Serialize, Deserialize)]
 pub struct LevelledSpectra {
-    pub sums: Vec<[f64; BINS]>,
+    pub sums: Vec<Vec<f64>>,
     pub blocks: Vec<u32>,
+}
+
+/// The settings that the steps depend on.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Limits {
+    pub step_s: f64,
+    pub suppression_uv: f64,
+    pub suppression_s: f64,
+}
+
+impl Limits {
+    pub fn of(settings: &TrendSettings) -> Self {
+        Self {
+            step_s: f64::from(settings.step_s),
+            suppression_uv: settings.suppression_uv,
+            suppression_s: settings.suppression_s,
+        }
+    }
+}
+
+/// The steps in one piece.
+pub fn steps_at_once(rate_hz: f64, step_s: f64) -> usize {
+    (PIECE_SAMPLES / rate_hz / step_s).ceil() as usize
 }
 
 pub struct Reader<'a> {
@@ -103,18 +128,15 @@ impl Derived {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(montage: &'a Montage, settings: &TrendSettings) -> Self {
+    pub fn new(montage: &'a Montage, limits: Limits) -> Self {
         let rate_hz = montage.rate_hz;
         Self {
             montage,
-            step_s: f64::from(settings.step_s),
+            step_s: limits.step_s,
             rate_hz,
             spectra: ShortSpectra::new(block_samples(rate_hz), 1, rate_hz),
-            meter: AmplitudeMeter::new(settings, rate_hz),
-            levelled: LevelledSpectra {
-                sums: vec![[0.0; BINS]; montage.links.len()],
-                blocks: vec![0; montage.links.len()],
-            },
+            meter: AmplitudeMeter::new(limits, rate_hz),
+            levelled: LevelledSpectra::new(montage.links.len()),
         }
     }
 
@@ -131,7 +153,7 @@ impl<'a> Reader<'a> {
         let mut steps: Vec<Step> = (0..count)
             .map(|index| Step::empty(Interval::new(edge_s(index), edge_s(index + 1))))
             .collect();
-        let at_once = (PIECE_SAMPLES / self.rate_hz / self.step_s).ceil() as usize;
+        let at_once = steps_at_once(self.rate_hz, self.step_s);
         let mut room = Vec::new();
         for (index, piece) in steps.chunks_mut(at_once).enumerate() {
             progress.report((index * at_once) as u64, count as u64)?;
@@ -257,6 +279,23 @@ fn block_samples(rate_hz: f64) -> usize {
 }
 
 impl LevelledSpectra {
+    pub fn new(links: usize) -> Self {
+        Self {
+            sums: vec![vec![0.0; BINS]; links],
+            blocks: vec![0; links],
+        }
+    }
+
+    /// Adds the blocks of `other`.
+    pub fn join(&mut self, other: &Self) {
+        for (link, sums) in self.sums.iter_mut().enumerate() {
+            for (sum, more) in sums.iter_mut().zip(&other.sums[link]) {
+                *sum += more;
+            }
+            self.blocks[link] += other.blocks[link];
+        }
+    }
+
     /// One block of each of `links`.
     fn add(&mut self, links: &[usize], densities: &[Vec<f64>]) {
         let powers = densities.iter().map(|density| total_power(density));
