@@ -23,6 +23,15 @@ const KEY_MEASURES: &[(&str, &[&str])] = &[
     ),
     ("detection", &["time_to_detection", "epochs_to_detection"]),
     (
+        "trends",
+        &[
+            "alpha_delta_ratio",
+            "suppression_ratio",
+            "asymmetry",
+            "posterior_rhythm",
+        ],
+    ),
+    (
         "discharges",
         &["discharge_rate", "discharge_amplitude", "periodic_share"],
     ),
