@@ -2,6 +2,7 @@
 
 mod bedside;
 mod ecg;
+mod holes;
 mod intervals;
 mod period;
 mod publish;

@@ -7,7 +7,7 @@ use rolandic_signal::moments::{Moments, line_fit, rms};
 use rolandic_signal::spectrum::ShortSpectra;
 use rolandic_signal::spline;
 
-use super::RrInterval;
+use super::{RrInterval, holes};
 use crate::Curve;
 
 pub const LF_HZ: Interval = Interval::new(0.04, 0.15);
@@ -93,7 +93,7 @@ pub fn measure(intervals: &[RrInterval]) -> Option<Variability> {
         pnn50_percent: 100.0 * large.count() as f64 / steps_ms.len() as f64,
         sd1_ms: sd(steps_ms.iter().copied()) / SQRT_2,
         sd2_ms: sd(each_pair().map(|(first, second)| first + second)) / SQRT_2,
-        bands: bands(&normal),
+        bands: bands(&holes::filled(&normal)),
         pairs,
     })
 }

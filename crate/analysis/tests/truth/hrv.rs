@@ -95,10 +95,7 @@ fn lf_and_hf_are_recovered_within_a_tenth_also_with_premature_beats() {
             heart::make_premature(&mut beats, index, [0.3, 0.18][nth % 2], nth % 3 == 0);
         }
         let disturbed = of(ecg(&beats), &[]);
-        // Where breathing dominates, any spline over the holes leaks into LF: SciPy's gives 14% too much here.
-        if hf_ms2 < lf_ms2 {
-            expect_powers(&disturbed, heart);
-        }
+        expect_powers(&disturbed, heart);
         near(value(&disturbed, "rmssd", ALL) / true_rmssd_ms, 1.0, 0.1);
     }
 }
