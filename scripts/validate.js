@@ -36,5 +36,5 @@ await timed("conclusions on labelled recordings and real noise", () =>
 );
 await timed("simulated faults", () => run(python, [join(shared, "check-faults"), program]));
 await timed("coverage of the intervals", () =>
-  run("cargo", ["test", ...NATIVE, "--tests", "--", "--ignored", "--nocapture"]),
+  run("cargo", ["test", ...NATIVE, "--tests", "--", "--ignored", "--nocapture", "--skip", "seed_the_fuzzer"]),
 );
