@@ -165,7 +165,7 @@ impl Period {
                 "There is no spectrum, since HF power needs an unbroken minute and LF power two."
             }
             Some(bands) => {
-                log.did("The normal intervals were joined by a cubic spline at 4 Hz. Their spectrum is Welch's, from blocks of up to 128 s without their trend, under a Hann window; LF is 0.04 to 0.15 Hz, and HF 0.15 to 0.4 Hz.");
+                log.did("Holes of up to three intervals were filled by an autoregressive model, and the normal intervals were joined by a cubic spline at 4 Hz. Their spectrum is Welch's, from blocks of up to 128 s without their trend, under a Hann window; LF is 0.04 to 0.15 Hz, and HF 0.15 to 0.4 Hz.");
                 if bands.lf_ms2.is_some() {
                     return;
                 }
