@@ -5,6 +5,7 @@ import type { VNode } from "preact";
 import { useEffect, useMemo } from "preact/hooks";
 import { type Card, measuresCsv, type Presented } from "rolandic/internal";
 import { PreparationSheet } from "../preparation/PreparationSheet.tsx";
+import { report } from "../state/notices.ts";
 import { AddDialog } from "../study/AddDialog.tsx";
 import { isBlind } from "../study/current.ts";
 import { Icon, ToPanel } from "../ui/controls.tsx";
@@ -76,7 +77,7 @@ function Result({ session, result, display }: { session: Session; result: Presen
         <button
           aria-label="Outcome as JSON"
           title="The measures, the warnings and the settings that give them again"
-          onClick={() => saveOutcome().catch(report)}
+          onClick={() => void saveOutcome().catch(report)}
         >
           JSON
         </button>
