@@ -10,6 +10,9 @@ const MOST_FETCHED_BYTES = 64 << 20;
 /** A range is not fetched again when this share of it is at hand. */
 const ENOUGH_SHARE = 0.9;
 
+/** A stream that gives nothing for this long is given up, and its bytes are read the plain way. */
+const STALLED_MS = 1000;
+
 /** Some bytes of a file. */
 interface Part {
   start: number;
@@ -30,18 +33,42 @@ function ownReader(blob: Blob): ReadableStreamBYOBReader | undefined {
   }
 }
 
+/** Undefined if the stream ends early or stalls. The timer also keeps a waiting stream from being collected as garbage. */
+async function streamed(
+  reader: ReadableStreamBYOBReader,
+  into: ArrayBuffer,
+  size: number,
+): Promise<ArrayBuffer | undefined> {
+  let buffer = into;
+  let done = 0;
+  let timer: ReturnType<typeof setInterval> | undefined;
+  const stalled = new Promise<undefined>((resolve) => {
+    let seen = 0;
+    timer = setInterval(() => {
+      if (done === seen) resolve(undefined);
+      seen = done;
+    }, STALLED_MS);
+  });
+  try {
+    while (done < size) {
+      const piece = (await Promise.race([reader.read(new Uint8Array(buffer, done, size - done)), stalled]))?.value;
+      if (!piece?.length) return undefined;
+      buffer = piece.buffer;
+      done += piece.length;
+    }
+    return buffer;
+  } finally {
+    clearInterval(timer);
+    reader.cancel().catch(() => undefined);
+  }
+}
+
 /** Into `spare`, if that is large enough, which is then spent. Chromium streams twice as fast as it reads otherwise. */
 export async function readWhole(blob: Blob, spare?: ArrayBuffer): Promise<Uint8Array<ArrayBuffer>> {
   const reader = ownReader(blob);
-  if (!reader) return new Uint8Array(await blob.arrayBuffer());
-  let buffer = spare && spare.byteLength >= blob.size ? spare : new ArrayBuffer(blob.size);
-  for (let done = 0; done < blob.size;) {
-    const { value } = await reader.read(new Uint8Array(buffer, done, blob.size - done));
-    if (!value?.length) throw new Error("The file ended early.");
-    buffer = value.buffer;
-    done += value.length;
-  }
-  return new Uint8Array(buffer, 0, blob.size);
+  const room = (): ArrayBuffer => (spare && spare.byteLength >= blob.size ? spare : new ArrayBuffer(blob.size));
+  const buffer = reader && (await streamed(reader, room(), blob.size));
+  return new Uint8Array(buffer ?? (await blob.arrayBuffer()), 0, blob.size);
 }
 
 /** What was fetched for the latest task. A worker holds one such part. */
