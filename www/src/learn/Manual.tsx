@@ -5,7 +5,7 @@ import { type ComponentChildren, h, type VNode } from "preact";
 import { useEffect } from "preact/hooks";
 
 const TEXTS = import.meta.glob<string>("../../../docs/*.md", { query: "?raw", import: "default", eager: true });
-const PICTURES = import.meta.glob<string>("../../../docs/pictures/*.png", {
+const PICTURES = import.meta.glob<string>("../../../docs/pictures/*.webp", {
   query: "?inline",
   import: "default",
   eager: true,
