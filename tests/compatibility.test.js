@@ -15,6 +15,8 @@ const OPTIONAL = [
   /^api\.HTMLVideoElement\.requestVideoFrameCallback/,
   // These change only its looks.
   /^css\.properties\.(cursor|resize|scrollbar-|text-wrap|zoom)/,
+  // The user then chooses the paper in the browser's own dialog.
+  /^css\.at-rules\.page\.size/,
   // The build adds Safari's prefix.
   /^css\.properties\.user-select/,
 ];

@@ -84,11 +84,11 @@ function styleFeatures() {
     .map((name) => readFileSync(join(folder, name), "utf8"))
     .join("\n");
   const each = (pattern, paths) => [...css.matchAll(pattern)].flatMap(([, ...names]) => paths(...names));
+  // `size` stands only in @page, where it is the paper's and no property.
+  const declared = (name, value) =>
+    name === "size" ? ["css.at-rules.page.size"] : [`css.properties.${name}`, `css.properties.${name}.${value}`];
   return [
-    ...each(/^\s+([a-z-]+): ([a-z-]*)/gm, (name, value) => [
-      `css.properties.${name}`,
-      `css.properties.${name}.${value}`,
-    ]),
+    ...each(/^\s+([a-z-]+): ([a-z-]*)/gm, declared),
     ...each(/:([a-z-]+)/g, (name) => [`css.selectors.${name}`]),
     ...each(/@([a-z-]+)/g, (name) => [`css.at-rules.${name}`]),
     ...each(/([a-z-]+)\(/g, (name) => [`css.types.${name}`, `css.types.color.${name}`]),
