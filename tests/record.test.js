@@ -308,6 +308,8 @@ test("the oddball task plays its tones, takes the presses, and gives a P300", as
   await screen(page, "Oddball");
   near(await card(page, "P300"), 340, 35);
   near(await card(page, "Reaction time"), 400, 40);
+  // Only three warnings stand above the figures.
+  await page.getByText(/^\d+ more warning/).click();
   await page.locator('[data-code="tone_timing"]').waitFor();
 });
 
