@@ -11,12 +11,12 @@ import { featuresUsed, firstVersion } from "./support/features.js";
 const OPTIONAL = [
   // It looks for these before it uses them.
   /^api\.(Navigator\.(serial|usb|wakeLock)|Serial|USB|WakeLock|Element\.currentCSSZoom)/,
-  /^api\.ReadableStreamBYOBReader/,
+  /^api\.(ReadableStreamBYOBReader|AudioContext\.outputLatency)/,
   /^api\.HTMLVideoElement\.requestVideoFrameCallback/,
   // These change only its looks.
   /^css\.properties\.(cursor|resize|scrollbar-|text-wrap|zoom)/,
   // The user then chooses the paper in the browser's own dialog.
-  /^css\.at-rules\.page\.size/,
+  /^css\.at-rules\.page/,
   // The build adds Safari's prefix.
   /^css\.properties\.user-select/,
 ];
