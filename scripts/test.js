@@ -67,7 +67,7 @@ async function product() {
  */
 function nodeTests(files, options = []) {
   const paths = files.map((name) => join("tests", name));
-  run(process.execPath, ["--test", "--test-reporter=spec", "--test-concurrency=2", ...options, ...paths]);
+  run(process.execPath, ["--test", "--test-reporter=spec", "--test-concurrency=3", ...options, ...paths]);
 }
 
 /**
