@@ -71,7 +71,8 @@ export const TASKS = [
   { task: "ica", target: 4, size: 32, agree: largestMapsAlike },
   // MNE stands three dipoles in one sphere in for the four shells, so the positions differ a little, in mm.
   { task: "dipoles", target: 300, size: 19, agree: within(0, 2) },
-  { task: "hrv", target: 5, isLong: true, settings: {}, measures: ["beats", "mean_nn", "sdnn"], agree: within(0.005) },
+  // The simulated SDNN is 37.60 ms. NeuroKit2 times beats to whole samples, and gives 0.8% more.
+  { task: "hrv", target: 5, isLong: true, settings: {}, measures: ["beats", "mean_nn", "sdnn"], agree: within(0.01) },
   {
     task: "trends",
     target: 3,
