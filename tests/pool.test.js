@@ -46,7 +46,7 @@ function longSep() {
 
 function longTremor() {
   const shaking = (time_s, axis) => (300 / (axis + 1)) * Math.sin(2 * Math.PI * 5.2 * time_s) + 80 * noise();
-  return written("long-tremor.edf", edf(["X", "Y", "Z"], RATE, 90, shaking));
+  return written("long-tremor.edf", edf(["X", "Y", "Z"], RATE, 240, shaking));
 }
 
 /** 40 minutes, with a discharge each second over the right in the middle 20. */

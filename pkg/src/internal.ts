@@ -26,8 +26,7 @@ export async function strokesImage(strokes: Strokes, width: number, height: numb
 
 /** One numerical step by itself, for the benchmark. */
 export function kernel(name: string, values: Float64Array, size: number): Promise<Float64Array> {
-  const id = nextId();
-  return lanes.work.call("kernel", [name, values, size, id]).finally(() => forget(id));
+  return lanes.work.call("kernel", [name, values, size]);
 }
 
 export function catalogue(): Promise<Catalogue> {

@@ -3,70 +3,36 @@
 use ndarray::Array2;
 use rolandic_common::{Progress, Result};
 use rolandic_head::dipole::Fitter;
-use rolandic_recording::{Pool, Recording};
-use rolandic_signal::entropy::{Matches, Share};
+use rolandic_recording::Recording;
+use rolandic_signal::entropy::Entropies;
 use rolandic_signal::ica::{Decomposition, Options, infomax};
 use rolandic_signal::moments::Moments;
 use serde::{Deserialize, Serialize};
 
-use crate::pipeline::tasks::{Crew, Task};
+use crate::pipeline::tasks::Task;
 
-/// From this many samples on, their matches are counted in two halves. Each repeats a fifth of the other's work.
-const HALVED_FROM: usize = 80_000;
-const SECONDS_A_MATCHED_SAMPLE: f64 = 1.2e-6;
+const SECONDS_A_MATCHED_SAMPLE: f64 = 3e-7;
 /// For each sample and each weight.
 const SECONDS_AN_UNMIXED_PRODUCT: f64 = 4e-8;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct CountMatches {
-    stretches: Vec<Vec<f64>>,
-    radius: f64,
-    share: Share,
+    pub stretches: Vec<Vec<f64>>,
+    pub radius: f64,
 }
 
 impl Task for CountMatches {
     const NAME: &'static str = "count matches";
-    type Answer = Matches;
+    type Answer = Entropies;
 
     fn work_s(&self) -> f64 {
         SECONDS_A_MATCHED_SAMPLE * self.stretches.iter().map(Vec::len).sum::<usize>() as f64
     }
 
-    fn run(&self, _: Option<&Recording>, _: Progress) -> Result<Matches> {
+    fn run(&self, _: Option<&Recording>, _: Progress) -> Result<Entropies> {
         let stretches: Vec<&[f64]> = self.stretches.iter().map(Vec::as_slice).collect();
-        Ok(Matches::count(&stretches, self.radius, self.share))
+        Ok(Entropies::of(&stretches, self.radius))
     }
-}
-
-/// The matches in each of `signals`, which come as their stretches.
-pub(crate) fn count_matches(
-    signals: Vec<Vec<Vec<f64>>>,
-    radius: f64,
-    crew: Crew,
-    progress: Progress,
-) -> Result<Vec<Matches>> {
-    let mut tasks = Vec::new();
-    for stretches in signals {
-        let task = |stretches, share| CountMatches {
-            stretches,
-            radius,
-            share,
-        };
-        if stretches.iter().map(Vec::len).sum::<usize>() < HALVED_FROM {
-            tasks.push(task(stretches, Share::All));
-        } else {
-            tasks.push(task(stretches.clone(), Share::Coarse));
-            tasks.push(task(stretches, Share::Fine));
-        }
-    }
-    let mut all: Vec<Matches> = Vec::new();
-    for (task, matches) in tasks.iter().zip(crew.answers(&tasks, progress)?) {
-        match all.last_mut() {
-            Some(coarse) if task.share == Share::Fine => coarse.add(&matches),
-            _ => all.push(matches),
-        }
-    }
-    Ok(all)
 }
 
 #[derive(Serialize, Deserialize)]
@@ -100,17 +66,11 @@ impl Task for Unmix {
 /// - `entropy` gives the approximate entropy.
 /// - `ica` gives the map of each component in turn, or nothing if it does not converge.
 /// - `dipoles` takes the electrodes' directions and then the maps, and gives each dipole's position.
-pub fn run(kernel: &str, values: &[f64], size: usize, pool: Option<&dyn Pool>) -> Result<Vec<f64>> {
-    Ok(match kernel {
+pub fn run(kernel: &str, values: &[f64], size: usize) -> Vec<f64> {
+    match kernel {
         "entropy" => {
             let radius = 0.2 * Moments::of(values).population_sd();
-            let crew = Crew {
-                pool,
-                recording: None,
-            };
-            let signals = vec![vec![values.to_vec()]];
-            let matches = count_matches(signals, radius, crew, Progress::silent())?;
-            matches[0].approximate_entropy().into_iter().collect()
+            Vec::from_iter(Entropies::of(&[values], radius).approximate)
         }
         "ica" => {
             let data = Array2::from_shape_vec((size, values.len() / size), values.to_vec())
@@ -135,5 +95,5 @@ pub fn run(kernel: &str, values: &[f64], size: usize, pool: Option<&dyn Pool>) -
                 .flat_map(|dipole| dipole.position_mm)
                 .collect()
         }
-    })
+    }
 }

@@ -54,8 +54,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             name,
             &values,
             size.parse()?,
-            None,
-        )?);
+        ));
     }
     println!("{}", began.elapsed().as_secs_f64());
     Ok(())

@@ -10,8 +10,6 @@ use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_recording::{Order, Pool};
 use wasm_bindgen::prelude::*;
 
-use crate::convert::Answer;
-
 #[wasm_bindgen(typescript_custom_section)]
 const WORKERS: &str = r#"export interface Workers {
   /** `description` is a view that lasts only for this call. `file` is empty for an order that reads nothing. */
@@ -88,11 +86,6 @@ pub fn perform(description: &[u8]) -> Option<Vec<u8>> {
 }
 
 #[wasm_bindgen]
-pub fn kernel(name: &str, values: &[f64], size: usize, workers: &Workers) -> Answer<Vec<f64>> {
-    Ok(rolandic_analysis::kernels::run(
-        name,
-        values,
-        size,
-        Some(workers),
-    )?)
+pub fn kernel(name: &str, values: &[f64], size: usize) -> Vec<f64> {
+    rolandic_analysis::kernels::run(name, values, size)
 }

@@ -4,7 +4,6 @@ import * as core from "../../generated/core.js";
 import type * as T from "../../generated/types.ts";
 import type { Order } from "../protocol.ts";
 import { stroke, type Strokes } from "../strokes.ts";
-import { workersFor } from "./orders.ts";
 import { progress } from "./port.ts";
 import { fetchFor, hash, load, presentedOf, recordingOf, type Source, withFiles } from "./store.ts";
 
@@ -51,8 +50,8 @@ export interface Services {
   electrodes(files: number[]): number[];
   hash(file: number): Promise<string>;
   perform(description: Uint8Array, source: Source, reads: Order["reads"]): Promise<Uint8Array | undefined>;
-  /** For the benchmark. `id` tells one run from another, so that none is reused. */
-  kernel(name: string, values: Float64Array, size: number, id: number): Float64Array;
+  /** For the benchmark. */
+  kernel(name: string, values: Float64Array, size: number): Float64Array;
   unpack(file: number): Written | undefined;
   write(source: Source, name: string, settings: unknown, annotations: readonly T.Annotation[]): [Written, T.Warning[]];
   summary(source: Source): T.Summary;
@@ -201,7 +200,7 @@ export function services(): Services {
       await fetchFor(source.files, reads);
       return recordingOf(source).perform(description);
     },
-    kernel: (name, values, size, id) => core.kernel(name, values, size, workersFor({ files: [id], settings: {} })),
+    kernel: core.kernel,
     draw(...args) {
       const [canvas, drawn] = paint(...args);
       return { ...drawn, image: canvas.transferToImageBitmap() };

@@ -65,17 +65,17 @@ pub fn perform(description: &[u8], recording: Option<&Recording>) -> Option<Vec<
 }
 
 /// Who may do tasks, and the recording that they are about.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Crew<'a> {
-    pub pool: Option<&'a dyn Pool>,
-    pub recording: Option<&'a Recording>,
+    pool: Option<&'a dyn Pool>,
+    recording: &'a Recording,
 }
 
 impl<'a> Crew<'a> {
     pub fn of(recording: &'a Recording) -> Self {
         Self {
             pool: recording.pool(),
-            recording: Some(recording),
+            recording,
         }
     }
 
@@ -86,7 +86,7 @@ impl<'a> Crew<'a> {
         }
         let order = |task: &T| {
             let reads = match task.reads() {
-                Some((channel, samples)) => Some(self.recording?.place(channel, samples)?),
+                Some((channel, samples)) => Some(self.recording.place(channel, samples)?),
                 None => None,
             };
             Some(Order {
@@ -118,7 +118,7 @@ impl<'a> Crew<'a> {
             }
             let progress = progress.part(index, tasks.len());
             progress.report(0, 1)?;
-            let answer = task.run(self.recording, progress)?;
+            let answer = task.run(Some(self.recording), progress)?;
             if let Some((pool, orders)) = &sent {
                 pool.keep(&orders[index], &|| encoded(&answer));
             }

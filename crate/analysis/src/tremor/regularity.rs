@@ -9,7 +9,7 @@ use rolandic_signal::filter::{Filter, HIGHEST_EDGE};
 use rolandic_signal::moments::{extent, mean, quantile};
 use rolandic_signal::peaks::{local_maxima, refine};
 
-use crate::kernels::count_matches;
+use crate::kernels::CountMatches;
 use crate::log::Log;
 use crate::pipeline::{Run, Stretches};
 use crate::{Curve, Qualifiers};
@@ -145,15 +145,18 @@ impl Entropy {
         let radius = ENTROPY_RADIUS * motion.moments(0).population_sd();
         let at_scale = |scale: usize| {
             let block_means = |values: &[f64]| values.chunks_exact(scale).map(mean).collect();
-            motion.row(0).into_iter().map(block_means).collect()
+            CountMatches {
+                stretches: motion.row(0).into_iter().map(block_means).collect(),
+                radius,
+            }
         };
-        let signals = (1..=scales).map(at_scale).collect();
-        let matches = count_matches(signals, radius, run.crew(), progress)?;
-        let by_scale = (1..).zip(&matches);
+        let tasks: Vec<CountMatches> = (1..=scales).map(at_scale).collect();
+        let entropies = run.crew().answers(&tasks, progress)?;
+        let by_scale = (1..).zip(&entropies);
         Ok(Self {
-            approximate: matches.first().and_then(|own| own.approximate_entropy()),
+            approximate: entropies.first().and_then(|own| own.approximate),
             by_scale: by_scale
-                .filter_map(|(scale, own)| Some((f64::from(scale), own.sample_entropy()?)))
+                .filter_map(|(scale, own)| Some((f64::from(scale), own.sample?)))
                 .collect(),
         })
     }
