@@ -1,13 +1,16 @@
 //! One channel of a run, or the difference of two, as a continuous signal.
 
+use std::ops::Range;
+
 use rolandic_common::settings::Interval;
 use rolandic_common::{Code, Error, Result};
 use rolandic_recording::Channel;
+use serde::{Deserialize, Serialize};
 
 use crate::log::Log;
 use crate::pipeline::{Run, StretchPlan, Stretches};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Derivation {
     pub name: String,
     /// The active one, and perhaps its reference.
@@ -52,6 +55,12 @@ impl Derivation {
             return Err(Error::new(Code::MixedRates, message));
         }
         Ok(run.usable(&self.channels, log)? == self.channels)
+    }
+
+    /// For a task: one of its channels, and the stored samples in `span_s`.
+    pub fn reads(&self, run: &Run, span_s: Interval) -> (usize, Range<u64>) {
+        let channel = run.recorded_among(&self.channels);
+        (channel, run.channels()[channel].clock.stored_in(span_s))
     }
 
     /// Unfiltered, with one row.

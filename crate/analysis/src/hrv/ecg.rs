@@ -1,4 +1,4 @@
-//! The beats of an ECG, a few minutes at a time, and the user's corrections to them.
+//! Which signal is the ECG, and the user's corrections to its beats.
 
 use std::rc::Rc;
 
@@ -6,24 +6,20 @@ use rolandic_common::settings::Interval;
 use rolandic_common::text::brief;
 use rolandic_common::{Code, Error, Progress, Result};
 use rolandic_recording::{Channel, Kind};
-use rolandic_signal::beats::{Beats, LOWEST_RATE_HZ, TIMING_BAND_HZ, peak_s};
+use rolandic_signal::beats::{LOWEST_RATE_HZ, TIMING_BAND_HZ, peak_s};
 use rolandic_signal::filter::{Filter, HIGHEST_EDGE};
 
 use super::Beat;
-use super::shape::{Shape, shapes, spikes};
+use super::beats::{self, Found, MARGIN_S, SAME_BEAT_S};
+use super::shape::Shape;
 use super::source::beat_labels;
 use crate::derivation::Derivation;
 use crate::log::Log;
 use crate::pipeline::{Run, Stretches};
 use crate::{Curve, naming};
 
-/// The ECG is gone through in parts of this length, each with a margin in which the finder's levels settle.
-const PART_S: f64 = 300.0;
-const MARGIN_S: f64 = 8.0;
 /// Several ECG channels are compared over this long.
 const TRIAL_S: f64 = 60.0;
-/// Two parts time one beat within this of each other, and a click this near to a beat means it.
-const SAME_BEAT_S: f64 = 0.1;
 /// The names of the standard leads, as words.
 const LEADS: [&str; 7] = ["ii", "mlii", "iii", "avf", "avl", "avr", "lead"];
 const SHOWN_POINTS: usize = 3000;
@@ -31,15 +27,6 @@ const SHOWN_POINTS: usize = 3000;
 /// The signal that holds the ECG.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Lead(pub Derivation);
-
-#[derive(Clone, Default)]
-pub struct Found {
-    pub beats: Vec<Beat>,
-    /// None until a part has had clear beats.
-    pub is_inverted: Option<bool>,
-    /// For a sample of the beats, whether a pacemaker's spike leads it.
-    pub spikes: Vec<bool>,
-}
 
 /// What a click on the ECG did.
 #[derive(Clone, Copy, Debug)]
@@ -128,8 +115,8 @@ impl Lead {
             return Ok(0);
         }
         let start_s = ((run.duration_s() - TRIAL_S) / 2.0).max(0.0);
-        let mut found = Found::default();
-        self.add_part(run, Interval::new(start_s, start_s + TRIAL_S), &mut found)?;
+        let trial_s = Interval::new(start_s, start_s + TRIAL_S);
+        let found = beats::beats(run, &self.0, trial_s, Progress::silent())?;
         Ok(found
             .beats
             .iter()
@@ -141,58 +128,8 @@ impl Lead {
     pub fn beats(&self, run: &Run, range_s: Interval, progress: Progress) -> Result<Rc<Found>> {
         let length_s = range_s.end - range_s.start;
         run.reused((self.clone(), range_s), 3 * length_s as usize, || {
-            let mut found = Found::default();
-            let parts = (length_s / PART_S).round().max(1.0);
-            for part in 0..parts as u64 {
-                progress.report(part, parts as u64)?;
-                let edge_s = |part: u64| range_s.start + length_s * part as f64 / parts;
-                self.add_part(
-                    run,
-                    Interval::new(edge_s(part), edge_s(part + 1)),
-                    &mut found,
-                )?;
-            }
-            Ok(found)
+            beats::beats(run, &self.0, range_s, progress)
         })
-    }
-
-    fn add_part(&self, run: &Run, part_s: Interval, found: &mut Found) -> Result<()> {
-        let stretches = self.0.read(
-            run,
-            Interval::new(part_s.start - MARGIN_S, part_s.end + MARGIN_S),
-        )?;
-        let rate_hz = stretches.rate_hz;
-        // A beat on the edge between two parts is offered by both, and taken once.
-        let taken_s = Interval::new(part_s.start - SAME_BEAT_S, part_s.end);
-        for stretch in &stretches.list {
-            let ecg = &stretch.rows[0];
-            let beats = Beats::find(ecg, rate_hz, found.is_inverted);
-            let shapes = shapes(&beats, rate_hz);
-            if 2 * shapes
-                .iter()
-                .filter(|&&shape| shape == Shape::Usual)
-                .count()
-                > shapes.len()
-            {
-                found.is_inverted = Some(beats.is_inverted);
-                found.spikes.extend(spikes(ecg, &beats, rate_hz));
-            }
-            for (complex, shape) in beats.complexes.iter().zip(shapes) {
-                let time_s = stretch.start_s + complex.time_s;
-                let last_s = found
-                    .beats
-                    .last()
-                    .map_or(f64::NEG_INFINITY, |last| last.time_s);
-                if taken_s.holds(time_s) && time_s > last_s + SAME_BEAT_S {
-                    found.beats.push(Beat {
-                        time_s,
-                        shape,
-                        follows: last_s >= stretch.start_s,
-                    });
-                }
-            }
-        }
-        Ok(())
     }
 
     /// The band on which beats are timed, as it was recorded.

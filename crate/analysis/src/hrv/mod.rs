@@ -1,5 +1,6 @@
 //! Heart-rate variability, after the ESC/NASPE Task Force (1996), and the bedside tests of the heart's reflexes.
 
+mod beats;
 mod bedside;
 mod ecg;
 mod holes;
@@ -18,6 +19,7 @@ use rolandic_common::text::{brief, counted};
 use rolandic_common::{Code, Error, Result};
 use rolandic_recording::{Events, Recording};
 
+pub(crate) use self::beats::FindBeats;
 pub use self::bedside::{Attempt, Response, Test};
 pub use self::ecg::Correction;
 pub use self::intervals::{Fault, RrInterval};

@@ -3,6 +3,7 @@
 use rolandic_signal::beats::Beats;
 use rolandic_signal::moments::{mean, median};
 use rolandic_signal::peaks::largest;
+use serde::{Deserialize, Serialize};
 
 /// The usual beat is the median of up to this many, over this time on either side of the peak.
 const MODEL_BEATS: usize = 31;
@@ -28,7 +29,7 @@ const SPIKE_SHARE: f64 = 0.2;
 const SPIKE_RATIO: f64 = 3.0;
 const PACED_CHAMBERS: usize = 2;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Shape {
     Usual,
     /// It stands out, but is unlike the others: a ventricular beat, or an artefact.

@@ -5,7 +5,8 @@ use rolandic_common::text::{brief, counted, listed};
 use rolandic_common::{Code, Error, Result};
 use rolandic_recording::Events;
 
-use super::ecg::{Correction, Found, Lead};
+use super::beats::Found;
+use super::ecg::{Correction, Lead};
 use super::{HrvSettings, Shape, table};
 use crate::catalogue::Job;
 use crate::log::Log;

@@ -13,6 +13,7 @@ use serde::de::DeserializeOwned;
 use super::average::SumTrials;
 use super::survey::Look;
 use crate::discharges::ReadPages;
+use crate::hrv::FindBeats;
 use crate::kernels::{CountMatches, Unmix};
 use crate::trends::ReadSteps;
 
@@ -58,6 +59,7 @@ pub fn perform(description: &[u8], recording: Option<&Recording>) -> Option<Vec<
         SumTrials::NAME => answer::<SumTrials>(task, recording),
         ReadPages::NAME => answer::<ReadPages>(task, recording),
         ReadSteps::NAME => answer::<ReadSteps>(task, recording),
+        FindBeats::NAME => answer::<FindBeats>(task, recording),
         CountMatches::NAME => answer::<CountMatches>(task, recording),
         Unmix::NAME => answer::<Unmix>(task, recording),
         _ => None,
