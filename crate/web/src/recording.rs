@@ -121,6 +121,13 @@ impl Opened {
         to_js(&traces::montage(&self.recording, &from_js(choice)?)?)
     }
 
+    /// The file and the bytes that [`page`](Self::page) will read, if they are worth fetching first.
+    #[wasm_bindgen(unchecked_return_type = "[string, number, number] | null")]
+    pub fn unread(&mut self, request: JsValue) -> Answer {
+        let place = self.viewer.unread(&self.recording, &from_js(request)?);
+        to_js(&place.map(|place| (place.file, place.bytes.start as f64, place.bytes.end as f64)))
+    }
+
     #[wasm_bindgen(unchecked_return_type = "[T.Page, Float32Array<ArrayBuffer>]")]
     pub fn page(&mut self, request: JsValue) -> Answer<Array> {
         let page = self.viewer.page(&self.recording, &from_js(request)?)?;

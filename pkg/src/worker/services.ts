@@ -60,7 +60,7 @@ export interface Services {
   preparation(source: Source, settings: unknown): T.Preparation;
   overview(source: Source, columns: number): (number | null)[];
   montage(source: Source, choice: T.MontageChoice): T.Montage;
-  page(source: Source, request: T.PageRequest): TracePage;
+  page(source: Source, request: T.PageRequest): Promise<TracePage>;
   strokes(strokes: Strokes, width: number, height: number): { image: ImageBitmap };
   measure(source: Source, request: T.PageRequest): T.Measurement | null;
   mains(source: Source, request: T.PageRequest): number | undefined;
@@ -154,7 +154,9 @@ export function services(): Services {
     preparation: (source, settings) => recordingOf(source).preparation(settings, progress),
     overview: (source, columns) => recordingOf(source).overview(columns),
     montage: (source, choice) => recordingOf(source).montage(choice),
-    page(source, request) {
+    async page(source, request) {
+      const unread = recordingOf(source).unread(request);
+      if (unread) await fetchFor(source.files, { file: unread[0], start: unread[1], end: unread[2] });
       const [page, points] = recordingOf(source).page(request);
       return { ...page, points };
     },

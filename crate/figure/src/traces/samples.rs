@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use rolandic_common::settings::Interval;
 use rolandic_common::{Code, Error, Result};
-use rolandic_recording::Recording;
+use rolandic_recording::{Place, Recording};
 
 use super::tiles::Signal;
 use super::{PageRequest, Reference, Trace, Viewer};
@@ -107,6 +107,18 @@ fn check_traces(recording: &Recording, traces: &[Trace]) -> Result<()> {
 }
 
 impl Viewer {
+    /// The bytes that a page will read for its first trace, which a host can fetch in one go. None if they are few.
+    pub fn unread(&mut self, recording: &Recording, request: &PageRequest) -> Option<Place> {
+        let channel = request.traces.first()?.channel;
+        let clock = &recording.channels().get(channel)?.clock;
+        let reach_s = 1.0 / clock.rate_hz;
+        let span_s = Interval::new(request.start_s - reach_s, request.end_s + reach_s);
+        let (segment, samples) = clock.within(span_s).next()?;
+        self.tiles.configure(request.filters_of(0), &request.bad);
+        let lacking = self.tiles.lacking(recording, channel, segment, &samples)?;
+        recording.place(channel, lacking)
+    }
+
     /// Hands `visit` the samples of every trace in the request's time, widened by `extra` samples. Those of one trace
     /// come in order of time.
     pub(super) fn each_stretch(

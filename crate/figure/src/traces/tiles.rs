@@ -126,6 +126,12 @@ pub struct Tiles {
     values: usize,
 }
 
+/// With `margin` more on either side, as far as `segment` reaches.
+fn widened(samples: &Range<u64>, margin: u64, segment: &Segment) -> Range<u64> {
+    samples.start.saturating_sub(margin).max(segment.first)
+        ..(samples.end + margin).min(segment.stored().end)
+}
+
 impl Tiles {
     /// Chooses the filters of the tiles that are fetched next. A change of the bad channels forgets every tile.
     pub fn configure(&mut self, filters: Filters, bad: &[usize]) {
@@ -166,6 +172,27 @@ impl Tiles {
             .collect()
     }
 
+    /// The stored samples that have to be read for `samples` of one channel, if they fill several tiles.
+    pub fn lacking(
+        &self,
+        recording: &Recording,
+        channel: usize,
+        segment: &Segment,
+        samples: &Range<u64>,
+    ) -> Option<Range<u64>> {
+        let rate_hz = recording.channels()[channel].rate_hz();
+        let mut tiles = self.covering(recording, rate_hz, segment, samples);
+        tiles.retain(|tile| {
+            let key = (Signal::Channel(channel), tile.start, self.in_use);
+            !self.kept.contains_key(&key)
+        });
+        let [first, .., last] = &tiles[..] else {
+            return None;
+        };
+        let margin = self.filters().margin(rate_hz);
+        Some(widened(&(first.start..last.end), margin, segment))
+    }
+
     /// One tile of each of `signals`, which share a clock.
     pub fn fetch(
         &mut self,
@@ -188,8 +215,7 @@ impl Tiles {
         let all = recording.channels();
         let filters = self.filters();
         let margin = filters.margin(all[any].rate_hz());
-        let stretch = tile.start.saturating_sub(margin).max(segment.first)
-            ..(tile.end + margin).min(segment.stored().end);
+        let stretch = widened(tile, margin, segment);
         let finish = |mut row: Vec<f64>, kind: Kind| -> Rc<[f32]> {
             let cleaning = filters.design(kind, all[any].rate_hz()).0;
             for part in row.split_mut(|value| value.is_nan()) {
