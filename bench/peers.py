@@ -87,10 +87,12 @@ def detection(path: Path) -> list[float]:
     return (np.abs(spectra.sum(0)) ** 2 / (kept.sum(0)[:, None] * (np.abs(spectra) ** 2).sum(0)))[0].tolist()
 
 
-def ica(values: np.ndarray) -> list[float]:
+def ica(values: np.ndarray, threads: int) -> list[float]:
     from picard import picard
+    from threadpoolctl import threadpool_limits
 
-    whitening, rotation, _ = picard(values.reshape(32, -1), ortho=False, extended=False, tol=1e-7, max_iter=1000, random_state=0)
+    with threadpool_limits(threads):
+        whitening, rotation, _ = picard(values.reshape(32, -1), ortho=False, extended=False, tol=1e-7, max_iter=1000, random_state=0)
     return np.linalg.pinv(rotation @ whitening).T.ravel().tolist()
 
 
@@ -157,7 +159,7 @@ if __name__ == "__main__":
         "sep": [("MNE", partial(sep, given, jobs)) for jobs in (1, -1)],
         "sep-large": [("MNE", partial(sep, given, jobs)) for jobs in (1, -1)],
         "detection": [("MNE and NumPy", partial(detection, given))],
-        "ica": [("python-picard", partial(ica, given))],
+        "ica": [("python-picard", partial(ica, given, threads)) for threads in (1, os.cpu_count())],
         "dipoles": [("MNE", partial(dipoles, given, jobs)) for jobs in (1, -1)],
         "hrv": [("NeuroKit2", partial(hrv, given))],
         "trends": [("MNE and SciPy", partial(trends, given))],

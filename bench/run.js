@@ -40,6 +40,19 @@ function input(task, scale) {
 }
 
 /**
+ * A faster ICA counts only if its maps explain the data as well.
+ * @param {string} folder
+ * @param {number[]} ours
+ * @param {number[]} theirs
+ */
+function compareLikelihoods(folder, ours, theirs) {
+  writeFileSync(join(folder, "answers.json"), JSON.stringify([ours, theirs]));
+  const [own, other] = JSON.parse(runPython("likelihood.py", [folder]));
+  console.log(`ica: a log-likelihood of ${own.toFixed(4)} for each sample, and the peer's is ${other.toFixed(4)}.`);
+  if (!(own >= other - 1e-6)) throw new Error("ica: our likelihood is worse than the peer's.");
+}
+
+/**
  * @param {import("./tasks.js").Task} task
  * @returns {Promise<Record<string, string | number | undefined>>}
  */
@@ -51,6 +64,7 @@ async function row(task) {
     const [own, other] = [ours, theirs].map(({ answer }) => answer.slice(0, 24));
     throw new Error(`${task.task}: our answer ${own} is not ${theirs.peer}'s ${other}.`);
   }
+  if (task.task === "ica") compareLikelihoods(folder, ours.answer, theirs.answer);
   // edfio maps the file into memory, which no page can.
   const read = task.task === "open" ? await inBrowser(folder, task, 9, "bareRead") : undefined;
   const peer_s = read?.seconds ?? theirs.peer_s;
