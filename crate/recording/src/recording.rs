@@ -11,7 +11,7 @@ use rolandic_common::text::{brief, counted, listed, quoted};
 use rolandic_common::{Code, Error, Progress, Result, Warning};
 
 use crate::archive::{self, Tree, Zip};
-use crate::formats::{self, Contents, Context};
+use crate::formats::{self, Contents, Context, Wanted};
 use crate::{
     Annotations, Channel, Events, File, Folder, Kind, Pool, ReadSettings, Segment, bids, positions,
     reference, sidecars, triggers,
@@ -279,20 +279,13 @@ impl Recording {
             channels.iter().all(fits),
             "a read has to lie within one clock"
         );
-        let mut rows = self.contents.decoder.read(channels, range)?;
-        for (row, &index) in rows.iter_mut().zip(channels) {
-            let Channel { gain, offset, .. } = all[index];
-            for value in row {
-                let scaled = *value * gain + offset;
-                // Squares of larger values overflow, and no sensor gives them.
-                *value = if scaled.abs() < 1e30 {
-                    scaled
-                } else {
-                    f64::NAN
-                };
-            }
-        }
-        Ok(rows)
+        let wanted = |&channel: &usize| Wanted {
+            channel,
+            gain: all[channel].gain,
+            offset: all[channel].offset,
+        };
+        let wanted: Vec<Wanted> = channels.iter().map(wanted).collect();
+        self.contents.decoder.read(&wanted, range)
     }
 
     /// Passes once over `channels`, which share a clock. `visit` gets each block with its segment and the stored

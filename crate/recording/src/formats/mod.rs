@@ -20,7 +20,7 @@ use std::ops::Range;
 use rolandic_common::{Code, Error, Progress, Result, Warning};
 
 pub use self::edf::Annotations;
-pub(crate) use self::samples::InMemory;
+pub(crate) use self::samples::{InMemory, Wanted};
 use crate::file::base_name;
 use crate::{
     BadMark, Channel, Events, File, Folder, Identity, Layout, ReadSettings, positions, sidecars,
@@ -64,8 +64,8 @@ pub(crate) struct Context<'a> {
 
 /// Fetches samples and late events from an opened file.
 pub(crate) trait Decoder {
-    /// The stored numbers `range` of `channels`, which share a clock, before any gain.
-    fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>>;
+    /// The stored samples `range` of `channels`, which share a clock, each in its unit.
+    fn read(&self, channels: &[Wanted], range: Range<u64>) -> Result<Vec<Vec<f64>>>;
 
     /// The file and the bytes that hold the stored `samples` of `channel` and its fellows, on the borders of any records.
     fn place(&self, _channel: usize, _samples: Range<u64>) -> Option<(&File, Range<u64>)> {

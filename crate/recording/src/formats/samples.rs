@@ -38,42 +38,103 @@ impl Encoding {
 
     /// Appends every `step`-th number in `bytes`, beginning with the first.
     pub fn decode(self, bytes: &[u8], step: usize, row: &mut Vec<f64>) {
-        fn each<const N: usize>(
-            bytes: &[u8],
-            step: usize,
-            row: &mut Vec<f64>,
-            value: impl Fn([u8; N]) -> f64,
-        ) {
-            let numbers = bytes.as_chunks::<N>().0.iter().map(|&number| value(number));
-            // Only the loop without a step is vectorised.
-            if step == 1 {
-                row.extend(numbers)
-            } else {
-                row.extend(numbers.step_by(step))
-            }
-        }
+        self.decode_as(bytes, step, row, |number| number);
+    }
+
+    /// Likewise, with what `convert` makes of each.
+    fn decode_as(
+        self,
+        bytes: &[u8],
+        step: usize,
+        row: &mut Vec<f64>,
+        convert: impl Fn(f64) -> f64,
+    ) {
+        let numbers = Numbers {
+            bytes,
+            step,
+            row,
+            convert,
+        };
         match self {
-            Self::I16 => each(bytes, step, row, |b| i16::from_le_bytes(b).into()),
-            Self::I16BigEndian => each(bytes, step, row, |b| i16::from_be_bytes(b).into()),
-            Self::U16 => each(bytes, step, row, |b| u16::from_le_bytes(b).into()),
-            Self::U16BigEndian => each(bytes, step, row, |b| u16::from_be_bytes(b).into()),
-            Self::I24 => each(bytes, step, row, |[a, b, c]| {
-                (i32::from_le_bytes([0, a, b, c]) >> 8).into()
-            }),
-            Self::I32 => each(bytes, step, row, |b| i32::from_le_bytes(b).into()),
-            Self::I32BigEndian => each(bytes, step, row, |b| i32::from_be_bytes(b).into()),
-            Self::I8 => each(bytes, step, row, |b| i8::from_le_bytes(b).into()),
-            Self::U8 => each(bytes, step, row, |[b]| b.into()),
-            Self::U32 => each(bytes, step, row, |b| u32::from_le_bytes(b).into()),
-            Self::I64 => each(bytes, step, row, |b| i64::from_le_bytes(b) as f64),
-            Self::F64 => each(bytes, step, row, f64::from_le_bytes),
-            Self::F32 => each(bytes, step, row, |b| f32::from_le_bytes(b).into()),
+            Self::I16 => numbers.append(|b| i16::from_le_bytes(b).into()),
+            Self::I16BigEndian => numbers.append(|b| i16::from_be_bytes(b).into()),
+            Self::U16 => numbers.append(|b| u16::from_le_bytes(b).into()),
+            Self::U16BigEndian => numbers.append(|b| u16::from_be_bytes(b).into()),
+            Self::I24 => numbers.append(|[a, b, c]| (i32::from_le_bytes([0, a, b, c]) >> 8).into()),
+            Self::I32 => numbers.append(|b| i32::from_le_bytes(b).into()),
+            Self::I32BigEndian => numbers.append(|b| i32::from_be_bytes(b).into()),
+            Self::I8 => numbers.append(|b| i8::from_le_bytes(b).into()),
+            Self::U8 => numbers.append(|[b]| b.into()),
+            Self::U32 => numbers.append(|b| u32::from_le_bytes(b).into()),
+            Self::I64 => numbers.append(|b| i64::from_le_bytes(b) as f64),
+            Self::F64 => numbers.append(f64::from_le_bytes),
+            Self::F32 => numbers.append(|b| f32::from_le_bytes(b).into()),
+        }
+    }
+}
+
+/// Stored numbers on their way into a row.
+struct Numbers<'a, C> {
+    bytes: &'a [u8],
+    step: usize,
+    row: &'a mut Vec<f64>,
+    convert: C,
+}
+
+impl<C: Fn(f64) -> f64> Numbers<'_, C> {
+    fn append<const N: usize>(self, value: impl Fn([u8; N]) -> f64) {
+        let stored = self.bytes.as_chunks::<N>().0.iter();
+        let numbers = stored.map(|&number| (self.convert)(value(number)));
+        // Only the loop without a step is vectorised.
+        if self.step == 1 {
+            self.row.extend(numbers)
+        } else {
+            self.row.extend(numbers.step_by(self.step))
+        }
+    }
+}
+
+/// A channel that is read, and what turns its stored numbers into its unit.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    pub channel: usize,
+    pub gain: f64,
+    pub offset: f64,
+}
+
+/// Squares of larger values overflow, and no sensor gives them.
+const LARGEST: f64 = 1e30;
+
+/// NaN for a value that is too large.
+fn checked(value: f64) -> f64 {
+    if value.abs() < LARGEST {
+        value
+    } else {
+        f64::NAN
+    }
+}
+
+impl Wanted {
+    fn scaled(self, stored: f64) -> f64 {
+        stored * self.gain + self.offset
+    }
+
+    /// As [`Encoding::decode`], in its unit.
+    pub fn decode(self, encoding: Encoding, bytes: &[u8], step: usize, row: &mut Vec<f64>) {
+        let start = row.len();
+        encoding.decode_as(bytes, step, row, |stored| self.scaled(stored));
+        // An integer is too large only under an absurd gain, and the check takes as long as the decoding.
+        let is_integer = !matches!(encoding, Encoding::F32 | Encoding::F64);
+        if !(is_integer && self.gain.abs() * u64::MAX as f64 + self.offset.abs() < LARGEST) {
+            row[start..]
+                .iter_mut()
+                .for_each(|value| *value = checked(*value));
         }
     }
 }
 
 /// Room for `range` of each of `channels`.
-pub fn empty_rows(channels: &[usize], range: &Range<u64>) -> Vec<Vec<f64>> {
+pub fn empty_rows(channels: &[Wanted], range: &Range<u64>) -> Vec<Vec<f64>> {
     channels
         .iter()
         .map(|_| Vec::with_capacity((range.end - range.start) as usize))
@@ -109,11 +170,15 @@ impl InMemory {
 }
 
 impl Decoder for InMemory {
-    fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
-        Ok(channels
-            .iter()
-            .map(|&channel| self.0[channel][range.start as usize..range.end as usize].to_vec())
-            .collect())
+    fn read(&self, channels: &[Wanted], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
+        let row = |wanted: &Wanted| {
+            let stored = &self.0[wanted.channel][range.start as usize..range.end as usize];
+            stored
+                .iter()
+                .map(|&number| checked(wanted.scaled(number)))
+                .collect()
+        };
+        Ok(channels.iter().map(row).collect())
     }
 }
 
@@ -128,18 +193,22 @@ pub struct Matrix {
 }
 
 impl Decoder for Matrix {
-    fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
+    fn read(&self, channels: &[Wanted], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
         let mut rows = empty_rows(channels, &range);
         let width = self.encoding.bytes();
         let bytes =
             |values: Range<u64>| self.start + values.start * width..self.start + values.end * width;
         if self.vectorized {
-            let first = |channel: usize| channel as u64 * self.samples;
-            let pieces = channels
-                .iter()
-                .map(|&channel| bytes(first(channel) + range.start..first(channel) + range.end));
-            self.file.read_pieces(pieces.zip(&mut rows), |bytes, row| {
-                self.encoding.decode(bytes, 1, row);
+            let piece = |(wanted, row): (&Wanted, _)| {
+                let first = wanted.channel as u64 * self.samples;
+                (
+                    bytes(first + range.start..first + range.end),
+                    (*wanted, row),
+                )
+            };
+            let pieces = channels.iter().zip(&mut rows).map(piece);
+            self.file.read_pieces(pieces, |bytes, (wanted, row)| {
+                wanted.decode(self.encoding, bytes, 1, row);
                 Ok(())
             })?;
         } else {
@@ -151,9 +220,9 @@ impl Decoder for Matrix {
                 .step_by(step as usize)
                 .map(|at| (bytes(at * columns..range.end.min(at + step) * columns), ()));
             self.file.read_pieces(pieces, |bytes, ()| {
-                for (&channel, row) in channels.iter().zip(&mut rows) {
-                    self.encoding
-                        .decode(&bytes[channel * width as usize..], self.columns, row);
+                for (wanted, row) in channels.iter().zip(&mut rows) {
+                    let own = &bytes[wanted.channel * width as usize..];
+                    wanted.decode(self.encoding, own, self.columns, row);
                 }
                 Ok(())
             })?;
@@ -189,7 +258,7 @@ impl Matrix {
 
 /// Stretches of one recording, whose stored samples follow one another.
 impl Decoder for Vec<Matrix> {
-    fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
+    fn read(&self, channels: &[Wanted], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
         let (mut rows, mut first) = (empty_rows(channels, &range), 0);
         for matrix in self {
             let [start, end] =

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use rolandic_common::text::counted;
 use rolandic_common::{Code, Error, Result, Warning};
 
-use super::samples::{Encoding, empty_rows};
+use super::samples::{Encoding, Wanted, empty_rows};
 use super::{Contents, Context, Decoder, Format};
 use crate::calendar::MONTHS;
 use crate::take::{
@@ -86,14 +86,13 @@ struct Blocks {
 }
 
 impl Decoder for Blocks {
-    fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
+    fn read(&self, channels: &[Wanted], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
         let mut rows = empty_rows(channels, &range);
-        for (index, track) in self
-            .tracks
-            .iter()
-            .enumerate()
-            .filter(|(index, _)| channels.iter().any(|&at| self.places[at].0 == *index))
-        {
+        for (index, track) in self.tracks.iter().enumerate() {
+            let is_in_track = |wanted: &Wanted| self.places[wanted.channel].0 == index;
+            if !channels.iter().any(is_in_track) {
+                continue;
+            }
             let blocks = &track.blocks[track
                 .blocks
                 .partition_point(|block| block.0.end <= range.start)..];
@@ -110,12 +109,11 @@ impl Decoder for Blocks {
                 });
             self.file
                 .read_pieces(pieces.filter(|piece| !piece.0.is_empty()), |bytes, ()| {
-                    for (&at, row) in channels
-                        .iter()
-                        .zip(&mut rows)
-                        .filter(|(at, _)| self.places[**at].0 == index)
-                    {
-                        Encoding::F32.decode(&bytes[4 * self.places[at].1..], track.width(), row);
+                    for (wanted, row) in channels.iter().zip(&mut rows) {
+                        if is_in_track(wanted) {
+                            let own = &bytes[4 * self.places[wanted.channel].1..];
+                            wanted.decode(Encoding::F32, own, track.width(), row);
+                        }
                     }
                     Ok(())
                 })?;

@@ -14,7 +14,7 @@ use rolandic_common::{Code, Error, Progress, Result, Warning};
 pub use self::annotations::Annotations;
 use self::header::{Header, Signal};
 use self::timeline::Timeline;
-use super::samples::{Encoding, empty_rows};
+use super::samples::{Encoding, Wanted, empty_rows};
 use super::{Contents, Context, Decoder, Format};
 use crate::{Channel, Clock, File, Kind, Segment, limits};
 
@@ -254,11 +254,11 @@ impl Edf {
 }
 
 impl Decoder for Edf {
-    fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
+    fn read(&self, channels: &[Wanted], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
         let mut rows = empty_rows(channels, &range);
         let mut wanted: Vec<(usize, &Signal)> = channels
             .iter()
-            .map(|&channel| &self.header.signals[self.ordinary[channel]])
+            .map(|wanted| &self.header.signals[self.ordinary[wanted.channel]])
             .enumerate()
             .collect();
         wanted.sort_by_key(|(_, signal)| signal.offset_bytes);
@@ -273,7 +273,7 @@ impl Decoder for Edf {
                 .map(move |&(row, signal)| (self.bytes_of(record, signal, samples.clone()), row))
         });
         self.file.read_pieces(pieces, |bytes, row| {
-            self.header.encoding.decode(bytes, 1, &mut rows[row]);
+            channels[row].decode(self.header.encoding, bytes, 1, &mut rows[row]);
             Ok(())
         })?;
         Ok(rows)

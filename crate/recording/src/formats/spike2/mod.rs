@@ -9,7 +9,7 @@ use std::rc::Rc;
 use rolandic_common::text::{decode, listed};
 use rolandic_common::{Code, Error, Result, Warning};
 
-use super::samples::Encoding;
+use super::samples::{Encoding, Wanted};
 use super::{Contents, Context, Decoder, Format};
 use crate::{Channel, Clock, Events, File, Segment, limits};
 
@@ -258,9 +258,9 @@ fn read(file: &File, context: &Context) -> Result<Contents> {
 }
 
 impl Decoder for Waves {
-    fn read(&self, channels: &[usize], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
-        let read = |&channel: &usize| {
-            let (encoding, runs) = &self.channels[channel];
+    fn read(&self, channels: &[Wanted], range: Range<u64>) -> Result<Vec<Vec<f64>>> {
+        let read = |wanted: &Wanted| {
+            let (encoding, runs) = &self.channels[wanted.channel];
             let runs = runs
                 [runs.partition_point(|(first, run)| first + run.samples <= range.start)..]
                 .iter();
@@ -274,7 +274,7 @@ impl Decoder for Waves {
             let mut row = Vec::with_capacity((range.end - range.start) as usize);
             self.file.read_pieces(pieces, |bytes, at| {
                 row.resize(at as usize, f64::NAN);
-                encoding.decode(bytes, 1, &mut row);
+                wanted.decode(*encoding, bytes, 1, &mut row);
                 Ok(())
             })?;
             row.resize((range.end - range.start) as usize, f64::NAN);
