@@ -2,17 +2,19 @@
 //!
 //! Design functions take frequencies between 0 and half the rate; callers check them first.
 
+mod running;
+
 use std::f64::consts::PI;
 
 use realfft::num_complex::Complex64;
 
-use crate::moments::mean;
+use self::running::Running;
+pub use self::running::Sample;
+use crate::lanes::{LANES, interleave, separate};
+use crate::moments::lacks_any;
 
 /// The highest edge of a filter, as a share of the sampling rate.
 pub const HIGHEST_EDGE: f64 = 0.45;
-
-/// The signals that are filtered side by side.
-const LANES: usize = 4;
 
 /// `(b0 + b1/z + b2/z²) / (1 + a1/z + a2/z²)`.
 #[derive(Clone, Copy, Debug)]
@@ -178,106 +180,85 @@ impl Filter {
         ((share.ln() / slowest.ln()).ceil() as usize).saturating_add(2 * self.sections.len())
     }
 
-    /// Runs over `N` signals side by side, each starting in the steady state of its first sample. One signal alone
-    /// leaves the processor waiting for each output; several fill that time, and its vector lanes.
-    fn run<const N: usize>(&self, samples: &mut [[f64; N]], is_backward: bool) {
-        for &Section { b, a } in &self.sections {
-            let Some(&first) = (if is_backward {
-                samples.last()
-            } else {
-                samples.first()
-            }) else {
-                return;
-            };
-            let settled = first.map(|first| first * (b[0] + b[1] + b[2]) / (1.0 + a[0] + a[1]));
-            let mut near: [f64; N] = std::array::from_fn(|lane| settled[lane] - b[0] * first[lane]);
-            let mut far: [f64; N] =
-                std::array::from_fn(|lane| b[2] * first[lane] - a[1] * settled[lane]);
-            let step = |sample: &mut [f64; N]| {
-                for lane in 0..N {
-                    let output = b[0] * sample[lane] + near[lane];
-                    near[lane] = (b[1] * sample[lane] + far[lane]) - a[0] * output;
-                    far[lane] = b[2] * sample[lane] - a[1] * output;
-                    sample[lane] = output;
-                }
-            };
-            if is_backward {
-                samples.iter_mut().rev().for_each(step)
-            } else {
-                samples.iter_mut().for_each(step)
-            }
-        }
-    }
-
     /// Filters forward, starting in the steady state of the first sample.
-    pub fn causal(&self, samples: &mut [f64]) {
-        self.run::<1>(samples.as_chunks_mut().0, false);
-    }
-
-    /// [`causal`](Self::causal) on `N` signals side by side, which is several times faster for each.
-    pub fn causal_lanes<const N: usize>(&self, samples: &mut [[f64; N]]) {
-        self.run(samples, false);
+    pub fn causal<T: Sample>(&self, samples: &mut [T]) {
+        if let Some(&first) = samples.first() {
+            Running::settled(self, first).forward(samples);
+        }
     }
 
     /// Filters forward and backward, after extending each end by `padding` samples reflected through the last one,
     /// as SciPy's `sosfiltfilt` does.
     pub fn zero_phase(&self, samples: &mut [f64], padding: usize) {
-        self.both_ways([samples], padding, through_the_end);
+        self.both_ways(samples, padding, Ends::Reflected);
     }
 
     /// As [`zero_phase`](Self::zero_phase), with the ends mirrored in time alone. A high-pass then does not pull the
     /// first and last sample to zero, which suits a trace that is looked at up to its ends.
     pub fn zero_phase_mirrored(&self, samples: &mut [f64], padding: usize) {
-        self.both_ways([samples], padding, |_, value| value);
+        self.both_ways(samples, padding, Ends::Mirrored);
     }
 
-    /// [`zero_phase`](Self::zero_phase) on each of `rows`, which have one length. What lies between missing values is
-    /// filtered by itself, or one NaN would spread through all.
+    /// [`zero_phase`](Self::zero_phase) on each of `rows`, which is several times faster where they have one length.
+    /// What lies between missing values is filtered by itself, or one NaN would spread through all.
     pub fn zero_phase_rows(&self, rows: &mut [Vec<f64>], padding: usize) {
+        self.rows_both_ways(rows, padding, Ends::Reflected);
+    }
+
+    /// Likewise for [`zero_phase_mirrored`](Self::zero_phase_mirrored).
+    pub fn zero_phase_mirrored_rows(&self, rows: &mut [Vec<f64>], padding: usize) {
+        self.rows_both_ways(rows, padding, Ends::Mirrored);
+    }
+
+    fn rows_both_ways(&self, rows: &mut [Vec<f64>], padding: usize, ends: Ends) {
+        if self.sections.is_empty() {
+            return;
+        }
+        let mut samples = Vec::new();
         for group in rows.chunks_mut(LANES) {
-            let is_whole = |row: &Vec<f64>| !mean(row).is_nan();
-            match <&mut [Vec<f64>; LANES]>::try_from(&mut *group) {
-                Ok(lanes) if lanes.iter().all(is_whole) => self.both_ways(
-                    lanes.each_mut().map(|row| &mut row[..]),
-                    padding,
-                    through_the_end,
-                ),
-                _ => group
-                    .iter_mut()
-                    .flat_map(|row| row.split_mut(|value| value.is_nan()))
-                    .for_each(|part| self.zero_phase(part, padding)),
+            let fits = |row: &Vec<f64>| row.len() == group[0].len() && !lacks_any(row);
+            if group.len() > 1 && group.iter().all(fits) {
+                interleave(group, &mut samples);
+                self.both_ways(&mut samples, padding, ends);
+                separate(&samples, group);
+                continue;
+            }
+            for row in group {
+                for part in row.split_mut(|value| value.is_nan()) {
+                    self.both_ways(part, padding, ends);
+                }
             }
         }
     }
 
-    fn both_ways<const N: usize>(
-        &self,
-        rows: [&mut [f64]; N],
-        padding: usize,
-        reflect: impl Fn(f64, f64) -> f64,
-    ) {
-        let length = rows[0].len();
-        if length == 0 || self.sections.is_empty() {
+    fn both_ways<T: Sample>(&self, samples: &mut [T], padding: usize, ends: Ends) {
+        if samples.is_empty() || self.sections.is_empty() {
             return;
         }
-        let (mut rows, padding) = (rows.map(|row| &mut row[..length]), padding.min(length - 1));
-        let beyond = |end: usize, at: usize| {
-            std::array::from_fn(|lane| reflect(rows[lane][end], rows[lane][at]))
+        let last = samples.len() - 1;
+        let reach = 1..=padding.min(last);
+        let beyond = |end: usize, at: usize| match ends {
+            Ends::Reflected => samples[end] + samples[end] - samples[at],
+            Ends::Mirrored => samples[at],
         };
-        let mut extended: Vec<[f64; N]> = Vec::with_capacity(length + 2 * padding);
-        extended.extend((1..=padding).rev().map(|at| beyond(0, at)));
-        extended.extend((0..length).map(|at| std::array::from_fn(|lane| rows[lane][at])));
-        extended.extend((1..=padding).map(|back| beyond(length - 1, length - 1 - back)));
-        self.run(&mut extended, false);
-        self.run(&mut extended, true);
-        for (at, values) in extended[padding..][..length].iter().enumerate() {
-            (0..N).for_each(|lane| rows[lane][at] = values[lane]);
-        }
+        let mut before: Vec<T> = reach.clone().rev().map(|at| beyond(0, at)).collect();
+        let mut after: Vec<T> = reach.map(|back| beyond(last, last - back)).collect();
+
+        let mut running = Running::settled(self, *before.first().unwrap_or(&samples[0]));
+        running.forward(&mut before);
+        running.forward(samples);
+        running.forward(&mut after);
+        let mut running = Running::settled(self, *after.last().unwrap_or(&samples[last]));
+        running.backward(&mut after);
+        running.backward(samples);
     }
 }
 
-fn through_the_end(end: f64, value: f64) -> f64 {
-    2.0 * end - value
+/// How a signal is taken to go on beyond its ends.
+#[derive(Clone, Copy)]
+enum Ends {
+    Reflected,
+    Mirrored,
 }
 
 #[cfg(test)]
@@ -338,7 +319,7 @@ mod tests {
     #[test]
     fn rows_side_by_side_equal_each_row_alone() {
         let filter = Filter::band_pass(4, 0.7, 35.0, 200.0);
-        let mut rows: Vec<Vec<f64>> = (0..9)
+        let mut rows: Vec<Vec<f64>> = (0..11)
             .map(|row| {
                 (0..50)
                     .map(|at| f64::from((at * at + 7 * row) % 23))

@@ -14,6 +14,7 @@ pub mod fit;
 pub mod fourier;
 pub mod ica;
 pub mod intervals;
+pub mod lanes;
 pub mod matching;
 pub mod moments;
 pub mod normality;

@@ -58,21 +58,30 @@ pub fn mean(values: &[f64]) -> f64 {
     sums.iter().chain(rest).sum::<f64>() / values.len() as f64
 }
 
+/// Whether any is NaN. A sum tells that several times faster than a search does.
+pub fn lacks_any(values: &[f64]) -> bool {
+    !values.is_empty() && mean(values).is_nan()
+}
+
 pub fn rms(values: &[f64]) -> f64 {
     (values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64).sqrt()
 }
 
+/// The span that holds both, passing over NaN in the second.
+#[inline]
+pub fn widened((low, high): (f64, f64), (lower, higher): (f64, f64)) -> (f64, f64) {
+    // In wasm, `f64::min` and `f64::max` are calls.
+    (
+        if lower < low { lower } else { low },
+        if higher > high { higher } else { high },
+    )
+}
+
 /// The smallest and the largest value, passing over NaN; an inverted, infinite pair for none.
 pub fn extent(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
-    // In wasm, `f64::min` and `f64::max` are calls.
-    let widen = |(low, high): (f64, f64), value: f64| {
-        (
-            if value < low { value } else { low },
-            if value > high { value } else { high },
-        )
-    };
     let none = (f64::INFINITY, f64::NEG_INFINITY);
-    values.into_iter().fold(none, widen)
+    let spans = values.into_iter().map(|value| (value, value));
+    spans.fold(none, widened)
 }
 
 /// The value below which `share` of them lie, interpolated linearly as NumPy does. NaN for no values.

@@ -2,15 +2,13 @@
 //!
 //! The filters are causal, as a monitor's are, and run over several derivations side by side.
 
-use std::array::from_fn;
-
 use rolandic_common::settings::Interval;
 use rolandic_signal::filter::{Filter, Pass};
+use rolandic_signal::lanes::{LANES, Lanes, extremes, interleave};
+use rolandic_signal::moments::widened;
 
 use super::reading::Limits;
 
-/// The derivations that are filtered side by side. The whole montage is three such groups.
-const LANES: usize = 6;
 /// Suppression is judged in this band. Its lower edge is that of a routine page; its upper one is steep, so that mains
 /// of 50 Hz keeps under 2% of its size and hides no suppression.
 pub const SUPPRESSION_HZ: Interval = Interval::new(0.5, 25.0);
@@ -21,8 +19,6 @@ pub const ENVELOPE_HZ: Interval = Interval::new(2.0, 15.0);
 const ENVELOPE_S: f64 = 0.5;
 /// The start and the end of a suppression are found to within this.
 const TICK_S: f64 = 1.0 / 32.0;
-
-type Lanes = [f64; LANES];
 
 /// What one derivation gives along an unbroken stretch.
 #[derive(Clone, Default)]
@@ -45,25 +41,6 @@ pub struct AmplitudeMeter {
     samples: Vec<Lanes>,
 }
 
-/// The lowest and the highest value of each lane. Comparisons, unlike `f64::min`, are single vector instructions.
-fn extremes(samples: &[Lanes]) -> (Lanes, Lanes) {
-    let mut low = samples[0];
-    let mut high = samples[0];
-    for sample in samples {
-        low = from_fn(|lane| lesser(low[lane], sample[lane]));
-        high = from_fn(|lane| greater(high[lane], sample[lane]));
-    }
-    (low, high)
-}
-
-fn lesser(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
-}
-
-fn greater(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
-}
-
 /// For each tick, given as its lowest and highest value: whether it lies in `shortest` ticks that span under `limit`.
 fn suppressed(ticks: &[(f64, f64)], shortest: usize, limit: f64) -> Vec<bool> {
     let mut is_suppressed = vec![false; ticks.len()];
@@ -73,8 +50,7 @@ fn suppressed(ticks: &[(f64, f64)], shortest: usize, limit: f64) -> Vec<bool> {
         let mut low = f64::INFINITY;
         let mut high = f64::NEG_INFINITY;
         let breaking = window.iter().rposition(|tick| {
-            low = lesser(low, tick.0);
-            high = greater(high, tick.1);
+            (low, high) = widened((low, high), *tick);
             high - low >= limit
         });
         match breaking {
@@ -108,34 +84,26 @@ impl AmplitudeMeter {
     pub fn measure(&mut self, rows: &[Vec<f64>]) -> Vec<Amplitudes> {
         let mut all = Vec::new();
         for group in rows.chunks(LANES) {
-            // Spare lanes repeat the last row.
-            let length = group[0].len();
-            let lanes: [&[f64]; LANES] =
-                from_fn(|lane| &group[lane.min(group.len() - 1)][..length]);
-            self.samples.clear();
-            self.samples
-                .extend((0..length).map(|at| -> Lanes { from_fn(|lane| lanes[lane][at]) }));
-
-            self.wide.causal_lanes(&mut self.samples);
+            interleave(group, &mut self.samples);
+            self.wide.causal(&mut self.samples);
             let ticks: Vec<_> = self
                 .samples
                 .chunks(self.tick_samples)
                 .map(extremes)
                 .collect();
-            self.narrow.causal_lanes(&mut self.samples);
+            self.narrow.causal(&mut self.samples);
             let parts = self.samples.chunks_exact(self.envelope_samples);
-            let parts: Vec<_> = parts.map(extremes).collect();
+            let peak = |(low, high): (Lanes, Lanes)| high.fast_max(-low).to_array();
+            let peaks: Vec<_> = parts.map(extremes).map(peak).collect();
 
             for lane in 0..group.len() {
                 let own: Vec<_> = ticks
                     .iter()
-                    .map(|(low, high)| (low[lane], high[lane]))
+                    .map(|(low, high)| (low.as_array()[lane], high.as_array()[lane]))
                     .collect();
-                let envelope =
-                    |(low, high): &(Lanes, Lanes)| 2.0 * greater(-low[lane], high[lane]) as f32;
                 all.push(Amplitudes {
                     is_suppressed: suppressed(&own, self.shortest, self.limit_uv),
-                    envelope_uv: parts.iter().map(envelope).collect(),
+                    envelope_uv: peaks.iter().map(|peak| 2.0 * peak[lane] as f32).collect(),
                 });
             }
         }

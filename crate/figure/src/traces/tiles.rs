@@ -218,12 +218,13 @@ impl Tiles {
         let stretch = widened(tile, margin, segment);
         let finish = |mut row: Vec<f64>, kind: Kind| -> Rc<[f32]> {
             let cleaning = filters.design(kind, all[any].rate_hz()).0;
-            for part in row.split_mut(|value| value.is_nan()) {
-                if filters.preset.is_some() {
-                    cleaning.apply(part)
-                } else {
-                    cleaning.filter.zero_phase_mirrored(part, margin as usize)
-                }
+            let rows = std::slice::from_mut(&mut row);
+            if filters.preset.is_some() {
+                cleaning.apply_to_rows(rows);
+            } else {
+                cleaning
+                    .filter
+                    .zero_phase_mirrored_rows(rows, margin as usize);
             }
             row[(tile.start - stretch.start) as usize..(tile.end - stretch.start) as usize]
                 .iter()

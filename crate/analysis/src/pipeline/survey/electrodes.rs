@@ -96,13 +96,12 @@ fn in_band(windows: &Windows, row: usize) -> Banded {
     let rate_hz = windows.rate_hz / factor as f64;
     let high_hz = BAND_HZ.1.min(HIGHEST_EDGE * rate_hz);
     let filter = Filter::band_pass(4, BAND_HZ.0.min(high_hz / 2.0), high_hz, rate_hz);
-    let filtered = |values: &[f64]| {
-        let mut thinned: Vec<f64> = values.chunks(factor).map(mean).collect();
-        filter.zero_phase_mirrored(&mut thinned, rate_hz as usize / 2);
-        thinned
-    };
+    let thinned = |values: &[f64]| values.chunks(factor).map(mean).collect();
+    let mut live: Vec<Vec<f64>> = windows.all_live(row).map(thinned).collect();
+    filter.zero_phase_mirrored_rows(&mut live, rate_hz as usize / 2);
+    let mut filtered = live.into_iter();
     (0..windows.count())
-        .map(|window| windows.live(window, row).map(filtered))
+        .map(|window| windows.live(window, row).and_then(|_| filtered.next()))
         .collect()
 }
 
