@@ -31,11 +31,12 @@ impl Transform {
 
     /// The bins from 0 to half the rate, unscaled. `samples` are padded with zeros, or cut, to the length.
     pub fn of(&mut self, samples: impl IntoIterator<Item = f64>) -> &[Complex64] {
-        self.input.fill(0.0);
-        self.input
-            .iter_mut()
-            .zip(samples)
-            .for_each(|(slot, sample)| *slot = sample);
+        let mut filled = 0;
+        for (slot, sample) in self.input.iter_mut().zip(samples) {
+            *slot = sample;
+            filled += 1;
+        }
+        self.input[filled..].fill(0.0);
         self.plan
             .process_with_scratch(&mut self.input, &mut self.bins, &mut self.scratch)
             .expect("the plan made the buffers");

@@ -241,18 +241,23 @@ impl ShortSpectra {
     ) -> Spectrum {
         let mut density = vec![0.0; (highest_hz / self.step_hz) as usize + 1];
         for block in blocks {
-            let level = mean(block);
-            let tapered = block
-                .iter()
-                .zip(&self.window)
-                .map(|(value, weight)| (value - level) * weight);
-            for (sum, bin) in density.iter_mut().zip(self.transform.of(tapered)) {
-                *sum += self.scale * bin.norm_sqr();
-            }
+            self.add(block, &mut density);
         }
         Spectrum {
             step_hz: self.step_hz,
             density,
+        }
+    }
+
+    /// Adds the spectrum of `block` to `density`, as far as that reaches.
+    pub fn add(&mut self, block: &[f64], density: &mut [f64]) {
+        let level = mean(block);
+        let tapered = block
+            .iter()
+            .zip(&self.window)
+            .map(|(value, weight)| (value - level) * weight);
+        for (sum, bin) in density.iter_mut().zip(self.transform.of(tapered)) {
+            *sum += self.scale * bin.norm_sqr();
         }
     }
 }

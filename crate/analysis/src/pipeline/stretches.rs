@@ -5,7 +5,7 @@ use std::ops::Range;
 use rolandic_common::settings::Interval;
 use rolandic_common::text::brief;
 use rolandic_common::{Error, Result};
-use rolandic_signal::moments::{Moments, moving_mean};
+use rolandic_signal::moments::{Moments, lacks_any, moving_mean};
 use rolandic_signal::peaks::largest;
 use rolandic_signal::resample::span_means;
 use serde::{Deserialize, Serialize};
@@ -58,6 +58,32 @@ pub struct Stretches {
 impl Stretch {
     pub fn len(&self) -> usize {
         self.rows[0].len()
+    }
+
+    /// The ranges in which all rows have values, or with `keeps_missing` any of them.
+    fn usable(&self, keeps_missing: bool) -> Vec<Range<usize>> {
+        let are_there = |at: usize| self.rows.iter().map(move |row| !row[at].is_nan());
+        ranges_where(self.len(), |at| match keeps_missing {
+            true => are_there(at).any(|is_there| is_there),
+            false => are_there(at).all(|is_there| is_there),
+        })
+    }
+
+    /// Those of `ranges` that are not empty, as stretches of their own.
+    fn cut(self, mut ranges: Vec<Range<usize>>, rate_hz: f64) -> Vec<Self> {
+        ranges.retain(|range| !range.is_empty());
+        if ranges.first() == Some(&(0..self.len())) {
+            return vec![self];
+        }
+        let part = |range: Range<usize>| Self {
+            start_s: self.start_s + range.start as f64 / rate_hz,
+            rows: self
+                .rows
+                .iter()
+                .map(|row| row[range.clone()].to_vec())
+                .collect(),
+        };
+        ranges.into_iter().map(part).collect()
     }
 
     fn refer_to_average(&mut self) {
@@ -195,25 +221,28 @@ impl Stretches {
             );
             return Err(Error::over_limit(message));
         }
+        let longest_hole = ((BRIDGED_S * clock.rate_hz) as usize).max(1);
         let mut list = Vec::new();
         for (segment, samples) in pieces {
             let start_s = clock.time_s(segment, samples.start);
             let mut rows = run.read(&plan.channels, samples)?;
-            rows.iter_mut()
-                .for_each(|row| bridge(row, ((BRIDGED_S * clock.rate_hz) as usize).max(1)));
-            list.push(Stretch { start_s, rows });
+            let mut is_whole = true;
+            for row in rows.iter_mut().filter(|row| lacks_any(row)) {
+                bridge(row, longest_hole);
+                is_whole = false;
+            }
+            let stretch = Stretch { start_s, rows };
+            let usable = if is_whole {
+                Vec::from_iter(std::iter::once(0..stretch.len()))
+            } else {
+                stretch.usable(plan.keeps_missing)
+            };
+            list.extend(stretch.cut(usable, clock.rate_hz));
         }
         Ok(Self {
             rate_hz: clock.rate_hz,
             list,
-        }
-        .keeping(|stretch| {
-            let is_missing = |at: usize| stretch.rows.iter().map(move |row| row[at].is_nan());
-            ranges_where(stretch.len(), |at| match plan.keeps_missing {
-                true => is_missing(at).any(|is_missing| !is_missing),
-                false => is_missing(at).all(|is_missing| !is_missing),
-            })
-        }))
+        })
     }
 
     /// The `ranges` of each stretch, as stretches of their own.
@@ -222,20 +251,7 @@ impl Stretches {
         let mut list = Vec::new();
         for stretch in self.list {
             let ranges = ranges(&stretch);
-            if ranges.first() == Some(&(0..stretch.len())) {
-                list.push(stretch);
-                continue;
-            }
-            for range in ranges.into_iter().filter(|range| !range.is_empty()) {
-                list.push(Stretch {
-                    start_s: stretch.start_s + range.start as f64 / self.rate_hz,
-                    rows: stretch
-                        .rows
-                        .iter()
-                        .map(|row| row[range.clone()].to_vec())
-                        .collect(),
-                });
-            }
+            list.extend(stretch.cut(ranges, self.rate_hz));
         }
         Self { list, ..self }
     }

@@ -2,6 +2,7 @@
 
 use rolandic_common::settings::Interval;
 use rolandic_common::{Progress, Result};
+use rolandic_signal::moments::lacks_any;
 use rolandic_signal::spectrum::ShortSpectra;
 use serde::{Deserialize, Serialize};
 
@@ -72,13 +73,8 @@ struct Derived {
 /// The ranges of `stretch` within which no row comes or goes.
 fn steady_ranges(stretch: &Stretch) -> Vec<std::ops::Range<usize>> {
     let mut edges = vec![0, stretch.len()];
-    for row in &stretch.rows {
-        if row
-            .iter()
-            .fold(false, |found, value| found | value.is_nan())
-        {
-            edges.extend((1..row.len()).filter(|&at| row[at].is_nan() != row[at - 1].is_nan()));
-        }
+    for row in stretch.rows.iter().filter(|row| lacks_any(row)) {
+        edges.extend((1..row.len()).filter(|&at| row[at].is_nan() != row[at - 1].is_nan()));
     }
     edges.sort_unstable();
     edges.dedup();
@@ -117,6 +113,24 @@ impl Derived {
             rows,
             members: Region::ALL.map(rows_of),
             links,
+        }
+    }
+
+    /// Adds to `step` the `sums` of each row's densities over so many `blocks`.
+    fn tally(&self, sums: &[[f64; BINS]], blocks: u32, step: &mut Step) {
+        for (region, rows) in self.regions() {
+            let mut mean = [0.0; BINS];
+            for &row in rows {
+                add_times(&mut mean, 1.0 / rows.len() as f64, &sums[row]);
+            }
+            let tally = &mut step.tallies[region];
+            for (sum, density) in tally.density.iter_mut().zip(mean) {
+                *sum += density as f32;
+            }
+            tally.blocks += blocks;
+        }
+        for (&link, density) in self.links.iter().zip(sums) {
+            step.link_powers[link] += total_power(density) as f32;
         }
     }
 
@@ -190,35 +204,27 @@ impl<'a> Reader<'a> {
     /// A block begins at each second of a step, and so overlaps the next block by half.
     fn add_spectra(&mut self, derived: &Derived, steps: &mut [Step]) {
         let length = block_samples(self.rate_hz);
-        let highest_hz = (BINS as f64 - 0.5) * self.rate_hz / length as f64;
+        let mut densities = vec![[0.0; BINS]; derived.rows.len()];
+        let mut sums = densities.clone();
         for step in steps {
             let span_s = step.span_s;
             let seconds = (0..).map(|second| span_s.start + f64::from(second));
+            let mut blocks = 0;
+            sums.fill([0.0; BINS]);
             for start_s in seconds.take_while(|&start_s| span_s.holds(start_s)) {
                 let first = ((start_s - derived.start_s) * self.rate_hz).round();
                 if first < 0.0 || first as usize + length > derived.rows[0].len() {
                     continue;
                 }
-                let of_row = |row: &Vec<f64>| {
-                    let block = &row[first as usize..][..length];
-                    self.spectra.sum([block], highest_hz).density
-                };
-                let densities: Vec<Vec<f64>> = derived.rows.iter().map(of_row).collect();
-                for (region, rows) in derived.regions() {
-                    let tally = &mut step.tallies[region];
-                    let share = 1.0 / rows.len() as f64;
-                    for &row in rows {
-                        for (sum, density) in tally.density.iter_mut().zip(&densities[row]) {
-                            *sum += (share * density) as f32;
-                        }
-                    }
-                    tally.blocks += 1;
+                densities.fill([0.0; BINS]);
+                for (row, density) in derived.rows.iter().zip(&mut densities) {
+                    self.spectra.add(&row[first as usize..][..length], density);
                 }
-                for (&link, density) in derived.links.iter().zip(&densities) {
-                    step.link_powers[link] += total_power(density) as f32;
-                }
+                add_times(sums.as_flattened_mut(), 1.0, densities.as_flattened());
                 self.levelled.add(&derived.links, &densities);
+                blocks += 1;
             }
+            derived.tally(&sums, blocks, step);
         }
     }
 
@@ -274,6 +280,12 @@ impl<'a> Reader<'a> {
     }
 }
 
+fn add_times(sums: &mut [f64], weight: f64, values: &[f64]) {
+    for (sum, value) in sums.iter_mut().zip(values) {
+        *sum += weight * value;
+    }
+}
+
 fn block_samples(rate_hz: f64) -> usize {
     (rate_hz / BIN_HZ).round() as usize
 }
@@ -289,24 +301,20 @@ impl LevelledSpectra {
     /// Adds the blocks of `other`.
     pub fn join(&mut self, other: &Self) {
         for (link, sums) in self.sums.iter_mut().enumerate() {
-            for (sum, more) in sums.iter_mut().zip(&other.sums[link]) {
-                *sum += more;
-            }
+            add_times(sums, 1.0, &other.sums[link]);
             self.blocks[link] += other.blocks[link];
         }
     }
 
     /// One block of each of `links`.
-    fn add(&mut self, links: &[usize], densities: &[Vec<f64>]) {
+    fn add(&mut self, links: &[usize], densities: &[[f64; BINS]]) {
         let powers = densities.iter().map(|density| total_power(density));
         let weight = densities.len() as f64 / powers.sum::<f64>();
         if !weight.is_finite() {
             return;
         }
         for (&link, density) in links.iter().zip(densities) {
-            for (sum, value) in self.sums[link].iter_mut().zip(density) {
-                *sum += weight * value;
-            }
+            add_times(&mut self.sums[link], weight, density);
             self.blocks[link] += 1;
         }
     }

@@ -9,8 +9,9 @@ use serde::{Deserialize, Serialize};
 use super::dropouts::{Held, shortest};
 use crate::pipeline::tasks::{Crew, MOST_READ, Task, given, parts};
 
-/// The values that are held at a time.
-const BLOCK_VALUES: u64 = 1 << 18;
+/// The values that are held at a time fit the processor's cache, unless that would cut a file's records too finely.
+const BLOCK_VALUES: u64 = 1 << 15;
+const FEWEST_SAMPLES: u64 = 2048;
 const SECONDS_A_VALUE: f64 = 6e-9;
 
 #[derive(Serialize, Deserialize)]
@@ -39,7 +40,7 @@ impl Task for Look {
         let Range { start, end } = self.samples;
         let begin = |&index: &usize| Held::of_part(start, shortest(&recording.channels()[index]));
         let mut all: Vec<Held> = self.channels.iter().map(begin).collect();
-        let step = (BLOCK_VALUES / self.channels.len() as u64).max(1);
+        let step = (BLOCK_VALUES / self.channels.len() as u64).max(FEWEST_SAMPLES);
         for first in (start..end).step_by(step as usize) {
             progress.report(first - start, end - start)?;
             let rows = recording.read(&self.channels, first..end.min(first + step))?;
