@@ -2,6 +2,7 @@
 
 use ndarray::Array2;
 use rolandic_signal::fourier::Complex64;
+use rolandic_signal::lanes::{LANES, Lanes};
 
 /// More leads than this leave a multichannel test too few degrees of freedom to be of use.
 pub const MOST_JOINT_LEADS: usize = 32;
@@ -138,9 +139,8 @@ impl Blocks {
 pub struct Joint {
     pub count: u32,
     sum: Vec<Complex64>,
-    /// The parts of each [`product`](Self::product), row by row, up to the diagonal.
-    real: Vec<f64>,
-    imaginary: Vec<f64>,
+    /// The real and the imaginary parts of each [`product`](Self::product), row by row, at least up to the diagonal.
+    products: Vec<[[Lanes; 2]; MOST_JOINT_LEADS / LANES]>,
 }
 
 impl Joint {
@@ -148,46 +148,36 @@ impl Joint {
         Self {
             count: 0,
             sum: vec![Complex64::ZERO; leads],
-            real: vec![0.0; leads * leads],
-            imaginary: vec![0.0; leads * leads],
+            products: vec![Default::default(); leads],
         }
     }
 
     pub fn add(&mut self, values: impl Iterator<Item = Complex64>) {
-        let leads = self.sum.len();
         let mut re = [0.0; MOST_JOINT_LEADS];
         let mut im = [0.0; MOST_JOINT_LEADS];
         self.count += 1;
-        let rows = self
-            .real
-            .chunks_mut(leads)
-            .zip(self.imaginary.chunks_mut(leads));
-        for (lead, (value, (real, imaginary))) in values.zip(rows).enumerate() {
+        for (lead, value) in values.enumerate() {
             re[lead] = value.re;
             im[lead] = value.im;
             self.sum[lead] += value;
-            for ((real, imaginary), (re, im)) in real[..=lead]
-                .iter_mut()
-                .zip(imaginary)
-                .zip(re.iter().zip(&im))
-            {
-                *real += value.re * re + value.im * im;
-                *imaginary += value.im * re - value.re * im;
+        }
+        for (lead, row) in self.products.iter_mut().enumerate() {
+            let others = re.as_chunks().0.iter().zip(im.as_chunks().0);
+            for (sums, (&other_re, &other_im)) in row[..=lead / LANES].iter_mut().zip(others) {
+                let (other_re, other_im) = (Lanes::new(other_re), Lanes::new(other_im));
+                sums[0] += other_re * re[lead] + other_im * im[lead];
+                sums[1] += other_re * im[lead] - other_im * re[lead];
             }
         }
     }
 
     /// The sum of one lead's coefficients times the conjugates of the other's.
     fn product(&self, (row, column): (usize, usize)) -> Complex64 {
-        let at = row.max(column) * self.sum.len() + row.min(column);
-        Complex64::new(
-            self.real[at],
-            if row < column {
-                -self.imaginary[at]
-            } else {
-                self.imaginary[at]
-            },
-        )
+        if row < column {
+            return self.product((column, row)).conj();
+        }
+        let [re, im] = self.products[row][column / LANES];
+        Complex64::new(re.as_array()[column % LANES], im.as_array()[column % LANES])
     }
 
     /// The multichannel MSC (Miranda de Sá and others 2004), and the number of leads that are independent. A lead that

@@ -5,13 +5,14 @@ use std::f64::consts::TAU;
 
 use ndarray::Array1;
 use rolandic_signal::fourier::Complex64;
+use rolandic_signal::lanes::{LANES, Lanes};
 
 use super::basis::{Removed, Shape};
 
 /// A bin that keeps less than this share of its energy after the mains is removed says nothing any more.
 const KEPT: f64 = 0.25;
-/// The sums that are formed side by side, in vector registers.
-const LANES: usize = 12;
+/// The sums of one lead that are formed side by side. Those of two leads fill the vector registers.
+const GROUP: usize = 2 * LANES;
 
 /// The three ways in which each epoch is transformed, in the order of their coefficients.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,7 +26,7 @@ pub enum View {
 
 pub struct Transform {
     /// By group of lanes, and then by sample. The lanes are each frequency's real and imaginary part, then each curve.
-    weights: Vec<Vec<[f64; LANES]>>,
+    weights: Vec<Vec<[Lanes; 2]>>,
     /// For each frequency and then each probe: the coefficient of each curve.
     of_curves: Vec<Vec<Complex64>>,
     /// The number of curves that each view subtracts.
@@ -43,10 +44,27 @@ fn wave(shape: &Shape, hz: f64) -> [Array1<f64>; 2] {
     [wave.mapv(|value| value.re), wave.mapv(|value| value.im)]
 }
 
-/// Up to [`LANES`] rows of weights, sample by sample.
-fn interleaved(rows: &[Array1<f64>]) -> Vec<[f64; LANES]> {
-    let lanes = |at: usize| std::array::from_fn(|lane| rows.get(lane).map_or(0.0, |row| row[at]));
-    (0..rows[0].len()).map(lanes).collect()
+/// Up to [`GROUP`] rows of weights, sample by sample.
+fn interleaved(rows: &[Array1<f64>]) -> Vec<[Lanes; 2]> {
+    let lanes = |first: usize, at: usize| {
+        let weight = |lane: usize| rows.get(first + lane).map_or(0.0, |row| row[at]);
+        Lanes::new(std::array::from_fn(weight))
+    };
+    (0..rows[0].len())
+        .map(|at| [lanes(0, at), lanes(LANES, at)])
+        .collect()
+}
+
+/// The products of two epochs with one group of weights, each of which is then fetched once for both.
+fn products(first: &[f64], second: &[f64], weights: &[[Lanes; 2]]) -> [[Lanes; 2]; 2] {
+    let mut sums = [[Lanes::ZERO; 2]; 2];
+    for ((&first, &second), &[low, high]) in first.iter().zip(second).zip(weights) {
+        for (sums, value) in sums.iter_mut().zip([first, second]) {
+            sums[0] += low * value;
+            sums[1] += high * value;
+        }
+    }
+    sums
 }
 
 impl Transform {
@@ -80,7 +98,7 @@ impl Transform {
         }
         rows.extend(fitted);
         Self {
-            weights: rows.chunks(LANES).map(interleaved).collect(),
+            weights: rows.chunks(GROUP).map(interleaved).collect(),
             of_curves,
             cuts,
             bins: frequencies_hz.len(),
@@ -96,22 +114,21 @@ impl Transform {
     /// `epochs` and `coefficients` both hold one lead after another.
     pub fn apply(&self, epochs: &[f64], coefficients: &mut [Complex64]) {
         let length = self.weights[0].len();
-        let groups = self.weights.len();
-        let add = |sums: [f64; LANES], (value, weights): (&f64, &[f64; LANES])| {
-            std::array::from_fn(|lane| sums[lane] + value * weights[lane])
-        };
-        // One group's weights stay in the processor's cache while all leads pass.
-        let mut sums = vec![[0.0; LANES]; groups * (epochs.len() / length)];
-        for (group, weights) in self.weights.iter().enumerate() {
-            for (lead, samples) in epochs.chunks(length).enumerate() {
-                sums[lead * groups + group] = samples.iter().zip(weights).fold([0.0; LANES], add);
+        let mut sums = [Vec::new(), Vec::new()];
+        let pairs = coefficients.chunks_mut(2 * self.count());
+        for (pair, coefficients) in epochs.chunks(2 * length).zip(pairs) {
+            // The last of an odd number of leads is its own partner.
+            let second = &pair[pair.len() - length..];
+            sums.iter_mut().for_each(Vec::clear);
+            for weights in &self.weights {
+                for (sums, [low, high]) in sums.iter_mut().zip(products(pair, second, weights)) {
+                    sums.extend(low.to_array());
+                    sums.extend(high.to_array());
+                }
             }
-        }
-        for (sums, coefficients) in sums
-            .chunks(groups)
-            .zip(coefficients.chunks_mut(self.count()))
-        {
-            self.subtract_curves(sums.as_flattened(), coefficients);
+            for (sums, own) in sums.iter().zip(coefficients.chunks_mut(self.count())) {
+                self.subtract_curves(sums, own);
+            }
         }
     }
 
