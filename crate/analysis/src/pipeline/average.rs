@@ -164,17 +164,18 @@ impl TrialGroups {
     }
 
     pub fn average(&self, times_ms: Vec<f64>) -> Average {
-        let mean_of = |first: usize, step: isize| {
-            let trials = self.counts.slice(s![.., first..;step]).sum_axis(Axis(1));
-            self.sums.slice(s![.., first..;step, ..]).sum_axis(Axis(1))
-                / trials.insert_axis(Axis(1))
-        };
+        let [odd, even] = [0, 1].map(|first| {
+            let trials = self.counts.slice(s![.., first..;2]).sum_axis(Axis(1));
+            let sums = self.sums.slice(s![.., first..;2, ..]).sum_axis(Axis(1));
+            (sums, trials.insert_axis(Axis(1)))
+        });
         Average {
             times_ms,
-            waves: mean_of(0, 1),
+            waves: (&odd.0 + &even.0) / (&odd.1 + &even.1),
             trials: self.counts.sum_axis(Axis(1)).to_vec(),
             trials_known: true,
-            halves: (self.counts.ncols() > 1).then(|| [mean_of(0, 2), mean_of(1, 2)]),
+            halves: (self.counts.ncols() > 1)
+                .then(|| [odd, even].map(|(sums, trials)| sums / trials)),
         }
     }
 }
