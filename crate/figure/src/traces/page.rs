@@ -83,6 +83,7 @@ impl Viewer {
         })?;
 
         let mut page = Page::default();
+        page.points.reserve(lines.iter().map(Vec::len).sum());
         for (index, points) in lines.into_iter().enumerate() {
             let channel = &recording.channels()[request.traces[index].channel];
             let values = points
@@ -104,9 +105,8 @@ impl Viewer {
                 0.95,
             )
             .max(0.0);
-            let reach = values
-                .map(|value| (value - level).abs())
-                .fold(0.0, f64::max);
+            let (lowest, highest) = extent(values);
+            let reach = (level - lowest).max(highest - level).max(0.0);
             page.points.extend(points);
             page.lines.push(TraceLine {
                 level,
@@ -162,6 +162,20 @@ impl Viewer {
     }
 }
 
+/// The places of the first lowest and the first highest value, the earlier one first. The last, if all are NaN.
+fn extremes_in_order(column: &[f32]) -> [usize; 2] {
+    let (mut low, mut high) = (0, 0);
+    for (at, &value) in column.iter().enumerate() {
+        if value < column[low] || column[low].is_nan() {
+            low = at;
+        }
+        if value > column[high] || column[high].is_nan() {
+            high = at;
+        }
+    }
+    [low.min(high), low.max(high)]
+}
+
 impl Stretch<'_> {
     /// Appends every sample, or each column's extremes in the order in which they come, so that no spike is lost.
     fn reduce(&self, page_start_s: f64, column_s: f64, points: &mut Vec<f32>) {
@@ -186,20 +200,9 @@ impl Stretch<'_> {
             edge += per_column;
             let column = &self.values
                 [start..((edge - 1e-6).ceil() as usize).clamp(start + 1, self.values.len())];
-            let (mut low, mut high) = (0, 0);
-            for (at, &value) in column.iter().enumerate() {
-                if value < column[low] || column[low].is_nan() {
-                    low = at;
-                }
-                if value > column[high] || column[high].is_nan() {
-                    high = at;
-                }
+            for at in extremes_in_order(column) {
+                points.extend([time((start + at) as f64), column[at]]);
             }
-            points.extend(
-                [low.min(high), low.max(high)]
-                    .into_iter()
-                    .flat_map(|at| [time((start + at) as f64), column[at]]),
-            );
             start += column.len();
         }
     }
