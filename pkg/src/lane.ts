@@ -120,7 +120,12 @@ export class Lane {
     const answers = await this.helpers?.fulfil(orders, call.needs, call);
     if (call !== this.#running) return;
     this.#isHelped = false;
-    this.#thread?.post({ type: "answers", answers });
+    // The helpers keep their own.
+    const copies = answers?.map((bytes) => bytes?.slice());
+    this.#thread?.post(
+      { type: "answers", answers: copies },
+      copies?.flatMap((bytes) => bytes?.buffer ?? []),
+    );
   }
 
   #finish(settle: (call: Call) => void): void {

@@ -7,7 +7,8 @@ import { inNode } from "./inputs.ts";
 import type { ReadRequest, Reply, Request } from "./protocol.ts";
 
 export interface Thread {
-  post(request: Request): void;
+  /** The buffers in `moved` go to the worker, which is several times faster than the copy that a message makes. */
+  post(request: Request, moved?: ArrayBuffer[]): void;
   /** An idle worker must not keep a Node program running. */
   setBusy(busy: boolean): void;
   end(): void;
@@ -55,7 +56,11 @@ function browserThread(listener: Listener): Thread {
     event.preventDefault();
     listener.died(event.message || "the worker could not start");
   };
-  return { post: (request) => worker.postMessage(request), setBusy: () => undefined, end: () => worker.terminate() };
+  return {
+    post: (request, moved = []) => worker.postMessage(request, moved),
+    setBusy: () => undefined,
+    end: () => worker.terminate(),
+  };
 }
 
 function nodeThread(listener: Listener): Thread {
@@ -63,7 +68,7 @@ function nodeThread(listener: Listener): Thread {
   worker.on("message", (reply: Reply) => listener.reply(reply));
   worker.on("error", (problem) => listener.died(String(problem)));
   return {
-    post: (request) => worker.postMessage(request),
+    post: (request, moved) => worker.postMessage(request, moved),
     setBusy: (busy) => (busy ? worker.ref() : worker.unref()),
     end: () => void worker.terminate(),
   };
