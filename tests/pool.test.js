@@ -49,6 +49,13 @@ function longTremor() {
   return written("long-tremor.edf", edf(["X", "Y", "Z"], RATE, 240, shaking));
 }
 
+/** Three hours of an inverted ECG. Its beats are 0.75 s apart, so that some fall on the cuts between its parts. */
+function longEcg() {
+  const potential = (time_s) =>
+    20 * noise() - 1000 * Math.exp(-0.5 * ((((time_s + 0.375) % 0.75) - 0.375) / 0.012) ** 2);
+  return written("long-ecg.edf", edf(["ECG"], 250, 3 * 3600, potential));
+}
+
 /** 40 minutes, with a discharge each second over the right in the middle 20. */
 function longEeg() {
   const labels = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split(" ");
@@ -68,6 +75,7 @@ const JOBS = [
   { kind: "tremor", path: longTremor(), settings: { preset: "kovacs-2008", right: "X,Y,Z" } },
   { kind: "discharges", path: EEG, settings: {} },
   { kind: "trends", path: EEG, settings: {} },
+  { kind: "hrv", path: longEcg(), settings: {} },
 ];
 
 function withThreads(count, { kind, path, settings }) {
@@ -76,7 +84,7 @@ function withThreads(count, { kind, path, settings }) {
 }
 
 test("the program gives the same outcome on one thread as on three, and the cuts lose nothing", () => {
-  const [sep, tremor, discharges, trends] = JOBS.map((job) => {
+  const [sep, tremor, discharges, trends, hrv] = JOBS.map((job) => {
     const outcome = withThreads(3, job);
     assert.deepEqual(outcome, withThreads(1, job), job.kind);
     return outcome;
@@ -87,6 +95,9 @@ test("the program gives the same outcome on one thread as on three, and the cuts
   assert.match(sep.methods, /0\.16 s, in E3, were cut out/);
   assert.ok(measure(tremor, "approximate_entropy") > 0);
   near(measure(trends, "analysed_duration"), 2400, 0.1);
+  // The first beat lies on the first sample.
+  near(measure(hrv, "beats"), (3 * 3600) / 0.75, 1);
+  near(measure(hrv, "heart_rate"), 80, 0.001);
   assert.match(discharges.summary, /right at 1\.0 Hz, \w+ \((49|50|51)%/);
 });
 
@@ -164,4 +175,31 @@ test("a changed setting repeats only the stages that it touches, also after Stop
   const { outcome, orders } = await analysed(page, { kind: "sep", settings: { ...SEP, bins: 25 } });
   assert.equal(orders, 0);
   near(measure(outcome, "n20_latency"), 20, 1);
+});
+
+test("a page of traces is fetched in one read, and a page that is at hand in none", async (t) => {
+  const page = await packageWith(t, 2);
+  await opened(page, JOBS[0].path);
+  const [worker] = page.workers();
+  await worker.evaluate(() => {
+    const { slice } = Blob.prototype;
+    Blob.prototype.slice = function (...range) {
+      globalThis.reads++;
+      return slice.apply(this, range);
+    };
+  });
+  const readsFor = async (start_s) => {
+    await worker.evaluate("globalThis.reads = 0");
+    const reach = await page.evaluate(async (start_s) => {
+      const view = (await import("/internal.js")).tracesOf(window.recording);
+      const { traces } = await view.montage("recorded");
+      const filters = { preset: null, high_pass_hz: 5, low_pass_hz: null, notch_hz: null };
+      const request = { start_s, end_s: start_s + 10, columns: 800, traces, filters, own_filters: [], bad: [] };
+      return (await view.page(request)).lines[0].reach;
+    }, start_s);
+    assert.ok(reach > 1);
+    return worker.evaluate("globalThis.reads");
+  };
+  assert.equal(await readsFor(100), 1);
+  assert.equal(await readsFor(100), 0);
 });
