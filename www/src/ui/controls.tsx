@@ -3,8 +3,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useId, useLayoutEffect, useRef } from "preact/hooks";
 
-export { Warnings } from "./Warnings.tsx";
-
 const ICONS = {
   logo: "M2 13h4l3-9 5 17 3-8h5",
   close: "M6 6l12 12M18 6L6 18",

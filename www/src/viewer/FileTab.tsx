@@ -3,7 +3,7 @@ import type { Field } from "rolandic/internal";
 import type { Doc } from "../state/doc.ts";
 import { report } from "../state/notices.ts";
 import { workspace } from "../state/workspace.ts";
-import { Warnings } from "../ui/controls.tsx";
+import { Warnings } from "../ui/Warnings.tsx";
 import { digits, duration } from "../ui/format.ts";
 import { SettingField } from "../ui/SettingField.tsx";
 import type { TraceView } from "./view.ts";

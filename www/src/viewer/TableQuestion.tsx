@@ -4,7 +4,7 @@ import type { VNode } from "preact";
 import type { Doc } from "../state/doc.ts";
 import { workspace } from "../state/workspace.ts";
 import { Cells } from "../ui/Cells.tsx";
-import { Warnings } from "../ui/controls.tsx";
+import { Warnings } from "../ui/Warnings.tsx";
 import { isForTables, ReaderSettings } from "./FileTab.tsx";
 
 export function TableQuestion({ doc }: { doc: Doc }): VNode {
