@@ -6,6 +6,7 @@
  */
 
 import type { Fed } from "../../generated/core.js";
+import { ended } from "./attempt.ts";
 import { fillFromFetched } from "./blobs.ts";
 import { port } from "./port.ts";
 
@@ -140,10 +141,8 @@ export async function whileFeeding(call: () => unknown, discard: (id: number) =>
   for (let ahead = 4; ; ahead = Math.min(2 * ahead, BATCH_BLOCKS)) {
     files.forEach(({ used }) => used.clear());
     const attempt = Promise.resolve().then(call);
-    // After a panic nothing more may be asked of the core. Its own failures may be due to the zeros.
-    await attempt.catch((problem: unknown) => {
-      if (problem instanceof Error || typeof problem !== "object") throw problem;
-    });
+    // The core's own failures may be due to the zeros.
+    await ended(attempt);
     const hungry = [...files].filter(([, { lacking, used }]) => lacking.size > 0 || used.size > MOST_BLOCKS);
     if (hungry.length === 0) return attempt;
     hungry.forEach(([id]) => discard(id));

@@ -2,6 +2,7 @@
 
 import { initSync } from "../../generated/core.js";
 import { FATAL, type Help, type Reply } from "../protocol.ts";
+import { isPanic } from "./attempt.ts";
 import { isFed, whileFeeding } from "./feed.ts";
 import { hearAnswers, whileHelped } from "./orders.ts";
 import { port } from "./port.ts";
@@ -10,10 +11,9 @@ import { closeRecordingsOf, forget, keep } from "./store.ts";
 
 let answers: Services;
 
-/** The core's own failures are plain objects. Anything else is a panic or a trap, and may have left it unsound. */
 function failure(problem: unknown): Reply {
   const message = String(problem);
-  if (problem instanceof Error || typeof problem !== "object") return { type: "failure", code: FATAL, message };
+  if (isPanic(problem)) return { type: "failure", code: FATAL, message };
   return { type: "failure", ...(problem as { code: string; message: string }) };
 }
 

@@ -7,6 +7,7 @@
 
 import type { Workers } from "../../generated/core.js";
 import type { Answers, Help, Order, Orders } from "../protocol.ts";
+import { ended } from "./attempt.ts";
 import { isStarved } from "./feed.ts";
 import { port } from "./port.ts";
 import type { Source } from "./store.ts";
@@ -80,10 +81,7 @@ export async function whileHelped(help: Help | undefined, work: (begin: () => vo
   try {
     for (; ; call.rounds++) {
       const attempt = Promise.resolve().then(() => work(() => (call.waiting = undefined)));
-      // After a panic nothing more may be asked of the core.
-      await attempt.catch((problem: unknown) => {
-        if (problem instanceof Error || typeof problem !== "object") throw problem;
-      });
+      await ended(attempt);
       const { waiting } = call;
       if (!waiting) return await attempt;
       const answers = await new Promise<Answers | undefined>((resolve) => {
