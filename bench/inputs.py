@@ -1,5 +1,6 @@
 """`inputs.py FOLDER SCALE TASK [SET]` writes the input of one task. SET is the EEGLAB file for `ica`."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -110,3 +111,7 @@ def first_page() -> None:
     "trends": background,
     "open": first_page,
 }[task]()
+
+# Writing the file back to the disk would otherwise slow whichever job runs then.
+with open(floats if floats.exists() else edf, "r+b") as written:
+    os.fsync(written)
