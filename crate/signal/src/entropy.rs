@@ -3,8 +3,8 @@
 //! Both count, for each run of two and of three samples, the runs that lie within `r` of it in every place. In ranks
 //! that is a count of points in a box, whose coordinates x, y and z are a run's three samples. The points are cut into
 //! slabs along x. A table gives the count in a slab that a box goes right through, and the two slabs that hold its ends
-//! are counted 64 points at a time. Slabs of about √N points make that N·√N steps, which are few and cheap enough to beat
-//! the N·log²N of a range tree on hours of signal.
+//! are counted 64 points at a time. Slabs of about √N points make that N·√N steps, which are cheap enough to beat the
+//! N·log²N of a range tree up to a million samples. There the slabs stop growing, and the time goes on with N².
 
 use std::ops::Range;
 
