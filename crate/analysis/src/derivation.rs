@@ -59,8 +59,7 @@ impl Derivation {
 
     /// For a task: one of its channels, and the stored samples in `span_s`.
     pub fn reads(&self, run: &Run, span_s: Interval) -> (usize, Range<u64>) {
-        let channel = run.recorded_among(&self.channels);
-        (channel, run.channels()[channel].clock.stored_in(span_s))
+        run.reads(&self.channels, span_s)
     }
 
     /// Unfiltered, with one row.

@@ -356,11 +356,17 @@ impl<'a> Run<'a> {
     }
 
     /// One of `channels` that lies in the file, as the reference does not.
-    pub fn recorded_among(&self, channels: &[usize]) -> usize {
+    pub(super) fn recorded_among(&self, channels: &[usize]) -> usize {
         let mut recorded = channels
             .iter()
             .filter(|&&index| Some(index) != self.reference());
         recorded.next().copied().unwrap_or(0)
+    }
+
+    /// What a task reads of `channels` in `span_s`: one of them, and its stored samples.
+    pub fn reads(&self, channels: &[usize], span_s: Interval) -> (usize, Range<u64>) {
+        let channel = self.recorded_among(channels);
+        (channel, self.channels[channel].clock.stored_in(span_s))
     }
 
     pub fn name(&self) -> &str {

@@ -59,7 +59,6 @@ pub(super) fn steps(
     progress: Progress,
 ) -> Result<Vec<Step>> {
     let channels = &montage.channels[run.index];
-    let channel = run.recorded_among(channels);
     let length_s =
         (PIECES_A_TASK * steps_at_once(montage.rate_hz, limits.step_s)) as f64 * limits.step_s;
     let task = |part: usize| {
@@ -75,7 +74,7 @@ pub(super) fn steps(
             limits,
             span_s: own_s,
             last_s: span_s.end,
-            reads: (channel, run.channels()[channel].clock.stored_in(read_s)),
+            reads: run.reads(channels, read_s),
         }
     };
     let count = ((span_s.end - span_s.start) / length_s).ceil() as usize;

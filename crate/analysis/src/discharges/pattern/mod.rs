@@ -151,7 +151,6 @@ impl Survey {
 
     fn tasks(&self, run: &Run, range_s: Interval) -> Vec<ReadPages> {
         let count = ((range_s.end - range_s.start) / BLOCK_S).ceil() as u64;
-        let channel = run.recorded_among(&self.channels);
         let task = |first: u64| {
             let blocks = first..count.min(first + BLOCKS_A_TASK);
             let start_s = |block: u64| range_s.start + block as f64 * BLOCK_S;
@@ -164,7 +163,7 @@ impl Survey {
                 survey: self.clone(),
                 range_s,
                 blocks,
-                reads: (channel, run.channels()[channel].clock.stored_in(span_s)),
+                reads: run.reads(&self.channels, span_s),
             }
         };
         (0..count)
