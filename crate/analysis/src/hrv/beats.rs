@@ -16,7 +16,7 @@ use crate::pipeline::{Outline, Run};
 
 /// The ECG is gone through in parts of this length, each with a margin in which the finder's levels settle.
 const PART_S: f64 = 300.0;
-pub const MARGIN_S: f64 = 8.0;
+const MARGIN_S: f64 = 8.0;
 /// Two parts time one beat within this of each other, and a click this near to a beat means it.
 pub const SAME_BEAT_S: f64 = 0.1;
 const PARTS_A_TASK: usize = 6;
@@ -60,7 +60,7 @@ impl Found {
     }
 }
 
-fn with_margins(span_s: Interval) -> Interval {
+pub fn with_margins(span_s: Interval) -> Interval {
     Interval::new(span_s.start - MARGIN_S, span_s.end + MARGIN_S)
 }
 

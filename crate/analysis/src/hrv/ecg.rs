@@ -10,7 +10,7 @@ use rolandic_signal::beats::{LOWEST_RATE_HZ, TIMING_BAND_HZ, peak_s};
 use rolandic_signal::filter::{Filter, HIGHEST_EDGE};
 
 use super::Beat;
-use super::beats::{self, Found, MARGIN_S, SAME_BEAT_S};
+use super::beats::{self, Found, SAME_BEAT_S, with_margins};
 use super::shape::Shape;
 use super::source::beat_labels;
 use crate::derivation::Derivation;
@@ -134,10 +134,7 @@ impl Lead {
 
     /// The band on which beats are timed, as it was recorded.
     fn wave(&self, run: &Run, span_s: Interval) -> Result<Stretches> {
-        let stretches = self.0.read(
-            run,
-            Interval::new(span_s.start - MARGIN_S, span_s.end + MARGIN_S),
-        )?;
+        let stretches = self.0.read(run, with_margins(span_s))?;
         let rate_hz = stretches.rate_hz;
         let (low_hz, high_hz) = TIMING_BAND_HZ;
         let filter = Filter::band_pass(2, low_hz, high_hz.min(HIGHEST_EDGE * rate_hz), rate_hz);

@@ -5,7 +5,7 @@
 
 use ndarray::{Array1, Array2, s};
 use rolandic_signal::components::pseudo_inverse;
-use rolandic_signal::moments::mean;
+use rolandic_signal::moments::{lacks_any, mean};
 
 use super::RrInterval;
 
@@ -30,7 +30,7 @@ fn missing_between(before: &RrInterval, next: &RrInterval) -> usize {
 fn error_weights(values: &[f64]) -> Option<Vec<f64>> {
     let mut products = Array2::<f64>::zeros((ORDER + 1, ORDER + 1));
     let mut runs = 0;
-    for run in values.windows(ORDER + 1).filter(|run| !mean(run).is_nan()) {
+    for run in values.windows(ORDER + 1).filter(|run| !lacks_any(run)) {
         for ((row, column), sum) in products.indexed_iter_mut() {
             *sum += run[row] * run[column];
         }
