@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use rolandic_common::{Code, Error, Progress, Result};
-use rolandic_recording::{Order, Pool, Recording};
+use rolandic_recording::{Order, Recording};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -69,16 +69,12 @@ pub fn perform(description: &[u8], recording: Option<&Recording>) -> Option<Vec<
 /// Who may do tasks, and the recording that they are about.
 #[derive(Clone, Copy)]
 pub struct Crew<'a> {
-    pool: Option<&'a dyn Pool>,
     recording: &'a Recording,
 }
 
 impl<'a> Crew<'a> {
     pub fn of(recording: &'a Recording) -> Self {
-        Self {
-            pool: recording.pool(),
-            recording,
-        }
+        Self { recording }
     }
 
     /// None if they are too small to send, or read what others cannot.
@@ -106,7 +102,8 @@ impl<'a> Crew<'a> {
         tasks: &[T],
         progress: Progress,
     ) -> Result<Vec<T::Answer>> {
-        let sent = self.pool.and_then(|pool| Some((pool, self.orders(tasks)?)));
+        let pool = self.recording.pool();
+        let sent = pool.and_then(|pool| Some((pool, self.orders(tasks)?)));
         let mut received = match &sent {
             Some((pool, orders)) => pool.perform(orders, progress)?.into_iter(),
             None => Vec::new().into_iter(),
